@@ -1,0 +1,156 @@
+#include <deque>
+
+#include "app/pipeline.h"
+#include "grounding/disjoint.h"
+#include "search/referee.h"
+#include "util/quote.h"
+
+// First fit: a fixture's rows join the first database that still loads with them, and on which PostgreSQL confirms
+// its branches and those of every query that was there before.
+namespace rowcover {
+namespace {
+
+/// A query, and what is needed to judge it on any rows.
+struct Subject {
+  const QuerySpec* spec;
+  QueryRecord* record;
+  Query query;
+  std::unique_ptr<Referee> referee;
+  std::map<int, int> idOfMark;
+  std::multimap<int, PlanPtr> flips;  ///< By branch id.
+};
+
+/// One run of a query on a database.
+struct Run {
+  Subject* subject;
+  std::vector<Entry> parameters;
+  std::set<int> branches;  ///< Those that it is there to cover.
+};
+
+struct Combination {
+  CInstance rows;
+  std::vector<Run> runs;
+  GroundingOptions grounding;
+};
+
+class Combiner {
+ public:
+  explicit Combiner(postgres::Project& project) : project_(project), worker_(project.worker()), grounder_(project.schema(), worker_.oracle) {}
+
+  void add(QueryRecord& record) {
+    const QuerySpec& spec = *project_.workload().find(record.name);
+    const QueryJob job(project_, worker_, spec);
+    // A DRC query's coverage is no union of branches, and a scenario is a database of its own.
+    if (job.compiled().formula || spec.kind == QuerySpec::Kind::Scenario || project_.workload().settings.search.algorithm != "search") return;
+    Subject& subject = subjects_.emplace_back(Subject{&spec, &record, job.bind(job.compiled().statement.sql)});
+    subject.referee = std::make_unique<Referee>(subject.query, project_.schema(), *worker_.session, grounder_, spec.role);
+    for (const Branch& branch : branchesOf(subject.query)) subject.idOfMark[branch.mark] = branch.id;
+    for (const Variant& variant : variantsOf(subject.query)) {
+      if (subject.idOfMark.contains(variant.mark)) subject.flips.emplace(subject.idOfMark[variant.mark], variant.build());
+    }
+    std::set<int> covered;
+    std::vector<Fixture> apart;
+    for (const Fixture& fixture : record.solution.fixtures) {
+      Run run{&subject};
+      std::ranges::copy_if(fixture.covers, std::inserter(run.branches, run.branches.end()), [&](int id) { return !covered.contains(id); });
+      if (run.branches.empty() && &fixture != record.solution.fixtures.data() && fixture.goal != Goal::Counterexample) continue;
+      covered.insert(run.branches.begin(), run.branches.end());
+      if (fixture.goal == Goal::Counterexample || !place(fixture, run)) apart.push_back(fixture);
+    }
+    record.solution.fixtures = std::move(apart);
+  }
+
+  void finish() {
+    for (size_t i = 0; i < databases_.size(); ++i) {
+      const Combination& database = databases_[i];
+      const GroundInstance ground = grounder_.ground(database.rows, database.grounding);
+      Strings names;
+      Strings tables;
+      std::string refreshes;
+      for (const Run& run : database.runs) {
+        addUnique(names, run.subject->spec->name);
+        for (const std::string& table : run.subject->record->solution.tables) addUnique(tables, table);
+        for (const Table* view : run.subject->query.materializedViews) refreshes += "REFRESH MATERIALIZED VIEW " + view->sql + ";\n";
+      }
+      const std::string script = sqlComment("One database for: " + join(names, ", ") + ".") + ground.script + refreshes;
+      for (const Run& run : database.runs) {
+        const Verdict verdict = judge(database, run).value_or(Verdict{});
+        run.subject->record->solution.fixtures.push_back({.script = script, .rowCount = ground.rowCount, .parameters = CInstance{.parameters = run.parameters}.parameterValues(),
+                                                          .expected = verdict.outcome, .covers = {run.branches.begin(), run.branches.end()}, .file = fmt::format("combined/{:02}.sql", i + 1)});
+      }
+    }
+  }
+
+ private:
+  std::optional<Verdict> judge(const Combination& database, const Run& run) {
+    const Subject& subject = *run.subject;
+    worker_.actAs(subject.spec->role);
+    const CInstance instance{database.rows.rows, run.parameters};
+    const auto judgement = subject.referee->judge(instance, database.grounding, {});
+    const auto* verdict = std::get_if<Verdict>(&judgement);
+    if (verdict == nullptr || (run.branches.empty() && verdict->probe.answers == 0)) return {};
+    std::set<int> open = run.branches;
+    for (const int mark : verdict->probe.marks) open.erase(subject.idOfMark.contains(mark) ? subject.idOfMark.at(mark) : 0);
+    std::vector<Rival> rivals;
+    std::vector<int> ids;
+    for (const auto& [id, root] : subject.flips) {
+      if (!open.contains(id)) continue;
+      rivals.push_back({root});
+      ids.push_back(id);
+    }
+    for (const size_t told : subject.referee->tell(instance, *verdict, rivals)) open.erase(ids[told]);
+    return open.empty() ? std::optional(*verdict) : std::nullopt;
+  }
+
+  /// Runs of one query with the same parameters are one run.
+  static void addRun(Combination& database, const Run& run) {
+    const auto values = [](const Run& own) { return CInstance{.parameters = own.parameters}.parameterValues(); };
+    const auto twin = std::ranges::find_if(database.runs, [&](const Run& other) { return other.subject == run.subject && values(other) == values(run); });
+    if (twin == database.runs.end()) return database.runs.push_back(run);
+    twin->branches.insert(run.branches.begin(), run.branches.end());
+  }
+
+  bool tryToJoin(Combination& database, const Fixture& fixture, Run run, bool addsRows) {
+    Combination grown = database;
+    run.parameters = addsRows ? addDisjointly(grown.rows, *fixture.instance) : fixture.instance->parameters;
+    grown.grounding.relative = grown.grounding.relative || fixture.grounding.relative;
+    grown.grounding.descending = grown.grounding.descending || fixture.grounding.descending;
+    if (!judge(grown, run)) return false;
+    const auto isTouched = [&](const Run& other) {
+      return addsRows && std::ranges::any_of(fixture.instance->rows, [&](const InstanceRow& row) { return contains(other.subject->record->solution.tables, row.table->sql); });
+    };
+    const bool regrounded = grown.grounding.relative != database.grounding.relative || grown.grounding.descending != database.grounding.descending;
+    if (!std::ranges::all_of(database.runs, [&](const Run& other) { return (!regrounded && !isTouched(other)) || judge(grown, other); })) return false;
+    addRun(grown, run);
+    database = std::move(grown);
+    return true;
+  }
+
+  bool place(const Fixture& fixture, const Run& run) {
+    for (const bool addsRows : {false, true}) {
+      if (std::ranges::any_of(databases_, [&](Combination& database) { return tryToJoin(database, fixture, run, addsRows); })) return true;
+    }
+    Combination alone;
+    if (!tryToJoin(alone, fixture, run, true)) return false;
+    databases_.push_back(std::move(alone));
+    return true;
+  }
+
+  postgres::Project& project_;
+  postgres::Worker& worker_;
+  RowGrounder grounder_;
+  std::deque<Subject> subjects_;
+  std::vector<Combination> databases_;
+};
+
+}  // namespace
+
+void combineFixtures(postgres::Project& project, std::vector<QueryRecord>& records) {
+  Combiner combiner(project);
+  for (QueryRecord& record : records) {
+    if (record.error.empty()) combiner.add(record);
+  }
+  combiner.finish();
+}
+
+}  // namespace rowcover

@@ -1,0 +1,55 @@
+#include <iostream>
+
+#include "app/coverage_outputs.h"
+#include "app/pipeline.h"
+#include "app/progress.h"
+#include "drc/program.h"
+#include "search/measure.h"
+#include "util/error.h"
+#include "util/limits.h"
+
+namespace rowcover {
+namespace {
+
+std::vector<Branch> branchesCovered(const QueryJob& job) {
+  const BindContext& context = job.services().context;
+  if (const std::optional<drc::Query>& formula = job.compiled().formula) return measureCoverage(*formula, context);
+  const Query query = job.bind(job.compiled().statement.sql);
+  const PinnedParameters pinned = job.pinnedFor(query);
+  if (pinned.size() < query.parameters.size()) throw QueryError("give each of its parameters a value under 'params'");
+  return measureCoverage(query, mapped(pinned, [](const auto& entry) { return entry.second; }), context);
+}
+
+int cover(const Arguments& arguments) {
+  const Workload workload = arguments.workload();
+  if (arguments.has("data") == arguments.has("dsn")) throw InputError("give --data FILE or --dsn DSN");
+  std::vector<const QuerySpec*> specs = arguments.selected(workload);
+  std::erase_if(specs, [](const QuerySpec* spec) { return spec->kind == QuerySpec::Kind::Scenario; });
+  postgres::ProjectOptions options{.server = arguments.find("server"), .database = arguments.find("dsn")};
+  if (arguments.has("data")) options.data = Source::read(arguments.get("data"), limits::kSchemaFileBytes);
+  postgres::Project project(workload, options);
+  std::vector<QueryRecord> records;
+  std::string errors;
+  {
+    Progress progress(specs.size());
+    for (const QuerySpec* spec : specs) {
+      progress.begin(spec->name);
+      QueryRecord& record = records.emplace_back(QueryRecord{spec->name});
+      record.error = catchQueryError(*spec, [&] { record.solution.branches = branchesCovered(QueryJob(project, project.worker(), *spec)); }).value_or("");
+      errors += record.error.empty() ? "" : record.error + "\n";
+    }
+  }
+  std::cerr << errors;
+  return reportCoverage(arguments, workload, records, false) && errors.empty() ? 0 : 1;
+}
+
+}  // namespace
+
+Command coverCommand() {
+  return {"cover", "Measure which branches the data that you already have covers", {"WORKLOAD"}, "--data FILE | --dsn DSN",
+          withSharedFlags({{"data", "FILE", "SQL that fills the schema"}, {"dsn", "DSN", "a database with the schema and the data; it is only read"}},
+                          {"only", "statement-timeout", "fail-under", "html", "lcov", "server"}),
+          cover};
+}
+
+}  // namespace rowcover

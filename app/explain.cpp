@@ -1,0 +1,74 @@
+#include <iostream>
+
+#include "app/command_line.h"
+#include "app/pipeline.h"
+#include "app/report/summary.h"
+#include "drc/program.h"
+
+namespace rowcover {
+namespace {
+
+void show(const Fixture& fixture, size_t number) {
+  std::cout << fmt::format("{} {} (size {}): {}\n\n", nameOf(fixture.goal), number, fixture.instance->size(), oneLine(fixture.purposes.at(0)))
+            << render(*fixture.instance, "  ") << "\n" << render(fixture.expected, "result for the examples", "  ") << std::endl;
+}
+
+void showBranches(const QuerySpec& spec, const Solution& solution) {
+  Grid grid{"branches", {"id", "line", "condition", "outcome", "state"}};
+  for (const Branch& branch : solution.branches) {
+    const Position at = spec.text.position(branch.span.begin);
+    grid.rows.push_back({std::to_string(branch.id), fmt::format("{}:{}", at.line, at.column), abbreviate(branch.text, 60), nameOf(branch.outcome),
+                         nameOf(branch.state) + (branch.reason.empty() ? "" : ": " + branch.reason)});
+  }
+  if (!grid.rows.empty()) std::cout << renderGrid(grid, "  ") << "\n";
+  Strings remarks = remarksOn(solution);
+  if (solution.rowBound > 0 && !solution.provedEmpty) remarks.push_back(fmt::format("searched with {} for each use of a table", counted(solution.rowBound, "row")));
+  if (solution.sizeLimit > 0) remarks.push_back(fmt::format("chased up to size {}", solution.sizeLimit));
+  append(remarks, solution.notes);
+  for (const std::string& remark : remarks) std::cout << "  " << remark << "\n";
+}
+
+void explainQuery(postgres::Project& project, const QuerySpec& spec, SearchSettings settings, bool translates) {
+  QueryJob job(project, project.worker(), spec);
+  const std::string& sql = job.compiled().statement.sql;
+  if (translates) {
+    std::cout << indented(job.compiled().formula ? sql : drc::fromSql(job.bind(sql)), "  ");
+    return;
+  }
+  size_t shown = 0;
+  settings.generalizes = true;
+  settings.onFound = [&](const Fixture& fixture) { show(fixture, ++shown); };
+  const QueryRecord record = job.solve(settings);
+  for (const Fixture& fixture : record.solution.fixtures) {
+    if (fixture.goal != Goal::Solution) show(fixture, ++shown);
+  }
+  showBranches(spec, record.solution);
+}
+
+int explain(const Arguments& arguments) {
+  const Workload workload = arguments.workload();
+  const std::vector<const QuerySpec*> specs = arguments.selected(workload);
+  SearchSettings settings = workload.settings.search;
+  if (!arguments.has("goals")) settings.goals = {Goal::Solution};
+  postgres::Project project(workload, {.server = arguments.find("server")});
+  int status = 0;
+  for (const QuerySpec* spec : specs) {
+    std::cout << (spec == specs[0] ? "" : "\n") << "== " << oneLine(spec->name) << "\n" << std::endl;
+    if (const auto error = catchQueryError(*spec, [&] { explainQuery(project, *spec, settings, arguments.has("translate")); })) {
+      std::cerr << *error << "\n";
+      status = 1;
+    }
+  }
+  return status;
+}
+
+}  // namespace
+
+Command explainCommand() {
+  return {"explain", "Show each query's c-solution, as it is found", {"WORKLOAD"}, "",
+          withSharedFlags({{"translate", "", "show only SQL as DRC, and DRC as SQL"}},
+                          {"only", "goals", "max-solutions", "algorithm", "limit", "rows", "effort", "timeout", "statement-timeout", "seed", "server"}),
+          explain};
+}
+
+}  // namespace rowcover

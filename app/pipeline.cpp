@@ -1,0 +1,167 @@
+#include "app/pipeline.h"
+
+#include <fmt/ranges.h>
+
+#include "chase/chase.h"
+#include "search/diff_search.h"
+#include "search/drc_bench.h"
+#include "search/referee.h"
+#include "util/error.h"
+#include "util/quote.h"
+
+namespace rowcover {
+
+QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec)
+    : spec_(spec), worker_(worker), grounder_(project.schema(), worker.oracle), services_{{project.schema(), worker.oracle, spec.role}, grounder_},
+      compiled_(project.compile(spec, worker)) {
+  if (spec.sameAs) referenceSql_ = referenceSql(spec, compiled_, project.workload(), project.schema(), worker.oracle);
+  if (spec.everyRow) violationSql_ = violationSql(spec, compiled_);
+  for (const auto& [sql, source] : {std::pair(&referenceSql_, &spec.sameAs), {&violationSql_, &spec.everyRow}}) {
+    if (sql->empty()) continue;
+    const size_t parameters = parameterTypes(compiled_.statement.sql, *worker.session).size();
+    try {
+      if (parameterTypes(*sql, *worker.session).size() != parameters) throw QueryError("it must have the query's parameters");
+    } catch (const QueryError& error) {
+      throw QueryError(fmt::format("in its expectation at {}: {}", source->value_or(Source()).where(), error.what()));
+    }
+  }
+}
+
+std::string QueryJob::cacheKey(const SearchSettings& settings) const {
+  const Strings pinned = mapped(compiled_.pinned, [](const auto& entry) { return fmt::format("{}={}", entry.first, quoteNullable(entry.second)); });
+  const Strings texts{spec_.name, spec_.text.text(), compiled_.statement.sql, compiled_.goalSql, referenceSql_, violationSql_, spec_.role, settings.algorithm,
+                      compiled_.formula ? coverageSql(*compiled_.formula, services_.context.schema) : ""};
+  return fmt::format("{} {} {} {} {} {} {} {} {}", texts, pinned, mapped(settings.goals, [](Goal goal) { return nameOf(goal); }), settings.maxSolutions,
+                     settings.rows, settings.timeout, settings.effort, settings.seed, settings.limit);
+}
+
+Query QueryJob::bind(const std::string& sql, int firstId) const {
+  BindContext context = services_.context;
+  context.firstId = firstId;
+  return bindQuery(sql, context);
+}
+
+PinnedParameters QueryJob::pinnedFor(const Query& query) const {
+  PinnedParameters pinned;
+  for (const auto& [index, value] : compiled_.pinned) {
+    const Type& type = query.parameters.at(index);
+    const std::optional<Datum> canonical = worker_.oracle.valueOf(typedLiteral(value, type));
+    if (!canonical) throw QueryError(fmt::format("'params' gives {}, which is no value of type {}", quoteNullable(value), type.name));
+    pinned[index] = *canonical;
+  }
+  return pinned;
+}
+
+Solution QueryJob::search(const SearchSettings& settings) {
+  const bool chases = settings.algorithm != "search";
+  if (compiled_.formula) return chases ? chase::run(*compiled_.formula, "", services_, settings) : searchDrc(*compiled_.formula, services_, settings);
+  if (spec_.kind == QuerySpec::Kind::Scenario) {
+    const Query goal = bind(compiled_.goalSql);
+    Solution solution = searchScenario(goal, pinnedFor(goal), services_, settings);
+    for (Fixture& fixture : solution.fixtures) {
+      fixture.purposes = {fmt::format("rows from {}; none from {}", spec_.withRows.empty() ? "no query" : join(spec_.withRows, ", "), spec_.withoutRows.empty() ? "no query" : join(spec_.withoutRows, ", "))};
+    }
+    return solution;
+  }
+  const Query query = bind(compiled_.statement.sql);
+  if (!chases) return searchSql(query, pinnedFor(query), services_, settings);
+  if (!query.parameters.empty()) throw QueryError("a parameter is outside the first-order fragment that the chase takes; use --algorithm search");
+  const std::string translation = drc::fromSql(query);
+  drc::Query formula;
+  try {
+    formula = drc::parse(translation);
+    drc::check(formula, services_.context.schema, worker_.oracle);
+  } catch (const QueryError& error) {
+    throw QueryError(fmt::format("as DRC, {}; use --algorithm search", error.what()));
+  }
+  Solution solution = chase::run(formula, query.sql, services_, settings);
+  for (Branch& branch : solution.branches) branch.span = {};
+  return solution;
+}
+
+void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
+  settings.goals = {Goal::Solution};
+  settings.maxSolutions = 1;
+  settings.onFound = nullptr;
+  const Query query = bind(compiled_.statement.sql);
+  if (!referenceSql_.empty()) {
+    const Solution found = searchDifferences(query, bind(referenceSql_, kSecondQueryIds), pinnedFor(query), services_, settings);
+    for (const Fixture& fixture : found.fixtures) solution.fixtures.emplace_back(fixture).purposes = {"the query and its 'same_as' give different results"};
+    for (const std::string& table : found.tables) addUnique(solution.tables, table);
+  }
+  if (violationSql_.empty()) return;
+  const Solution found = searchScenario(bind(violationSql_), pinnedFor(query), services_, settings);
+  for (const std::string& table : found.tables) addUnique(solution.tables, table);
+  for (Fixture fixture : found.fixtures) {
+    Referee referee(query, services_.context.schema, *worker_.session, grounder_, spec_.role);
+    const auto judgement = referee.judge(*fixture.instance, fixture.grounding, {});
+    const auto* verdict = std::get_if<Verdict>(&judgement);
+    if (verdict == nullptr) continue;
+    fixture.goal = Goal::Counterexample;
+    fixture.purposes = {"a result row breaks 'every_row'"};
+    fixture.expected = verdict->outcome;
+    solution.fixtures.push_back(std::move(fixture));
+  }
+}
+
+QueryRecord QueryJob::solve(const SearchSettings& settings) {
+  QueryRecord record{spec_.name, search(settings)};
+  Solution& solution = record.solution;
+  if (hasExpectations()) addCounterexamples(solution, settings);
+  for (Branch& branch : solution.branches) {
+    if (spec_.text.text().empty()) branch.span = {};
+    branch.position = positionIn(spec_.text.text(), std::max(branch.span.begin, 0));
+  }
+  labelFixtures(record, compiled_.statement.parameterNames);
+  // Rolled-back rows would slow the next query down.
+  if (!solution.tables.empty()) worker_.session->run("VACUUM " + join(solution.tables, ", "));
+  return record;
+}
+
+Strings QueryJob::brokenExpectations(Trial& trial, Statements& statements, const Fixture& fixture) const {
+  const auto outcomeOf = [&](const std::string& sql) { return trial.outcome(statements.execute(sql, fixture.parameters), writesRows(sql)); };
+  Strings faults;
+  if (!referenceSql_.empty()) {
+    const Outcome own = outcomeOf(compiled_.statement.sql);
+    Outcome reference = outcomeOf(referenceSql_);
+    reference.columns = own.columns;
+    reference.unstable = fixture.expected.unstable;
+    for (size_t i = 0; i < std::min(reference.changes.size(), fixture.expected.changes.size()); ++i) reference.changes[i].unstable = fixture.expected.changes[i].unstable;
+    for (const std::string& line : differences(reference, own)) faults.push_back("against 'same_as', " + line);
+  }
+  for (const Tuple& row : violationSql_.empty() ? Tuples{} : outcomeOf(violationSql_).rows) faults.push_back("breaks 'every_row': " + describe(row));
+  return faults;
+}
+
+std::optional<std::string> catchQueryError(const QuerySpec& spec, const std::function<void()>& work) {
+  const auto message = [&](const std::exception& error, int offset) { return fmt::format("{}: {}: {}", spec.text.where(offset), oneLine(spec.name), error.what()); };
+  try {
+    work();
+    return {};
+  } catch (const QueryError& error) {
+    return message(error, error.offset);
+  } catch (const EnvironmentError&) {
+    throw;
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::exception& error) {
+    return message(error, 0);
+  }
+}
+
+std::map<std::string, SeededRows> seededRowsOf(const Schema& schema) {
+  std::map<std::string, SeededRows> seeded;
+  for (const Table& table : schema.tables) {
+    if (table.seeded.empty()) continue;
+    SeededRows& rows = seeded[table.sql] = {table.seededCount};
+    if (table.seededCount > table.seeded.size() || table.uniques.empty() || !table.uniques[0].primary) continue;
+    const std::vector<int>& key = table.uniques[0].columns;
+    // A key that is made up anew each time, such as a random uuid, tells nothing.
+    if (std::ranges::any_of(key, [&](int column) { return !table.columns[column].usesSequence && mentions(table.columns[column].defaultSql, "()"); })) continue;
+    rows.keyColumns = mapped(key, [&](int column) { return table.columns[column].name; });
+    rows.keys = mapped(table.seeded, [&](const Tuple& row) { return mapped(key, [&](int column) { return row[column]; }); });
+  }
+  return seeded;
+}
+
+}  // namespace rowcover

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "connectors/postgres/project.h"
+#include "coverage/trial.h"
+#include "grounding/grounder.h"
+#include "search/sql_search.h"
+#include "store/manifest.h"
+
+namespace rowcover {
+
+/// One query on one worker: from its text to its fixtures.
+class QueryJob {
+ public:
+  /// Throws QueryError.
+  QueryJob(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec);
+
+  const Compiled& compiled() const { return compiled_; }
+  const Services& services() const { return services_; }
+  double secondsGrounding() const { return grounder_.secondsSpent(); }
+  /// Everything that the result depends on, but for the schema and the program.
+  std::string cacheKey(const SearchSettings& settings) const;
+  Query bind(const std::string& sql, int firstId = 0) const;
+  /// Pinned parameters, checked against their types.
+  PinnedParameters pinnedFor(const Query& query) const;
+
+  /// The fixtures, labeled, with one that breaks the user's expectations if there is any. Throws QueryError.
+  QueryRecord solve(const SearchSettings& settings);
+  /// How the query on a loaded fixture falls short of its `same_as` and `every_row`.
+  Strings brokenExpectations(Trial& trial, Statements& statements, const Fixture& fixture) const;
+  bool hasExpectations() const { return spec_.sameAs || spec_.everyRow; }
+
+ private:
+  Solution search(const SearchSettings& settings);
+  void addCounterexamples(Solution& solution, SearchSettings settings);
+
+  const QuerySpec& spec_;
+  postgres::Worker& worker_;
+  RowGrounder grounder_;
+  Services services_;
+  Compiled compiled_;
+  std::string referenceSql_;
+  std::string violationSql_;
+};
+
+/// Runs `work`, and returns what it throws about the query as "file:line:column: name: cause", or else nothing.
+std::optional<std::string> catchQueryError(const QuerySpec& spec, const std::function<void()>& work);
+
+/// What `load` needs to know about the schema's own rows.
+std::map<std::string, SeededRows> seededRowsOf(const Schema& schema);
+
+/// The fewest databases that cover the same branches as the records' fixtures, which must have generalized
+/// instances. Replaces the fixtures.
+void combineFixtures(postgres::Project& project, std::vector<QueryRecord>& records);
+
+}  // namespace rowcover

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "store/manifest.h"
+#include "workload/workload.h"
+
+namespace rowcover {
+
+struct Tally {
+  size_t covered = 0;
+  size_t unreachable = 0;
+  size_t branches = 0;
+
+  void add(const Solution& solution);
+  /// Of the branches that are not proved unreachable.
+  double percent() const { return branches == unreachable ? 100 : 100.0 * static_cast<double>(covered) / static_cast<double>(branches - unreachable); }
+};
+
+Tally tallyOf(const std::vector<QueryRecord>& records);
+/// What limited the search, in a few words each.
+Strings remarksOn(const Solution& solution);
+/// "file:line:column: name: ..."
+std::string describeBranch(const QuerySpec& spec, const Branch& branch);
+/// A line for each query, and their total.
+std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtures);
+/// A result as a table, and the rows that a write changes.
+std::vector<Grid> gridsOf(const Outcome& outcome, const std::string& title);
+std::string render(const Outcome& outcome, const std::string& title, const std::string& indent);
+std::string indented(const std::string& text, const std::string& indent);
+
+/// Branch coverage in the format of LCOV's tracefiles, by the files that the queries stand in.
+std::string lcovReport(const Workload& workload, const std::vector<QueryRecord>& records);
+/// One page that needs no script and no network.
+std::string htmlReport(const Workload& workload, const std::vector<QueryRecord>& records);
+
+/// The verdict on one fixture.
+struct CheckResult {
+  std::string query;
+  std::string fixture;
+  Strings faults;
+};
+
+/// `format` is text, tap or junit.
+std::string verificationReport(const std::vector<CheckResult>& results, const std::string& format);
+
+}  // namespace rowcover

@@ -1,0 +1,140 @@
+#include "connectors/postgres/private_server.h"
+
+#include <pwd.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <thread>
+
+#include "util/error.h"
+#include "util/source.h"
+
+namespace rowcover::postgres {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// PostgreSQL refuses to run as root.
+Command asOrdinaryUser() {
+  if (geteuid() != 0) return {};
+  for (const char* name : {"postgres", "nobody"}) {
+    if (const passwd* user = getpwnam(name)) return {.user = user->pw_uid, .group = user->pw_gid};
+  }
+  throw EnvironmentError("PostgreSQL can't run as root, and there is no user 'postgres' or 'nobody'");
+}
+
+void handOver(const fs::path& folder, const Command& base) {
+  if (geteuid() != 0) return;
+  const auto give = [&](const fs::path& path) {
+    if (lchown(path.c_str(), base.user, base.group) != 0) throw EnvironmentError("cannot change the owner of " + path.string());
+  };
+  for (const fs::path& path : fs::recursive_directory_iterator(folder)) give(path);
+  give(folder);
+}
+
+/// initdb takes ten times as long as a copy, so an empty cluster is kept for each build of the server.
+fs::path templateCluster() {
+  const fs::path server = findBinaries("initdb") / "postgres";
+  const std::string build = fmt::format("{} {} {}", server.string(), fs::file_size(server), fs::last_write_time(server).time_since_epoch().count());
+  return cacheFolder().empty() ? fs::path() : cacheFolder() / fmt::format("cluster-{:016x}", stableHash(build));
+}
+
+void keepAsTemplate(const fs::path& data) {
+  const fs::path kept = templateCluster();
+  if (kept.empty()) return;
+  const fs::path staging = fmt::format("{}.{}", kept.string(), getpid());
+  std::error_code failed;  // Without a cache, only time is lost.
+  fs::create_directories(kept.parent_path(), failed);
+  fs::copy(data, staging, fs::copy_options::recursive, failed);
+  if (!failed) fs::rename(staging, kept, failed);
+  fs::remove_all(staging, failed);
+}
+
+std::string lastLines(const fs::path& log) {
+  const std::string text = fs::exists(log) ? readBytes(log) : "it left no log; can its user enter $TMPDIR?";
+  return oneLine(text.substr(text.size() - std::min<size_t>(text.size(), 400)));
+}
+
+}  // namespace
+
+fs::path cacheFolder() {
+  for (const auto& [variable, rest] : {std::pair{"ROWCOVER_CACHE", ""}, {"XDG_CACHE_HOME", "rowcover"}, {"HOME", ".cache/rowcover"}}) {
+    const char* value = std::getenv(variable);
+    if (value != nullptr && *value != '\0') return fs::path(value) / rest;
+  }
+  return {};
+}
+
+PrivateServer::PrivateServer() {
+  const bool cached = fs::exists(templateCluster());
+  try {
+    start(cached);
+  } catch (const std::runtime_error&) {
+    if (!cached) throw;
+    janitor_.reset();
+    std::error_code ignored;
+    fs::remove_all(templateCluster(), ignored);
+    start(false);
+  }
+}
+
+Address PrivateServer::address() const {
+  // These keep libpq's environment variables, which are meant for the user's server, from applying.
+  return {{"host", folder_}, {"hostaddr", ""}, {"port", "5432"}, {"user", "postgres"}, {"dbname", "postgres"}, {"options", "-c jit=off"},
+          {"sslmode", "disable"}, {"gssencmode", "disable"}, {"channel_binding", "disable"}, {"target_session_attrs", "any"}};
+}
+
+void PrivateServer::createCluster(const Command& base, bool useCache) const {
+  const fs::path data = folder_ / "data";
+  if (useCache) fs::copy(templateCluster(), data, fs::copy_options::recursive);
+  handOver(folder_, base);
+  if (useCache) return;
+  Command initdb = base;
+  initdb.words = {findBinaries("initdb") / "initdb", "-D", data, "--no-sync", "-A", "trust", "-U", "postgres", "-E", "UTF8", "--locale=C.UTF-8", "--wal-segsize=1"};
+  if (!succeeds(initdb)) throw EnvironmentError("initdb failed: " + lastLines(base.log));
+  keepAsTemplate(data);
+}
+
+void PrivateServer::start(bool useCache) {
+  Command server = asOrdinaryUser();
+  const fs::path program = findBinaries("initdb") / "postgres";
+  folder_ = makeTemporaryFolder();
+  server.log = folder_ / "log";
+  server.environment = {{"LC_ALL", "C.UTF-8"}};
+  server.words = {program, "-D", folder_ / "data", "-k", folder_, "-p", "5432"};
+  for (const char* setting : {"listen_addresses=", "fsync=off", "full_page_writes=off", "synchronous_commit=off", "wal_level=minimal", "max_wal_senders=0",
+                              "autovacuum=off", "timezone=UTC", "shared_buffers=64MB", "dynamic_shared_memory_type=mmap", "max_parallel_workers_per_gather=0",
+                              "max_locks_per_transaction=256", "restart_after_crash=off", "log_min_messages=fatal", "log_min_error_statement=panic"}) {
+    append(server.words, Strings{"-c", setting});
+  }
+  janitor_ = std::make_unique<Janitor>([folder = folder_](const Strings& servers) {
+    for (const std::string& process : servers) kill(std::stoi(process), SIGQUIT);
+    // The server removes its lock file last. If it was killed, the file stays, and the wait ends by itself.
+    for (int wait = 0; wait < 1500 && !servers.empty() && fs::exists(folder / "data/postmaster.pid"); ++wait) usleep(2000);
+    std::error_code busy;
+    for (int attempt = 0; attempt < 100 && fs::remove_all(folder, busy) == static_cast<std::uintmax_t>(-1); ++attempt) usleep(20000);
+  });
+  createCluster(server, useCache);
+  process_ = spawn(server);
+  janitor_->remember(std::to_string(process_));
+
+  for (int wait = 0; wait < 20'000; ++wait) {
+    try {
+      if (fs::exists(folder_ / ".s.PGSQL.5432")) return static_cast<void>(Session(address()));
+    } catch (const EnvironmentError& error) {
+      if (mentions(error.what(), "FATAL") && !mentions(error.what(), "starting up")) throw;
+    }
+    if (waitpid(process_, nullptr, WNOHANG) != 0) break;
+    std::this_thread::sleep_for(std::chrono::milliseconds(3));
+  }
+  throw EnvironmentError("the private PostgreSQL did not start: " + lastLines(server.log));
+}
+
+PrivateServer::~PrivateServer() {
+  janitor_.reset();
+  waitpid(process_, nullptr, 0);
+}
+
+}  // namespace rowcover::postgres

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "connectors/postgres/process.h"
+#include "connectors/postgres/session.h"
+
+namespace rowcover::postgres {
+
+/// $ROWCOVER_CACHE, else rowcover/ in the user's cache folder; empty if there is none.
+std::filesystem::path cacheFolder();
+
+/// A server in a temporary folder, reached only through a Unix socket there. It goes when this object or the
+/// process does.
+class PrivateServer {
+ public:
+  PrivateServer();
+  ~PrivateServer();
+  /// Of the superuser, in the database `postgres`.
+  Address address() const;
+
+ private:
+  void start(bool useCache);
+  void createCluster(const Command& base, bool useCache) const;
+
+  std::filesystem::path folder_;
+  std::unique_ptr<Janitor> janitor_;
+  pid_t process_ = 0;
+};
+
+}  // namespace rowcover::postgres

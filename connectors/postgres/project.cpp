@@ -1,0 +1,68 @@
+#include "connectors/postgres/project.h"
+
+#include <atomic>
+#include <mutex>
+#include <thread>
+
+#include "connectors/postgres/catalog.h"
+#include "util/limits.h"
+#include "util/quote.h"
+
+namespace rowcover::postgres {
+
+void Worker::actAs(const std::string& role) {
+  if (role == role_) return;
+  session->run("SET ROLE " + (role.empty() ? "NONE" : quoteIdentifier(role)));
+  oracle.forget();
+  role_ = role;
+}
+
+Project::Project(const Workload& workload, const ProjectOptions& options) : workload_(workload) {
+  std::vector<std::unique_ptr<Session>> sessions;
+  if (options.database) {
+    Session& session = *sessions.emplace_back(std::make_unique<Session>(parseAddress(*options.database)));
+    session.run(fmt::format("SET statement_timeout = {}; SET default_transaction_read_only = on", static_cast<int64_t>(workload.settings.statementTimeout * 1000)));
+    schema_ = readCatalog(session, false);
+  } else {
+    Workspace& workspace = workspace_.emplace(options.server);
+    for (const SchemaPart& part : workload.schema) {
+      workspace.runScript(part.isUrl() ? dumpSchema(part.location) : Source::read(part.location, limits::kSchemaFileBytes));
+    }
+    schema_ = workspace.readSchema();
+    if (options.data) workspace.runScript(*options.data);
+    Strings roles;
+    for (const QuerySpec& query : workload.queries) {
+      if (!query.role.empty()) addUnique(roles, query.role);
+    }
+    sessions = workspace.openSessions(std::max<size_t>(options.workers, 1), roles, workload.settings.statementTimeout);
+  }
+  for (std::unique_ptr<Session>& session : sessions) workers_.push_back(std::make_unique<Worker>(std::move(session)));
+  applyRules(workload.rules, schema_, worker().oracle);
+}
+
+Compiled Project::compile(const QuerySpec& spec, Worker& worker) const {
+  worker.actAs(spec.role);
+  return rowcover::compile(spec, workload_, schema_, worker.oracle);
+}
+
+void Project::inParallel(size_t count, const std::function<void(size_t, Worker&)>& work) {
+  std::atomic<size_t> next = 0;
+  std::once_flag first;
+  std::exception_ptr failure;
+  const auto drain = [&](Worker& worker) {
+    try {
+      for (size_t index = next++; index < count; index = next++) work(index, worker);
+    } catch (...) {
+      next = count;
+      std::call_once(first, [&] { failure = std::current_exception(); });
+    }
+  };
+  {
+    std::vector<std::jthread> threads;
+    for (size_t i = 1; i < workers_.size(); ++i) threads.emplace_back(drain, std::ref(*workers_[i]));
+    drain(worker());
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace rowcover::postgres

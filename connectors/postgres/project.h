@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+
+#include "connectors/postgres/workspace.h"
+#include "sql/oracle.h"
+#include "workload/compile.h"
+
+namespace rowcover::postgres {
+
+/// One thread's connection.
+struct Worker {
+  explicit Worker(std::unique_ptr<Session> own) : session(std::move(own)), oracle(*session) {}
+  /// Functions such as current_user must be evaluated as the query's role, too.
+  void actAs(const std::string& role);
+
+  std::unique_ptr<Session> session;
+  Oracle oracle;
+
+ private:
+  std::string role_;
+};
+
+struct ProjectOptions {
+  std::optional<std::string> server;    ///< Where to make the scratch database.
+  std::optional<std::string> database;  ///< An existing database that has the schema, to use in place of one.
+  std::optional<Source> data;           ///< A script to run after the schema.
+  size_t workers = 1;
+};
+
+/// A workload, with its schema on a server and connections to work there.
+class Project {
+ public:
+  Project(const Workload& workload, const ProjectOptions& options);
+
+  const Workload& workload() const { return workload_; }
+  const Schema& schema() const { return schema_; }
+  Worker& worker(size_t index = 0) { return *workers_[index]; }
+  size_t workerCount() const { return workers_.size(); }
+  Compiled compile(const QuerySpec& spec, Worker& worker) const;
+  /// Calls `work` for each index below `count`, on one thread for each worker. Rethrows the first exception.
+  void inParallel(size_t count, const std::function<void(size_t, Worker&)>& work);
+
+ private:
+  const Workload& workload_;
+  std::optional<Workspace> workspace_;
+  Schema schema_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+};
+
+}  // namespace rowcover::postgres

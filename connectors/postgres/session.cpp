@@ -1,0 +1,111 @@
+#include "connectors/postgres/session.h"
+
+#include <libpq-fe.h>
+
+#include <pqxx/pqxx>
+
+#include "util/error.h"
+#include "util/stopwatch.h"
+#include "util/text.h"
+
+namespace rowcover::postgres {
+namespace {
+
+/// Takes apart "ERROR:  message at character 12".
+SqlError translated(const pqxx::sql_error& error, const std::string& sql) {
+  std::string message = trim(error.what());
+  if (const size_t colon = message.find(":  "); colon != std::string::npos) message.erase(0, colon + 3);
+  const std::string mark = " at character ";
+  const size_t at = message.rfind(mark);
+  if (at == std::string::npos || message.find_first_not_of("0123456789", at + mark.size()) != std::string::npos) return {message, error.sqlstate(), -1};
+  const size_t offset = firstCharacters(sql, std::strtoul(&message[at + mark.size()], nullptr, 10) - 1).size();
+  return {message.substr(0, at), error.sqlstate(), static_cast<int>(offset)};
+}
+
+}  // namespace
+
+std::string connectionString(Address address) {
+  address["client_encoding"] = "UTF8";
+  address.emplace("application_name", "rowcover");
+  return joinMapped(address, " ", [](const auto& setting) {
+    return fmt::format("{}='{}'", setting.first, replaceAll(replaceAll(setting.second, "\\", "\\\\"), "'", "\\'"));
+  });
+}
+
+Address parseAddress(const std::string& dsn) {
+  if (!mentions(dsn, "=") && !mentions(dsn, "://")) return dsn.empty() ? Address{} : Address{{"dbname", dsn}};
+  PQconninfoOption* options = PQconninfoParse(dsn.c_str(), nullptr);
+  if (options == nullptr) throw InputError("the connection string is neither a valid postgresql:// URL nor key=value pairs");
+  Address address;
+  for (const PQconninfoOption* option = options; option->keyword != nullptr; ++option) {
+    if (option->val != nullptr) address[option->keyword] = option->val;
+  }
+  PQconninfoFree(options);
+  return address;
+}
+
+struct Session::State {
+  explicit State(const std::string& address) : connection(address), quiet(connection), statements(connection) {
+    // Only terse messages give the error's position as a number.
+#if PQXX_VERSION_MAJOR >= 7
+    connection.set_verbosity(pqxx::error_verbosity::terse);
+#else
+    connection.set_verbosity(pqxx::connection_base::terse);
+#endif
+  }
+
+  pqxx::connection connection;
+  pqxx::quiet_errorhandler quiet;
+  pqxx::nontransaction statements;
+};
+
+Session::Session(const Address& address) {
+  try {
+    state_ = std::make_unique<State>(connectionString(address));
+    state_->statements.exec("SET timezone = 'UTC'; SET datestyle = 'ISO, MDY'; SET intervalstyle = postgres; SET extra_float_digits = 1;"
+                            "SET bytea_output = hex; SET standard_conforming_strings = on; SET client_min_messages = error; SET jit = off");
+  } catch (const pqxx::failure& error) {
+    throw EnvironmentError("cannot connect to PostgreSQL: " + oneLine(error.what()));
+  }
+}
+
+Session::~Session() = default;
+
+Result Session::run(const std::string& sql) {
+  const Stopwatch stopwatch(secondsWaited_);
+  try {
+    const pqxx::result rows = state_->statements.exec(sql);
+    Result result{.affected = static_cast<size_t>(rows.affected_rows())};
+    for (auto column = decltype(rows.columns())(0); column < rows.columns(); ++column) {
+      result.names.emplace_back(rows.column_name(column));
+      result.typeIds.push_back(rows.column_type(column));
+    }
+    for (const auto& row : rows) {
+      Tuple& tuple = result.rows.emplace_back();
+      for (const auto& field : row) tuple.push_back(field.is_null() ? Datum() : Datum(std::in_place, field.c_str(), field.size()));
+    }
+    return result;
+  } catch (const pqxx::sql_error& error) {
+    const std::string& state = error.sqlstate();
+    const bool serverFailed = state.empty() || state.starts_with("57P") || state.starts_with("58") || state == "53100";
+    if (serverFailed) throw EnvironmentError("PostgreSQL failed: " + oneLine(error.what()));
+    throw translated(error, sql);
+  } catch (const pqxx::failure& error) {
+    throw EnvironmentError("lost the connection to PostgreSQL: " + oneLine(error.what()));
+  }
+}
+
+std::string Session::value(const std::string& sql) {
+  const Result result = run(sql);
+  return result.rows.empty() ? "" : result.rows[0][0].value_or("");
+}
+
+Type Session::typeWithId(unsigned id) {
+  if (!types_.contains(id)) {
+    const Tuple row = run(fmt::format("SELECT format_type(oid, -1), typbasetype FROM pg_type WHERE oid = {}", id)).rows.at(0);
+    types_[id] = row[1] == "0" ? Type::named(row[0].value_or("")) : typeWithId(std::stoul(row[1].value_or("")));
+  }
+  return types_[id];
+}
+
+}  // namespace rowcover::postgres

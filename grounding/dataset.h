@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "schema/schema.h"
+
+namespace rowcover {
+
+struct Cell {
+  Datum value;
+  std::string sql;  ///< If set, the expression to write in place of the value.
+};
+
+struct DataRow {
+  const Table* table = nullptr;
+  std::map<int, Cell> cells;  ///< A column that is left out takes its default.
+
+  /// Whether this row's `key` points at `parent`.
+  bool references(const ForeignKey& key, const DataRow& parent) const;
+};
+
+using Dataset = std::vector<DataRow>;
+
+/// INSERT statements with parents first. Tables in a cycle of foreign keys share one statement, at the end of which
+/// PostgreSQL checks the keys, deferrable or not.
+std::string insertScript(const Dataset& rows);
+
+/// A value like `value`, some steps further on.
+std::string shifted(const std::string& value, const Type& type, int steps);
+
+/// Adds `count` rows like `rows[original]` that differ in the `varied` columns, and the parents that they need.
+void addCopies(Dataset& rows, size_t original, const std::vector<int>& varied, int count, bool descending);
+
+}  // namespace rowcover

@@ -1,0 +1,66 @@
+#include "grounding/grounder.h"
+
+#include "sql/print.h"
+#include "util/error.h"
+#include "util/limits.h"
+#include "util/stopwatch.h"
+#include "values/calendar.h"
+#include "values/candidates.h"
+
+namespace rowcover {
+namespace {
+
+std::string relativeSql(const Entry& entry, const GroundingOptions& options) {
+  const ExprPtr& bound = entry.clockBound;
+  const bool asWritten = !options.clock && !bound->text.empty() && !bound->text.ends_with("...") && !mentions(bound->text, "_timestamp(");
+  std::string sql = asWritten ? bound->text : printExpression(bound, {.clock = options.clock});
+  if (entry.clockOffset == 0) return sql;
+  return fmt::format("{} {} interval '{}'", sql, entry.clockOffset < 0 ? '-' : '+', formatInterval(entry.clockOffset.abs()));
+}
+
+}  // namespace
+
+std::string RowGrounder::fillerFor(const Table& table, int column, size_t index) {
+  constexpr size_t kChecked = 9;
+  const Column& own = table.columns[column];
+  const Purpose purpose{table.name, own.name, static_cast<size_t>(column)};
+  if (!own.examples.empty()) return own.examples[index % own.examples.size()];
+  if (own.type.kind != Kind::Other) return filler(schema_, own.type, purpose, index);
+  Strings& valid = checked_[{table.id, column}];
+  if (valid.empty()) valid = pooledCandidates(schema_, oracle_, own.type, {}, purpose, kChecked);
+  if (valid.empty()) throw QueryError(fmt::format("no value of the type {} is known; give {}.{} 'examples' under 'rules'", own.type.sql, table.name, own.name));
+  return valid[index % valid.size()];
+}
+
+Dataset RowGrounder::rowsOf(const CInstance& instance, const GroundingOptions& options) {
+  Dataset rows;
+  std::map<int, size_t> counts;
+  for (const InstanceRow& source : instance.rows) {
+    const Table& table = *source.table;
+    DataRow& row = rows.emplace_back(DataRow{&table});
+    const size_t index = counts[table.id]++;
+    for (int i = 0; i < static_cast<int>(table.columns.size()); ++i) {
+      const Column& column = table.columns[i];
+      const auto entry = source.cells.find(i);
+      if (!column.generatedSql.empty()) continue;
+      if (entry != source.cells.end()) {
+        row.cells[i] = {entry->second.example, options.relative && entry->second.clockBound ? relativeSql(entry->second, options) : ""};
+      } else if (column.usesSequence || (column.notNull && column.defaultSql.empty())) {
+        row.cells[i] = {fillerFor(table, i, index)};
+      }
+    }
+  }
+  for (size_t i = 0; i < instance.rows.size(); ++i) {
+    if (instance.rows[i].copies > 1) addCopies(rows, i, instance.rows[i].varied, instance.rows[i].copies - 1, options.descending);
+  }
+  return rows;
+}
+
+GroundInstance RowGrounder::ground(const CInstance& instance, const GroundingOptions& options) {
+  const Stopwatch stopwatch(secondsSpent_);
+  const Dataset rows = rowsOf(instance, options);
+  if (rows.size() > limits::kFixtureRows) throw SqlError(fmt::format("it needs more than the limit of {} rows", limits::kFixtureRows), "", -1);
+  return {insertScript(rows), rows.size()};
+}
+
+}  // namespace rowcover

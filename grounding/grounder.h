@@ -1,0 +1,27 @@
+#pragma once
+
+#include "cinstance/instance.h"
+#include "grounding/dataset.h"
+#include "sql/oracle.h"
+
+namespace rowcover {
+
+/// Gives each required column that a c-instance leaves open a value that suits its name, and makes its copies.
+class RowGrounder : public Grounder {
+ public:
+  RowGrounder(const Schema& schema, Oracle& oracle) : schema_(schema), oracle_(oracle) {}
+
+  Dataset rowsOf(const CInstance& instance, const GroundingOptions& options);
+  GroundInstance ground(const CInstance& instance, const GroundingOptions& options) override;
+  double secondsSpent() const { return secondsSpent_; }
+
+ private:
+  std::string fillerFor(const Table& table, int column, size_t index);
+
+  const Schema& schema_;
+  Oracle& oracle_;
+  std::map<std::pair<int, int>, Strings> checked_;
+  double secondsSpent_ = 0;
+};
+
+}  // namespace rowcover

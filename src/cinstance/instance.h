@@ -1,0 +1,74 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "sql/plan.h"
+
+namespace rowcover {
+
+/// One cell of a c-instance, with the value that it has in one possible world.
+struct Entry {
+  enum class Kind {
+    Constant,  ///< `example` itself, which may be SQL's NULL
+    Labeled,   ///< A labeled null: any value but NULL that the conditions allow, the same wherever `label` stands
+    Any,       ///< `*`
+  };
+  Kind kind = Kind::Constant;
+  std::string label;
+  Datum example;
+  ExprPtr clockBound;  ///< If set, the example can also be written as this bound plus `clockOffset` seconds.
+  Rational clockOffset;
+};
+
+struct InstanceRow {
+  const Table* table = nullptr;
+  std::map<int, Entry> cells;  ///< By column; one that is left out is `*`.
+  int copies = 1;              ///< It stands for this many rows, which differ in the columns `varied`.
+  std::vector<int> varied;
+};
+
+/// A conditional instance: rows of labeled nulls, `*` and constants, and a conjunction of conditions. Its possible
+/// worlds are the ways to fill it in that respect the conditions and the schema.
+struct CInstance {
+  std::vector<InstanceRow> rows;
+  std::vector<Entry> parameters;
+  Strings conditions;
+
+  size_t size() const { return rows.size() + conditions.size(); }
+  bool followsClock() const;
+  Tuple parameterValues() const;
+};
+
+/// A table of texts, for a terminal or a page.
+struct Grid {
+  std::string title;
+  Strings columns;
+  std::vector<Strings> rows;
+};
+
+/// A grid for each table, with only the columns that say something, and an example beside each labeled null.
+std::vector<Grid> gridsOf(const CInstance& instance);
+std::string renderGrid(const Grid& grid, const std::string& indent);
+std::string render(const CInstance& instance, const std::string& indent);
+
+struct GroundingOptions {
+  bool relative = false;  ///< Write times relative to the clock where the query compares them with it.
+  Datum clock;            ///< Stands for now(), if set.
+  bool descending = false;  ///< Copies count down rather than up.
+};
+
+struct GroundInstance {
+  std::string script;
+  size_t rowCount = 0;
+};
+
+/// Turns a c-instance's example world into statements that insert it.
+class Grounder {
+ public:
+  virtual ~Grounder() = default;
+  virtual GroundInstance ground(const CInstance& instance, const GroundingOptions& options) = 0;
+};
+
+}  // namespace rowcover

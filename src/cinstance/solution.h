@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "cinstance/instance.h"
+#include "coverage/variants.h"
+#include "schema/results.h"
+
+namespace rowcover {
+
+/// Rows that PostgreSQL has loaded and confirmed, and the result to expect on them.
+struct Fixture {
+  Goal goal = Goal::Solution;
+  Strings purposes;
+  std::string script;  ///< Without its opening comment.
+  size_t rowCount = 0;
+  Tuple parameters;
+  Outcome expected;
+  std::vector<int> covers;  ///< Branch ids.
+  std::optional<Outcome> otherResult;  ///< For a counterexample: the result of the other query.
+  std::shared_ptr<const CInstance> instance;  ///< Not stored. Ground, unless the search was asked to generalize.
+  GroundingOptions grounding;                 ///< Not stored. How `instance` became `script`.
+  std::string file;
+};
+
+/// A query's c-solution, grounded, with its other fixtures and the state of each branch.
+struct Solution {
+  std::vector<Branch> branches;
+  std::vector<Fixture> fixtures;
+  Strings tables;  ///< Those that the query reads or its fixtures fill.
+  int rowBound = 0;  ///< The rows a table within which solutions were enumerated.
+  int sizeLimit = 0;  ///< For the chase: the size of c-instance that it got to.
+  bool capped = false;
+  bool exhausted = false;  ///< The budget of solver work ran out.
+  bool timedOut = false;
+  bool provedEmpty = false;  ///< No database within the bound gives an answer.
+  Strings notes;
+  double secondsToFirst = 0;
+};
+
+struct SearchSettings {
+  std::set<Goal> goals{Goal::Solution, Goal::Miss, Goal::Edge};
+  size_t maxSolutions = 0;  ///< 0 for no cap.
+  int rows = 0;             ///< The row bound; 0 for the default.
+  double timeout = 0;
+  double effort = 1;  ///< Scales the budget of solver work.
+  unsigned seed = 0;
+  std::string algorithm = "search";
+  int limit = 0;             ///< The chase's bound on a c-instance's size; 0 for the default.
+  bool generalizes = false;  ///< Work out each fixture's labeled nulls and conditions, for showing.
+  std::function<void(const Fixture&)> onFound;  ///< Sees each solution as it is found.
+};
+
+}  // namespace rowcover

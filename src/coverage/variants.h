@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "coverage/branches.h"
+
+namespace rowcover {
+
+enum class Goal { Solution, Miss, Edge, Counterexample };
+
+std::string nameOf(Goal goal);
+/// A name that this release doesn't know counts as `edge`.
+Goal goalNamed(const std::string& name);
+
+/// The query with one plausible mistake. A fixture meets a `miss` or `edge` goal if the two give different results,
+/// which is what makes the goal visible through any aggregate, DISTINCT or LIMIT above it.
+struct Variant {
+  Goal goal = Goal::Edge;
+  std::string purpose;  ///< What such a fixture shows, in plain words.
+  int mark = -1;        ///< The branch that such a fixture covers, if any.
+  bool reorders = false;  ///< Only the order of the result may differ.
+  std::function<PlanPtr()> build;
+};
+
+std::vector<Variant> variantsOf(const Query& query);
+
+}  // namespace rowcover

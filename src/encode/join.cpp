@@ -1,0 +1,129 @@
+#include "encode/encoder.h"
+
+// A narrow join is encoded exactly, as all its pairs. A wide one (k rows in each of n tables make k^n combinations)
+// is followed along a few witnesses, whose rows the solver picks; PostgreSQL's probe catches what they miss.
+namespace rowcover {
+namespace {
+
+using smt::number;
+using smt::truth;
+
+Row merged(const Row& left, const Row& right, Term copies) {
+  Row row{left.present & right.present, copies, left.cells, left.trace ? left.trace : right.trace};
+  append(row.cells, right.cells);
+  if (left.trace && right.trace) row.trace = std::make_shared<const Trace>(Trace{.sources = {{truth(true), left.trace}, {truth(true), right.trace}}});
+  return row;
+}
+
+Row padding(const Row& layout) {
+  Row row;
+  for (const auto& [column, value] : layout.cells) row.cells.emplace_back(column, Value::nullLike(value.value));
+  return row;
+}
+
+bool hasWitnesses(const Plan& plan) { return plan.op == Plan::Op::Join && !plan.keepsRight(); }
+
+std::string pathOf(const Environment* environment) {
+  return environment == nullptr ? "" : fmt::format("{}/{}", pathOf(environment->outer), environment->position);
+}
+
+}  // namespace
+
+size_t Encoder::combinations(const PlanPtr& plan, Stage& stage) {
+  constexpr size_t kBeyondAnyLimit = 1'000'000;
+  Stage scratch{.outer = stage.outer, .width = stage.width};
+  if (!hasWitnesses(*plan)) return input(plan, scratch).size();
+  const size_t right = plan->lateral ? 2 : combinations(plan->inputs[1], stage);
+  return std::min(combinations(plan->inputs[0], stage) * (right + (plan->keepsLeft() ? 1 : 0)), kBeyondAnyLimit);
+}
+
+Row Encoder::paired(const Plan& plan, const Row& left, const Row& right, size_t position, Stage& stage) {
+  Row row = merged(left, right, multiply(left.copies, right.copies, {.assumptions = &stage.assumptions}));
+  visit(row, position, stage, [&](const Site& site) { row.present = site.reached & value(plan.condition, site).isTrue(); });
+  for (const int leaf : plan.leaves) addMark(row, leaf, truth(true), stage);
+  return row;
+}
+
+Rows Encoder::allPairs(const Plan& plan, const Rows& left, Stage& stage) {
+  Rows right = plan.lateral ? Rows{} : input(plan.inputs[1], stage);
+  std::vector<Terms> matchesOfRight(right.size());
+  Rows rows;
+  const auto addUnmatched = [&](Row row, const Terms& matches, size_t side) {
+    row.present = row.present & !anyOf(matches);
+    addMark(row, side < plan.leaves.size() ? plan.leaves[side] : -1, truth(false), stage);
+    rows.push_back(std::move(row));
+  };
+  for (size_t i = 0; i < left.size(); ++i) {
+    const Environment environment{&left[i], stage.outer, i};
+    if (plan.lateral) right = input(plan.inputs[1], stage, &environment, left.size());
+    width_ = stage.width * left.size() * right.size();
+    Terms matches;
+    for (size_t j = 0; j < right.size(); ++j) {
+      matches.push_back(rows.emplace_back(paired(plan, left[i], right[j], rows.size(), stage)).present);
+      if (plan.keepsRight()) matchesOfRight[j].push_back(matches.back());
+    }
+    if (plan.keepsLeft()) addUnmatched(merged(left[i], padding(right[0]), left[i].copies), matches, 0);
+  }
+  for (size_t j = 0; plan.keepsRight() && j < right.size(); ++j) addUnmatched(merged(padding(left[0]), right[j], right[j].copies), matchesOfRight[j], 1);
+  return rows;
+}
+
+Encoder::Witness Encoder::pick(const Rows& rows, const std::string& name) {
+  if (rows.size() == 1) return {rows[0]};
+  Numbers positions;
+  for (size_t i = 0; i < rows.size(); ++i) positions.emplace_back(i);
+  const Term choice = universe_.internal(fmt::format("{} of {}", name, rows.size()), {.choices = positions});
+  return {chosenRow(rows, mapped(positions, [&](const Rational& position) { return equal(choice, number(position)); })), {choice}};
+}
+
+Encoder::Witness Encoder::witness(const PlanPtr& plan, int layer, Stage& stage) {
+  const auto name = [&](const PlanPtr& of) { return fmt::format("witness {} {} {}", of->id, layer, pathOf(stage.outer)); };
+  if (!hasWitnesses(*plan)) return pick(input(plan, stage), name(plan));
+  Witness left = witness(plan->inputs[0], layer, stage);
+  const Environment environment{&left.row, stage.outer, static_cast<size_t>(layer)};
+  const auto allRight = [&] { return input(plan->inputs[1], stage, plan->lateral ? &environment : nullptr); };
+  if (!plan->keepsLeft()) {
+    const Witness right = plan->lateral ? pick(allRight(), name(plan->inputs[1])) : witness(plan->inputs[1], layer, stage);
+    append(left.choices, right.choices);
+    return {paired(*plan, left.row, right.row, layer, stage), left.choices};
+  }
+  // "No match" speaks of every row on the right, so these are all tried.
+  Rows options;
+  for (const Row& right : allRight()) options.push_back(paired(*plan, left.row, right, options.size(), stage));
+  const Term matched = smt::anyOf(mapped(options, [](const Row& row) { return row.present; }));
+  const Witness right = pick(options, name(plan->inputs[1]));
+  stage.assumptions.push_back(implies(matched, right.row.present));
+  Row alone = left.row;
+  for (size_t i = alone.cells.size(); i < right.row.cells.size(); ++i) {
+    alone.cells.emplace_back(right.row.cells[i].first, Value::nullLike(right.row.cells[i].second.value));
+  }
+  alone.present = left.row.present & !matched;
+  addMark(alone, plan->leaves.empty() ? -1 : plan->leaves[0], truth(false), stage);
+  for (const Term choice : right.choices) left.choices.push_back(ite(matched, choice, number(0)));
+  Row row = chosenRow({right.row, alone}, {matched, !matched});
+  row.present = left.row.present;
+  return {row, left.choices};
+}
+
+Rows Encoder::join(const PlanPtr& plan, Stage& stage) {
+  constexpr size_t kNestingAllowance = 8;
+  const size_t count = hasWitnesses(*plan) ? combinations(plan, stage) : 0;
+  const bool narrow = count <= shape_.widestJoin + certainRows_ * shape_.level() && count * stage.width <= shape_.widestJoin * kNestingAllowance;
+  if (narrow || count <= static_cast<size_t>(shape_.level())) return allPairs(*plan, input(plan->inputs[0], stage), stage);
+  approximate_ = true;
+  std::vector<Witness> witnesses;
+  Rows rows;
+  for (int layer = 0; layer < shape_.level(); ++layer) {
+    Witness next = witness(plan, layer, stage);
+    for (const Witness& earlier : witnesses) {
+      Terms alike;
+      for (size_t i = 0; i < std::min(next.choices.size(), earlier.choices.size()); ++i) alike.push_back(equal(next.choices[i], earlier.choices[i]));
+      next.row.present = next.row.present & !allOf(alike);
+    }
+    rows.push_back(next.row);
+    witnesses.push_back(std::move(next));
+  }
+  return rows;
+}
+
+}  // namespace rowcover

@@ -1,0 +1,118 @@
+#include "encode/shape.h"
+
+#include "util/limits.h"
+
+namespace rowcover {
+namespace {
+
+/// How the queries use each column.
+struct Roles {
+  std::set<Origin> equated;
+  std::set<Origin> tested;
+  std::set<Origin> grouped;
+  std::set<Origin> sorted;
+  std::set<Origin> counted;
+
+  Roles(const std::vector<const Query*>& queries, const Lineage& lineage) {
+    const auto onPlan = [&](const PlanPtr& plan) {
+      for (const ExprPtr& key : plan->keys) grouped.merge(lineage.originsOf(key));
+      for (const SortKey& key : plan->order) sorted.merge(lineage.originsOf(key.expr));
+      for (const Aggregation& call : plan->aggregations) {
+        if (call.distinct) counted.merge(lineage.originsOf(call.args[0]));
+        for (const ExprPtr& key : call.partition) grouped.merge(lineage.originsOf(key));
+        for (const SortKey& key : call.windowOrder) counted.merge(lineage.originsOf(key.expr));
+      }
+    };
+    const auto onExpr = [&](const ExprPtr& expr) {
+      if (expr->op != Expr::Op::Call || expr->type.kind != Kind::Boolean) return;
+      if (std::ranges::any_of(expr->args, [&](const ExprPtr& arg) { return lineage.isCount(arg); })) return;
+      for (const ExprPtr& arg : expr->args) (expr->name == "=" ? equated : tested).merge(lineage.originsOf(arg));
+    };
+    for (const Query* query : queries) walk(query->root, onPlan, onExpr);
+  }
+};
+
+std::optional<std::vector<int>> columnsToVary(const TableUse& use, const Roles& roles, bool spread) {
+  const int table = use.table->id;
+  constexpr int kFixed = 4;
+  const auto cost = [&](int column) {
+    const Origin origin{table, column};
+    if (roles.equated.contains(origin) || (!spread && roles.grouped.contains(origin))) return kFixed;
+    const bool needsParents = std::ranges::any_of(use.foreignKeys, [&](const ForeignKey* key) { return contains(key->columns, column); });
+    return (roles.tested.contains(origin) ? 2 : 0) + (needsParents ? 1 : 0);
+  };
+  std::vector<int> varied;
+  for (const int column : use.read) {
+    const Origin origin{table, column};
+    const bool wanted = roles.counted.contains(origin) || (spread && (roles.sorted.contains(origin) || roles.grouped.contains(origin)));
+    if (wanted && cost(column) < kFixed) varied.push_back(column);
+  }
+  for (const auto* rule : use.uniques) {
+    if (rule->columns.empty() || std::ranges::any_of(varied, [&](int column) { return rule->columns.contains(column); })) continue;
+    const int cheapest = std::ranges::min(rule->columns, {}, cost);
+    if (cost(cheapest) == kFixed) return {};
+    varied.push_back(cheapest);
+  }
+  return varied;
+}
+
+}  // namespace
+
+std::map<int, int> slotCounts(const Footprint& footprint, const Shape& shape) {
+  constexpr int kMostForOccurrences = 4;
+  std::map<int, int> counts;
+  for (const auto& [id, use] : footprint.tables) {
+    const int own = std::clamp(use.occurrences, 1, kMostForOccurrences) + shape.extraRows;
+    counts[id] = shape.empty ? 0 : std::min(shape.rowsPerTable > 0 ? shape.rowsPerTable : own, Universe::kMostSlots);
+  }
+  // Children whose foreign keys have to differ need as many parents.
+  for (size_t round = 0; round < counts.size(); ++round) {
+    for (const auto& [id, use] : footprint.tables) {
+      for (const ForeignKey* key : use.foreignKeys) {
+        if (footprint.tables.at(key->parent).occurrences == 0) counts[key->parent] = std::max(counts[key->parent], counts[id]);
+      }
+    }
+  }
+  return counts;
+}
+
+std::map<int, std::vector<int>> copyableTables(const std::vector<const Query*>& queries, const Footprint& footprint, bool spread) {
+  const Roles roles(queries, footprint.lineage);
+  std::map<int, std::vector<int>> tables;
+  for (const auto& [id, use] : footprint.tables) {
+    const std::optional<std::vector<int>> varied = use.occurrences > 0 ? columnsToVary(use, roles, spread) : std::nullopt;
+    if (varied && (!spread || !varied->empty())) tables[id] = *varied;
+  }
+  return tables;
+}
+
+std::vector<Shape> thresholdShapes(const std::vector<const Query*>& queries, const Footprint& footprint) {
+  constexpr size_t kMostShapes = 4;
+  std::set<std::pair<int, bool>> thresholds;
+  const auto sizeOf = [](const ExprPtr& expr) {
+    const Rational value = expr && expr->known ? Rational::parse(expr->value.value_or("")).value_or(0) : 0;
+    return static_cast<int>(std::clamp<Rational>(value, 0, limits::kFixtureRows).floor().numerator());
+  };
+  const auto add = [&](int size, bool spread) {
+    if (size >= 3 && size < limits::kFixtureRows) thresholds.emplace(size, spread);
+  };
+  const auto onPlan = [&](const PlanPtr& plan) {
+    constexpr int kLongestCut = 25;  // To show that a longer LIMIT cuts is not worth a fixture of that size.
+    add(sizeOf(plan->offset), true);
+    if (plan->limit && sizeOf(plan->limit) <= kLongestCut) add(sizeOf(plan->offset) + sizeOf(plan->limit), true);
+  };
+  const auto onExpr = [&](const ExprPtr& expr) {
+    for (size_t side = 0; isComparison(*expr) && side < 2; ++side) {
+      if (footprint.lineage.isCount(expr->args[side])) add(sizeOf(expr->args[1 - side]), false);
+    }
+  };
+  for (const Query* query : queries) walk(query->root, onPlan, onExpr);
+  std::vector<Shape> shapes;
+  for (const auto& [size, spread] : thresholds) {
+    // One short of the threshold, so that the other slots can reach it and pass it.
+    if (shapes.size() < kMostShapes) shapes.push_back({.extraRows = 2, .copies = size - 1, .spread = spread});
+  }
+  return shapes;
+}
+
+}  // namespace rowcover

@@ -1,0 +1,86 @@
+#include "encode/encoder.h"
+
+namespace rowcover {
+namespace {
+
+using smt::number;
+using smt::truth;
+
+/// Ties fall to the earlier row; the callers rule out those that would show.
+Term comesFirst(const std::vector<Values>& keys, size_t a, size_t b, const std::vector<SortKey>& order) {
+  return a < b ? !precedes(keys[b], keys[a], order) : a > b ? precedes(keys[a], keys[b], order) : truth(false);
+}
+
+Term smaller(Term a, Term b) { return ite(less(a, b), a, b); }
+
+}  // namespace
+
+Term precedes(const Values& a, const Values& b, const std::vector<SortKey>& order) {
+  Term result = truth(false);
+  for (size_t i = order.size(); i-- > 0;) {
+    const Term byNull = order[i].nullsFirst ? a[i].null & !b[i].null : b[i].null & !a[i].null;
+    const Term byValue = order[i].descending ? less(b[i].value, a[i].value) : less(a[i].value, b[i].value);
+    result = smt::anyOf({byNull, smt::allOf({!a[i].null, !b[i].null, byValue}), result.isFalse() ? result : result & same(a[i], b[i])});
+  }
+  return result;
+}
+
+Rows Encoder::sort(const Plan& plan, Stage& stage) {
+  Rows rows = input(plan.inputs[0], stage);
+  if (!plan.cutsRows()) return rows;
+  rows = compacted(std::move(rows), stage.assumptions);
+  std::vector<Values> keys;
+  std::vector<Values> groups;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    visit(rows[i], i, stage, [&](const Site& site) {
+      keys.push_back(mapped(plan.order, [&](const SortKey& key) { return value(key.expr, site); }));
+      groups.push_back(values(plan.distinctOn, site));
+    });
+  }
+  const Rows before = rows;
+  for (size_t i = 0; i < rows.size() && !plan.distinctOn.empty(); ++i) {
+    Terms rivals;
+    for (size_t j = 0; j < rows.size(); ++j) {
+      rivals.push_back(smt::allOf({before[j].present, same(groups[i], groups[j]), comesFirst(keys, j, i, plan.order)}));
+      if (j > i) continue;
+      const Term tie = smt::allOf({rows[j].present, before[i].present, same(groups[i], groups[j]), same(keys[i], keys[j])});
+      stage.assumptions.push_back(implies(tie, same(valuesOf(rows[i]), valuesOf(rows[j]))));
+    }
+    rows[i].present = rows[i].present & !anyOf(rivals);
+    if (!shape_.spread) rows[i].copies = number(1);
+  }
+  if (plan.limit || plan.offset) cut(plan, rows, keys, stage);
+  return rows;
+}
+
+void Encoder::cut(const Plan& plan, Rows& rows, const std::vector<Values>& keys, Stage& stage) {
+  const Site site{stage.outer, truth(true), &stage.assumptions};
+  const Value limit = plan.limit ? value(plan.limit, site) : Value::nullLike(number(0));
+  const Value given = plan.offset ? value(plan.offset, site) : Value::of(number(0));
+  const Term offset = ite(given.null, number(0), given.value);
+  site.assume(atMost(number(0), offset) & (limit.null | atMost(number(0), limit.value)));
+  const Rational mostRows = static_cast<Wide>(rows.size()) * std::max(shape_.copies, 1);
+  if (!plan.offset && limit.value.isConstant() && limit.value->value >= mostRows) return;
+
+  const Rows before = rows;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    Terms ahead;
+    for (size_t j = 0; j < rows.size(); ++j) {
+      const Term first = plan.withTies ? precedes(keys[j], keys[i], plan.order) : comesFirst(keys, j, i, plan.order);
+      ahead.push_back(ite(before[j].present & first, before[j].copies, number(0)));
+    }
+    const Term start = sum(ahead);
+    const Term end = start + before[i].copies;
+    rows[i].present = smt::allOf({before[i].present, less(offset, end), limit.null | (less(start, offset + limit.value) & less(number(0), limit.value))});
+    if (before[i].copies.isConstant()) continue;
+    rows[i].copies = ite(limit.null, end, smaller(end, offset + limit.value)) - ite(less(start, offset), offset, start);
+  }
+  for (size_t i = 0; i < rows.size() && !plan.withTies; ++i) {
+    for (size_t j = 0; j < i; ++j) {
+      const Term splitTie = smt::allOf({before[i].present, before[j].present, !equal(rows[i].present, rows[j].present), same(keys[i], keys[j])});
+      site.assume(implies(splitTie, same(valuesOf(rows[i]), valuesOf(rows[j]))));
+    }
+  }
+}
+
+}  // namespace rowcover

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "schema/type.h"
+
+namespace rowcover {
+
+/// A value in PostgreSQL's text form, or NULL.
+using Datum = std::optional<std::string>;
+using Tuple = std::vector<Datum>;
+using Tuples = std::vector<Tuple>;
+
+struct Result {
+  std::vector<std::string> names;
+  std::vector<unsigned> typeIds;
+  Tuples rows;
+  size_t affected = 0;
+};
+
+/// All that the core asks of PostgreSQL.
+class Database {
+ public:
+  virtual ~Database() = default;
+  /// Runs one or more statements and returns the last one's result. Throws SqlError.
+  virtual Result run(const std::string& sql) = 0;
+  virtual Type typeWithId(unsigned id) = 0;
+};
+
+}  // namespace rowcover

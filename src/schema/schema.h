@@ -1,0 +1,108 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "schema/database.h"
+#include "util/text.h"
+
+namespace rowcover {
+
+struct Column {
+  std::string name;
+  std::string sql;  ///< The name, quoted if it must be.
+  Type type;
+  bool notNull = false;
+  bool alwaysIdentity = false;
+  bool usesSequence = false;
+  std::string defaultSql;
+  std::string generatedSql;
+  bool looseEquality = false;  ///< Under its collation, different texts can be equal.
+  Strings allowed;  ///< From the workload: the only values to use.
+  Strings examples;
+};
+
+struct Check {
+  std::string name;
+  std::string sql;
+  int valueColumn = -1;  ///< For a domain's check, the column that VALUE means.
+  bool holdsAlways = true;  ///< False if a database could break it (NOT VALID, one partition's): no proof may use it.
+};
+
+/// Two rows that pass `predicate` may not agree in all `keys`: a unique index or an exclusion constraint.
+struct Uniqueness {
+  std::string name;
+  Strings keys;       ///< SQL expressions.
+  Strings operators;  ///< What "agree" means for each key; empty for equality.
+  std::string predicate;
+  bool nullsAgree = false;
+  std::vector<int> columns;    ///< The keys, if all are plain columns.
+  std::vector<int> dependents;  ///< For a functional dependency: such rows may exist, but agree in these too.
+  bool primary = false;
+  bool holdsAlways = true;
+
+  bool isPlainKey() const { return !columns.empty() && predicate.empty() && operators.empty() && dependents.empty(); }
+};
+
+struct ForeignKey {
+  std::string name;
+  std::vector<int> columns;
+  int parent = 0;
+  std::vector<int> parentColumns;
+  bool matchFull = false;
+  bool holdsAlways = true;
+  std::string parentName;
+};
+
+struct Policy {
+  Strings roles;  ///< Every role that it applies to, or "public".
+  char command = '*';
+  bool permissive = true;
+  std::string sql;
+};
+
+/// A table or a view.
+struct Table {
+  int id = 0;
+  std::string schema;
+  std::string name;
+  std::string sql;  ///< As a statement names it under the default search path.
+  std::vector<Column> columns;
+  std::vector<Check> checks;
+  std::vector<Uniqueness> uniques;
+  std::vector<ForeignKey> foreignKeys;
+  std::string viewSql;
+  bool materialized = false;
+  bool hasTriggers = false;
+  bool hasHeirs = false;  ///< Rows of inheriting tables show up in it, free of its keys.
+  bool rowSecurity = false;
+  std::vector<Policy> policies;
+  Tuples seeded;  ///< Rows that the schema itself inserts.
+  size_t seededCount = 0;  ///< Of many, `seeded` has only those with the largest keys.
+
+  bool isView() const { return !viewSql.empty(); }
+  /// Changes whenever the table's definition or rows do.
+  std::string fingerprint() const;
+  /// The column's position, or -1.
+  int find(const std::string& column) const;
+};
+
+struct Schema {
+  std::vector<Table> tables;
+  Strings searchPath;
+  std::map<std::string, Strings> enums;  ///< Labels by type name.
+  std::set<std::string> aggregates;
+  std::set<std::string> setReturning;
+  std::set<std::string> volatiles;   ///< Built-in functions such as random().
+  std::set<std::string> changeable;  ///< Users' functions that are not declared IMMUTABLE.
+  std::string codeDigest;  ///< Changes with the server, and with any function, trigger, view, enum or grant.
+
+  /// Looks along the search path if `schema` is empty. Null if there is no such table.
+  const Table* find(const std::string& schema, const std::string& name) const;
+  /// Finds "table" or "schema.table" as a person writes it: in any case, if that is unambiguous.
+  const Table* findWritten(const std::string& name) const;
+};
+
+}  // namespace rowcover

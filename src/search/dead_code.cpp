@@ -1,0 +1,146 @@
+#include "search/dead_code.h"
+
+#include "search/abstraction.h"
+
+// A branch is covered by a row on which the leaf has the outcome and which then becomes an answer, or would if the
+// leaf were the other way. So it is dead if no such row gets through the enclosing filters and joins either way.
+namespace rowcover {
+namespace {
+
+constexpr unsigned kWorkPerProof = 300'000;
+
+bool isLeaf(const Expr& expr, int leaf) { return expr.op == Expr::Op::Leaf && expr.id == leaf; }
+
+/// Where the query's operators stand.
+struct Layout {
+  std::map<PlanPtr, std::vector<PlanPtr>> users;
+  std::set<PlanPtr> onlyLookedAt;  ///< In a subquery, any row that is looked at counts.
+  std::vector<PlanPtr> homes;      ///< The operators that have the leaf.
+  bool isUsable = true;
+
+  Layout(const Query& query, int leaf) {
+    const auto markInner = [&](const PlanPtr& root) { walk(root, [&](const PlanPtr& inner) { onlyLookedAt.insert(inner); }); };
+    const auto onPlan = [&](const PlanPtr& plan) {
+      for (const PlanPtr& input : plan->inputs) users[input].push_back(plan);
+      if (plan->op == Plan::Op::Except) markInner(plan->inputs[1]);
+      const bool hasLeaf = std::ranges::any_of(expressionsOf(*plan), [&](const ExprPtr& expr) {
+        return anyPart(expr, [&](const Expr& part) { return isLeaf(part, leaf); });
+      });
+      if (hasLeaf || contains(plan->leaves, leaf)) homes.push_back(plan);
+      for (size_t i = 0; plan->op == Plan::Op::Scan && i < plan->table->columns.size(); ++i) isUsable = isUsable && !plan->table->columns[i].looseEquality;
+    };
+    walk(query.root, onPlan, [&](const ExprPtr& expr) {
+      if (expr->plan) markInner(expr->plan);
+    });
+  }
+
+  /// The highest operator that a row of `plan` must pass, row by row, to matter.
+  PlanPtr top(const PlanPtr& plan) {
+    if (users[plan].size() != 1) return plan;
+    const PlanPtr& user = users[plan][0];
+    const bool passes = user->op == Plan::Op::Filter || (user->op == Plan::Op::Project && !user->keepsInput) ||
+                        (user->op == Plan::Op::Join && !user->keepsRight() && (!user->keepsLeft() || user->inputs[0] == plan));
+    return passes ? top(user) : plan;
+  }
+};
+
+class Prover {
+ public:
+  Prover(Universe& universe, smt::Engine& engine) : universe_(universe), engine_(engine) {}
+
+  /// Whether the facts that `gather` states contradict the term that it returns.
+  bool refutes(const std::function<Term(Abstraction&, std::vector<Fact>&)>& gather) {
+    Abstraction abstraction(universe_);
+    std::vector<Fact> facts;
+    const Term claim = gather(abstraction, facts);
+    append(facts, abstraction.keyFacts());
+    smt::Solver solver(engine_, kWorkPerProof, true);
+    solver.require(claim);
+    Terms switches;
+    for (const Fact& fact : facts) {
+      switches.push_back(universe_.internal(fmt::format("fact {}", switches.size()), {.isBoolean = true}));
+      solver.require(implies(switches.back(), fact.holds));
+    }
+    if (solver.check(switches) != smt::Answer::No) return false;
+    std::vector<size_t> core = solver.core();
+    for (size_t i = core.size(); i-- > 0;) {
+      std::vector<size_t> fewer = core;
+      fewer.erase(fewer.begin() + static_cast<int>(i));
+      if (solver.check(mapped(fewer, [&](size_t fact) { return switches[fact]; })) == smt::Answer::No) core = fewer;
+    }
+    for (const size_t fact : core) {
+      if (!facts[fact].text.empty()) addUnique(clashes, facts[fact].text);
+    }
+    return true;
+  }
+
+  /// Whether the operator might return a row on the way to which `mark`, if any, was hit.
+  bool admits(const PlanPtr& plan, int mark) {
+    return !refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
+      abstraction.rowOf(plan, facts);
+      return abstraction.hit(mark);
+    });
+  }
+
+  std::string explanation() const {
+    return clashes.empty() ? "it contradicts itself" : "it clashes with " + joinMapped(clashes, ", ", [](const std::string& text) { return "[" + text + "]"; });
+  }
+
+  Strings clashes;
+
+ private:
+  Universe& universe_;
+  smt::Engine& engine_;
+};
+
+/// The tree in which the leaf is still marked, but then counts as `to`.
+PlanPtr flipped(const PlanPtr& plan, int mark, bool to) {
+  return rewrite(plan, {}, [&](const ExprPtr& expr) -> ExprPtr {
+    if (!isLeaf(*expr, leafOf(mark))) return nullptr;
+    return make(Expr{.op = Expr::Op::Case, .type = Type::boolean(), .args = {expr, booleanConstant(to), booleanConstant(to)}});
+  });
+}
+
+bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
+  const int leaf = leafOf(mark);
+  Plan inner = *home;
+  inner.join = Plan::JoinType::Inner;
+  if (const auto position = std::ranges::find(home->leaves, leaf); position != home->leaves.end()) {
+    const size_t side = position - home->leaves.begin();
+    if (home->op != Plan::Op::Join) return !prover.admits(home->inputs[side], -1);
+    if (outcomeOf(mark) == Truth::True) return !prover.admits(make(inner), -1);
+    if (side == 1) std::swap(inner.inputs[0], inner.inputs[1]);
+    return prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
+      abstraction.assumeUnmatched(inner, facts);
+      return smt::truth(true);
+    });
+  }
+  const bool neverOccurs = prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
+    abstraction.lookAt(*home, facts);
+    return abstraction.hit(mark);
+  });
+  const bool filters = home->op == Plan::Op::Filter || home->op == Plan::Op::Join;
+  if (neverOccurs || layout.onlyLookedAt.contains(home) || (!filters && home->op != Plan::Op::Project)) return neverOccurs;
+  const PlanPtr top = home->join == Plan::JoinType::Inner ? layout.top(home) : make(inner);
+  if (prover.admits(top, mark)) return false;
+  return std::ranges::none_of(std::vector{true, false}, [&](bool to) {
+    return outcomeOf(mark) != (to ? Truth::True : Truth::False) && prover.admits(flipped(top, mark, to), mark);
+  });
+}
+
+}  // namespace
+
+std::optional<std::string> proveUnreachable(const Query& query, int mark, Universe& universe, smt::Engine& engine) {
+  Layout layout(query, leafOf(mark));
+  Prover prover(universe, engine);
+  if (!layout.isUsable || !std::ranges::all_of(layout.homes, [&](const PlanPtr& home) { return isDeadAt(home, mark, layout, prover); })) return {};
+  std::erase(prover.clashes, query.leaves[leafOf(mark)].text);
+  return prover.explanation();
+}
+
+std::optional<std::string> proveEmpty(const Query& query, Universe& universe, smt::Engine& engine) {
+  Prover prover(universe, engine);
+  return Layout(query, -2).isUsable && !prover.admits(query.root, -1) ? std::optional(prover.explanation()) : std::nullopt;
+}
+
+}  // namespace rowcover

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "coverage/branches.h"
+#include "encode/universe.h"
+#include "smt/solver.h"
+
+namespace rowcover {
+
+/// Tries to prove that no database of any size covers the branch. If so, says which conditions and constraints clash.
+std::optional<std::string> proveUnreachable(const Query& query, int mark, Universe& universe, smt::Engine& engine);
+/// Tries to prove that the query has no answer on any database.
+std::optional<std::string> proveEmpty(const Query& query, Universe& universe, smt::Engine& engine);
+
+}  // namespace rowcover

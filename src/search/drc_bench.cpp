@@ -1,0 +1,118 @@
+#include "search/drc_bench.h"
+
+#include "search/generalize.h"
+#include "search/measure.h"
+#include "util/error.h"
+
+namespace rowcover {
+
+DrcBench::DrcBench(const drc::Query& query, const std::string& resultSql, const Services& services, const SearchSettings& settings)
+    : query_(query), services_(services), settings_(settings), program_(compile(query)),
+      resultSql_(resultSql.empty() ? toSql(query, services.context.schema) : resultSql),
+      coverage_(bindQuery(coverageSql(query, services.context.schema), services.context)),
+      workbench_({&coverage_}, services.context, {}, settings), statements_(services.context.oracle.database()) {
+  solution_.notes = query.warnings;
+}
+
+bool DrcBench::isCovered(int leaf) const {
+  return std::ranges::any_of(found_, [&](const auto& entry) { return contains(entry.first, leaf); });
+}
+
+bool DrcBench::offer(Candidate candidate, size_t size) {
+  const GroundInstance ground = services_.grounder.ground(candidate.instance, {});
+  Fixture fixture{.script = ground.script, .rowCount = ground.rowCount};
+  try {
+    Trial trial(services_.context.oracle.database(), ground.script, services_.context.role);
+    fixture.expected = trial.outcome(statements_.execute(resultSql_, {}), false);
+    const Tuple covered = trial.run(statements_.execute(coverage_.sql, {})).rows.at(0);
+    for (size_t i = 0; i < covered.size(); ++i) {
+      if (covered[i] == "t") fixture.covers.push_back(static_cast<int>(i) + 1);
+    }
+  } catch (const SqlError& error) {
+    addUnique(solution_.notes, fmt::format("PostgreSQL refuted a candidate: {}", error.what()));
+    return false;
+  }
+  if (fixture.expected.rows.empty()) return false;
+  const auto known = found_.find(fixture.covers);
+  if (known != found_.end() && known->second.size <= size) return true;
+
+  fixture.expected.rows = sorted(fixture.expected.rows);
+  fixture.purposes = {"the query has an answer, and these leaves are covered: " + joinMapped(fixture.covers, ", ", [](int leaf) { return std::to_string(leaf); })};
+  if (settings_.generalizes) {
+    Encoder encoder = workbench_.encoderFor(candidate, true);
+    const DrcEncoding own = encode(encoder);
+    candidate.instance = generalize(encoder, candidate, own.satisfied & smt::allOf(mapped(fixture.covers, [&](int leaf) { return own.covered[leaf - 1]; })));
+  }
+  fixture.instance = std::make_shared<CInstance>(std::move(candidate.instance));
+  if (found_.empty()) solution_.secondsToFirst = stopwatch_.seconds();
+  if (settings_.onFound) settings_.onFound(fixture);
+  const size_t sequence = known == found_.end() ? found_.size() : known->second.sequence;
+  found_[fixture.covers] = {fixture, size, sequence};
+  return true;
+}
+
+Solution DrcBench::finish(bool complete, int rowBound) {
+  solution_.fixtures.resize(found_.size());
+  for (const auto& entry : found_) solution_.fixtures[entry.second.sequence] = entry.second.fixture;
+  solution_.tables = workbench_.tableNames();
+  solution_.rowBound = rowBound;
+  solution_.timedOut = !complete && workbench_.budget().timedOut();
+  solution_.exhausted = !complete && workbench_.budget().workLeft() == 0;
+  solution_.provedEmpty = complete && found_.empty();
+  solution_.branches = branchesOf(query_);
+  for (Branch& branch : solution_.branches) {
+    if (isCovered(branch.id)) {
+      branch.state = BranchState::Covered;
+    } else if (complete && !mentions(coverage_.sql, " LIKE ")) {
+      branch.state = BranchState::Bounded;
+      branch.reason = fmt::format("no database with up to {} a table covers it", counted(rowBound, "row"));
+    } else {
+      branch.reason = complete ? fmt::format("no database of sampled texts with up to {} a table covers it", counted(rowBound, "row"))
+                      : solution_.timedOut ? "the time ran out" : "the search ended before it was covered";
+    }
+  }
+  return std::move(solution_);
+}
+
+Solution searchDrc(const drc::Query& query, const Services& services, const SearchSettings& settings) {
+  constexpr int kDefaultRows = 4;
+  const int rows = settings.rows > 0 ? settings.rows : kDefaultRows;
+  DrcBench bench(query, "", services, settings);
+  Workbench& workbench = bench.workbench();
+  Rung& rung = workbench.rung({.rowsPerTable = rows}, true);
+  const DrcEncoding encoding = bench.encode(rung.encoder);
+  rung.require(encoding.satisfied);
+
+  bool sound = true;
+  const auto findNext = [&](Term goal, FindOptions& options) {
+    Finding finding = workbench.find(rung, goal, options);
+    if (!finding.candidate) return finding.answer;
+    Candidate& candidate = *finding.candidate;
+    rung.require(smt::anyOf(mapped(encoding.covered, [&](Term leaf) { return candidate.model.holds(leaf) ? !leaf : leaf; })));
+    const size_t size = candidate.instance.rows.size();
+    const size_t before = bench.count();
+    options.fewestRows = static_cast<int>(size);
+    sound = bench.offer(std::move(candidate), size) && bench.count() > before && sound;
+    return smt::Answer::Yes;
+  };
+  const auto isCapped = [&] { return settings.maxSolutions > 0 && bench.count() >= settings.maxSolutions; };
+  FindOptions options{.kept = encoding.covered};
+  // Under a cap, those that cover new leaves come first.
+  for (size_t round = 0; settings.maxSolutions > 0 && round < encoding.covered.size() && !isCapped(); ++round) {
+    Terms open;
+    for (size_t i = 0; i < encoding.covered.size(); ++i) {
+      if (!bench.isCovered(static_cast<int>(i) + 1)) open.push_back(encoding.covered[i]);
+    }
+    if (findNext(anyOf(open), options) != smt::Answer::Yes) break;
+  }
+  options.fewestRows = 0;
+  smt::Answer answer = smt::Answer::Yes;
+  while (answer == smt::Answer::Yes && !isCapped()) answer = findNext(smt::truth(true), options);
+  if (answer == smt::Answer::Yes) answer = rung.solver.check();
+  Solution solution = bench.finish(answer == smt::Answer::No && sound, rows);
+  solution.capped = answer == smt::Answer::Yes;
+  if (answer == smt::Answer::Unknown && !solution.timedOut) solution.exhausted = true;
+  return solution;
+}
+
+}  // namespace rowcover

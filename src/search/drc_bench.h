@@ -1,0 +1,61 @@
+#pragma once
+
+#include "coverage/trial.h"
+#include "drc/program.h"
+#include "search/sql_search.h"
+#include "search/workbench.h"
+#include "util/stopwatch.h"
+
+namespace rowcover {
+
+/// A DRC query over the row slots of one encoder.
+struct DrcEncoding {
+  Term satisfied;  ///< It has an answer, and no cell that it reads is NULL.
+  Terms covered;   ///< By leaf.
+};
+
+/// What the default search and the chase share for a DRC query: its encoding, PostgreSQL's verdict on a candidate,
+/// and the c-solution so far, which keeps the smallest c-instance for each coverage.
+class DrcBench {
+ public:
+  /// The expected results are those of `resultSql`, or else of the query's own translation.
+  DrcBench(const drc::Query& query, const std::string& resultSql, const Services& services, const SearchSettings& settings);
+
+  Workbench& workbench() { return workbench_; }
+  const SearchSettings& settings() const { return settings_; }
+  DrcEncoding encode(Encoder& encoder);
+  /// Whether a test holds of two values, as if it were positive.
+  Term test(Encoder& encoder, const drc::Formula& leaf, const Values& operands);
+
+  /// Loads the candidate. If it has answers and is the first or the smallest with its coverage, it is kept.
+  /// Returns false if PostgreSQL refutes it.
+  bool offer(Candidate candidate, size_t size);
+  bool isCovered(int leaf) const;
+  size_t count() const { return found_.size(); }
+  /// `complete`: no coverage within `rowBound` is missing.
+  Solution finish(bool complete, int rowBound);
+
+ private:
+  struct Found {
+    Fixture fixture;
+    size_t size = 0;
+    size_t sequence = 0;
+  };
+
+  const drc::Query& query_;
+  const Services& services_;
+  const SearchSettings& settings_;
+  Stopwatch stopwatch_;
+  drc::Program program_;
+  std::string resultSql_;
+  Query coverage_;
+  Workbench workbench_;
+  Statements statements_;
+  std::map<std::vector<int>, Found> found_;
+  Solution solution_;
+};
+
+/// The exact universal c-solution within the row bound, each c-instance with the fewest rows for its coverage.
+Solution searchDrc(const drc::Query& query, const Services& services, const SearchSettings& settings);
+
+}  // namespace rowcover

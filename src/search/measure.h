@@ -1,0 +1,17 @@
+#pragma once
+
+#include "coverage/branches.h"
+#include "drc/formula.h"
+#include "sql/bind.h"
+
+namespace rowcover {
+
+/// The query's branches, with those marked that the rows now in the database cover, and those that none could.
+/// It only reads. Throws SqlError if the query fails.
+std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters, const BindContext& context);
+std::vector<Branch> measureCoverage(const drc::Query& query, const BindContext& context);
+
+/// A branch for each leaf, all of them unknown.
+std::vector<Branch> branchesOf(const drc::Query& query);
+
+}  // namespace rowcover

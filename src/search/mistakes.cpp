@@ -1,0 +1,124 @@
+#include "encode/difference.h"
+#include "search/query_search.h"
+
+// The `miss` and `edge` goals: databases on which the query and a variant of it give different results.
+namespace rowcover {
+
+using smt::Answer;
+
+Term QuerySearch::goalOf(Encoded& encoding, size_t index) {
+  if (const auto found = encoding.variants.find(index); found != encoding.variants.end()) return found->second;
+  const Target& target = targets_[index];
+  const Answers other = encoding.rung->encoder.answers(target.root, query_.outputs, false);
+  // A write without RETURNING shows its caller only a count.
+  const bool byCount = !query_.returnsRows && encoding.rung->encoder.shape().extraRows <= first_.extraRows + 1;
+  Term differs = byCount ? sizesDiffer(encoding.answers, other) : resultsDiffer(encoding.answers, other, false);
+  if (target.variant.reorders) differs = differs | ordersDiffer(encoding.answers, other);
+  return encoding.variants[index] = other.assumed & differs;
+}
+
+std::vector<size_t> QuerySearch::likelyTold(Encoded& encoding, Kept& kept, const std::function<bool(size_t)>& wanted) {
+  std::vector<size_t> likely;
+  for (const auto& [index, goal] : encoding.variants) {
+    if (wanted(index) && !kept.tried.contains(index) && kept.candidate.model.holds(goal)) likely.push_back(index);
+  }
+  return likely;
+}
+
+std::vector<Rival> QuerySearch::rivals(const std::vector<size_t>& indexes) const {
+  return mapped(indexes, [&](size_t index) { return Rival{targets_[index].root, targets_[index].variant.reorders}; });
+}
+
+void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const std::vector<size_t>& told) {
+  kept.tried.insert(asked.begin(), asked.end());
+  for (const size_t position : told) {
+    Target& target = targets_[asked[position]];
+    kept.told.insert(asked[position]);
+    target.met = true;
+    covered_.insert(target.variant.mark);
+  }
+}
+
+void QuerySearch::pursueTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending) {
+  constexpr size_t kMostWishes = 3;
+  const Variant& variant = targets_[index].variant;
+  FindOptions options;
+  for (auto next = std::ranges::find(pending, index) + 1; next != pending.end() && options.wishes.size() < kMostWishes; ++next) {
+    const Target& other = targets_[*next];
+    if (!other.met && other.variant.goal == Goal::Edge && !dead_.contains(other.variant.mark)) options.wishes.push_back(goalOf(encoded(shape, exact_), *next));
+  }
+  Kept kept{.goal = variant.goal, .madeFor = index};
+  const auto always = [](const Verdict&) { return true; };
+  const auto beside = [&](Encoded& encoding) { return goalOf(encoding, index) & (needsChange_ ? encoding.shows : encoding.answers.any()); };
+  const auto alone = [&](Encoded& encoding) { return goalOf(encoding, index); };
+  Answer answer = variant.goal == Goal::Miss && !coverages_.empty() ? pursue(shape, beside, options, kept, always) : Answer::No;
+  if (answer != Answer::Yes) answer = pursue(shape, alone, options, kept, always);
+  if (answer == Answer::Yes) return keep(std::move(kept));
+  if (answer == Answer::Unknown) ++targets_[index].refutations;
+  noteFailure(variant.mark, answer, shape);
+}
+
+void QuerySearch::meetTargets(const Shape& shape, bool branchesOnly) {
+  constexpr int kMostFailures = 2;
+  std::vector<size_t> pending;
+  for (size_t index = 0; index < targets_.size(); ++index) {
+    const Target& target = targets_[index];
+    const int mark = target.variant.mark;
+    if (target.met || target.refutations >= kMostFailures || dead_.contains(mark) || (branchesOnly && (mark < 0 || !isOpen(mark)))) continue;
+    pending.push_back(index);
+  }
+  if (pending.empty() || mustStop()) return;
+  Encoded& encoding = encoded(shape, exact_);
+  for (const size_t index : pending) goalOf(encoding, index);
+  for (Kept& kept : kept_) {
+    if (!settings_.goals.contains(kept.goal)) continue;
+    const std::vector<size_t> asked = likelyTold(encoding, kept, [&](size_t index) { return !targets_[index].met; });
+    credit(kept, asked, referee_.tell(kept.candidate.instance, kept.verdict, rivals(asked)));
+  }
+  for (const size_t index : pending) {
+    const int mark = targets_[index].variant.mark;
+    if (mustStop()) return;
+    if (!targets_[index].met && (mark < 0 || !isDead(mark))) pursueTarget(shape, index, pending);
+  }
+}
+
+void QuerySearch::dropRedundant() {
+  for (Kept& spare : kept_) {
+    if (spare.goal == Goal::Solution) continue;
+    std::set<size_t> variants = spare.told;
+    Marks marks = spare.verdict.probe.marks;
+    std::vector<std::pair<Kept*, std::vector<size_t>>> standIns;
+    for (Kept& other : kept_) {
+      if (&other == &spare || other.dropped || !settings_.goals.contains(other.goal)) continue;
+      std::erase_if(marks, [&](int mark) { return other.verdict.probe.marks.contains(mark); });
+      // A miss has a passing row beside it, so only a fixture with an answer can stand in for one that has.
+      if (spare.goal == Goal::Miss && spare.verdict.probe.answers > 0 && other.verdict.probe.answers == 0) continue;
+      std::erase_if(variants, [&](size_t index) { return other.told.contains(index); });
+      const auto likely = likelyTold(encoded(spare.candidate.shape, exact_), other, [&](size_t index) { return variants.contains(index); });
+      for (const size_t index : likely) variants.erase(index);
+      if (!likely.empty()) standIns.emplace_back(&other, likely);
+    }
+    if (!variants.empty() || !marks.empty()) continue;
+    spare.dropped = std::ranges::all_of(standIns, [&](const auto& standIn) {
+      const auto& [other, asked] = standIn;
+      const std::vector<size_t> told = referee_.tell(other->candidate.instance, other->verdict, rivals(asked));
+      credit(*other, asked, told);
+      return told.size() == asked.size();
+    });
+  }
+}
+
+void QuerySearch::findMissesAndEdges() {
+  for (Variant& variant : variantsOf(query_)) {
+    if (settings_.goals.contains(variant.goal)) targets_.push_back({.variant = variant, .root = variant.build()});
+  }
+  const int start = first_.copies > 0 ? 1 : std::max(first_.extraRows, 1);
+  if (first_.copies > 0) meetTargets(first_, false);
+  meetTargets({.extraRows = start}, false);
+  meetTargets({.extraRows = start + 1}, false);
+  for (const Shape& shape : thresholds_) meetTargets(shape, false);
+  meetTargets({.extraRows = start + 2}, true);
+  dropRedundant();
+}
+
+}  // namespace rowcover

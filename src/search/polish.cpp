@@ -1,0 +1,125 @@
+#include "search/polish.h"
+
+#include "values/calendar.h"
+
+namespace rowcover {
+namespace {
+
+using Role = Meaning::Role;
+
+class Polisher {
+ public:
+  Polisher(Universe& universe, smt::ModelEditor& editor, int attempt) : universe_(universe), editor_(editor), attempt_(attempt) {
+    for (const Term variable : editor.variables()) {
+      const Meaning& meaning = universe.meaningOf(variable);
+      if ((meaning.role != Role::Value && meaning.role != Role::Nullness) || !isThere(meaning)) continue;
+      (meaning.role == Role::Value ? values_ : nulls_).push_back(variable);
+      if (meaning.role == Role::Value) classes_[universe.classOf(meaning.origin)].push_back(variable);
+    }
+  }
+
+  void run() {
+    for (int pass = 0; pass < 2; ++pass) {
+      for (const Term flag : nulls_) settleNull(flag);
+      for (const Term variable : values_) {
+        if (variable->variable->choices.size() != 1 && !settled_.contains(variable->id)) settleValue(variable);
+      }
+    }
+  }
+
+ private:
+  bool isThere(const Meaning& meaning) {
+    return meaning.origin.table == Origin::kParameter || editor_.valueOf(universe_.present(universe_.schema().tables[meaning.origin.table], meaning.slot)) != 0;
+  }
+
+  void settleNull(Term flag) {
+    const Rational wanted = flag->variable->preferred;
+    if (editor_.valueOf(flag) == wanted || editor_.tryToSet({{flag, wanted}}) || wanted != 0) return;
+    // The value beside a NULL is arbitrary, so it may have to change too.
+    const Meaning meaning = universe_.meaningOf(flag);
+    const Term value = meaning.origin.table == Origin::kParameter ? universe_.parameter(meaning.origin.column).value
+                                                                  : universe_.cell(universe_.schema().tables[meaning.origin.table], meaning.slot, meaning.origin.column).value;
+    for (const Rational& candidate : candidates(value)) {
+      if (editor_.tryToSet({{flag, 0}, {value, candidate}})) return;
+    }
+  }
+
+  /// Best first: values that suit the column, then round ones near its constants, then near the present value.
+  Numbers candidates(Term variable) {
+    const Meaning& meaning = universe_.meaningOf(variable);
+    Numbers values = meaning.preferences;
+    std::rotate(values.begin(), values.begin() + static_cast<int>(static_cast<size_t>(3 * attempt_) % values.size()), values.end());
+    if (variable->isBoolean || !variable->variable->choices.empty()) return values;
+    const Type& type = meaning.type;
+    const Rational unit = type.isInstant() ? kSecondsInDay : type.kind == Kind::Interval ? 3600 : 1;
+    Numbers near;
+    for (const ExprPtr& constant : universe_.hints(meaning.origin).constants) {
+      if (constant->type.family() == type.family()) addUnique(near, universe_.constant(constant->value, constant->type).value->value);
+    }
+    for (const int distance : type.isInstant() ? std::vector{3, 5, 12, 2, 1, 40} : std::vector{5, 10, 2, 3, 1, 50}) {
+      for (const Rational& constant : near) append(values, Numbers{constant.roundedTo(unit) + unit * distance, constant.roundedTo(unit) - unit * distance});
+    }
+    if (type.isNumber()) {
+      std::erase_if(values, [](const Rational& value) { return value <= 0; });
+      for (int power = 0; power < 7; ++power) append(values, mapped(Numbers{1, 2, 5}, [&](const Rational& digit) { return digit * Rational::powerOfTen(power); }));
+    }
+    const Rational now = editor_.valueOf(variable);
+    for (const Rational& step : {unit * 100, unit * 10, unit, unit / (type.isNumber() ? 2 : 24)}) {
+      for (const Rational& value : {(now / step).floor() * step, -((-now / step).floor() * step)}) {
+        if (value != 0 || !type.isNumber()) values.push_back(value);
+      }
+    }
+    return values;
+  }
+
+  void settleValue(Term variable) {
+    const Rational now = editor_.valueOf(variable);
+    Terms alike;
+    std::set<Rational> taken;
+    for (const Term other : classes_[universe_.classOf(universe_.meaningOf(variable).origin)]) {
+      if (other != variable && !variable->isBoolean) taken.insert(editor_.valueOf(other));
+      if (editor_.valueOf(other) == now) alike.push_back(other);
+    }
+    const Numbers wanted = candidates(variable);
+    for (const Terms& moved : {Terms{variable}, alike}) {
+      for (const Rational& value : wanted) {
+        const bool staysPut = value == now && (moved.size() > 1 || alike.size() == 1);
+        if (taken.contains(value) && !staysPut) continue;
+        if (staysPut || editor_.tryToSet(mapped(moved, [&](Term cell) { return std::pair(cell, value); }))) {
+          if (value == wanted[0]) settled_.insert(variable->id);
+          return;
+        }
+      }
+      if (alike.size() == 1) break;
+    }
+    // Better a value that another cell has than a negative price.
+    for (size_t i = 0; now <= 0 && universe_.meaningOf(variable).type.isNumber() && i < wanted.size(); ++i) {
+      if (editor_.tryToSet({{variable, wanted[i]}})) return;
+    }
+  }
+
+  Universe& universe_;
+  smt::ModelEditor& editor_;
+  int attempt_;
+  Terms values_;
+  Terms nulls_;
+  std::map<Origin, Terms> classes_;
+  std::set<uint32_t> settled_;
+};
+
+}  // namespace
+
+void dropSpareRows(Universe& universe, smt::ModelEditor& editor) {
+  for (bool dropped = true; dropped;) {
+    dropped = false;
+    for (auto variable = editor.variables().rbegin(); variable != editor.variables().rend(); ++variable) {
+      const Role role = universe.meaningOf(*variable).role;
+      const bool isSwitch = role == Role::Presence || (role == Role::Internal && (*variable)->isBoolean);
+      if (isSwitch && editor.valueOf(*variable) != 0 && editor.tryToSet({{*variable, 0}})) dropped = true;
+    }
+  }
+}
+
+void polishValues(Universe& universe, smt::ModelEditor& editor, int attempt) { Polisher(universe, editor, attempt).run(); }
+
+}  // namespace rowcover

@@ -1,0 +1,216 @@
+#include "encode/difference.h"
+#include "search/dead_code.h"
+#include "search/generalize.h"
+#include "search/query_search.h"
+#include "util/error.h"
+
+namespace rowcover {
+
+using smt::Answer;
+
+Solution searchSql(const Query& query, const PinnedParameters& pinned, const Services& services, const SearchSettings& settings) {
+  return QuerySearch(query, pinned, services, settings).run();
+}
+
+Solution searchScenario(const Query& query, const PinnedParameters& pinned, const Services& services, SearchSettings settings) {
+  settings.goals = {Goal::Solution};
+  return QuerySearch(query, pinned, services, settings).runOnce();
+}
+
+QuerySearch::QuerySearch(const Query& query, const PinnedParameters& pinned, const Services& services, const SearchSettings& settings)
+    : query_(query), settings_(settings), bench_({&query}, services.context, pinned, settings),
+      referee_(query, services.context.schema, services.context.oracle.database(), services.grounder, services.context.role),
+      branches_(branchesOf(query)), thresholds_(thresholdShapes({&query}, bench_.universe().footprint())) {}
+
+Solution QuerySearch::runOnce() {
+  branches_.clear();
+  needsChange_ = false;
+  if (findFirstSolution()) solution_.fixtures.push_back(fixtureOf(kept_[0]));
+  solution_.tables = bench_.tableNames();
+  return std::move(solution_);
+}
+
+Solution QuerySearch::run() {
+  for (const auto phase : {&QuerySearch::findSolutions, &QuerySearch::findMissesAndEdges, &QuerySearch::findRemainingBranches}) {
+    try {
+      (this->*phase)();
+    } catch (const std::overflow_error& error) {
+      addUnique(solution_.notes, std::string("the search stopped early: ") + error.what());
+    }
+  }
+  solution_.timedOut = bench_.budget().timedOut();
+  solution_.exhausted = bench_.budget().workLeft() == 0;
+  // Proofs get a budget of their own, so that a hard search doesn't hide dead code.
+  bench_.budget().renew();
+  settleBranches(solution_);
+  for (Kept& kept : kept_) {
+    if (!kept.dropped && settings_.goals.contains(kept.goal)) solution_.fixtures.push_back(fixtureOf(kept));
+  }
+  std::ranges::stable_sort(solution_.fixtures, {}, &Fixture::goal);
+  solution_.tables = bench_.tableNames();
+  if (kept_.empty() && !lastRefutation_.empty()) solution_.notes.push_back("PostgreSQL refuted every candidate; the last time, " + lastRefutation_);
+  return std::move(solution_);
+}
+
+bool QuerySearch::mustStop() {
+  constexpr int kMostRefutations = 150;
+  return bench_.budget().isSpent() || refutations_ >= kMostRefutations;
+}
+
+QuerySearch::Encoded& QuerySearch::encoded(const Shape& shape, bool exact) {
+  Rung& rung = bench_.rung(shape, exact);
+  if (const auto found = encodings_.find(&rung); found != encodings_.end()) return found->second;
+  Encoded encoding{&rung, rung.encoder.answers(query_.root, query_.outputs, true)};
+  encoding.marks = encoding.answers.marks();
+  const Answers bare = Encoder(bench_.universe(), bench_.queries(), {.empty = true}, exact).answers(query_.root, query_.outputs, false);
+  encoding.shows = encoding.answers.any() & (bare.any().isFalse() ? smt::truth(true) : resultsDiffer(encoding.answers, bare, false));
+  return encodings_[&rung] = std::move(encoding);
+}
+
+bool QuerySearch::confirm(Encoded& encoding, Kept& kept, const Acceptance& accepts) {
+  std::vector<size_t> asked = likelyTold(encoding, kept, [&](size_t index) { return !targets_[index].met; });
+  if (kept.madeFor) addUnique(asked, *kept.madeFor);
+  for (const GroundingOptions& grounding : Referee::groundings(kept.candidate.instance)) {
+    auto judgement = referee_.judge(kept.candidate.instance, grounding, rivals(asked));
+    if (const auto* refutation = std::get_if<Refutation>(&judgement)) {
+      lastRefutation_ = refutation->reason;
+      exact_ = exact_ || refutation->queryFailed;
+      continue;
+    }
+    kept.verdict = std::get<Verdict>(std::move(judgement));
+    const bool tells = !kept.madeFor || std::ranges::any_of(kept.verdict.told, [&](size_t position) { return asked[position] == kept.madeFor; });
+    if (tells && accepts(kept.verdict)) {
+      credit(kept, asked, kept.verdict.told);
+      return true;
+    }
+    lastRefutation_ = "the rows did not meet the goal";
+  }
+  ++refutations_;
+  if (getenv("RC_DEBUG")) fmt::print(stderr, "REFUTED {} / {}\n{}{}\n", lastRefutation_, kept.madeFor ? targets_[*kept.madeFor].variant.purpose : "", render(kept.candidate.instance, "  "), kept.verdict.ground.script);
+  return false;
+}
+
+// Returns Unknown if every candidate was refuted.
+Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&)>& goal, FindOptions options, Kept& result, const Acceptance& accepts) {
+  const int attempts = kept_.empty() ? 4 : 2;
+  for (options.attempt = 0; options.attempt < attempts && !mustStop(); ++options.attempt) {
+    Encoded& encoding = encoded(shape, exact_ || options.attempt % 2 == 1);
+    Finding finding = bench_.find(*encoding.rung, encoding.answers.assumed & goal(encoding), options);
+    if (!finding.candidate) {
+      if (finding.answer == Answer::Unknown) lastRefutation_.clear();
+      return options.attempt == 0 ? finding.answer : Answer::Unknown;
+    }
+    result.candidate = std::move(*finding.candidate);
+    result.tried.clear();
+    if (confirm(encoding, result, accepts)) return Answer::Yes;
+    options.wishes.clear();
+    options.minimal = true;
+  }
+  return Answer::Unknown;
+}
+
+void QuerySearch::keep(Kept kept) {
+  if (settings_.goals.contains(kept.goal)) covered_.insert(kept.verdict.probe.marks.begin(), kept.verdict.probe.marks.end());
+  if (kept.goal == Goal::Solution && settings_.onFound) settings_.onFound(fixtureOf(kept));
+  kept_.push_back(std::move(kept));
+}
+
+void QuerySearch::noteFailure(int mark, Answer answer, const Shape& shape) {
+  Doubt& doubt = doubts_[mark];
+  if (answer == Answer::Unknown) {
+    doubt.reason = lastRefutation_.empty() ? "the solver gave up" : "PostgreSQL refuted the candidates: " + lastRefutation_;
+  } else if (!encoded(shape, exact_).rung->encoder.isApproximate() && shape.copies == 0) {
+    doubt.searchedRows = std::max(doubt.searchedRows, shape.level());
+  }
+}
+
+bool QuerySearch::isDead(int mark) {
+  if (isOpen(mark) && !unprovable_.contains(mark)) {
+    const std::optional<std::string> proof = proveUnreachable(query_, mark, bench_.universe(), bench_.engine());
+    if (proof) dead_[mark] = *proof;
+    if (!proof && !bench_.budget().isSpent()) unprovable_.insert(mark);
+  }
+  return dead_.contains(mark);
+}
+
+// Outcomes that change no result can still occur beside an answer: the second arm of an OR, or a row in a subquery.
+void QuerySearch::findRemainingBranches() {
+  if (!settings_.goals.contains(Goal::Miss) || kept_.empty()) return;
+  std::vector<Shape> shapes{{.extraRows = first_.extraRows + 1}, {.extraRows = first_.extraRows + 2}};
+  append(shapes, thresholds_);
+  for (const Shape& shape : shapes) {
+    for (const Branch& branch : branches_) {
+      if (mustStop() || !isOpen(branch.mark) || isDead(branch.mark)) continue;
+      const auto goal = [&](Encoded& encoding) { return encoding.marks.contains(branch.mark) ? encoding.marks.at(branch.mark) : smt::truth(false); };
+      Kept kept{.goal = Goal::Miss, .mark = branch.mark};
+      const Answer answer = pursue(shape, goal, {}, kept, [&](const Verdict& verdict) { return verdict.probe.marks.contains(branch.mark); });
+      if (answer == Answer::Yes) keep(std::move(kept));
+      if (answer != Answer::Yes) noteFailure(branch.mark, answer, shape);
+    }
+  }
+}
+
+void QuerySearch::settleBranches(Solution& solution) {
+  for (Branch& branch : branches_) {
+    const Doubt& doubt = doubts_[branch.mark];
+    if (covered_.contains(branch.mark)) {
+      branch.state = BranchState::Covered;
+    } else if (isDead(branch.mark)) {
+      branch.state = BranchState::Unreachable;
+      branch.reason = dead_.at(branch.mark);
+    } else if (!settings_.goals.contains(branch.outcome == Truth::True ? Goal::Solution : Goal::Miss)) {
+      branch.reason = "its goal is switched off";
+    } else if (solution.timedOut || solution.exhausted) {
+      branch.reason = solution.timedOut ? "the time ran out" : "the budget of solver work ran out";
+    } else if (doubt.reason.empty() && doubt.searchedRows > 0) {
+      branch.state = BranchState::Bounded;
+      branch.reason = fmt::format("no database with up to {} a table covers it", counted(doubt.searchedRows, "row"));
+    } else {
+      branch.reason = !doubt.reason.empty() ? doubt.reason : solution.notes.empty() ? "none of the sampled values and row combinations covers it" : solution.notes.back();
+    }
+  }
+  solution.branches = branches_;
+}
+
+CInstance QuerySearch::generalized(Kept& kept) {
+  try {
+    Encoder encoder = bench_.encoderFor(kept.candidate, kept.madeFor.has_value());
+    const Answers answers = encoder.answers(query_.root, query_.outputs, true);
+    Terms parts{answers.assumed};
+    if (!kept.verdict.outcome.rows.empty() && kept.verdict.probe.answers > 0) parts.push_back(answers.any());
+    for (const auto& [mark, holds] : answers.marks()) {
+      if (kept.verdict.probe.marks.contains(mark) && (outcomeOf(mark) == Truth::True || mark == kept.mark)) parts.push_back(holds);
+    }
+    if (kept.madeFor) {
+      const Answers other = encoder.answers(targets_[*kept.madeFor].root, query_.outputs, false);
+      parts.push_back(resultsDiffer(answers, other, false) | ordersDiffer(answers, other));
+    }
+    return generalize(encoder, kept.candidate, allOf(parts));
+  } catch (const std::overflow_error&) {
+    return kept.candidate.instance;
+  }
+}
+
+Fixture QuerySearch::fixtureOf(Kept& kept) {
+  Fixture fixture{.goal = kept.goal, .script = kept.verdict.ground.script, .rowCount = kept.verdict.ground.rowCount,
+                  .parameters = kept.candidate.instance.parameterValues(), .expected = kept.verdict.outcome, .grounding = kept.verdict.grounding};
+  Marks marks = kept.verdict.probe.marks;
+  if (kept.madeFor) fixture.purposes.push_back(targets_[*kept.madeFor].variant.purpose);
+  for (const size_t index : kept.told) {
+    marks.insert(targets_[index].variant.mark);
+    if (kept.goal != Goal::Solution) addUnique(fixture.purposes, targets_[index].variant.purpose);
+  }
+  Strings holding;
+  for (const Branch& branch : branches_) {
+    if (marks.contains(branch.mark)) fixture.covers.push_back(branch.id);
+    if (branch.mark == kept.mark) fixture.purposes.insert(fixture.purposes.begin(), describe(branch) + " on the way to an answer");
+    if (branch.outcome == Truth::True && kept.verdict.probe.marks.contains(branch.mark)) holding.push_back("[" + branch.text + "]");
+  }
+  if (kept.goal == Goal::Solution) {
+    fixture.purposes = {holding.empty() ? "the query has an answer" : "the query has an answer, with these conditions true: " + join(holding, ", ")};
+  }
+  fixture.instance = std::make_shared<CInstance>(settings_.generalizes ? generalized(kept) : kept.candidate.instance);
+  return fixture;
+}
+
+}  // namespace rowcover

@@ -1,0 +1,134 @@
+#include "search/workbench.h"
+
+#include "search/polish.h"
+
+namespace rowcover {
+namespace {
+
+constexpr double kWorkPerQuery = 60e6;
+constexpr double kWorkPerCheck = 1.5e6;
+
+int rowCount(const Terms& presences, const smt::Assignment& assignment) {
+  return static_cast<int>(std::ranges::count_if(presences, [&](Term present) {
+    const auto found = assignment.find(present->variable->index);
+    return found != assignment.end() && found->second != 0;
+  }));
+}
+
+}  // namespace
+
+Rung::Rung(Universe& universe, smt::Engine& engine, const std::vector<const Query*>& queries, const Shape& shape, bool exact, unsigned workPerCheck)
+    : encoder(universe, queries, shape, exact), constraints(encoder.constraints()), presences(encoder.presences()), solver(engine, workPerCheck) {
+  solver.require(constraints);
+}
+
+void Rung::require(Term formula) {
+  constraints = constraints & formula;
+  solver.require(formula);
+}
+
+Workbench::Workbench(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned, const SearchSettings& settings)
+    : queries_(std::move(queries)), universe_(queries_, context, pinned, settings.seed),
+      workPerCheck_(static_cast<unsigned>(std::min(kWorkPerCheck * settings.effort, 4e9))),
+      budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout), engine_(budget_) {}
+
+Rung& Workbench::rung(const Shape& shape, bool exact) {
+  std::unique_ptr<Rung>& rung = rungs_[fmt::format("{} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable, shape.widestJoin, shape.copies, shape.spread, exact)];
+  if (!rung) rung = std::make_unique<Rung>(universe_, engine_, queries_, shape, exact, workPerCheck_);
+  return *rung;
+}
+
+Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
+  constexpr int kRowsForWishes = 3;
+  if (goal.isFalse()) return {smt::Answer::No};
+  smt::Solver& solver = rung.solver;
+  // Without a scope, the solver keeps what it learns.
+  std::optional<smt::Solver::Scope> scope;
+  if (!goal.isTrue() || !options.wishes.empty()) scope.emplace(solver);
+  solver.require(goal);
+  smt::Answer answer = options.fewestRows > 0 ? solver.check({atMost(rung.presences, options.fewestRows)}) : smt::Answer::No;
+  const int fewest = options.fewestRows + (answer == smt::Answer::Yes || options.fewestRows == 0 ? 0 : 1);
+  if (answer != smt::Answer::Yes) answer = solver.check();
+  if (answer != smt::Answer::Yes) return {answer};
+
+  Term formula = rung.constraints & goal;
+  std::optional<smt::ModelEditor> editor;
+  const auto takeModel = [&] {
+    editor.emplace(formula, solver.model());
+    dropSpareRows(universe_, *editor);
+    return rowCount(rung.presences, editor->assignment());
+  };
+  int rows = takeModel();
+  while (options.minimal && rows > fewest && solver.check({atMost(rung.presences, rows - 1)}) == smt::Answer::Yes) rows = takeModel();
+  const Term room = atMost(rung.presences, rows + kRowsForWishes);
+  for (const Term wish : options.wishes) {
+    if (solver.check({wish, room}) != smt::Answer::Yes) continue;
+    formula = formula & wish;
+    takeModel();
+    solver.require(wish);
+  }
+  if (!options.kept.empty()) {
+    smt::Model rough(editor->assignment());
+    editor.emplace(formula & smt::allOf(mapped(options.kept, [&](Term term) { return rough.holds(term) ? term : !term; })), rough.assignment());
+  }
+  polishValues(universe_, *editor, options.attempt);
+  smt::Model model(editor->assignment());
+  CInstance instance = exampleWorld(rung.encoder, model);
+  return {answer, Candidate{std::move(model), std::move(instance), rung.encoder.shape()}};
+}
+
+Entry Workbench::entryFor(const Value& value, Origin origin, smt::Model& model) {
+  if (model.holds(value.null)) return {};
+  const Rational code = model.valueOf(value.value);
+  const Type& type = universe_.typeOf(origin);
+  Entry entry{.example = universe_.codec().decode(type, code)};
+  const Hints& hints = universe_.hints(origin);
+  if (!type.isInstant() || hints.clockBounds.empty()) return entry;
+  // A time keeps its distance from the nearest constant, which is a fixed date or moves with the clock.
+  std::optional<Rational> nearest;
+  for (const ExprPtr& constant : hints.constants) {
+    if (!constant->type.isInstant()) continue;
+    const Rational offset = code - universe_.constant(constant->value, constant->type).value->value;
+    if (nearest && nearest->abs() <= offset.abs()) continue;
+    nearest = entry.clockOffset = offset;
+    entry.clockBound = constant->readsClock ? constant : nullptr;
+  }
+  return entry;
+}
+
+CInstance Workbench::exampleWorld(Encoder& encoder, smt::Model& model) {
+  CInstance instance;
+  for (const auto& [id, use] : universe_.footprint().tables) {
+    const Table& table = *use.table;
+    for (const int slot : encoder.slots(table)) {
+      if (slot < 0 || !model.holds(universe_.present(table, slot))) continue;
+      InstanceRow& row = instance.rows.emplace_back(InstanceRow{&table});
+      for (const int column : use.live) {
+        if (!table.columns[column].generatedSql.empty()) continue;
+        const Entry entry = entryFor(universe_.cell(table, slot, column), {id, column}, model);
+        if (entry.example || use.read.contains(column) || !table.columns[column].defaultSql.empty()) row.cells[column] = entry;
+      }
+      if (slot != 0 || !model.holds(encoder.isCopied(table))) continue;
+      row.copies = encoder.shape().copies;
+      row.varied = encoder.copyable().at(id);
+    }
+  }
+  for (int i = 0; i < static_cast<int>(universe_.parameterCount()); ++i) {
+    instance.parameters.push_back(entryFor(universe_.parameter(i), {Origin::kParameter, i}, model));
+  }
+  return instance;
+}
+
+Encoder Workbench::encoderFor(Candidate& candidate, bool exact) {
+  Shape shape = candidate.shape;
+  shape.widestJoin = 4096;
+  Encoder encoder(universe_, queries_, shape, exact);
+  encoder.keepSlots([&](const Table& table, int slot) { return candidate.model.holds(universe_.present(table, slot)); });
+  return encoder;
+}
+
+Strings Workbench::tableNames() const {
+  return mapped(universe_.footprint().tables, [](const auto& entry) { return entry.second.table->sql; });
+}
+
+}  // namespace rowcover

@@ -1,0 +1,111 @@
+#include "smt/solver.h"
+
+#include <unordered_set>
+#include <utility>
+
+#include "smt/translator.h"
+
+namespace rowcover::smt {
+
+Budget::Budget(uint64_t work, double seconds) : whole_(work), work_(work) {
+  if (seconds > 0) deadline_ = std::chrono::steady_clock::now() + std::chrono::microseconds(static_cast<int64_t>(seconds * 1e6));
+}
+
+std::optional<double> Budget::secondsLeft() const {
+  if (!deadline_) return {};
+  return std::chrono::duration<double>(*deadline_ - std::chrono::steady_clock::now()).count();
+}
+
+struct Engine::State {
+  z3::context context;
+  Translator integers{context, false};
+  Translator reals{context, true};
+  uint64_t workDone = 0;
+};
+
+Engine::Engine(Budget& budget) : budget_(budget), state_(std::make_unique<State>()) {}
+Engine::~Engine() = default;
+
+struct Solver::State {
+  z3::solver solver;
+  Translator& translator;
+  std::unordered_set<uint32_t> seen;
+  Terms seenInOrder;
+  std::vector<z3::expr> assumed;
+};
+
+Solver::Solver(Engine& engine, unsigned workPerCheck, bool reals)
+    : engine_(engine),
+      state_(std::make_unique<State>(State{z3::solver(engine.state_->context, z3::solver::simple()),
+                                           reals ? engine.state_->reals : engine.state_->integers})) {
+  z3::params settings(engine.state_->context);
+  settings.set("rlimit", workPerCheck);
+  settings.set("ctrl_c", false);
+  settings.set("arith.solver", 2U);  // The older simplex is several times faster on these small problems.
+  settings.set("relevancy", 0U);
+  if (const auto seconds = engine.budget().secondsLeft()) settings.set("timeout", static_cast<unsigned>(std::max(*seconds * 1000, 1.0)));
+  state_->solver.set(settings);
+}
+
+Solver::~Solver() = default;
+
+void Solver::introduce(Term term) {
+  if (!state_->seen.insert(term->id).second) return;
+  state_->seenInOrder.push_back(term);
+  for (const Term arg : term->args) introduce(arg);
+  if (term->op != Op::Variable) return;
+  if (const z3::expr bounds = state_->translator.bounds(term); !bounds.is_true()) state_->solver.add(bounds);
+}
+
+void Solver::require(Term formula) {
+  introduce(formula);
+  state_->solver.add(state_->translator.formula(formula));
+}
+
+Answer Solver::check(const Terms& assumptions) {
+  if (engine_.budget().isSpent()) return Answer::Unknown;
+  z3::expr_vector literals(engine_.state_->context);
+  state_->assumed.clear();
+  for (const Term assumption : assumptions) {
+    introduce(assumption);
+    state_->assumed.push_back(state_->translator.formula(assumption));
+    literals.push_back(state_->assumed.back());
+  }
+  const z3::check_result result = state_->solver.check(literals);
+  const z3::stats statistics = state_->solver.statistics();
+  for (unsigned i = 0; i < statistics.size(); ++i) {
+    if (statistics.key(i) != "rlimit count") continue;
+    const uint64_t total = statistics.is_uint(i) ? statistics.uint_value(i) : static_cast<uint64_t>(statistics.double_value(i));
+    engine_.budget().spend(total - std::exchange(engine_.state_->workDone, total));
+  }
+  return result == z3::sat ? Answer::Yes : result == z3::unsat ? Answer::No : Answer::Unknown;
+}
+
+Assignment Solver::model() const {
+  const z3::model model = state_->solver.get_model();
+  Assignment assignment;
+  for (const Term term : state_->seenInOrder) {
+    if (term->op == Op::Variable) assignment[term->variable->index] = state_->translator.read(model, term);
+  }
+  return assignment;
+}
+
+std::vector<size_t> Solver::core() const {
+  std::unordered_set<unsigned> clashing;
+  for (const z3::expr& literal : state_->solver.unsat_core()) clashing.insert(literal.id());
+  std::vector<size_t> positions;
+  for (size_t i = 0; i < state_->assumed.size(); ++i) {
+    if (clashing.contains(state_->assumed[i].id())) positions.push_back(i);
+  }
+  return positions;
+}
+
+Solver::Scope::Scope(Solver& solver) : solver_(solver), seen_(solver.state_->seenInOrder.size()) { solver.state_->solver.push(); }
+
+Solver::Scope::~Scope() {
+  State& state = *solver_.state_;
+  Z3_solver_pop(state.solver.ctx(), state.solver, 1);
+  for (; state.seenInOrder.size() > seen_; state.seenInOrder.pop_back()) state.seen.erase(state.seenInOrder.back()->id);
+}
+
+}  // namespace rowcover::smt

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <optional>
+
+#include "smt/model.h"
+
+namespace rowcover::smt {
+
+enum class Answer { Yes, No, Unknown };
+
+/// What one query may spend. Work is counted in Z3's deterministic units, so that the output doesn't depend on the
+/// machine; the deadline is the last resort.
+class Budget {
+ public:
+  Budget(uint64_t work, double seconds);
+  void spend(uint64_t work) { work_ -= std::min(work, work_); }
+  /// Starts afresh, without a deadline.
+  void renew() { *this = Budget(whole_, 0); }
+  void dropWorkLimit() { work_ = UINT64_MAX; }
+  uint64_t workLeft() const { return work_; }
+  /// Nothing if there is no deadline.
+  std::optional<double> secondsLeft() const;
+  bool timedOut() const { return secondsLeft().value_or(1) <= 0; }
+  bool isSpent() const { return work_ == 0 || timedOut(); }
+
+ private:
+  uint64_t whole_;
+  uint64_t work_;
+  std::optional<std::chrono::steady_clock::time_point> deadline_;
+};
+
+/// A Z3 context with the translations of the current arena's terms. One serves all solvers of a query.
+class Engine {
+ public:
+  explicit Engine(Budget& budget);
+  ~Engine();
+  Budget& budget() { return budget_; }
+
+ private:
+  friend class Solver;
+  struct State;
+  Budget& budget_;
+  std::unique_ptr<State> state_;
+};
+
+/// An incremental solver.
+class Solver {
+ public:
+  /// Each check stops after `workPerCheck`. Variables without a step need `reals`.
+  Solver(Engine& engine, unsigned workPerCheck, bool reals = false);
+  ~Solver();
+
+  void require(Term formula);
+  Answer check(const Terms& assumptions = {});
+  /// After Yes.
+  Assignment model() const;
+  /// After No: the positions of assumptions that clash.
+  std::vector<size_t> core() const;
+
+  /// What is required while it lives is forgotten afterwards.
+  class Scope {
+   public:
+    explicit Scope(Solver& solver);
+    ~Scope();
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+
+   private:
+    Solver& solver_;
+    size_t seen_;
+  };
+
+ private:
+  struct State;
+  void introduce(Term term);
+
+  Engine& engine_;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace rowcover::smt

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "util/rational.h"
+
+/// Formulas of linear arithmetic as small values that fold constants as they are built. Equal terms are one node.
+namespace rowcover::smt {
+
+using Numbers = std::vector<Rational>;
+
+struct Variable {
+  bool isBoolean = false;
+  Numbers choices;    ///< If not empty, the only values, ascending.
+  Rational step = 1;  ///< Otherwise it is a multiple of this (any real, if 0) from `low` to `high`, if they differ.
+  Rational low;
+  Rational high;
+  Rational preferred;  ///< Its value where nothing decides it.
+  int index = -1;
+
+  bool admits(const Rational& value) const;
+};
+
+/// A function given by a table.
+struct Function {
+  std::map<Numbers, Rational> entries;
+  Rational otherwise;
+  bool isBoolean = false;
+  int tag = -1;  ///< For its maker.
+
+  const Rational& at(const Numbers& arguments) const;
+};
+
+enum class Op : uint8_t { Constant, Variable, Not, And, Or, Ite, Equal, Less, Add, Scale, Floor, Apply, AtMost };
+
+struct Node;
+
+class Term {
+ public:
+  Term() = default;
+  explicit Term(const Node* node) : node_(node) {}
+  const Node* operator->() const { return node_; }
+  bool exists() const { return node_ != nullptr; }
+  bool isConstant() const;
+  bool isTrue() const;
+  bool isFalse() const;
+  bool operator==(const Term&) const = default;
+
+ private:
+  const Node* node_ = nullptr;
+};
+using Terms = std::vector<Term>;
+
+struct Node {
+  Op op = Op::Constant;
+  bool isBoolean = false;
+  uint32_t id = 0;  ///< Larger than those of its arguments.
+  Rational value;   ///< A constant, Scale's factor or AtMost's bound. False and true are 0 and 1.
+  Terms args;
+  const Variable* variable = nullptr;
+  const Function* function = nullptr;
+};
+
+/// Owns the terms that this thread makes while it lives.
+class Arena {
+ public:
+  Arena();
+  ~Arena();
+  Arena(const Arena&) = delete;
+  Arena& operator=(const Arena&) = delete;
+  static Arena& current();
+
+  Term intern(Node node);
+  Term declare(Variable variable);
+  const Function* keep(Function function) { return &functions_.emplace_back(std::move(function)); }
+  size_t size() const { return nodes_.size(); }
+  /// The values that a term can take, ascending, or null if there are too many to list.
+  const Numbers* valuesOf(Term term);
+  Term truth(bool value) const { return value ? true_ : false_; }
+
+ private:
+  std::optional<Numbers> listValues(Term term);
+
+  Arena* previous_;
+  std::deque<Node> nodes_;
+  std::deque<Variable> variables_;
+  std::deque<Function> functions_;
+  std::unordered_multimap<uint64_t, const Node*> byHash_;
+  std::unordered_map<uint32_t, std::optional<Numbers>> values_;
+  Term true_;
+  Term false_;
+};
+
+Term truth(bool value);
+Term number(const Rational& value);
+Term operator!(Term a);
+Term operator&(Term a, Term b);
+Term operator|(Term a, Term b);
+Term allOf(const Terms& terms);
+Term anyOf(const Terms& terms);
+Term implies(Term a, Term b);
+Term atMost(Terms terms, int count);
+Term ite(Term condition, Term then, Term otherwise);
+Term equal(Term a, Term b);
+Term less(Term a, Term b);
+Term atMost(Term a, Term b);
+Term sum(const Terms& terms);
+Term operator+(Term a, Term b);
+Term operator-(Term a, Term b);
+Term operator*(Term a, const Rational& factor);
+Term floor(Term a);
+Term apply(const Function* function, Terms args);
+/// 0 or 1 for a boolean; a number as it is.
+Term asNumber(Term a);
+
+}  // namespace rowcover::smt

@@ -1,0 +1,200 @@
+#include "smt/translator.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "util/text.h"
+
+namespace rowcover::smt {
+namespace {
+
+const Numbers& valuesOf(Term term) { return *Arena::current().valuesOf(term); }
+
+z3::expr either(const z3::expr_vector& options) {
+  return options.empty() ? options.ctx().bool_val(false) : options.size() == 1 ? options[0] : z3::mk_or(options);
+}
+
+z3::expr both(const z3::expr& a, const z3::expr& b) { return a.is_true() || b.is_false() ? b : b.is_true() || a.is_false() ? a : a && b; }
+
+}  // namespace
+
+z3::expr Translator::formula(Term term) {
+  if (const auto found = formulas_.find(term->id); found != formulas_.end()) return found->second;
+  return formulas_.emplace(term->id, translateFormula(term)).first->second;
+}
+
+z3::expr Translator::translateFormula(Term term) {
+  if (term.isConstant()) return context_.bool_val(term.isTrue());
+  if (term->op == Op::Variable) return context_.bool_const(fmt::format("b{}", term->id).c_str());
+  if (term->op == Op::Equal || term->op == Op::Less) return compare(term);
+  if (term->op == Op::Apply) return applicationIs(term, 1);
+  z3::expr_vector args(context_);
+  for (const Term arg : term->args) args.push_back(formula(arg));
+  if (term->op == Op::Not) return !args[0];
+  if (term->op == Op::Ite) return z3::ite(args[0], args[1], args[2]);
+  if (term->op == Op::AtMost) return z3::atmost(args, static_cast<unsigned>(term->value.numerator()));
+  return term->op == Op::And ? z3::mk_and(args) : z3::mk_or(args);
+}
+
+z3::expr Translator::compare(Term comparison) {
+  const Term a = comparison->args[0];
+  const Term b = comparison->args[1];
+  if (comparison->op == Op::Equal && b.isConstant()) return is(a, b->value);
+  if (!picks(a) || !picks(b)) {
+    const Scaled left = arithmetic(a);
+    const Scaled right = arithmetic(b);
+    const Wide common = leastCommonMultiple(left.denominator, right.denominator);
+    return comparison->op == Op::Equal ? over(left, common) == over(right, common) : over(left, common) < over(right, common);
+  }
+  z3::expr_vector cases(context_);
+  z3::expr smaller = context_.bool_val(false);
+  auto next = valuesOf(a).begin();
+  for (const Rational& value : valuesOf(b)) {
+    for (; next != valuesOf(a).end() && *next < value; ++next) {
+      if (comparison->op == Op::Less) smaller = smaller.is_false() ? is(a, *next) : smaller || is(a, *next);
+    }
+    if (comparison->op == Op::Less && !smaller.is_false()) cases.push_back(both(smaller, is(b, value)));
+    if (comparison->op == Op::Equal && next != valuesOf(a).end() && *next == value) cases.push_back(both(is(a, value), is(b, value)));
+  }
+  return either(cases);
+}
+
+bool Translator::picks(Term term) {
+  if (term->op != Op::Ite) return term.isConstant() || term->op == Op::Apply || (term->op == Op::Variable && !term->variable->choices.empty());
+  if (const auto found = picks_.find(term->id); found != picks_.end()) return found->second;
+  const bool result = picks(term->args[1]) && picks(term->args[2]);
+  return picks_[term->id] = result;
+}
+
+z3::expr Translator::is(Term term, const Rational& value) {
+  if (term.isConstant()) return context_.bool_val(term->value == value);
+  std::map<Rational, z3::expr>& known = equalities_[term->id];
+  if (const auto found = known.find(value); found != known.end()) return found->second;
+  return known.emplace(value, translateIs(term, value)).first->second;
+}
+
+z3::expr Translator::translateIs(Term term, const Rational& value) {
+  if (picks(term) && !std::ranges::binary_search(valuesOf(term), value)) return context_.bool_val(false);
+  if (term->op == Op::Apply) return applicationIs(term, value);
+  if (term->op == Op::Ite) return z3::ite(formula(term->args[0]), is(term->args[1], value), is(term->args[2], value));
+  if (picks(term)) {
+    const Numbers& choices = term->variable->choices;
+    const size_t choice = std::ranges::lower_bound(choices, value) - choices.begin();
+    const z3::expr earlier = choiceAtMost(term, static_cast<int>(choice) - 1);
+    return both(earlier.is_false() ? context_.bool_val(true) : !earlier, choiceBit(term, choice));
+  }
+  const Scaled scaled = arithmetic(term);
+  const Rational target = value * scaled.denominator;
+  return scaled.numerator * integer(target.denominator()) == integer(target.numerator());
+}
+
+// A variable takes the first choice whose bit is set, so the bits need no constraint.
+z3::expr Translator::choiceBit(Term variable, size_t choice) {
+  if (choice + 1 == variable->variable->choices.size()) return context_.bool_val(true);
+  std::vector<z3::expr>& bits = bits_[variable->id];
+  while (bits.size() <= choice) bits.push_back(context_.bool_const(fmt::format("c{}.{}", variable->id, bits.size()).c_str()));
+  return bits[choice];
+}
+
+z3::expr Translator::choiceAtMost(Term variable, int choice) {
+  if (choice < 0) return context_.bool_val(false);
+  std::vector<z3::expr>& prefixes = prefixes_[variable->id];
+  while (prefixes.size() <= static_cast<size_t>(choice)) {
+    const z3::expr bit = choiceBit(variable, prefixes.size());
+    prefixes.push_back(prefixes.empty() ? bit : prefixes.back() || bit);
+  }
+  return prefixes[choice];
+}
+
+z3::expr Translator::applicationIs(Term application, const Rational& value) {
+  const Function& function = *application->function;
+  const bool byDefault = value == function.otherwise;
+  z3::expr_vector rows(context_);
+  for (const auto& [arguments, result] : function.entries) {
+    if ((result == value) == byDefault) continue;
+    z3::expr row = context_.bool_val(true);
+    for (size_t i = 0; i < arguments.size(); ++i) row = both(row, is(application->args[i], arguments[i]));
+    if (!row.is_false()) rows.push_back(row);
+  }
+  return byDefault ? !either(rows) : either(rows);
+}
+
+z3::expr Translator::integer(Wide value) {
+  const std::string digits = fmt::format("{}", value);
+  return reals_ ? context_.real_val(digits.c_str()) : context_.int_val(digits.c_str());
+}
+
+z3::expr Translator::over(const Scaled& value, Wide denominator) {
+  return denominator == value.denominator ? value.numerator : integer(denominator / value.denominator) * value.numerator;
+}
+
+Translator::Scaled Translator::arithmetic(Term term) {
+  if (const auto found = numbers_.find(term->id); found != numbers_.end()) return found->second;
+  return numbers_.emplace(term->id, translateArithmetic(term)).first->second;
+}
+
+Translator::Scaled Translator::translateArithmetic(Term term) {
+  const auto scale = [&](const Scaled& value, const Rational& factor) -> Scaled {
+    const Rational reduced = factor / value.denominator;
+    return {reduced.numerator() == 1 ? value.numerator : integer(reduced.numerator()) * value.numerator, reduced.denominator()};
+  };
+  const auto choose = [&](const z3::expr& condition, const Scaled& a, const Scaled& b) -> Scaled {
+    const Wide common = leastCommonMultiple(a.denominator, b.denominator);
+    return {z3::ite(condition, over(a, common), over(b, common)), common};
+  };
+  const auto constant = [&](const Rational& value) { return Scaled{integer(value.numerator()), value.denominator()}; };
+  if (term.isConstant()) return constant(term->value);
+  if (term->op == Op::Ite) {
+    const z3::expr condition = formula(term->args[0]);
+    const Scaled then = arithmetic(term->args[1]);
+    return choose(condition, then, arithmetic(term->args[2]));
+  }
+  if (picks(term)) {
+    Scaled result = constant(valuesOf(term)[0]);
+    for (size_t i = 1; i < valuesOf(term).size(); ++i) result = choose(is(term, valuesOf(term)[i]), constant(valuesOf(term)[i]), result);
+    return result;
+  }
+  if (term->op == Op::Variable) {
+    const std::string name = fmt::format("n{}", term->id);
+    if (term->variable->step == 0) return {context_.real_const(name.c_str()), 1};
+    const z3::expr steps = context_.int_const(name.c_str());
+    return scale({reals_ ? z3::to_real(steps) : steps, 1}, term->variable->step);
+  }
+  const std::vector<Scaled> args = mapped(term->args, [&](Term arg) { return arithmetic(arg); });
+  if (term->op == Op::Scale) return scale(args[0], term->value);
+  if (term->op == Op::Floor) {
+    if (reals_) throw std::logic_error("floor is translated only over integers");
+    return {args[0].denominator == 1 ? args[0].numerator : args[0].numerator / integer(args[0].denominator), 1};
+  }
+  Wide common = 1;
+  for (const Scaled& arg : args) common = leastCommonMultiple(common, arg.denominator);
+  z3::expr_vector parts(context_);
+  for (const Scaled& arg : args) parts.push_back(over(arg, common));
+  return {z3::sum(parts), common};
+}
+
+z3::expr Translator::bounds(Term variable) {
+  const Variable& declared = *variable->variable;
+  if (declared.isBoolean || !declared.choices.empty() || declared.low == declared.high) return context_.bool_val(true);
+  return formula(atMost(number(declared.low), variable) & atMost(variable, number(declared.high)));
+}
+
+Rational Translator::read(const z3::model& model, Term variable) {
+  const Variable& declared = *variable->variable;
+  if (declared.isBoolean) return model.eval(formula(variable), true).is_true() ? 1 : 0;
+  if (declared.choices.empty()) {
+    const Scaled scaled = arithmetic(variable);
+    std::string digits;
+    model.eval(scaled.numerator, true).is_numeral(digits);
+    const Strings parts = split(digits + "/1", '/');
+    return Rational::parse(parts[0]).value_or(0) / Rational::parse(parts[1]).value_or(1) / scaled.denominator;
+  }
+  const std::vector<z3::expr>& bits = bits_[variable->id];
+  for (size_t i = 0; i < bits.size(); ++i) {
+    Z3_ast value = Z3_model_get_const_interp(context_, model, bits[i].decl());
+    if (value != nullptr && Z3_get_bool_value(context_, value) == Z3_L_TRUE) return declared.choices[i];
+  }
+  return declared.choices.back();
+}
+
+}  // namespace rowcover::smt

@@ -1,0 +1,108 @@
+#include "sql/bind.h"
+
+#include <utility>
+
+#include "sql/binder.h"
+#include "sql/lexer.h"
+#include "util/error.h"
+
+namespace rowcover {
+
+std::vector<Type> parameterTypes(const std::string& sql, Database& database) {
+  const std::string prefix = "PREPARE rowcover_check AS ";
+  try {
+    database.run(prefix + sql);
+  } catch (const SqlError& error) {
+    throw QueryError(error.what(), error.offset < 0 ? -1 : error.offset - static_cast<int>(prefix.size()));
+  }
+  const Result result = database.run(
+      "SELECT unnest(parameter_types)::oid FROM pg_prepared_statements WHERE name = 'rowcover_check'");
+  database.run("DEALLOCATE rowcover_check");
+  return mapped(result.rows, [&](const Tuple& row) { return database.typeWithId(std::stoul(row[0].value_or("0"))); });
+}
+
+Query bindQuery(const std::string& sql, const BindContext& context) {
+  const ParseTree tree(sql);
+  const Node statement = tree.statement();
+  if (!isOneOf(statement.type(), {"SelectStmt", "InsertStmt", "UpdateStmt", "DeleteStmt"})) {
+    const Token first = nextToken(sql, 0);
+    throw QueryError(fmt::format("{} is not supported: a query is a SELECT, INSERT, UPDATE or DELETE",
+                                 statement.is("MergeStmt") ? "MERGE" : upper(first.text)), static_cast<int>(first.begin));
+  }
+  Query query{.sql = sql, .parameters = parameterTypes(sql, context.oracle.database())};
+  try {
+    const binding::Relation bound = binding::Binder(context, query).statement(statement, {});
+    query.root = bound.plan;
+    query.outputs = binding::expressionsOf(bound.fields);
+  } catch (const SqlError& error) {
+    throw QueryError(fmt::format("the types in this query can't be worked out: {}", error.what()));
+  }
+  query.returnsRows = statement.is("SelectStmt") || !statement.list("returning_list").empty();
+  return query;
+}
+
+ExprPtr bindTableExpression(const std::string& sql, const Table& table, int valueColumn, const BindContext& context) {
+  binding::Relation row;
+  for (size_t i = 0; i < table.columns.size(); ++i) {
+    const Column& column = table.columns[i];
+    if (valueColumn >= 0 && valueColumn != static_cast<int>(i)) continue;
+    row.fields.push_back({valueColumn < 0 ? column.name : "value", columnRef(constraintColumn(table, static_cast<int>(i)), column.type)});
+  }
+  row.ranges = {{table.name, row.fields}};
+  Query unused;
+  try {
+    return binding::Binder(context, unused).catalogExpression(sql, {.from = &row});
+  } catch (const SqlError& error) {
+    throw QueryError(error.what());
+  }
+}
+
+namespace binding {
+
+ExprPtr Binder::catalogExpression(const std::string& sql, const Scope& scope) {
+  const ParseTree tree("SELECT " + sql);
+  const bool marked = std::exchange(marksLeaves_, false);
+  ExprPtr bound = expression(tree.statement()["target_list"]["val"], scope);
+  marksLeaves_ = marked;
+  return bound;
+}
+
+std::string Binder::textOf(Node node) const { return marksLeaves_ ? abbreviate(oneLine(node.sql()), 160) : ""; }
+
+// The parser records only where tokens begin, so the end is found by closing what is open.
+Span Binder::spanOf(Node node) const {
+  if (!view_.empty() || !marksLeaves_) return viewSpan_;
+  const auto [first, last] = node.extent();
+  if (first < 0) return {};
+  const auto continues = [](const Token& token) {
+    return token.isWord("null") || token.isWord("not") || token.isWord("true") || token.isWord("false");
+  };
+  Token token = nextToken(query_.sql, first);
+  Span span{first, first};
+  for (int depth = 0; token.kind != Token::Kind::End; token = nextToken(query_.sql, token.end)) {
+    const bool inside = static_cast<int>(token.begin) <= last || depth > 0;
+    if (!inside && !continues(token) && token.text != "(" && token.text != "." && query_.sql[span.end - 1] != '.') break;
+    depth = std::max(0, depth + (isOneOf(token.text, {"(", "["}) ? 1 : isOneOf(token.text, {")", "]"}) ? -1 : 0));
+    span.end = static_cast<int>(token.end);
+  }
+  return span;
+}
+
+void Binder::refuse(Node node, const std::string& construct) const {
+  throw QueryError(fmt::format("{} is not supported{}", construct, view_.empty() ? "" : " (in the view " + view_ + ")"),
+                   spanOf(node).begin);
+}
+
+Exprs expressionsOf(const Fields& fields) {
+  return mapped(fields, [](const Field& field) { return field.expr; });
+}
+
+Strings listForm(const std::string& before, size_t count, const std::string& after) {
+  Strings form(count + 1, ", ");
+  form.back() = after;
+  form[0] = count == 0 ? before + after : before;
+  return form;
+}
+
+}  // namespace binding
+}  // namespace rowcover

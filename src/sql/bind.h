@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "sql/oracle.h"
+#include "sql/plan.h"
+
+namespace rowcover {
+
+struct BindContext {
+  const Schema& schema;
+  Oracle& oracle;
+  std::string role;  ///< Whose row-level security policies apply, if any.
+  int firstId = 0;   ///< Keeps the ids of two queries apart.
+};
+
+/// The `firstId` for the second of two queries.
+constexpr int kSecondQueryIds = 1 << 22;
+
+/// Throws QueryError if PostgreSQL refuses the statement.
+std::vector<Type> parameterTypes(const std::string& sql, Database& database);
+
+/// Has PostgreSQL check the statement and type its parameters, then translates it. Throws QueryError.
+Query bindQuery(const std::string& sql, const BindContext& context);
+
+/// The id that a table's column has in its constraints. No query uses these.
+inline int constraintColumn(const Table& table, int position) { return (1 << 24) + table.id * 2048 + position; }
+
+/// Binds an expression over one table's columns. VALUE means `valueColumn`.
+ExprPtr bindTableExpression(const std::string& sql, const Table& table, int valueColumn, const BindContext& context);
+
+}  // namespace rowcover

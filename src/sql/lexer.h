@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rowcover {
+
+/// Just enough of SQL's lexical rules to find statement ends and parameters in text that PostgreSQL's own scanner
+/// would refuse (psql commands, COPY data, `:name`).
+struct Token {
+  enum class Kind { Word, Quoted, Parameter, Symbol, End };
+  Kind kind = Kind::End;
+  size_t begin = 0;
+  size_t end = 0;
+  std::string_view text;
+
+  bool isWord(std::string_view lowerCase) const;
+};
+
+/// The first token at or after `offset`, past white space and comments.
+Token nextToken(std::string_view sql, size_t offset);
+std::vector<Token> tokenize(std::string_view sql);
+
+}  // namespace rowcover

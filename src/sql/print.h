@@ -1,0 +1,65 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "sql/plan.h"
+
+namespace rowcover {
+
+/// The moment that stands for now() in the solver. It lies in the past, so that what is before it stays past.
+inline constexpr const char* kReferenceTime = "2025-06-18 12:00:00+00";
+
+struct PrintOptions {
+  Tuple parameters;
+  Datum clock;       ///< Stands for now(), if set.
+  int tieBreak = 0;  ///< 1 or -1 settles every tie in an order that matters, in opposite ways.
+};
+
+std::string typedLiteral(const Datum& value, const Type& type);
+std::string fillForm(const Strings& form, const Strings& args);
+std::string printExpression(const ExprPtr& expr, const PrintOptions& options = {});
+/// A SELECT that returns the query's outputs. A write comes out as a SELECT of the rows that it would write.
+std::string printQuery(const Query& query, const PrintOptions& options);
+
+/// Prints each operator as a subquery. Column ids are unique, so no name needs a qualifier, even when correlated.
+class Printer {
+ public:
+  Printer(PrintOptions options, std::set<int> used) : options_(std::move(options)), used_(std::move(used)) {}
+
+  std::string expression(const ExprPtr& expr);
+  /// A FROM item.
+  std::string relation(const PlanPtr& plan);
+  /// The operator over the given FROM items, with `extra` (", x AS y") at the end of its select list.
+  std::string select(const Plan& plan, const Strings& inputs, const std::string& extra = "");
+  /// Makes a FROM item of a SELECT.
+  std::string derived(const std::string& select);
+  std::string freshName(char prefix);
+
+  static std::string column(int id);
+  static std::string columnList(const std::vector<int>& ids);
+  static std::string joinKeyword(const Plan& plan);
+  /// The columns that an operator passes on.
+  std::vector<int> visibleColumns(const Plan& plan) const;
+  std::string order(const Plan& sort);
+  /// `arms` are SELECTs; `extraColumn` names a column that they have beyond the plan's.
+  static std::string recursive(const Plan& plan, const Strings& arms, const std::string& extraColumn = "");
+  std::string recursiveArm(const Plan& plan, size_t arm) const;
+
+ private:
+  std::string scan(const Plan& plan, const std::string& extra) const;
+  std::string function(const Plan& plan, const std::string& extra);
+  std::string aggregate(const Plan& plan, const std::string& input, const std::string& extra);
+  std::string aggregation(const Aggregation& call, const Plan& plan);
+  std::string window(const Aggregation& call, const Plan& plan);
+  std::string sort(const Plan& plan, const std::string& input, const std::string& extra);
+  std::string setOperation(const Plan& plan, const Strings& inputs) const;
+  std::string sortKeys(const std::vector<SortKey>& keys, const Strings& tieBreakers);
+  std::string expressions(const Exprs& exprs, std::string_view separator = ", ");
+
+  PrintOptions options_;
+  std::set<int> used_;
+  int names_ = 0;
+};
+
+}  // namespace rowcover

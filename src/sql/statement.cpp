@@ -1,0 +1,99 @@
+#include "sql/statement.h"
+
+#include <cctype>
+
+#include "sql/lexer.h"
+#include "util/error.h"
+#include "util/limits.h"
+
+namespace rowcover {
+namespace {
+
+struct NamedParameter {
+  std::string name;
+  size_t tokens = 0;
+};
+
+bool isName(const Token& token) {
+  return token.kind == Token::Kind::Word && std::isdigit(static_cast<unsigned char>(token.text[0])) == 0;
+}
+
+NamedParameter parameterAt(const std::vector<Token>& tokens, size_t i, bool inSubscript) {
+  const auto text = [&](size_t k) { return k < tokens.size() ? tokens[k].text : ""; };
+  if (tokens[i].isWord("sqlc") && text(i + 1) == "." && isOneOf(text(i + 2), {"arg", "narg"}) && text(i + 5) == ")") {
+    return {replaceAll(std::string(text(i + 4)), "'", ""), 6};
+  }
+  if (i == 0 || i + 1 == tokens.size() || !isName(tokens[i + 1]) || tokens[i + 1].begin != tokens[i].end) return {};
+  const Token& before = tokens[i - 1];
+  const bool slice = inSubscript && (before.kind != Token::Kind::Symbol || isOneOf(before.text, {")", "]"}));
+  const bool endsOperator = before.end == tokens[i].begin && isOneOf(before.text, {"<", "@", "^"});
+  if ((text(i) == ":" && !slice) || (text(i) == "@" && !endsOperator)) return {std::string(text(i + 1)), 2};
+  return {};
+}
+
+std::vector<Token> statementTokens(const std::string& text) {
+  if (text.size() > limits::kQueryBytes) {
+    throw QueryError(fmt::format("the query is larger than the limit of {} MiB", limits::kQueryBytes >> 20U));
+  }
+  std::vector<Token> tokens = tokenize(text);
+  while (!tokens.empty() && tokens.back().text == ";") tokens.pop_back();
+  if (tokens.empty()) throw QueryError("the query is empty");
+  int depth = 0;
+  for (const Token& token : tokens) {
+    const int offset = static_cast<int>(token.begin);
+    if (token.text == ";") throw QueryError("a query is one statement; give the next one a name of its own", offset);
+    depth += token.text == "(" ? 1 : token.text == ")" ? -1 : 0;
+    if (depth > limits::kQueryDepth) {
+      throw QueryError(fmt::format("nested deeper than the limit of {}", limits::kQueryDepth), offset);
+    }
+  }
+  return tokens;
+}
+
+}  // namespace
+
+Statement normalizeStatement(const std::string& text) {
+  const std::vector<Token> tokens = statementTokens(text);
+  const bool numbered = std::ranges::count(tokens, Token::Kind::Parameter, &Token::kind) > 0;
+  Statement statement;
+  Strings& names = statement.parameterNames;
+  size_t copied = 0;
+  int brackets = 0;
+  for (size_t i = 0; i < tokens.size() && !numbered; ++i) {
+    brackets += tokens[i].text == "[" ? 1 : tokens[i].text == "]" ? -1 : 0;
+    const NamedParameter parameter = parameterAt(tokens, i, brackets > 0);
+    if (parameter.tokens == 0) continue;
+    addUnique(names, parameter.name);
+    const size_t begin = tokens[i].begin;
+    i += parameter.tokens - 1;
+    statement.sql += text.substr(copied, begin - copied);
+    statement.sql += fmt::format("${:<{}}", std::ranges::find(names, parameter.name) - names.begin() + 1,
+                                 tokens[i].end - begin - 1);
+    copied = tokens[i].end;
+  }
+  statement.sql += text.substr(copied, tokens.back().end - copied);
+  return statement;
+}
+
+std::string renumberParameters(const std::string& sql, const std::function<int(int)>& newNumber) {
+  std::string result;
+  size_t copied = 0;
+  for (const Token& token : tokenize(sql)) {
+    if (token.kind != Token::Kind::Parameter) continue;
+    result += fmt::format("{}${}", sql.substr(copied, token.begin - copied),
+                          newNumber(static_cast<int>(std::strtol(token.text.data() + 1, nullptr, 10))));
+    copied = token.end;
+  }
+  return result + sql.substr(copied);
+}
+
+std::string renumberedLike(const Statement& statement, const Strings& names) {
+  if (statement.parameterNames.empty() || names.empty()) return statement.sql;
+  return renumberParameters(statement.sql, [&](int number) {
+    const std::string& name = statement.parameterNames[number - 1];
+    if (!contains(names, name)) throw QueryError(fmt::format("only one of the two queries has the parameter '{}'", name));
+    return static_cast<int>(std::ranges::find(names, name) - names.begin()) + 1;
+  });
+}
+
+}  // namespace rowcover

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "util/text.h"
+
+namespace rowcover {
+
+/// A user's statement, ready for PREPARE or to stand in parentheses.
+struct Statement {
+  std::string sql;  ///< With `$n` for named parameters, padded so that offsets into the original still hold.
+  Strings parameterNames;  ///< Empty if they were numbered.
+};
+
+/// Accepts `$1`, `:name`, `@name` and `sqlc.arg(name)`, comments and a trailing semicolon. Throws QueryError unless
+/// the text is one statement of a size and depth that the parser can take.
+Statement normalizeStatement(const std::string& text);
+
+std::string renumberParameters(const std::string& sql, const std::function<int(int)>& newNumber);
+/// The statement with its named parameters numbered as in `names`. Throws QueryError for one that isn't there.
+std::string renumberedLike(const Statement& statement, const Strings& names);
+
+}  // namespace rowcover

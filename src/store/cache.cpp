@@ -1,0 +1,69 @@
+#include "store/cache.h"
+
+#include <unistd.h>
+
+#include <nlohmann/json.hpp>
+
+namespace rowcover {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string checksum(std::string_view text) { return fmt::format("{:016x}\n", stableHash(text)); }
+
+/// Any other build may find other fixtures.
+std::string programIdentity() {
+  std::error_code unknown;
+  return fmt::format("{} {} {}", ROWCOVER_VERSION, fs::file_size("/proc/self/exe", unknown), fs::last_write_time("/proc/self/exe", unknown).time_since_epoch().count());
+}
+
+void removeOldEntries(const fs::path& folder) {
+  constexpr std::chrono::days kKept(30);
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
+    if (entry.last_write_time(ignored) < fs::file_time_type::clock::now() - kKept) fs::remove(entry, ignored);
+  }
+}
+
+}  // namespace
+
+Cache::Cache(fs::path folder, const Schema& schema) : folder_(std::move(folder)), prefix_(programIdentity() + schema.codeDigest) {
+  for (const Table& table : schema.tables) tables_[table.sql] = &table;
+  if (!folder_.empty()) removeOldEntries(folder_);
+}
+
+fs::path Cache::fileFor(const std::string& key) const { return folder_ / fmt::format("{:016x}", stableHash(prefix_ + key)); }
+
+std::string Cache::stateOf(const Strings& tables) const {
+  return joinMapped(tables, " ", [&](const std::string& name) { return tables_.contains(name) ? tables_.at(name)->fingerprint() : "gone"; });
+}
+
+std::optional<QueryRecord> Cache::find(const std::string& key) const {
+  if (folder_.empty()) return {};
+  try {
+    const std::string bytes = readBytes(fileFor(key));
+    const std::string_view body = std::string_view(bytes).substr(bytes.find('\n') + 1);
+    if (!bytes.starts_with(checksum(body))) return {};
+    const nlohmann::json entry = nlohmann::json::parse(body);
+    QueryRecord record = parseManifest("", [&](const std::string& file) { return entry.at("files").at(file); }).queries.at(0);
+    if (entry.at("key") == prefix_ + key && entry.at("state") == stateOf(record.solution.tables)) return record;
+    return {};
+  } catch (const std::exception&) {
+    return {};
+  }
+}
+
+void Cache::keep(const std::string& key, const QueryRecord& record) const {
+  if (folder_.empty()) return;
+  const fs::path staging = fmt::format("{}.{}", fileFor(key).string(), gettid());
+  std::error_code ignored;
+  try {
+    const std::string body = nlohmann::json{{"key", prefix_ + key}, {"state", stateOf(record.solution.tables)}, {"files", filesOf({{record}})}}.dump();
+    writeFile(staging, checksum(body) + body);
+    fs::rename(staging, fileFor(key));
+  } catch (const std::exception&) {
+    fs::remove(staging, ignored);
+  }
+}
+
+}  // namespace rowcover

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+namespace rowcover {
+
+/// Bad usage or input: exit status 2.
+struct InputError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// No server, no permission, no space: exit status 3.
+struct EnvironmentError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// One query can't be handled; the others go on.
+struct QueryError : std::runtime_error {
+  explicit QueryError(const std::string& message, int at = -1) : std::runtime_error(message), offset(at) {}
+  int offset;  ///< Bytes into the query's text, or -1.
+};
+
+/// PostgreSQL refused a statement.
+struct SqlError : std::runtime_error {
+  SqlError(const std::string& message, std::string code, int at)
+      : std::runtime_error(message), state(std::move(code)), offset(at) {}
+  std::string state;  ///< The SQLSTATE.
+  int offset;         ///< Bytes into the statement, or -1.
+};
+
+}  // namespace rowcover

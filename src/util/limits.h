@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+
+/// What rowcover refuses, so that no input can exhaust memory or the stack. docs/workload.md lists these.
+namespace rowcover::limits {
+
+constexpr size_t kWorkloadBytes = size_t{16} << 20U;
+constexpr size_t kSchemaFileBytes = size_t{128} << 20U;
+constexpr size_t kQueryBytes = size_t{1} << 20U;
+constexpr size_t kYamlNodes = 500'000;  ///< With aliases expanded.
+constexpr int kYamlDepth = 32;
+constexpr int kQueryDepth = 200;
+constexpr int kFixtureRows = 10'000;
+
+}  // namespace rowcover::limits

@@ -1,0 +1,112 @@
+#include <fnmatch.h>
+
+#include <cstring>
+
+#include "sql/lexer.h"
+#include "util/error.h"
+#include "util/limits.h"
+#include "workload/workload.h"
+
+namespace rowcover {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Numbers compare by value, whatever their zeros, and a version (V1__a) comes before its parts (V1.1__b, V1_1__b).
+std::string naturalKey(const fs::path& path) {
+  const std::string name = replaceAll(lower(path.string()), "__", "\x01");
+  std::string key;
+  for (size_t at = 0; at < name.size();) {
+    const size_t digits = std::strspn(&name[at], "0123456789");
+    key += digits == 0 ? name.substr(at, 1) : fmt::format("{:0>30}", name.substr(at, digits));
+    at += std::max<size_t>(digits, 1);
+  }
+  return key + '\0' + path.string();
+}
+
+bool undoes(const fs::path& file) {
+  const std::string stem = lower(file.stem().string());
+  const bool flywayUndo = stem.size() > 1 && stem[0] == 'u' && stem[1] >= '0' && stem[1] <= '9' && mentions(stem, "__");
+  return flywayUndo || stem == "down" || stem.ends_with(".down") || stem.ends_with("_down") || stem.ends_with("-down") || stem.ends_with(".rollback");
+}
+
+void expand(const fs::path& folder, const Strings& parts, size_t next, std::vector<fs::path>& found) {
+  std::error_code unreadable;
+  if (next == parts.size()) {
+    if (fs::is_regular_file(folder, unreadable)) found.push_back(folder.lexically_normal());
+    return;
+  }
+  const std::string& part = parts[next];
+  if (part.find_first_of("*?[") == std::string::npos || fs::exists(folder / part, unreadable)) return expand(folder / part, parts, next + 1, found);
+  if (part == "**") expand(folder, parts, next + 1, found);
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder.empty() ? "." : folder, unreadable)) {
+    if (fnmatch(part.c_str(), entry.path().filename().c_str(), FNM_PERIOD) != 0) continue;
+    if (part != "**") expand(entry.path(), parts, next + 1, found);
+    if (part == "**" && entry.is_directory() && !entry.is_symlink()) expand(entry.path(), parts, next, found);
+  }
+}
+
+std::vector<fs::path> matches(const std::string& pattern, const fs::path& folder) {
+  std::vector<fs::path> found;
+  expand(pattern.starts_with('/') ? "/" : folder, split(pattern, '/'), 0, found);
+  std::ranges::sort(found, {}, naturalKey);
+  found.erase(std::unique(found.begin(), found.end()), found.end());
+  return found;
+}
+
+/// The name in "-- name: FindUser :one", without yesql's marks.
+std::optional<std::string> sectionName(std::string_view line) {
+  const std::string text = oneLine(line.substr(0, 300));
+  const std::string comment = text.starts_with("--") ? trim(text.substr(2)) : "";
+  if (!lower(comment).starts_with("name:")) return {};
+  const std::string name = split(trim(comment.substr(5)), ' ')[0];
+  return name.substr(0, name.find_last_not_of("!<") + 1);
+}
+
+}  // namespace
+
+std::vector<fs::path> filesMatching(const std::string& pattern, const fs::path& folder, const std::string& where) {
+  std::vector<fs::path> found = matches(pattern, folder);
+  if (found.empty()) throw InputError(fmt::format("{}: there is no file {}", where, (folder / pattern).string()));
+  return found;
+}
+
+std::vector<SchemaPart> schemaParts(const std::string& location, const fs::path& folder, const std::string& where) {
+  if (SchemaPart{location}.isUrl()) return {{location}};
+  if (mentions(location, "://")) throw InputError(where + ": a schema's URL begins with postgresql://");
+  std::error_code unreadable;
+  const bool isFolder = fs::is_directory(folder / location, unreadable);
+  std::vector<fs::path> files = isFolder ? matches("**/*.[sS][qQ][lL]", folder / location) : filesMatching(location, folder, where);
+  if (isFolder || files.size() > 1) std::erase_if(files, undoes);
+  if (files.empty()) throw InputError(fmt::format("{}: there is no .sql file in {}", where, (folder / location).string()));
+  return mapped(files, [](const fs::path& file) { return SchemaPart{file}; });
+}
+
+std::vector<QuerySpec> queriesInFile(const fs::path& file) {
+  const Source source = Source::read(file, limits::kWorkloadBytes);
+  const std::string& text = source.text();
+  std::vector<QuerySpec> queries;
+  size_t start = 0;
+  const auto closeSection = [&](size_t end) {
+    if (!queries.empty()) queries.back().text = source.part(start, text.substr(start, end - start));
+    const Token stray = nextToken(std::string_view(text).substr(0, end), 0);
+    if (queries.empty() && stray.kind != Token::Kind::End) {
+      throw InputError(source.where(static_cast<int>(stray.begin)) + ": a statement before the first '-- name:' line");
+    }
+  };
+  for (size_t at = 0; at < text.size();) {
+    const size_t end = std::min(text.find('\n', at), text.size() - 1) + 1;
+    if (const std::optional<std::string> name = sectionName(std::string_view(text).substr(at, end - at))) {
+      if (name->empty()) throw InputError(source.where(static_cast<int>(at)) + ": the section has no name");
+      closeSection(at);
+      queries.push_back({.name = *name});
+      start = end;
+    }
+    at = end;
+  }
+  if (queries.empty()) return {{.name = file.stem(), .text = source}};
+  closeSection(text.size());
+  return queries;
+}
+
+}  // namespace rowcover

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "util/source.h"
+#include "workload/settings.h"
+
+namespace rowcover {
+
+struct QuerySpec {
+  enum class Kind { Sql, Drc, Difference, Scenario };
+  std::string name;
+  Kind kind = Kind::Sql;
+  Source text;  ///< Empty for a difference and a scenario, but it still knows its place.
+  Strings withRows;     ///< A difference's first query; a scenario's queries that must return rows.
+  Strings withoutRows;  ///< A difference's second query; a scenario's queries that must return none.
+  std::map<std::string, Datum> parameters;  ///< Pinned values, by name or number.
+  std::optional<Source> sameAs;    ///< SQL, or another query's name.
+  std::optional<Source> everyRow;  ///< A SQL condition.
+  std::string role;
+};
+
+/// Something that holds of a table's rows, though the DDL doesn't say so.
+struct Rule {
+  Source place;
+  std::string table;
+  Strings unique;
+  Strings foreignKey;
+  std::string references;
+  Strings referencedColumns;
+  Strings determinants;
+  Strings dependents;
+  std::optional<Source> check;
+  std::string column;
+  Strings values;
+  Strings examples;
+};
+
+/// A file, or a postgresql:// URL.
+struct SchemaPart {
+  std::string location;
+  bool isUrl() const { return location.starts_with("postgresql://") || location.starts_with("postgres://"); }
+};
+
+struct Workload {
+  std::vector<SchemaPart> schema;
+  std::vector<QuerySpec> queries;
+  std::vector<Rule> rules;
+  Settings settings;
+
+  /// Null if there is none.
+  const QuerySpec* find(const std::string& name) const;
+};
+
+Settings defaultSettings();
+/// These throw InputError with the file, the line and the cause.
+Workload readWorkload(const std::filesystem::path& file);
+Workload parseWorkload(const Source& source, const std::filesystem::path& folder);
+/// A file, a URL, or the .sql files of a folder of migrations in natural order, without the "down" ones.
+std::vector<SchemaPart> schemaParts(const std::string& location, const std::filesystem::path& folder, const std::string& where);
+/// The queries of a .sql file: one for each `-- name:` section, or else one named after the file.
+std::vector<QuerySpec> queriesInFile(const std::filesystem::path& file);
+/// Throws InputError if nothing matches.
+std::vector<std::filesystem::path> filesMatching(const std::string& pattern, const std::filesystem::path& folder, const std::string& where);
+
+}  // namespace rowcover
