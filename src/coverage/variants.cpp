@@ -46,6 +46,7 @@ class Collector {
     for (size_t i = 0; i < plan->aggregations.size(); ++i) aggregation(plan, i);
     if (plan->text.empty()) return;
     if (plan->op == Plan::Op::Join) joinTypes(plan);
+    if (plan->op == Plan::Op::Join) matches(plan);
     if (plan->op == Plan::Op::Aggregate) grouping(plan);
     if (plan->op == Plan::Op::Sort) sorting(plan);
     if (plan->op == Plan::Op::Append || plan->op == Plan::Op::Intersect || plan->op == Plan::Op::Except) setOperation(plan);
@@ -69,7 +70,7 @@ class Collector {
       Variant& variant = add(leaf, replacement, fmt::format("[{}] is {}, and that alone {}", leaf->text, nameOf(outcome),
                                                             keepsOut ? "keeps a row out or changes the result" : "lets a row in or changes the result"));
       variant.goal = keepsOut ? Goal::Miss : Goal::Edge;
-      variant.mark = markOf(leaf->id, outcome);
+      variant.mark = variant.needs = markOf(leaf->id, outcome);
     };
     const ExprPtr opposite = logical(Expr::Op::Not, {leaf});
     const auto unlessNull = [&](bool value) {
@@ -83,14 +84,19 @@ class Collector {
   void boundaries(const ExprPtr& leaf, const Expr& test) {
     const std::string& symbol = test.name;
     if (test.args[0]->type.kind == Kind::Boolean) return;
+    // Each of these turns only true into false, or only false into true.
+    const auto instead = [&](const ExprPtr& other, Truth changed, const char* purpose) {
+      add(leaf, other, fmt::format(fmt::runtime(purpose), leaf->text)).needs = markOf(leaf->id, changed);
+    };
     if (symbol == "=" || symbol == "<>") {
-      add(leaf, withOperator(test, symbol == "=" ? ">=" : "<"), fmt::format("the left side of [{}] is the larger", leaf->text));
-      add(leaf, withOperator(test, symbol == "=" ? "<=" : ">"), fmt::format("the left side of [{}] is the smaller", leaf->text));
+      const Truth unequal = symbol == "=" ? Truth::False : Truth::True;
+      instead(withOperator(test, symbol == "=" ? ">=" : "<"), unequal, "the left side of [{}] is the larger");
+      instead(withOperator(test, symbol == "=" ? "<=" : ">"), unequal, "the left side of [{}] is the smaller");
       return;
     }
     const bool strict = symbol.size() == 1;
-    add(leaf, withOperator(test, strict ? symbol + "=" : symbol.substr(0, 1)), fmt::format("a value is on the boundary of [{}]", leaf->text));
-    if (!strict) add(leaf, withOperator(test, "="), fmt::format("a value is inside the boundary of [{}]", leaf->text));
+    instead(withOperator(test, strict ? symbol + "=" : symbol.substr(0, 1)), strict ? Truth::False : Truth::True, "a value is on the boundary of [{}]");
+    if (!strict) instead(withOperator(test, "="), Truth::True, "a value is inside the boundary of [{}]");
 
     // Moving the boundary by one step shows only if a value is right next to it.
     const Type& type = test.args[0]->type;
@@ -99,8 +105,8 @@ class Collector {
     if (!exact || !bound->known || bound->readsClock || (type.kind == Kind::Date && bound->type.kind != Kind::Date)) return;
     const ExprPtr step = type.kind == Kind::Decimal ? constant(type.step().decimal(), Type::named("numeric")) : constant("1", Type::named("integer"));
     const bool upwards = symbol.starts_with('<') != strict;
-    add(leaf, binary(symbol, test.args[0], binary(upwards ? "+" : "-", bound, step, bound->type), test.type),
-        fmt::format("a value is next to the boundary of [{}]", leaf->text));
+    instead(binary(symbol, test.args[0], binary(upwards ? "+" : "-", bound, step, bound->type), test.type), strict ? Truth::True : Truth::False,
+            "a value is next to the boundary of [{}]");
   }
 
   void patterns(const ExprPtr& leaf, const Expr& test) {
@@ -131,13 +137,22 @@ class Collector {
     const auto as = [&](Plan::JoinType type, const std::string& purpose, int leaf) {
       Variant& variant = change(plan, purpose, [&](Plan& copy) { copy.join = type; });
       variant.goal = Goal::Miss;
-      variant.mark = leaf < 0 ? -1 : markOf(leaf, Truth::False);
+      variant.mark = variant.needs = leaf < 0 ? -1 : markOf(leaf, Truth::False);
     };
     const std::string unmatched = fmt::format("a row has no match in {}", plan->text);
     if (plan->join == Plan::JoinType::Inner) as(Plan::JoinType::Left, unmatched + " and is left out", -1);
     if (plan->keepsLeft()) as(plan->keepsRight() ? Plan::JoinType::Right : Plan::JoinType::Inner, unmatched + " and is kept", plan->leaves[0]);
     if (plan->keepsRight()) {
       as(plan->keepsLeft() ? Plan::JoinType::Left : Plan::JoinType::Inner, fmt::format("a row of {} has no match and is kept", plan->text), plan->leaves[1]);
+    }
+  }
+
+  /// In an anti-join no answer has a match, but a match is what keeps a row out.
+  void matches(const PlanPtr& plan) {
+    for (const int leaf : plan->leaves) {
+      if (leaf < 0) continue;
+      Variant& variant = change(plan, fmt::format("a match in {} changes the result", plan->text), [](Plan& copy) { copy.condition = booleanConstant(false); });
+      variant.mark = variant.needs = markOf(leaf, Truth::True);
     }
   }
 

@@ -20,7 +20,7 @@ Term groupingBits(const Aggregation& call, const Plan& plan, const std::vector<i
 Encoder::Member Encoder::member(const Aggregation& call, const Site& site, const Row& row) {
   Member result{call.filter ? value(call.filter, site).isTrue() : truth(true), row.copies};
   Site inner = site.under(result.included);
-  inner.shownOnly = isShownOnly(call.column) && !call.distinct;
+  inner.shownOnly = isShownOnly(call.column);
   result.args = values(call.args, inner);
   for (const SortKey& key : call.order) result.order.push_back(value(key.expr, site));
   return result;
@@ -130,7 +130,7 @@ Value Encoder::foldOpaque(const Aggregation& call, const std::vector<Member>& me
   const Term none = !smt::anyOf(mapped(members, [](const Member& own) { return own.included; }));
   const size_t fixedFrom = call.withinGroup ? 0 : std::min<size_t>(1, call.args.size());
   const Exprs fixed(call.args.begin() + static_cast<int>(fixedFrom), call.args.end());
-  if (!site.shownOnly && members.size() <= kMostTabulated && std::ranges::all_of(fixed, &Expr::known)) {
+  if (universe_.footprint().decisiveColumns.contains(call.column) && members.size() <= kMostTabulated && std::ranges::all_of(fixed, &Expr::known)) {
     Strings args = mapped(fixed, [](const ExprPtr& arg) { return typedLiteral(arg->value, arg->type); });
     if (!call.withinGroup) args.insert(args.begin(), "v");
     Strings form(members.size() + 1, ", ");

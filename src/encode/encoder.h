@@ -133,8 +133,10 @@ class Encoder : public ExpressionEncoder {
   std::map<int, std::vector<int>> copyable_;
   std::map<PlanPtr, Relation> relations_;
   std::map<PlanPtr, bool> correlated_;
+  std::map<int, bool> isNarrow_;
   std::map<int, Rows> workTables_;
   size_t width_ = 1;
+  int subqueryDepth_ = 0;
 };
 
 /// One row of several, as `choices` say; the last if none holds.

@@ -49,7 +49,7 @@ void addDecisive(Footprint& footprint, const PlanPtr& root) {
   const auto onPlan = [&](const PlanPtr& plan) {
     Plan deciding = *plan;
     if (plan->op == Plan::Op::Project && plan->targets.empty()) deciding.definitions.clear();
-    for (Aggregation& call : deciding.aggregations) call.args.resize(call.distinct ? call.args.size() : 0);
+    for (Aggregation& call : deciding.aggregations) call.args.clear();
     for (const ExprPtr& expr : expressionsOf(std::as_const(deciding))) decides(expr);
     const bool comparesRows = plan->op == Plan::Op::Intersect || plan->op == Plan::Op::Except || plan->op == Plan::Op::Recursive;
     for (size_t i = 0; comparesRows && i < plan->columns.size(); ++i) decides(columnRef(plan->columns[i], plan->types[i]));

@@ -106,10 +106,15 @@ Encoder::Witness Encoder::witness(const PlanPtr& plan, int layer, Stage& stage) 
 }
 
 Rows Encoder::join(const PlanPtr& plan, Stage& stage) {
-  constexpr size_t kNestingAllowance = 8;
+  // A row that a subquery overlooks turns NOT EXISTS or min() around, so subqueries stay exact for longer.
+  constexpr size_t kSubqueryAllowance = 5;
+  constexpr size_t kNestingAllowance = 24;
   const size_t count = hasWitnesses(*plan) ? combinations(plan, stage) : 0;
-  const bool narrow = count <= shape_.widestJoin + certainRows_ * shape_.level() && count * stage.width <= shape_.widestJoin * kNestingAllowance;
-  if (narrow || count <= static_cast<size_t>(shape_.level())) return allPairs(*plan, input(plan->inputs[0], stage), stage);
+  const size_t widest = shape_.widestJoin * (subqueryDepth_ > 0 ? kSubqueryAllowance : 1) + certainRows_ * shape_.level();
+  // A row that a recursion overlooks could close a cycle.
+  const bool fits = (count <= widest && count * stage.width <= shape_.widestJoin * kNestingAllowance) || !workTables_.empty();
+  // A variant of the query follows the query's choice, so that their rows line up.
+  if (isNarrow_.emplace(plan->id, fits || count <= static_cast<size_t>(shape_.level())).first->second) return allPairs(*plan, input(plan->inputs[0], stage), stage);
   approximate_ = true;
   std::vector<Witness> witnesses;
   Rows rows;

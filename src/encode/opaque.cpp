@@ -38,7 +38,7 @@ Term anyNull(const Values& args) {
 
 /// Thins the longest lists until the table is small enough. Returns whether it had to.
 bool thin(std::vector<Numbers>& lists, const std::vector<bool>& bestFirst) {
-  constexpr double kMostRows = 2500;
+  constexpr double kMostRows = 1000;
   for (bool thinned = false;; thinned = true) {
     double rows = 1;
     for (const Numbers& list : lists) rows *= static_cast<double>(list.size() + 1);
@@ -60,6 +60,7 @@ Value Encoder::unknownValue(const std::string& name, const Values& args, const T
 
 std::optional<Value> Encoder::tabulated(const Strings& form, const Exprs& exprs, const Values& args, const Type& type, const Site& site) {
   constexpr size_t kMostArguments = 8;
+  constexpr size_t kMostCombined = 200;
   if (args.size() > kMostArguments || type.name == "record") return {};
   std::vector<Numbers> lists;
   std::vector<bool> sampled;
@@ -67,7 +68,7 @@ std::optional<Value> Encoder::tabulated(const Strings& form, const Exprs& exprs,
     const Type& own = exprs[i]->type;
     const Numbers* values = smt::Arena::current().valuesOf(args[i].value);
     sampled.push_back(values == nullptr);
-    if (values == nullptr && own.isPooled()) return {};
+    if (own.isPooled() && (values == nullptr || (args.size() > 1 && values->size() > kMostCombined))) return {};
     lists.push_back(values == nullptr ? universe_.samplesFor(exprs[i]) : *values);
     std::erase_if(lists.back(), [&](const Rational& code) { return !universe_.codec().decode(own, code); });
     if (lists.back().empty() && !args[i].null.isTrue()) return {};

@@ -247,7 +247,9 @@ Rows Encoder::compacted(Rows rows, Terms& assumptions) {
 
 Value Encoder::subquery(const Expr& expr, const Site& site) {
   Relation storage;
+  ++subqueryDepth_;
   const Relation& inner = relation(expr.plan, site.environment, width_, storage);
+  --subqueryDepth_;
   site.assume(inner.assumed);
   if (site.trace != nullptr) site.trace->sources.emplace_back(site.reached, inner.seen);
   const Terms present = mapped(inner.rows, [](const Row& row) { return row.present; });

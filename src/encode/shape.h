@@ -11,7 +11,7 @@ namespace rowcover {
 struct Shape {
   int extraRows = 0;    ///< Slots that a table has beyond one for each of its occurrences.
   int rowsPerTable = 0;  ///< If set, every table has exactly this many slots.
-  size_t widestJoin = 32;  ///< A join with more combinations is followed only along `extraRows + 1` of them.
+  size_t widestJoin = 12;  ///< A join with more combinations is followed only along `extraRows + 1` of them.
   int copies = 0;       ///< If set, one slot may stand for this many rows that are alike.
   bool spread = false;  ///< The copies differ in what is sorted and grouped by, as a LIMIT needs.
   bool empty = false;   ///< No slots at all: the bare schema.

@@ -106,6 +106,10 @@ size_t Abstraction::tableRow(const Table& table, Term exists, int depth, std::ve
     const Rational largest = column.type.largest();
     facts.push_back({atMost(number(-largest - 1), cell.value) & atMost(cell.value, number(largest)), fmt::format("{}.{} is of type {}", table.name, column.name, column.type.name)});
   }
+  for (const auto& [position, formula] : use.rules.generated) {
+    if (!own.cells.contains(position)) continue;
+    facts.push_back({implies(exists, equal(own.cells[position].null, evaluate(formula.test, row).null)), table.columns[position].name + " is generated"});
+  }
   for (const auto& check : use.rules.checks) {
     if (check.check->holdsAlways && !check.test->readsClock) facts.push_back({implies(exists, !evaluate(check.test, row).isFalse()), check.check->name + ": " + abbreviate(check.check->sql, 80)});
   }

@@ -77,7 +77,11 @@ Solution DrcBench::finish(bool complete, int rowBound) {
 Solution searchDrc(const drc::Query& query, const Services& services, const SearchSettings& settings) {
   constexpr int kDefaultRows = 4;
   const int rows = settings.rows > 0 ? settings.rows : kDefaultRows;
-  DrcBench bench(query, "", services, settings);
+  // The last check has to rule out every other coverage, and an exact answer is worth the wait.
+  constexpr double kPatience = 20;
+  SearchSettings patient = settings;
+  patient.effort *= kPatience;
+  DrcBench bench(query, "", services, patient);
   Workbench& workbench = bench.workbench();
   Rung& rung = workbench.rung({.rowsPerTable = rows}, true);
   const DrcEncoding encoding = bench.encode(rung.encoder);

@@ -40,12 +40,12 @@ void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const std
 }
 
 void QuerySearch::pursueTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending) {
-  constexpr size_t kMostWishes = 3;
   const Variant& variant = targets_[index].variant;
-  FindOptions options;
-  for (auto next = std::ranges::find(pending, index) + 1; next != pending.end() && options.wishes.size() < kMostWishes; ++next) {
-    const Target& other = targets_[*next];
-    if (!other.met && other.variant.goal == Goal::Edge && !dead_.contains(other.variant.mark)) options.wishes.push_back(goalOf(encoded(shape, exact_), *next));
+  if (getenv("RC_DEBUG")) fmt::print(stderr, "TARGET x{} c{} {}\n", shape.extraRows, shape.copies, variant.purpose);
+  FindOptions options{.minimal = false};
+  // A miss may as well be just across the boundary.
+  for (const size_t other : variant.goal == Goal::Miss && variant.needs >= 0 ? pending : std::vector<size_t>{}) {
+    if (other != index && !targets_[other].met && targets_[other].variant.needs == variant.needs) options.wishes.push_back(goalOf(encoded(shape, exact_), other));
   }
   Kept kept{.goal = variant.goal, .madeFor = index};
   const auto always = [](const Verdict&) { return true; };
@@ -58,27 +58,27 @@ void QuerySearch::pursueTarget(const Shape& shape, size_t index, const std::vect
   noteFailure(variant.mark, answer, shape);
 }
 
-void QuerySearch::meetTargets(const Shape& shape, bool branchesOnly) {
+void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const Variant&)>& wanted) {
   constexpr int kMostFailures = 2;
   std::vector<size_t> pending;
   for (size_t index = 0; index < targets_.size(); ++index) {
     const Target& target = targets_[index];
-    const int mark = target.variant.mark;
-    if (target.met || target.refutations >= kMostFailures || dead_.contains(mark) || (branchesOnly && (mark < 0 || !isOpen(mark)))) continue;
-    pending.push_back(index);
+    if (!target.met && target.refutations < kMostFailures && !dead_.contains(target.variant.needs)) pending.push_back(index);
   }
-  if (pending.empty() || mustStop()) return;
+  if (mustStop() || std::ranges::none_of(pending, [&](size_t index) { return wanted(targets_[index].variant); })) return;
   Encoded& encoding = encoded(shape, exact_);
-  for (const size_t index : pending) goalOf(encoding, index);
+  for (const size_t index : pending) {
+    if (!mustStop()) goalOf(encoding, index);
+  }
   for (Kept& kept : kept_) {
     if (!settings_.goals.contains(kept.goal)) continue;
     const std::vector<size_t> asked = likelyTold(encoding, kept, [&](size_t index) { return !targets_[index].met; });
     credit(kept, asked, referee_.tell(kept.candidate.instance, kept.verdict, rivals(asked)));
   }
   for (const size_t index : pending) {
-    const int mark = targets_[index].variant.mark;
+    const Variant& variant = targets_[index].variant;
     if (mustStop()) return;
-    if (!targets_[index].met && (mark < 0 || !isDead(mark))) pursueTarget(shape, index, pending);
+    if (!targets_[index].met && wanted(variant) && (variant.needs < 0 || !isDead(variant.needs))) pursueTarget(shape, index, pending);
   }
 }
 
@@ -113,11 +113,17 @@ void QuerySearch::findMissesAndEdges() {
     if (settings_.goals.contains(variant.goal)) targets_.push_back({.variant = variant, .root = variant.build()});
   }
   const int start = first_.copies > 0 ? 1 : std::max(first_.extraRows, 1);
-  if (first_.copies > 0) meetTargets(first_, false);
-  meetTargets({.extraRows = start}, false);
-  meetTargets({.extraRows = start + 1}, false);
-  for (const Shape& shape : thresholds_) meetTargets(shape, false);
-  meetTargets({.extraRows = start + 2}, true);
+  const auto all = [](const Variant&) { return true; };
+  const auto misses = [](const Variant& variant) { return variant.goal == Goal::Miss; };
+  const auto others = [&](const Variant& variant) { return first_.copies > 0 || !misses(variant); };
+  const auto forOpenBranch = [&](const Variant& variant) { return variant.mark >= 0 && isOpen(variant.mark); };
+  // A miss needs room for a passing row beside it; most edges don't.
+  if (first_.copies == 0) meetTargets({.extraRows = start}, misses);
+  meetTargets(first_, others);
+  meetTargets({.extraRows = start}, others);
+  for (const Shape& shape : thresholds_) meetTargets(shape, all);
+  meetTargets({.extraRows = start + 1}, all);
+  meetTargets({.extraRows = start + 2}, forOpenBranch);
   dropRedundant();
 }
 

@@ -75,7 +75,7 @@ class QuerySearch {
 
   // mistakes.cpp
   void findMissesAndEdges();
-  void meetTargets(const Shape& shape, bool branchesOnly);
+  void meetTargets(const Shape& shape, const std::function<bool(const Variant&)>& wanted);
   void pursueTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending);
   Term goalOf(Encoded& encoding, size_t index);
   std::vector<size_t> likelyTold(Encoded& encoding, Kept& kept, const std::function<bool(size_t)>& wanted);

@@ -54,6 +54,7 @@ Solution QuerySearch::run() {
 
 bool QuerySearch::mustStop() {
   constexpr int kMostRefutations = 150;
+  bench_.chargeForTerms();
   return bench_.budget().isSpent() || refutations_ >= kMostRefutations;
 }
 
@@ -94,7 +95,11 @@ bool QuerySearch::confirm(Encoded& encoding, Kept& kept, const Acceptance& accep
 Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&)>& goal, FindOptions options, Kept& result, const Acceptance& accepts) {
   const int attempts = kept_.empty() ? 4 : 2;
   for (options.attempt = 0; options.attempt < attempts && !mustStop(); ++options.attempt) {
-    Encoded& encoding = encoded(shape, exact_ || options.attempt % 2 == 1);
+    // What was left out of the encoding may be why PostgreSQL disagreed.
+    constexpr size_t kWidening = 4;
+    Shape careful = shape;
+    careful.widestJoin *= options.attempt > 0 ? kWidening : 1;
+    Encoded& encoding = encoded(careful, exact_ || options.attempt % 2 == 1);
     Finding finding = bench_.find(*encoding.rung, encoding.answers.assumed & goal(encoding), options);
     if (!finding.candidate) {
       if (finding.answer == Answer::Unknown) lastRefutation_.clear();
@@ -104,7 +109,6 @@ Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&
     result.tried.clear();
     if (confirm(encoding, result, accepts)) return Answer::Yes;
     options.wishes.clear();
-    options.minimal = true;
   }
   return Answer::Unknown;
 }

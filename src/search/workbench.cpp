@@ -1,5 +1,7 @@
 #include "search/workbench.h"
 
+#include <utility>
+
 #include "search/polish.h"
 
 namespace rowcover {
@@ -32,6 +34,12 @@ Workbench::Workbench(std::vector<const Query*> queries, const BindContext& conte
       workPerCheck_(static_cast<unsigned>(std::min(kWorkPerCheck * settings.effort, 4e9))),
       budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout), engine_(budget_) {}
 
+void Workbench::chargeForTerms() {
+  constexpr size_t kWorkPerTerm = 40;
+  const size_t terms = smt::Arena::current().size();
+  budget_.spend(kWorkPerTerm * (terms - std::exchange(termsCharged_, terms)));
+}
+
 Rung& Workbench::rung(const Shape& shape, bool exact) {
   std::unique_ptr<Rung>& rung = rungs_[fmt::format("{} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable, shape.widestJoin, shape.copies, shape.spread, exact)];
   if (!rung) rung = std::make_unique<Rung>(universe_, engine_, queries_, shape, exact, workPerCheck_);
@@ -39,7 +47,8 @@ Rung& Workbench::rung(const Shape& shape, bool exact) {
 }
 
 Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
-  constexpr int kRowsForWishes = 3;
+  constexpr int kRowsForWishes = 2;
+  constexpr double kShareForExtras = 0.03;
   if (goal.isFalse()) return {smt::Answer::No};
   smt::Solver& solver = rung.solver;
   // Without a scope, the solver keeps what it learns.
@@ -53,23 +62,29 @@ Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
 
   Term formula = rung.constraints & goal;
   std::optional<smt::ModelEditor> editor;
+  smt::Assignment assignment;
   const auto takeModel = [&] {
-    editor.emplace(formula, solver.model());
-    dropSpareRows(universe_, *editor);
-    return rowCount(rung.presences, editor->assignment());
+    assignment = solver.model();
+    editor.reset();
+    if (rowCount(rung.presences, assignment) > fewest) {
+      dropSpareRows(universe_, editor.emplace(formula, assignment));
+      assignment = editor->assignment();
+    }
+    return rowCount(rung.presences, assignment);
   };
   int rows = takeModel();
-  while (options.minimal && rows > fewest && solver.check({atMost(rung.presences, rows - 1)}) == smt::Answer::Yes) rows = takeModel();
+  const double share = options.minimal ? 1 : kShareForExtras;
+  while (rows > fewest && solver.check({atMost(rung.presences, rows - 1)}, share) == smt::Answer::Yes) rows = takeModel();
   const Term room = atMost(rung.presences, rows + kRowsForWishes);
   for (const Term wish : options.wishes) {
-    if (solver.check({wish, room}) != smt::Answer::Yes) continue;
+    if (solver.check({wish, room}, kShareForExtras) != smt::Answer::Yes) continue;
     formula = formula & wish;
     takeModel();
     solver.require(wish);
   }
-  if (!options.kept.empty()) {
-    smt::Model rough(editor->assignment());
-    editor.emplace(formula & smt::allOf(mapped(options.kept, [&](Term term) { return rough.holds(term) ? term : !term; })), rough.assignment());
+  if (!editor || !options.kept.empty()) {
+    smt::Model rough(assignment);
+    editor.emplace(formula & smt::allOf(mapped(options.kept, [&](Term term) { return rough.holds(term) ? term : !term; })), assignment);
   }
   polishValues(universe_, *editor, options.attempt);
   smt::Model model(editor->assignment());

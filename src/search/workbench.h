@@ -36,7 +36,7 @@ struct Finding {
 
 struct FindOptions {
   int fewestRows = 0;  ///< No model has fewer.
-  bool minimal = true;  ///< Have the solver shrink the model, beyond dropping spare rows.
+  bool minimal = true;  ///< Spend a full check, not just a little work, on each attempt to shrink the model.
   int attempt = 0;
   Terms kept;    ///< Formulas whose truth the polishing of values must not change.
   Terms wishes;  ///< Formulas to meet as well, as far as a few more rows allow.
@@ -51,6 +51,8 @@ class Workbench {
   smt::Engine& engine() { return engine_; }
   smt::Budget& budget() { return budget_; }
   const std::vector<const Query*>& queries() const { return queries_; }
+  /// Building formulas is work, too.
+  void chargeForTerms();
   Rung& rung(const Shape& shape, bool exact);
 
   Finding find(Rung& rung, Term goal, const FindOptions& options);
@@ -68,6 +70,7 @@ class Workbench {
   unsigned workPerCheck_;
   smt::Budget budget_;
   smt::Engine engine_;
+  size_t termsCharged_ = 0;
   std::map<std::string, std::unique_ptr<Rung>> rungs_;
 };
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "smt/translator.h"
+#include "util/text.h" // RC_DEBUG
 
 namespace rowcover::smt {
 
@@ -35,15 +36,17 @@ struct Solver::State {
 };
 
 Solver::Solver(Engine& engine, unsigned workPerCheck, bool reals)
-    : engine_(engine),
+    : engine_(engine), workPerCheck_(workPerCheck),
       state_(std::make_unique<State>(State{z3::solver(engine.state_->context, z3::solver::simple()),
                                            reals ? engine.state_->reals : engine.state_->integers})) {
   z3::params settings(engine.state_->context);
-  settings.set("rlimit", workPerCheck);
   settings.set("ctrl_c", false);
   settings.set("arith.solver", 2U);  // The older simplex is several times faster on these small problems.
   settings.set("relevancy", 0U);
+  settings.set("auto_config", false);
+  settings.set("arith.propagate_eqs", false);
   if (const auto seconds = engine.budget().secondsLeft()) settings.set("timeout", static_cast<unsigned>(std::max(*seconds * 1000, 1.0)));
+  if (const char* e = getenv("RC_Z3")) for (auto& kv : split(e, ',')) { auto k = split(kv, '='); if (k[1] == "t" || k[1] == "f") settings.set(k[0].c_str(), k[1] == "t"); else settings.set(k[0].c_str(), (unsigned)std::stoi(k[1])); } // RC_DEBUG
   state_->solver.set(settings);
 }
 
@@ -51,6 +54,8 @@ Solver::~Solver() = default;
 
 void Solver::introduce(Term term) {
   if (!state_->seen.insert(term->id).second) return;
+  constexpr uint64_t kWorkPerTerm = 30;  // Z3 doesn't count reading a formula as work.
+  engine_.budget().spend(kWorkPerTerm * (term->op == Op::Apply ? term->function->entries.size() : 1));
   state_->seenInOrder.push_back(term);
   for (const Term arg : term->args) introduce(arg);
   if (term->op != Op::Variable) return;
@@ -62,7 +67,7 @@ void Solver::require(Term formula) {
   state_->solver.add(state_->translator.formula(formula));
 }
 
-Answer Solver::check(const Terms& assumptions) {
+Answer Solver::check(const Terms& assumptions, double share) {
   if (engine_.budget().isSpent()) return Answer::Unknown;
   z3::expr_vector literals(engine_.state_->context);
   state_->assumed.clear();
@@ -71,6 +76,8 @@ Answer Solver::check(const Terms& assumptions) {
     state_->assumed.push_back(state_->translator.formula(assumption));
     literals.push_back(state_->assumed.back());
   }
+  engine_.state_->context.set("rlimit", std::to_string(std::max(static_cast<unsigned>(workPerCheck_ * share), 1U)).c_str());
+  const auto t0 = std::chrono::steady_clock::now(); const uint64_t w0 = engine_.state_->workDone; // RC_DEBUG
   const z3::check_result result = state_->solver.check(literals);
   const z3::stats statistics = state_->solver.statistics();
   for (unsigned i = 0; i < statistics.size(); ++i) {
@@ -78,6 +85,7 @@ Answer Solver::check(const Terms& assumptions) {
     const uint64_t total = statistics.is_uint(i) ? statistics.uint_value(i) : static_cast<uint64_t>(statistics.double_value(i));
     engine_.budget().spend(total - std::exchange(engine_.state_->workDone, total));
   }
+  if (getenv("RC_DEBUG")) fprintf(stderr, "CHECK %d a%zu %.1fms w%lu n%zu\n", (int)result, assumptions.size(), std::chrono::duration<double>(std::chrono::steady_clock::now() - t0).count() * 1000, engine_.state_->workDone - w0, state_->seen.size());
   return result == z3::sat ? Answer::Yes : result == z3::unsat ? Answer::No : Answer::Unknown;
 }
 

@@ -53,7 +53,8 @@ class Solver {
   ~Solver();
 
   void require(Term formula);
-  Answer check(const Terms& assumptions = {});
+  /// `share` is the part of the usual work that this check is worth.
+  Answer check(const Terms& assumptions = {}, double share = 1);
   /// After Yes.
   Assignment model() const;
   /// After No: the positions of assumptions that clash.
@@ -77,6 +78,7 @@ class Solver {
   void introduce(Term term);
 
   Engine& engine_;
+  unsigned workPerCheck_;
   std::unique_ptr<State> state_;
 };
 

@@ -60,7 +60,7 @@ z3::expr Translator::compare(Term comparison) {
 }
 
 bool Translator::picks(Term term) {
-  if (term->op != Op::Ite) return term.isConstant() || term->op == Op::Apply || (term->op == Op::Variable && !term->variable->choices.empty());
+  if (term->op != Op::Ite) return term.isConstant() || term->op == Op::Apply || (term->op == Op::Variable && term->variable->choices.size() == 1);
   if (const auto found = picks_.find(term->id); found != picks_.end()) return found->second;
   const bool result = picks(term->args[1]) && picks(term->args[2]);
   return picks_[term->id] = result;
@@ -77,33 +77,10 @@ z3::expr Translator::translateIs(Term term, const Rational& value) {
   if (picks(term) && !std::ranges::binary_search(valuesOf(term), value)) return context_.bool_val(false);
   if (term->op == Op::Apply) return applicationIs(term, value);
   if (term->op == Op::Ite) return z3::ite(formula(term->args[0]), is(term->args[1], value), is(term->args[2], value));
-  if (picks(term)) {
-    const Numbers& choices = term->variable->choices;
-    const size_t choice = std::ranges::lower_bound(choices, value) - choices.begin();
-    const z3::expr earlier = choiceAtMost(term, static_cast<int>(choice) - 1);
-    return both(earlier.is_false() ? context_.bool_val(true) : !earlier, choiceBit(term, choice));
-  }
+  if (picks(term)) return context_.bool_val(true);
   const Scaled scaled = arithmetic(term);
   const Rational target = value * scaled.denominator;
-  return scaled.numerator * integer(target.denominator()) == integer(target.numerator());
-}
-
-// A variable takes the first choice whose bit is set, so the bits need no constraint.
-z3::expr Translator::choiceBit(Term variable, size_t choice) {
-  if (choice + 1 == variable->variable->choices.size()) return context_.bool_val(true);
-  std::vector<z3::expr>& bits = bits_[variable->id];
-  while (bits.size() <= choice) bits.push_back(context_.bool_const(fmt::format("c{}.{}", variable->id, bits.size()).c_str()));
-  return bits[choice];
-}
-
-z3::expr Translator::choiceAtMost(Term variable, int choice) {
-  if (choice < 0) return context_.bool_val(false);
-  std::vector<z3::expr>& prefixes = prefixes_[variable->id];
-  while (prefixes.size() <= static_cast<size_t>(choice)) {
-    const z3::expr bit = choiceBit(variable, prefixes.size());
-    prefixes.push_back(prefixes.empty() ? bit : prefixes.back() || bit);
-  }
-  return prefixes[choice];
+  return over(scaled, scaled.denominator * target.denominator()) == integer(target.numerator());
 }
 
 z3::expr Translator::applicationIs(Term application, const Rational& value) {
@@ -156,6 +133,12 @@ Translator::Scaled Translator::translateArithmetic(Term term) {
   }
   if (term->op == Op::Variable) {
     const std::string name = fmt::format("n{}", term->id);
+    if (!term->variable->choices.empty()) {
+      Wide common = 1;
+      for (const Rational& choice : term->variable->choices) common = leastCommonMultiple(common, choice.denominator());
+      const z3::expr steps = context_.int_const(name.c_str());
+      return {reals_ ? z3::to_real(steps) : steps, common};
+    }
     if (term->variable->step == 0) return {context_.real_const(name.c_str()), 1};
     const z3::expr steps = context_.int_const(name.c_str());
     return scale({reals_ ? z3::to_real(steps) : steps, 1}, term->variable->step);
@@ -175,26 +158,22 @@ Translator::Scaled Translator::translateArithmetic(Term term) {
 
 z3::expr Translator::bounds(Term variable) {
   const Variable& declared = *variable->variable;
-  if (declared.isBoolean || !declared.choices.empty() || declared.low == declared.high) return context_.bool_val(true);
-  return formula(atMost(number(declared.low), variable) & atMost(variable, number(declared.high)));
+  const Numbers& choices = declared.choices;
+  const auto within = [&](const Rational& low, const Rational& high) { return formula(atMost(number(low), variable) & atMost(variable, number(high))); };
+  if (choices.empty()) return declared.isBoolean || declared.low == declared.high ? context_.bool_val(true) : within(declared.low, declared.high);
+  if (choices.size() == 1) return context_.bool_val(true);
+  const bool isRange = choices.back() - choices[0] + 1 == static_cast<Wide>(choices.size()) && std::ranges::all_of(choices, &Rational::isInteger);
+  return isRange ? within(choices[0], choices.back()) : formula(smt::anyOf(mapped(choices, [&](const Rational& choice) { return equal(variable, number(choice)); })));
 }
 
 Rational Translator::read(const z3::model& model, Term variable) {
   const Variable& declared = *variable->variable;
   if (declared.isBoolean) return model.eval(formula(variable), true).is_true() ? 1 : 0;
-  if (declared.choices.empty()) {
-    const Scaled scaled = arithmetic(variable);
-    std::string digits;
-    model.eval(scaled.numerator, true).is_numeral(digits);
-    const Strings parts = split(digits + "/1", '/');
-    return Rational::parse(parts[0]).value_or(0) / Rational::parse(parts[1]).value_or(1) / scaled.denominator;
-  }
-  const std::vector<z3::expr>& bits = bits_[variable->id];
-  for (size_t i = 0; i < bits.size(); ++i) {
-    Z3_ast value = Z3_model_get_const_interp(context_, model, bits[i].decl());
-    if (value != nullptr && Z3_get_bool_value(context_, value) == Z3_L_TRUE) return declared.choices[i];
-  }
-  return declared.choices.back();
+  const Scaled scaled = arithmetic(variable);
+  std::string digits;
+  model.eval(scaled.numerator, true).is_numeral(digits);
+  const Strings parts = split(digits + "/1", '/');
+  return Rational::parse(parts[0]).value_or(0) / Rational::parse(parts[1]).value_or(1) / scaled.denominator;
 }
 
 }  // namespace rowcover::smt

@@ -9,8 +9,8 @@
 
 namespace rowcover::smt {
 
-/// Turns terms into Z3's. Fractions are scaled to integers, and terms with few values (text, keys, choices of a row)
-/// become plain booleans, which Z3 decides far faster than arithmetic.
+/// Turns terms into Z3's. Fractions are scaled to integers, and a comparison between constants that conditions or
+/// tables pick becomes plain booleans. Variables with few values stay integers: as bits they were slower.
 class Translator {
  public:
   Translator(z3::context& context, bool reals) : context_(context), reals_(reals) {}
@@ -35,8 +35,6 @@ class Translator {
   bool picks(Term term);
   z3::expr is(Term term, const Rational& value);
   z3::expr translateIs(Term term, const Rational& value);
-  z3::expr choiceBit(Term variable, size_t choice);
-  z3::expr choiceAtMost(Term variable, int choice);
   z3::expr applicationIs(Term application, const Rational& value);
 
   z3::context& context_;
@@ -45,8 +43,6 @@ class Translator {
   std::unordered_map<uint32_t, Scaled> numbers_;
   std::unordered_map<uint32_t, bool> picks_;
   std::unordered_map<uint32_t, std::map<Rational, z3::expr>> equalities_;
-  std::unordered_map<uint32_t, std::vector<z3::expr>> bits_;
-  std::unordered_map<uint32_t, std::vector<z3::expr>> prefixes_;
 };
 
 }  // namespace rowcover::smt

@@ -22,6 +22,15 @@ Strings scalarTexts(const Hints& hints, bool numbersToo) {
   return texts;
 }
 
+Strings castableTexts(const Hints& hints, const Schema& schema) {
+  Strings texts;
+  for (const std::string& target : hints.castTo) {
+    if (schema.enums.contains(target)) append(texts, schema.enums.at(target));
+    for (size_t i = 0; i < 3 && !Type::named(target).isArray(); ++i) addUnique(texts, filler(schema, Type::named(target), {"", "value"}, i));
+  }
+  return texts;
+}
+
 void addTextCandidates(const Hints& hints, const Schema& schema, Strings& texts) {
   constexpr size_t kFewConstants = 12;
   const Strings constants = scalarTexts(hints, false);
@@ -49,10 +58,7 @@ void addTextCandidates(const Hints& hints, const Schema& schema, Strings& texts)
     const int length = constant->type.kind == Kind::Integer && constant->value && constant->value->size() < 4 ? std::stoi(*constant->value) : -1;
     for (int near = std::max(length - 1, 0); near <= length + 1 && length >= 0; ++near) texts.emplace_back(near, 'x');
   }
-  for (const std::string& target : hints.castTo) {
-    for (size_t i = 0; i < 3; ++i) texts.push_back(filler(schema, Type::named(target), {"", "value"}, i));
-    if (schema.enums.contains(target)) append(texts, schema.enums.at(target));
-  }
+  append(texts, castableTexts(hints, schema));
 }
 
 void addRangeCandidates(const Hints& hints, Strings& texts) {
@@ -86,12 +92,13 @@ Strings arrayCandidates(const Schema& schema, Oracle& oracle, const Type& type, 
   constexpr size_t kMostPaired = 5;
   const Type element = type.element();
   Strings elements = scalarTexts(hints, !element.isPooled());
+  if (element.kind == Kind::Text) append(elements, castableTexts(hints, schema));
   for (size_t i = 0; i < 3; ++i) addUnique(elements, filler(schema, element, purpose, i));
   if (element.isNumber()) append(elements, Strings{"1", "2"});
   elements = oracle.canonical(elements, element);
   Strings arrays;
   for (size_t i = 0; i < fillers; ++i) arrays.push_back(filler(schema, type, purpose, i));
-  arrays.emplace_back("{}");
+  append(arrays, Strings{"{}", "{NULL}"});
   for (size_t i = 0; i < elements.size(); ++i) {
     arrays.push_back(arrayOf({elements[i]}));
     for (size_t j = i + 1; j < std::min(elements.size(), kMostPaired); ++j) arrays.push_back(arrayOf({elements[i], elements[j]}));
