@@ -74,4 +74,17 @@ target_compile_definitions(rowcover_store PUBLIC ROWCOVER_VERSION="${PROJECT_VER
 
 add_executable(rowcover app/main.cpp)
 target_link_libraries(rowcover PRIVATE rowcover_app)
-#MORE
+
+add_library(rowcover_fixtures SHARED connectors/gtest/fixtures.cpp)
+target_include_directories(rowcover_fixtures PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/connectors/gtest/include>"
+  "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+target_compile_features(rowcover_fixtures INTERFACE cxx_std_17)
+target_link_libraries(rowcover_fixtures PRIVATE rowcover_postgres)
+target_link_options(rowcover_fixtures PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/connectors/gtest/exports.map")
+set_target_properties(rowcover_fixtures PROPERTIES OUTPUT_NAME rowcover EXPORT_NAME fixtures VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+include(packaging/install.cmake)
+if(ROWCOVER_TESTS OR ROWCOVER_FUZZ)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

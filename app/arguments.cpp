@@ -9,14 +9,21 @@ namespace {
 /// By name rather than by position, so that a new query doesn't move the others to other shards.
 bool isInShard(const std::string& name, const std::string& shard) {
   const Strings parts = split(shard, '/');
-  const auto number = [&](size_t i) { return parts.size() == 2 && parts[i].find_first_not_of("0123456789") == std::string::npos ? std::strtoul(parts[i].c_str(), nullptr, 10) : 0; };
-  if (number(0) < 1 || number(0) > number(1)) throw InputError(fmt::format("--shard takes I/N with I from 1 to N, not '{}'", shard));
+  const auto number = [&](size_t i) {
+    return parts.size() == 2 && parts[i].find_first_not_of("0123456789") == std::string::npos
+               ? std::strtoul(parts[i].c_str(), nullptr, 10)
+               : 0;
+  };
+  if (number(0) < 1 || number(0) > number(1))
+    throw InputError(fmt::format("--shard takes I/N with I from 1 to N, not '{}'", shard));
   return ((stableHash(name) * 0x9E3779B97F4A7C15ULL) >> 32U) % number(1) == number(0) - 1;
 }
 
 }  // namespace
 
-std::optional<std::string> Arguments::find(const std::string& name) const { return has(name) ? std::optional(values_.at(name).at(0)) : std::nullopt; }
+std::optional<std::string> Arguments::find(const std::string& name) const {
+  return has(name) ? std::optional(values_.at(name).at(0)) : std::nullopt;
+}
 
 std::string Arguments::get(const std::string& name) const {
   if (!has(name)) throw InputError(fmt::format("--{} is required", name));
@@ -40,11 +47,14 @@ std::vector<const QuerySpec*> Arguments::selected(const Workload& workload) cons
   const Strings only = all("only");
   for (const std::string& name : only) {
     if (workload.find(name) != nullptr) continue;
-    throw InputError(fmt::format("--only: there is no query '{}'{}", name, suggestion(name, mapped(workload.queries, [](const QuerySpec& query) { return query.name; }))));
+    throw InputError(
+        fmt::format("--only: there is no query '{}'{}", name,
+                    suggestion(name, mapped(workload.queries, [](const QuerySpec& query) { return query.name; }))));
   }
   std::vector<const QuerySpec*> chosen;
   for (const QuerySpec& query : workload.queries) {
-    if ((only.empty() || contains(only, query.name)) && (!has("shard") || isInShard(query.name, get("shard")))) chosen.push_back(&query);
+    if ((only.empty() || contains(only, query.name)) && (!has("shard") || isInShard(query.name, get("shard"))))
+      chosen.push_back(&query);
   }
   return chosen;
 }

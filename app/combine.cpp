@@ -35,25 +35,32 @@ struct Combination {
 
 class Combiner {
  public:
-  explicit Combiner(postgres::Project& project) : project_(project), worker_(project.worker()), grounder_(project.schema(), worker_.oracle) {}
+  explicit Combiner(postgres::Project& project)
+      : project_(project), worker_(project.worker()), grounder_(project.schema(), worker_.oracle) {}
 
   void add(QueryRecord& record) {
     const QuerySpec& spec = *project_.workload().find(record.name);
     const QueryJob job(project_, worker_, spec);
     // A DRC query's coverage is no union of branches, and a scenario is a database of its own.
-    if (job.compiled().formula || spec.kind == QuerySpec::Kind::Scenario || project_.workload().settings.search.algorithm != "search") return;
+    if (job.compiled().formula || spec.kind == QuerySpec::Kind::Scenario ||
+        project_.workload().settings.search.algorithm != "search")
+      return;
     Subject& subject = subjects_.emplace_back(Subject{&spec, &record, job.bind(job.compiled().statement.sql)});
-    subject.referee = std::make_unique<Referee>(subject.query, project_.schema(), *worker_.session, grounder_, spec.role);
+    subject.referee =
+        std::make_unique<Referee>(subject.query, project_.schema(), *worker_.session, grounder_, spec.role);
     for (const Branch& branch : branchesOf(subject.query)) subject.idOfMark[branch.mark] = branch.id;
     for (const Variant& variant : variantsOf(subject.query)) {
-      if (subject.idOfMark.contains(variant.mark)) subject.flips.emplace(subject.idOfMark[variant.mark], variant.build());
+      if (subject.idOfMark.contains(variant.mark))
+        subject.flips.emplace(subject.idOfMark[variant.mark], variant.build());
     }
     std::set<int> covered;
     std::vector<Fixture> apart;
     for (const Fixture& fixture : record.solution.fixtures) {
       Run run{&subject};
-      std::ranges::copy_if(fixture.covers, std::inserter(run.branches, run.branches.end()), [&](int id) { return !covered.contains(id); });
-      if (run.branches.empty() && &fixture != record.solution.fixtures.data() && fixture.goal != Goal::Counterexample) continue;
+      std::ranges::copy_if(fixture.covers, std::inserter(run.branches, run.branches.end()),
+                           [&](int id) { return !covered.contains(id); });
+      if (run.branches.empty() && &fixture != record.solution.fixtures.data() && fixture.goal != Goal::Counterexample)
+        continue;
       covered.insert(run.branches.begin(), run.branches.end());
       if (fixture.goal == Goal::Counterexample || !place(fixture, run)) apart.push_back(fixture);
     }
@@ -70,13 +77,19 @@ class Combiner {
       for (const Run& run : database.runs) {
         addUnique(names, run.subject->spec->name);
         for (const std::string& table : run.subject->record->solution.tables) addUnique(tables, table);
-        for (const Table* view : run.subject->query.materializedViews) refreshes += "REFRESH MATERIALIZED VIEW " + view->sql + ";\n";
+        for (const Table* view : run.subject->query.materializedViews)
+          refreshes += "REFRESH MATERIALIZED VIEW " + view->sql + ";\n";
       }
       const std::string script = sqlComment("One database for: " + join(names, ", ") + ".") + ground.script + refreshes;
       for (const Run& run : database.runs) {
         const Verdict verdict = judge(database, run).value_or(Verdict{});
-        run.subject->record->solution.fixtures.push_back({.script = script, .rowCount = ground.rowCount, .parameters = CInstance{.parameters = run.parameters}.parameterValues(),
-                                                          .expected = verdict.outcome, .covers = {run.branches.begin(), run.branches.end()}, .file = fmt::format("combined/{:02}.sql", i + 1)});
+        run.subject->record->solution.fixtures.push_back(
+            {.script = script,
+             .rowCount = ground.rowCount,
+             .parameters = CInstance{.parameters = run.parameters}.parameterValues(),
+             .expected = verdict.outcome,
+             .covers = {run.branches.begin(), run.branches.end()},
+             .file = fmt::format("combined/{:02}.sql", i + 1)});
       }
     }
   }
@@ -90,7 +103,8 @@ class Combiner {
     const auto* verdict = std::get_if<Verdict>(&judgement);
     if (verdict == nullptr || (run.branches.empty() && verdict->probe.answers == 0)) return {};
     std::set<int> open = run.branches;
-    for (const int mark : verdict->probe.marks) open.erase(subject.idOfMark.contains(mark) ? subject.idOfMark.at(mark) : 0);
+    for (const int mark : verdict->probe.marks)
+      open.erase(subject.idOfMark.contains(mark) ? subject.idOfMark.at(mark) : 0);
     std::vector<Rival> rivals;
     std::vector<int> ids;
     for (const auto& [id, root] : subject.flips) {
@@ -105,7 +119,8 @@ class Combiner {
   /// Runs of one query with the same parameters are one run.
   static void addRun(Combination& database, const Run& run) {
     const auto values = [](const Run& own) { return CInstance{.parameters = own.parameters}.parameterValues(); };
-    const auto twin = std::ranges::find_if(database.runs, [&](const Run& other) { return other.subject == run.subject && values(other) == values(run); });
+    const auto twin = std::ranges::find_if(
+        database.runs, [&](const Run& other) { return other.subject == run.subject && values(other) == values(run); });
     if (twin == database.runs.end()) return database.runs.push_back(run);
     twin->branches.insert(run.branches.begin(), run.branches.end());
   }
@@ -117,10 +132,15 @@ class Combiner {
     grown.grounding.descending = grown.grounding.descending || fixture.grounding.descending;
     if (!judge(grown, run)) return false;
     const auto isTouched = [&](const Run& other) {
-      return addsRows && std::ranges::any_of(fixture.instance->rows, [&](const InstanceRow& row) { return contains(other.subject->record->solution.tables, row.table->sql); });
+      return addsRows && std::ranges::any_of(fixture.instance->rows, [&](const InstanceRow& row) {
+               return contains(other.subject->record->solution.tables, row.table->sql);
+             });
     };
-    const bool regrounded = grown.grounding.relative != database.grounding.relative || grown.grounding.descending != database.grounding.descending;
-    if (!std::ranges::all_of(database.runs, [&](const Run& other) { return (!regrounded && !isTouched(other)) || judge(grown, other); })) return false;
+    const bool regrounded = grown.grounding.relative != database.grounding.relative ||
+                            grown.grounding.descending != database.grounding.descending;
+    if (!std::ranges::all_of(
+            database.runs, [&](const Run& other) { return (!regrounded && !isTouched(other)) || judge(grown, other); }))
+      return false;
     addRun(grown, run);
     database = std::move(grown);
     return true;
@@ -128,7 +148,9 @@ class Combiner {
 
   bool place(const Fixture& fixture, const Run& run) {
     for (const bool addsRows : {false, true}) {
-      if (std::ranges::any_of(databases_, [&](Combination& database) { return tryToJoin(database, fixture, run, addsRows); })) return true;
+      if (std::ranges::any_of(databases_,
+                              [&](Combination& database) { return tryToJoin(database, fixture, run, addsRows); }))
+        return true;
     }
     Combination alone;
     if (!tryToJoin(alone, fixture, run, true)) return false;

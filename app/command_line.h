@@ -41,7 +41,7 @@ class Arguments {
 struct Command {
   std::string name;
   std::string summary;
-  Strings operands;  ///< A last one that ends in "..." takes the rest, if any.
+  Strings operands;   ///< A last one that ends in "..." takes the rest, if any.
   std::string usage;  ///< What follows the operands in the usage line.
   std::vector<Flag> flags;
   int (*run)(const Arguments&);

@@ -35,7 +35,9 @@ int cover(const Arguments& arguments) {
     for (const QuerySpec* spec : specs) {
       progress.begin(spec->name);
       QueryRecord& record = records.emplace_back(QueryRecord{spec->name});
-      record.error = catchQueryError(*spec, [&] { record.solution.branches = branchesCovered(QueryJob(project, project.worker(), *spec)); }).value_or("");
+      record.error = catchQueryError(*spec, [&] {
+                       record.solution.branches = branchesCovered(QueryJob(project, project.worker(), *spec));
+                     }).value_or("");
       errors += record.error.empty() ? "" : record.error + "\n";
     }
   }
@@ -46,8 +48,12 @@ int cover(const Arguments& arguments) {
 }  // namespace
 
 Command coverCommand() {
-  return {"cover", "Measure which branches the data that you already have covers", {"WORKLOAD"}, "--data FILE | --dsn DSN",
-          withSharedFlags({{"data", "FILE", "SQL that fills the schema"}, {"dsn", "DSN", "a database with the schema and the data; it is only read"}},
+  return {"cover",
+          "Measure which branches the data that you already have covers",
+          {"WORKLOAD"},
+          "--data FILE | --dsn DSN",
+          withSharedFlags({{"data", "FILE", "SQL that fills the schema"},
+                           {"dsn", "DSN", "a database with the schema and the data; it is only read"}},
                           {"only", "statement-timeout", "fail-under", "html", "lcov", "server"}),
           cover};
 }

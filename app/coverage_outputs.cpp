@@ -10,13 +10,17 @@ std::string branchReport(const QuerySpec& spec, const QueryRecord& record, const
   Strings lines;
   for (const bool dead : {true, false}) {
     for (const Branch& branch : record.solution.branches) {
-      const bool isAsked = settings.search.goals.contains(branch.outcome == Truth::True ? Goal::Solution : Goal::Miss) && record.error.empty();
+      const bool isAsked =
+          settings.search.goals.contains(branch.outcome == Truth::True ? Goal::Solution : Goal::Miss) &&
+          record.error.empty();
       const bool isDead = branch.state == BranchState::Unreachable;
-      if (isDead == dead && (isDead ? branch.outcome != Truth::Null : branch.state != BranchState::Covered && isAsked)) lines.push_back(describeBranch(spec, branch) + "\n");
+      if (isDead == dead && (isDead ? branch.outcome != Truth::Null : branch.state != BranchState::Covered && isAsked))
+        lines.push_back(describeBranch(spec, branch) + "\n");
     }
   }
   if (lines.size() > most) {
-    lines[most - 1] = fmt::format("  and {} more; see 'rowcover explain --only {}'\n", lines.size() - most + 1, oneLine(spec.name));
+    lines[most - 1] =
+        fmt::format("  and {} more; see 'rowcover explain --only {}'\n", lines.size() - most + 1, oneLine(spec.name));
     lines.resize(most);
   }
   return join(lines, "");
@@ -24,15 +28,19 @@ std::string branchReport(const QuerySpec& spec, const QueryRecord& record, const
 
 }  // namespace
 
-bool reportCoverage(const Arguments& arguments, const Workload& workload, const std::vector<QueryRecord>& records, bool withFixtures) {
+bool reportCoverage(const Arguments& arguments, const Workload& workload, const std::vector<QueryRecord>& records,
+                    bool withFixtures) {
   constexpr size_t kMostLines = 6;
   std::string branches;
-  for (const QueryRecord& record : records) branches += branchReport(*workload.find(record.name), record, workload.settings, withFixtures ? kMostLines : SIZE_MAX);
+  for (const QueryRecord& record : records)
+    branches +=
+        branchReport(*workload.find(record.name), record, workload.settings, withFixtures ? kMostLines : SIZE_MAX);
   std::cout << branches << (branches.empty() ? "" : "\n") << summaryTable(records, withFixtures);
   if (arguments.has("html")) writeFile(arguments.get("html"), htmlReport(workload, records));
   if (arguments.has("lcov")) writeFile(arguments.get("lcov"), lcovReport(workload, records));
   const double percent = tallyOf(records).percent();
-  if (percent < workload.settings.failUnder) std::cout << fmt::format("the coverage of {:.2f}% is under {}%\n", percent, workload.settings.failUnder);
+  if (percent < workload.settings.failUnder)
+    std::cout << fmt::format("the coverage of {:.2f}% is under {}%\n", percent, workload.settings.failUnder);
   return percent >= workload.settings.failUnder;
 }
 

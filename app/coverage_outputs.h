@@ -7,6 +7,7 @@ namespace rowcover {
 
 /// Prints dead code, the branches that are not covered and the summary table, and writes --html and --lcov.
 /// Returns whether the coverage meets `fail_under`.
-bool reportCoverage(const Arguments& arguments, const Workload& workload, const std::vector<QueryRecord>& records, bool withFixtures);
+bool reportCoverage(const Arguments& arguments, const Workload& workload, const std::vector<QueryRecord>& records,
+                    bool withFixtures);
 
 }  // namespace rowcover

@@ -22,21 +22,24 @@ void orRefuse(const QuerySpec& spec, const std::function<void()>& work) {
   if (const std::optional<std::string> error = catchQueryError(spec, work)) throw InputError(*error);
 }
 
-Solution drcDifferences(const std::vector<std::unique_ptr<QueryJob>>& jobs, const std::vector<drc::Query>& formulas, const SearchSettings& settings) {
+Solution drcDifferences(const std::vector<std::unique_ptr<QueryJob>>& jobs, const std::vector<drc::Query>& formulas,
+                        const SearchSettings& settings) {
   const Services& services = jobs[0]->services();
   Solution all{.provedEmpty = true};
   for (const size_t first : {0, 1}) {
-    const Solution own = searchDrc(drc::difference(formulas[first], formulas[1 - first], services.context.schema), services, settings);
+    const Solution own =
+        searchDrc(drc::difference(formulas[first], formulas[1 - first], services.context.schema), services, settings);
     for (Fixture fixture : own.fixtures) {
       Trial trial(services.context.oracle.database(), fixture.script, "");
       fixture.goal = Goal::Counterexample;
-      fixture.purposes = {fmt::format("the {} query has {} that the other lacks", first == 0 ? "first" : "second", counted(fixture.expected.rows.size(), "answer"))};
+      fixture.purposes = {fmt::format("the {} query has {} that the other lacks", first == 0 ? "first" : "second",
+                                      counted(fixture.expected.rows.size(), "answer"))};
       fixture.covers.clear();
       fixture.expected = canonical(trial.outcome(jobs[0]->compiled().statement.sql, false));
       fixture.otherResult = canonical(trial.outcome(jobs[1]->compiled().statement.sql, false));
       all.fixtures.push_back(std::move(fixture));
     }
-    all.provedEmpty = all.provedEmpty && own.provedEmpty;
+    all.provedEmpty = all.provedEmpty && own.provedEmpty && !own.sampled;
     all.capped = all.capped || own.capped;
     all.rowBound = own.rowBound;
     for (const std::string& table : own.tables) addUnique(all.tables, table);
@@ -51,15 +54,19 @@ Solution differencesOf(postgres::Project& project, const SearchSettings& setting
   std::vector<Query> queries;
   for (const QuerySpec& spec : specs) {
     orRefuse(spec, [&] {
-      const Compiled& compiled = jobs.emplace_back(std::make_unique<QueryJob>(project, project.worker(), spec))->compiled();
+      const Compiled& compiled =
+          jobs.emplace_back(std::make_unique<QueryJob>(project, project.worker(), spec))->compiled();
       if (compiled.formula) formulas.push_back(*compiled.formula);
-      const std::string sql = queries.empty() ? compiled.statement.sql : renumberedLike(compiled.statement, jobs[0]->compiled().statement.parameterNames);
+      const std::string sql = queries.empty()
+                                  ? compiled.statement.sql
+                                  : renumberedLike(compiled.statement, jobs[0]->compiled().statement.parameterNames);
       queries.push_back(jobs.back()->bind(sql, queries.empty() ? 0 : kSecondQueryIds));
     });
   }
   Solution solution;
   orRefuse(specs[0], [&] {
-    solution = formulas.size() == 2 ? drcDifferences(jobs, formulas, settings) : searchDifferences(queries[0], queries[1], {}, jobs[0]->services(), settings);
+    solution = formulas.size() == 2 ? drcDifferences(jobs, formulas, settings)
+                                    : searchDifferences(queries[0], queries[1], {}, jobs[0]->services(), settings);
   });
   return solution;
 }
@@ -67,15 +74,20 @@ Solution differencesOf(postgres::Project& project, const SearchSettings& setting
 std::string verdictOn(const Solution& solution) {
   Strings limits = solution.notes;
   if (solution.capped) limits.emplace_back("there may be more: see --max-solutions");
-  if (solution.timedOut || solution.exhausted) limits.emplace_back(solution.timedOut ? "the time ran out" : "the solver's budget ran out");
+  if (solution.timedOut || solution.exhausted)
+    limits.emplace_back(solution.timedOut ? "the time ran out" : "the solver's budget ran out");
   const std::string tail = (limits.empty() ? "" : " (" + join(limits, "; ") + ")") + "\n";
-  if (!solution.fixtures.empty()) return fmt::format("The queries differ in {}", counted(solution.fixtures.size(), "way")) + tail;
-  if (!solution.provedEmpty) return "No difference found among the values and row combinations that were sampled" + tail;
-  return fmt::format("No difference found on databases with up to {} a table", counted(solution.rowBound, "row")) + tail;
+  if (!solution.fixtures.empty())
+    return fmt::format("The queries differ in {}", counted(solution.fixtures.size(), "way")) + tail;
+  if (!solution.provedEmpty)
+    return "No difference found among the values and row combinations that were sampled" + tail;
+  return fmt::format("No difference found on databases with up to {} a table", counted(solution.rowBound, "row")) +
+         tail;
 }
 
 int diff(const Arguments& arguments) {
-  Workload workload{.queries = {specOf("first query", arguments.get("A")), specOf("second query", arguments.get("B"))}, .settings = defaultSettings()};
+  Workload workload{.queries = {specOf("first query", arguments.get("A")), specOf("second query", arguments.get("B"))},
+                    .settings = defaultSettings()};
   arguments.get("schema");
   for (const std::string& part : arguments.all("schema")) append(workload.schema, schemaParts(part, "", "--schema"));
   arguments.override(workload.settings);
@@ -87,14 +99,19 @@ int diff(const Arguments& arguments) {
 
   size_t number = 0;
   for (const Fixture& fixture : record.solution.fixtures) {
-    std::cout << fmt::format("difference {}: {}\n\n", ++number, fixture.purposes[0]) << render(*fixture.instance, "  ") << "\n"
-              << render(fixture.expected, "first query", "  ") << "\n" << render(fixture.otherResult.value_or(Outcome{}), "second query", "  ") << "\n";
+    std::cout << fmt::format("difference {}: {}\n\n", ++number, fixture.purposes[0]) << render(*fixture.instance, "  ")
+              << "\n"
+              << render(fixture.expected, "first query", "  ") << "\n"
+              << render(fixture.otherResult.value_or(Outcome{}), "second query", "  ") << "\n";
   }
   std::cout << verdictOn(record.solution);
   labelFixtures(record, {});
-  if (arguments.has("out")) replaceOutput(arguments.get("out"), [&](const Manifest&) { return filesOf({{record}, seededRowsOf(project.schema())}); });
+  if (arguments.has("out"))
+    replaceOutput(arguments.get("out"),
+                  [&](const Manifest&) { return filesOf({{record}, seededRowsOf(project.schema())}); });
   if (arguments.has("html")) {
-    const std::string both = fmt::format("-- first query\n{}\n\n-- second query\n{}", trim(workload.queries[0].text.text()), trim(workload.queries[1].text.text()));
+    const std::string both = fmt::format("-- first query\n{}\n\n-- second query\n{}",
+                                         trim(workload.queries[0].text.text()), trim(workload.queries[1].text.text()));
     writeFile(arguments.get("html"), htmlReport({.queries = {{.name = "diff", .text = {"", both}}}}, {record}));
   }
   return number > 0 ? 1 : 0;
@@ -103,9 +120,14 @@ int diff(const Arguments& arguments) {
 }  // namespace
 
 Command diffCommand() {
-  return {"diff", "Find databases on which two queries (SQL or DRC, a file each) differ", {"A", "B"}, "--schema FILE",
-          withSharedFlags({{"schema", "FILE", "a file, a folder of migrations or a postgresql:// URL (may be repeated)", true}, {"out", "DIR", "write the differences as fixtures"}},
-                          {"max-solutions", "rows", "effort", "timeout", "statement-timeout", "seed", "html", "server"}),
+  return {"diff",
+          "Find databases on which two queries (SQL or DRC, a file each) differ",
+          {"A", "B"},
+          "--schema FILE",
+          withSharedFlags(
+              {{"schema", "FILE", "a file, a folder of migrations or a postgresql:// URL (may be repeated)", true},
+               {"out", "DIR", "write the differences as fixtures"}},
+              {"max-solutions", "rows", "effort", "timeout", "statement-timeout", "seed", "html", "server"}),
           diff};
 }
 

@@ -9,20 +9,26 @@ namespace rowcover {
 namespace {
 
 void show(const Fixture& fixture, size_t number) {
-  std::cout << fmt::format("{} {} (size {}): {}\n\n", nameOf(fixture.goal), number, fixture.instance->size(), oneLine(fixture.purposes.at(0)))
-            << render(*fixture.instance, "  ") << "\n" << render(fixture.expected, "result for the examples", "  ") << std::endl;
+  std::cout << fmt::format("{} {} (size {}): {}\n\n", nameOf(fixture.goal), number, fixture.instance->size(),
+                           oneLine(fixture.purposes.at(0)))
+            << render(*fixture.instance, "  ") << "\n"
+            << render(fixture.expected, "result for the examples", "  ") << std::endl;
 }
 
-void showBranches(const QuerySpec& spec, const Solution& solution) {
+void showBranches(const QuerySpec& spec, const Solution& solution, bool isDrc) {
   Grid grid{"branches", {"id", "line", "condition", "outcome", "state"}};
   for (const Branch& branch : solution.branches) {
     const Position at = spec.text.position(branch.span.begin);
-    grid.rows.push_back({std::to_string(branch.id), fmt::format("{}:{}", at.line, at.column), abbreviate(branch.text, 60), nameOf(branch.outcome),
+    grid.rows.push_back({std::to_string(branch.id), fmt::format("{}:{}", at.line, at.column),
+                         abbreviate(branch.text, 60), nameOf(branch.outcome),
                          nameOf(branch.state) + (branch.reason.empty() ? "" : ": " + branch.reason)});
   }
   if (!grid.rows.empty()) std::cout << renderGrid(grid, "  ") << "\n";
   Strings remarks = remarksOn(solution);
-  if (solution.rowBound > 0 && !solution.provedEmpty) remarks.push_back(fmt::format("searched with {} for each use of a table", counted(solution.rowBound, "row")));
+  if (solution.rowBound > 0 && !solution.provedEmpty) {
+    remarks.push_back(fmt::format("solutions have up to {} a table{}", counted(solution.rowBound, "row"),
+                                  isDrc ? "" : ", and one more for each further use of it"));
+  }
   if (solution.sizeLimit > 0) remarks.push_back(fmt::format("chased up to size {}", solution.sizeLimit));
   append(remarks, solution.notes);
   for (const std::string& remark : remarks) std::cout << "  " << remark << "\n";
@@ -42,7 +48,7 @@ void explainQuery(postgres::Project& project, const QuerySpec& spec, SearchSetti
   for (const Fixture& fixture : record.solution.fixtures) {
     if (fixture.goal != Goal::Solution) show(fixture, ++shown);
   }
-  showBranches(spec, record.solution);
+  showBranches(spec, record.solution, job.compiled().formula.has_value());
 }
 
 int explain(const Arguments& arguments) {
@@ -54,7 +60,8 @@ int explain(const Arguments& arguments) {
   int status = 0;
   for (const QuerySpec* spec : specs) {
     std::cout << (spec == specs[0] ? "" : "\n") << "== " << oneLine(spec->name) << "\n" << std::endl;
-    if (const auto error = catchQueryError(*spec, [&] { explainQuery(project, *spec, settings, arguments.has("translate")); })) {
+    if (const auto error =
+            catchQueryError(*spec, [&] { explainQuery(project, *spec, settings, arguments.has("translate")); })) {
       std::cerr << *error << "\n";
       status = 1;
     }
@@ -65,9 +72,13 @@ int explain(const Arguments& arguments) {
 }  // namespace
 
 Command explainCommand() {
-  return {"explain", "Show each query's c-solution, as it is found", {"WORKLOAD"}, "",
+  return {"explain",
+          "Show each query's c-solution, as it is found",
+          {"WORKLOAD"},
+          "",
           withSharedFlags({{"translate", "", "show only SQL as DRC, and DRC as SQL"}},
-                          {"only", "goals", "max-solutions", "algorithm", "limit", "rows", "effort", "timeout", "statement-timeout", "seed", "server"}),
+                          {"only", "goals", "max-solutions", "algorithm", "limit", "rows", "effort", "timeout",
+                           "statement-timeout", "seed", "server"}),
           explain};
 }
 

@@ -16,14 +16,18 @@ using Json = nlohmann::ordered_json;
 constexpr std::string_view kSignature = "Exported by rowcover";
 
 Json rowsAsJson(const Tuples& rows) {
-  return mapped(rows, [](const Tuple& row) { return mapped(row, [](const Datum& value) { return value ? Json(*value) : Json(); }); });
+  return mapped(rows, [](const Tuple& row) {
+    return mapped(row, [](const Datum& value) { return value ? Json(*value) : Json(); });
+  });
 }
 
 /// The rows that the fixture adds, as the server holds them, with tables in the order in which it fills them.
-std::string asJson(const Fixture& fixture, const QueryRecord& record, const std::string& sql, const Schema& schema, Database& database) {
+std::string asJson(const Fixture& fixture, const QueryRecord& record, const std::string& sql, const Schema& schema,
+                   Database& database) {
   std::map<size_t, const Table*> filled;
   for (const Table& table : schema.tables) {
-    if (const size_t at = fixture.script.find("INSERT INTO " + table.sql + " "); at != std::string::npos) filled[at] = &table;
+    if (const size_t at = fixture.script.find("INSERT INTO " + table.sql + " "); at != std::string::npos)
+      filled[at] = &table;
   }
   Json tables = Json::array();
   Trial trial(database, fixture.script, "");
@@ -31,25 +35,39 @@ std::string asJson(const Fixture& fixture, const QueryRecord& record, const std:
     std::vector<Column> columns = table->columns;
     std::erase_if(columns, [](const Column& column) { return !column.generatedSql.empty(); });
     const std::string list = joinMapped(columns, ", ", [](const Column& column) { return column.sql; });
-    const Result rows = trial.run(fmt::format("SELECT {} FROM {} WHERE age(xmin) <= 0 ORDER BY tableoid, ctid", list, table->sql));
+    const Result rows =
+        trial.run(fmt::format("SELECT {} FROM {} WHERE age(xmin) <= 0 ORDER BY tableoid, ctid", list, table->sql));
     tables.push_back({{"name", table->sql}, {"columns", rows.names}, {"rows", rowsAsJson(rows.rows)}});
   }
   const Outcome& expected = fixture.expected;
-  const Json json{{"source", kSignature}, {"query", record.name}, {"sql", sql}, {"goal", nameOf(fixture.goal)}, {"params", rowsAsJson({fixture.parameters})[0]}, {"tables", tables},
-                  {"expected", {{"columns", expected.columns}, {"rows", rowsAsJson(expected.rows)}, {"unstable", expected.unstable}, {"ordered", expected.ordered}}}};
+  const Json json{{"source", kSignature},
+                  {"query", record.name},
+                  {"sql", sql},
+                  {"goal", nameOf(fixture.goal)},
+                  {"params", rowsAsJson({fixture.parameters})[0]},
+                  {"tables", tables},
+                  {"expected",
+                   {{"columns", expected.columns},
+                    {"rows", rowsAsJson(expected.rows)},
+                    {"unstable", expected.unstable},
+                    {"ordered", expected.ordered}}}};
   return json.dump(2) + "\n";
 }
 
 /// Only files with the signature are overwritten or removed.
 void writeExports(const fs::path& folder, const Files& files, const std::string& extension, bool removesOthers) {
-  const auto isOwn = [](const fs::path& file) { return fs::is_regular_file(file) && mentions(readBytes(file).substr(0, 60), kSignature); };
+  const auto isOwn = [](const fs::path& file) {
+    return fs::is_regular_file(file) && mentions(readBytes(file).substr(0, 60), kSignature);
+  };
   for (const auto& [name, content] : files) {
-    if (fs::exists(folder / name) && !isOwn(folder / name)) throw InputError(fmt::format("{} is not rowcover's; nothing was written", (folder / name).string()));
+    if (fs::exists(folder / name) && !isOwn(folder / name))
+      throw InputError(fmt::format("{} is not rowcover's; nothing was written", (folder / name).string()));
   }
   for (const auto& [name, content] : files) writeFile(folder / name, content);
   std::error_code missing;
   for (const fs::path& file : fs::directory_iterator(folder, missing)) {
-    if (removesOthers && file.extension() == extension && !files.contains(file.filename()) && isOwn(file)) fs::remove(file);
+    if (removesOthers && file.extension() == extension && !files.contains(file.filename()) && isOwn(file))
+      fs::remove(file);
   }
 }
 
@@ -72,7 +90,8 @@ int exportFixtures(const Arguments& arguments) {
       size_t number = 0;
       for (const Fixture& fixture : record->solution.fixtures) {
         files[fmt::format("{}.{:02}{}", safeFileName(spec->name), ++number, extension)] =
-            format == "json" ? asJson(fixture, *record, sql, project.schema(), *project.worker().session) : sqlComment(kSignature) + pgtap::testScript(fixture, sql, spec->role);
+            format == "json" ? asJson(fixture, *record, sql, project.schema(), *project.worker().session)
+                             : sqlComment(kSignature) + pgtap::testScript(fixture, sql, spec->role);
       }
     });
     errors += error ? *error + "\n" : "";
@@ -86,8 +105,14 @@ int exportFixtures(const Arguments& arguments) {
 }  // namespace
 
 Command exportCommand() {
-  return {"export", "Write the fixtures as pgTAP tests, or as JSON rows", {"WORKLOAD"}, "--fixtures DIR --format NAME --out DIR",
-          withSharedFlags({{"fixtures", "DIR", "the folder that generate wrote"}, {"format", "NAME", "pgtap or json"}, {"out", "DIR", "where to write a file for each fixture"}}, {"only", "server"}),
+  return {"export",
+          "Write the fixtures as pgTAP tests, or as JSON rows",
+          {"WORKLOAD"},
+          "--fixtures DIR --format NAME --out DIR",
+          withSharedFlags({{"fixtures", "DIR", "the folder that generate wrote"},
+                           {"format", "NAME", "pgtap or json"},
+                           {"out", "DIR", "where to write a file for each fixture"}},
+                          {"only", "server"}),
           exportFixtures};
 }
 

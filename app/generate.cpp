@@ -25,14 +25,18 @@ void checkExpectations(const QueryJob& job, const QuerySpec& spec, postgres::Wor
   Statements statements(*worker.session);
   // The counterexamples come last, and are the smallest.
   const std::vector<Fixture>& fixtures = attempt.record.solution.fixtures;
-  for (auto fixture = fixtures.rbegin(); fixture != fixtures.rend() && attempt.failures.size() < kMostShown; ++fixture) {
+  for (auto fixture = fixtures.rbegin(); fixture != fixtures.rend() && attempt.failures.size() < kMostShown;
+       ++fixture) {
     Trial trial(*worker.session, fixture->script, spec.role);
     const Strings faults = job.brokenExpectations(trial, statements, *fixture);
-    if (!faults.empty()) attempt.failures.push_back(fmt::format("{}: {}: on {}:\n{}", spec.text.where(), oneLine(spec.name), fixture->file, indented(join(faults, "\n"), "  ")));
+    if (!faults.empty())
+      attempt.failures.push_back(fmt::format("{}: {}: on {}:\n{}", spec.text.where(), oneLine(spec.name), fixture->file,
+                                             indented(join(faults, "\n"), "  ")));
   }
 }
 
-Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec, const SearchSettings& settings, const Cache& cache) {
+Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec,
+                     const SearchSettings& settings, const Cache& cache) {
   const Stopwatch stopwatch;
   Attempt attempt{{spec.name}};
   const std::optional<std::string> error = catchQueryError(spec, [&] {
@@ -46,11 +50,14 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
       if (!settings.generalizes) fixture.instance.reset();
     }
     attempt.secondsGrounding = job.secondsGrounding();
-    const bool mayBeEmpty = (solution.provedEmpty && spec.kind != QuerySpec::Kind::Scenario) || settings.algorithm != "search" || !settings.goals.contains(Goal::Solution);
+    const bool mayBeEmpty = (solution.provedEmpty && spec.kind != QuerySpec::Kind::Scenario) ||
+                            settings.algorithm != "search" || !settings.goals.contains(Goal::Solution);
     if (solution.fixtures.empty() && !mayBeEmpty) {
       Strings reasons = remarksOn(solution);
       append(reasons, solution.notes);
-      throw QueryError("no fixture was found" + (reasons.empty() ? "; 'rules' with example values or a larger --effort may help" : ": " + join(reasons, "; ")));
+      throw QueryError("no fixture was found" + (reasons.empty()
+                                                     ? "; 'rules' with example values or a larger --effort may help"
+                                                     : ": " + join(reasons, "; ")));
     }
     if (job.hasExpectations()) checkExpectations(job, spec, worker, attempt);
   });
@@ -62,12 +69,16 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
   return attempt;
 }
 
-std::vector<Attempt> attemptAll(postgres::Project& project, const std::vector<const QuerySpec*>& specs, const SearchSettings& settings, bool usesCache) {
-  const Cache cache(usesCache && !postgres::cacheFolder().empty() ? postgres::cacheFolder() / "queries" : "", project.schema());
+std::vector<Attempt> attemptAll(postgres::Project& project, const std::vector<const QuerySpec*>& specs,
+                                const SearchSettings& settings, bool usesCache) {
+  const Cache cache(usesCache && !postgres::cacheFolder().empty() ? postgres::cacheFolder() / "queries" : "",
+                    project.schema());
   // Long queries first, so that no thread is left alone with one at the end.
   std::vector<size_t> order(specs.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return specs[i]->text.text().empty() ? SIZE_MAX : specs[i]->text.text().size(); });
+  std::ranges::stable_sort(order, std::greater(), [&](size_t i) {
+    return specs[i]->text.text().empty() ? SIZE_MAX : specs[i]->text.text().size();
+  });
   std::vector<Attempt> attempts(specs.size());
   Progress progress(specs.size());
   project.inParallel(specs.size(), [&](size_t turn, postgres::Worker& worker) {
@@ -78,7 +89,8 @@ std::vector<Attempt> attemptAll(postgres::Project& project, const std::vector<co
 }
 
 /// A query that was not asked for, or that failed, keeps the fixtures that it had.
-Files merged(const postgres::Project& project, const std::vector<QueryRecord>& fresh, const Manifest& previous, bool isPartial) {
+Files merged(const postgres::Project& project, const std::vector<QueryRecord>& fresh, const Manifest& previous,
+             bool isPartial) {
   std::map<std::string, const QueryRecord*> byName;
   for (const QueryRecord& record : previous.queries) byName[record.name] = &record;
   for (const QueryRecord& record : fresh) {
@@ -100,17 +112,21 @@ void printProfile(postgres::Project& project, const std::vector<Attempt>& attemp
   for (const Attempt& attempt : attempts) {
     all += attempt.seconds;
     grounding += attempt.secondsGrounding;
-    std::cerr << fmt::format("profile: query {:.3f} first {:.3f} {}\n", attempt.seconds, attempt.record.solution.secondsToFirst, oneLine(attempt.record.name));
+    std::cerr << fmt::format("profile: query {:.3f} first {:.3f} {}\n", attempt.seconds,
+                             attempt.record.solution.secondsToFirst, oneLine(attempt.record.name));
   }
   for (size_t i = 0; i < project.workerCount(); ++i) waiting += project.worker(i).session->secondsWaited();
-  std::cerr << fmt::format("profile: start-up {:.2f} search {:.2f} grounding {:.2f} postgresql {:.2f}\n", startUp, std::max(all - grounding - waiting, 0.0), grounding, waiting);
+  std::cerr << fmt::format("profile: start-up {:.2f} search {:.2f} grounding {:.2f} postgresql {:.2f}\n", startUp,
+                           std::max(all - grounding - waiting, 0.0), grounding, waiting);
 }
 
 bool isUpToDate(const std::string& folder, const Files& files) {
   constexpr size_t kMostShown = 20;
   const Strings stale = staleFiles(folder, files);
   for (size_t i = 0; i < std::min(stale.size(), kMostShown); ++i) std::cout << "out of date: " << stale[i] << "\n";
-  std::cout << (stale.empty() ? folder + " is up to date\n" : fmt::format("{} in {} out of date; run generate without --check\n", counted(stale.size(), "file"), folder));
+  std::cout << (stale.empty() ? folder + " is up to date\n"
+                              : fmt::format("{} in {} out of date; run generate without --check\n",
+                                            counted(stale.size(), "file"), folder));
   return stale.empty();
 }
 
@@ -120,10 +136,12 @@ int generate(const Arguments& arguments) {
   const std::string out = arguments.get("out");
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
   const bool isPartial = arguments.has("only") || arguments.has("shard");
-  if (isPartial && arguments.has("combined")) throw InputError("--combined covers the whole workload; it can't go with --only or --shard");
+  if (isPartial && arguments.has("combined"))
+    throw InputError("--combined covers the whole workload; it can't go with --only or --shard");
   previousOutput(out);
 
-  postgres::Project project(workload, {.server = arguments.find("server"), .workers = workerCount(workload.settings, specs.size())});
+  postgres::Project project(
+      workload, {.server = arguments.find("server"), .workers = workerCount(workload.settings, specs.size())});
   const double startUp = stopwatch.seconds();
   SearchSettings settings = workload.settings.search;
   settings.generalizes = arguments.has("html") || arguments.has("combined");
@@ -133,7 +151,8 @@ int generate(const Arguments& arguments) {
   std::vector<QueryRecord> records;
   for (Attempt& attempt : attempts) {
     for (const std::string& note : attempt.record.error.empty() ? attempt.record.solution.notes : Strings{}) {
-      std::cerr << fmt::format("{}: {}: warning: {}\n", workload.find(attempt.record.name)->text.where(), oneLine(attempt.record.name), note);
+      std::cerr << fmt::format("{}: {}: warning: {}\n", workload.find(attempt.record.name)->text.where(),
+                               oneLine(attempt.record.name), note);
     }
     std::cerr << join(attempt.failures, "");
     passes = passes && attempt.failures.empty();
@@ -151,13 +170,17 @@ int generate(const Arguments& arguments) {
 }  // namespace
 
 Command generateCommand() {
-  return {"generate", "Write fixtures that cover the workload's queries", {"WORKLOAD"}, "--out DIR",
+  return {"generate",
+          "Write fixtures that cover the workload's queries",
+          {"WORKLOAD"},
+          "--out DIR",
           withSharedFlags({{"out", "DIR", "the folder to write; it may hold only what rowcover wrote"},
                            {"check", "", "write nothing, and fail if the folder is out of date"},
                            {"combined", "", "write the fewest databases that cover the whole workload"},
                            {"no-cache", "", "neither read nor write the cache of solved queries"},
                            {"profile", "", "print where the time went"}},
-                          {"only", "shard", "goals", "max-solutions", "algorithm", "limit", "rows", "effort", "timeout", "statement-timeout", "seed", "jobs", "fail-under", "html", "lcov", "server"}),
+                          {"only", "shard", "goals", "max-solutions", "algorithm", "limit", "rows", "effort", "timeout",
+                           "statement-timeout", "seed", "jobs", "fail-under", "html", "lcov", "server"}),
           generate};
 }
 

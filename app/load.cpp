@@ -18,16 +18,20 @@ int load(const Arguments& arguments) {
     for (const Fixture& fixture : record.solution.fixtures) {
       known.push_back(fixture.file);
       const bool isFirstOfQuery = name == record.name && chosen == nullptr;
-      if (!isFirstOfQuery && fixture.file != name && fixture.file != name + ".sql" && std::filesystem::path(folder) / fixture.file != name) continue;
+      if (!isFirstOfQuery && fixture.file != name && fixture.file != name + ".sql" &&
+          std::filesystem::path(folder) / fixture.file != name)
+        continue;
       chosen = &fixture;
       for (const std::string& table : record.solution.tables) addUnique(tables, table);
     }
   }
-  if (chosen == nullptr) throw InputError(fmt::format("{} has no fixture '{}'{}", folder, name, suggestion(name, known)));
+  if (chosen == nullptr)
+    throw InputError(fmt::format("{} has no fixture '{}'{}", folder, name, suggestion(name, known)));
 
   postgres::Session session(postgres::parseAddress(arguments.find("dsn").value_or("")));
   try {
-    for (const auto& [table, rows] : postgres::commitFixture(session, *chosen, tables, manifest, arguments.has("replace"))) {
+    for (const auto& [table, rows] :
+         postgres::commitFixture(session, *chosen, tables, manifest, arguments.has("replace"))) {
       std::cout << fmt::format("emptied {} ({})\n", table, counted(rows, "row"));
     }
   } catch (const SqlError& error) {
@@ -41,8 +45,12 @@ int load(const Arguments& arguments) {
 }  // namespace
 
 Command loadCommand() {
-  return {"load", "Commit one fixture to your database", {"DIR", "FIXTURE"}, "--dsn DSN",
-          {{"dsn", "DSN", "the database; libpq's environment variables fill in the rest"}, {"replace", "", "first delete the other rows in the fixture's tables, and those that refer to them"}},
+  return {"load",
+          "Commit one fixture to your database",
+          {"DIR", "FIXTURE"},
+          "--dsn DSN",
+          {{"dsn", "DSN", "the database; libpq's environment variables fill in the rest"},
+           {"replace", "", "first delete the other rows in the fixture's tables, and those that refer to them"}},
           load};
 }
 

@@ -13,23 +13,30 @@ int merge(const Arguments& arguments) {
     Manifest shard = readManifest(folder);
     whole.seeded.merge(shard.seeded);
     for (const QueryRecord& record : shard.queries) {
-      if (!records.emplace(record.name, record).second) throw InputError(fmt::format("{}: another shard has the query '{}', too", folder, oneLine(record.name)));
+      if (!records.emplace(record.name, record).second)
+        throw InputError(fmt::format("{}: another shard has the query '{}', too", folder, oneLine(record.name)));
     }
   }
   for (const QuerySpec& spec : workload.queries) {
-    if (!records.contains(spec.name)) throw InputError(fmt::format("{}: none of the shards has the query '{}'", spec.text.where(), oneLine(spec.name)));
+    if (!records.contains(spec.name))
+      throw InputError(fmt::format("{}: none of the shards has the query '{}'", spec.text.where(), oneLine(spec.name)));
     whole.queries.push_back(std::move(records.at(spec.name)));
   }
   replaceOutput(arguments.get("out"), [&](const Manifest&) { return filesOf(whole); });
-  const bool allHandled = std::ranges::all_of(whole.queries, [](const QueryRecord& record) { return record.error.empty(); });
+  const bool allHandled =
+      std::ranges::all_of(whole.queries, [](const QueryRecord& record) { return record.error.empty(); });
   return reportCoverage(arguments, workload, whole.queries, true) && allHandled ? 0 : 1;
 }
 
 }  // namespace
 
 Command mergeCommand() {
-  return {"merge", "Join the folders that generate --shard wrote", {"WORKLOAD", "SHARDS..."}, "--out DIR",
-          withSharedFlags({{"out", "DIR", "the folder to write"}}, {"fail-under", "lcov"}), merge};
+  return {"merge",
+          "Join the folders that generate --shard wrote",
+          {"WORKLOAD", "SHARDS..."},
+          "--out DIR",
+          withSharedFlags({{"out", "DIR", "the folder to write"}}, {"fail-under", "lcov"}),
+          merge};
 }
 
 }  // namespace rowcover

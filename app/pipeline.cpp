@@ -12,7 +12,10 @@
 namespace rowcover {
 
 QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec)
-    : spec_(spec), worker_(worker), grounder_(project.schema(), worker.oracle), services_{{project.schema(), worker.oracle, spec.role}, grounder_},
+    : spec_(spec),
+      worker_(worker),
+      grounder_(project.schema(), worker.oracle),
+      services_{{project.schema(), worker.oracle, spec.role}, grounder_},
       compiled_(project.compile(spec, worker)) {
   if (spec.sameAs) referenceSql_ = referenceSql(spec, compiled_, project.workload(), project.schema(), worker.oracle);
   if (spec.everyRow) violationSql_ = violationSql(spec, compiled_);
@@ -20,7 +23,8 @@ QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, c
     if (sql->empty()) continue;
     const size_t parameters = parameterTypes(compiled_.statement.sql, *worker.session).size();
     try {
-      if (parameterTypes(*sql, *worker.session).size() != parameters) throw QueryError("it must have the query's parameters");
+      if (parameterTypes(*sql, *worker.session).size() != parameters)
+        throw QueryError("it must have the query's parameters");
     } catch (const QueryError& error) {
       throw QueryError(fmt::format("in its expectation at {}: {}", source->value_or(Source()).where(), error.what()));
     }
@@ -28,10 +32,20 @@ QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, c
 }
 
 std::string QueryJob::cacheKey(const SearchSettings& settings) const {
-  const Strings pinned = mapped(compiled_.pinned, [](const auto& entry) { return fmt::format("{}={}", entry.first, quoteNullable(entry.second)); });
-  const Strings texts{spec_.name, spec_.text.text(), compiled_.statement.sql, compiled_.goalSql, referenceSql_, violationSql_, spec_.role, settings.algorithm,
+  const Strings pinned = mapped(compiled_.pinned, [](const auto& entry) {
+    return fmt::format("{}={}", entry.first, quoteNullable(entry.second));
+  });
+  const Strings texts{spec_.name,
+                      spec_.text.text(),
+                      compiled_.statement.sql,
+                      compiled_.goalSql,
+                      referenceSql_,
+                      violationSql_,
+                      spec_.role,
+                      settings.algorithm,
                       compiled_.formula ? coverageSql(*compiled_.formula, services_.context.schema) : ""};
-  return fmt::format("{} {} {} {} {} {} {} {} {}", texts, pinned, mapped(settings.goals, [](Goal goal) { return nameOf(goal); }), settings.maxSolutions,
+  return fmt::format("{} {} {} {} {} {} {} {} {}", texts, pinned,
+                     mapped(settings.goals, [](Goal goal) { return nameOf(goal); }), settings.maxSolutions,
                      settings.rows, settings.timeout, settings.effort, settings.seed, settings.limit);
 }
 
@@ -46,7 +60,8 @@ PinnedParameters QueryJob::pinnedFor(const Query& query) const {
   for (const auto& [index, value] : compiled_.pinned) {
     const Type& type = query.parameters.at(index);
     const std::optional<Datum> canonical = worker_.oracle.valueOf(typedLiteral(value, type));
-    if (!canonical) throw QueryError(fmt::format("'params' gives {}, which is no value of type {}", quoteNullable(value), type.name));
+    if (!canonical)
+      throw QueryError(fmt::format("'params' gives {}, which is no value of type {}", quoteNullable(value), type.name));
     pinned[index] = *canonical;
   }
   return pinned;
@@ -54,18 +69,23 @@ PinnedParameters QueryJob::pinnedFor(const Query& query) const {
 
 Solution QueryJob::search(const SearchSettings& settings) {
   const bool chases = settings.algorithm != "search";
-  if (compiled_.formula) return chases ? chase::run(*compiled_.formula, "", services_, settings) : searchDrc(*compiled_.formula, services_, settings);
+  if (compiled_.formula)
+    return chases ? chase::run(*compiled_.formula, "", services_, settings)
+                  : searchDrc(*compiled_.formula, services_, settings);
   if (spec_.kind == QuerySpec::Kind::Scenario) {
     const Query goal = bind(compiled_.goalSql);
     Solution solution = searchScenario(goal, pinnedFor(goal), services_, settings);
     for (Fixture& fixture : solution.fixtures) {
-      fixture.purposes = {fmt::format("rows from {}; none from {}", spec_.withRows.empty() ? "no query" : join(spec_.withRows, ", "), spec_.withoutRows.empty() ? "no query" : join(spec_.withoutRows, ", "))};
+      fixture.purposes = {fmt::format("rows from {}; none from {}",
+                                      spec_.withRows.empty() ? "no query" : join(spec_.withRows, ", "),
+                                      spec_.withoutRows.empty() ? "no query" : join(spec_.withoutRows, ", "))};
     }
     return solution;
   }
   const Query query = bind(compiled_.statement.sql);
   if (!chases) return searchSql(query, pinnedFor(query), services_, settings);
-  if (!query.parameters.empty()) throw QueryError("a parameter is outside the first-order fragment that the chase takes; use --algorithm search");
+  if (!query.parameters.empty())
+    throw QueryError("a parameter is outside the first-order fragment that the chase takes; use --algorithm search");
   const std::string translation = drc::fromSql(query);
   drc::Query formula;
   try {
@@ -85,8 +105,10 @@ void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
   settings.onFound = nullptr;
   const Query query = bind(compiled_.statement.sql);
   if (!referenceSql_.empty()) {
-    const Solution found = searchDifferences(query, bind(referenceSql_, kSecondQueryIds), pinnedFor(query), services_, settings);
-    for (const Fixture& fixture : found.fixtures) solution.fixtures.emplace_back(fixture).purposes = {"the query and its 'same_as' give different results"};
+    const Solution found =
+        searchDifferences(query, bind(referenceSql_, kSecondQueryIds), pinnedFor(query), services_, settings);
+    for (const Fixture& fixture : found.fixtures)
+      solution.fixtures.emplace_back(fixture).purposes = {"the query and its 'same_as' give different results"};
     for (const std::string& table : found.tables) addUnique(solution.tables, table);
   }
   if (violationSql_.empty()) return;
@@ -119,22 +141,28 @@ QueryRecord QueryJob::solve(const SearchSettings& settings) {
 }
 
 Strings QueryJob::brokenExpectations(Trial& trial, Statements& statements, const Fixture& fixture) const {
-  const auto outcomeOf = [&](const std::string& sql) { return trial.outcome(statements.execute(sql, fixture.parameters), writesRows(sql)); };
+  const auto outcomeOf = [&](const std::string& sql) {
+    return trial.outcome(statements.execute(sql, fixture.parameters), writesRows(sql));
+  };
   Strings faults;
   if (!referenceSql_.empty()) {
     const Outcome own = outcomeOf(compiled_.statement.sql);
     Outcome reference = outcomeOf(referenceSql_);
     reference.columns = own.columns;
     reference.unstable = fixture.expected.unstable;
-    for (size_t i = 0; i < std::min(reference.changes.size(), fixture.expected.changes.size()); ++i) reference.changes[i].unstable = fixture.expected.changes[i].unstable;
+    for (size_t i = 0; i < std::min(reference.changes.size(), fixture.expected.changes.size()); ++i)
+      reference.changes[i].unstable = fixture.expected.changes[i].unstable;
     for (const std::string& line : differences(reference, own)) faults.push_back("against 'same_as', " + line);
   }
-  for (const Tuple& row : violationSql_.empty() ? Tuples{} : outcomeOf(violationSql_).rows) faults.push_back("breaks 'every_row': " + describe(row));
+  for (const Tuple& row : violationSql_.empty() ? Tuples{} : outcomeOf(violationSql_).rows)
+    faults.push_back("breaks 'every_row': " + describe(row));
   return faults;
 }
 
 std::optional<std::string> catchQueryError(const QuerySpec& spec, const std::function<void()>& work) {
-  const auto message = [&](const std::exception& error, int offset) { return fmt::format("{}: {}: {}", spec.text.where(offset), oneLine(spec.name), error.what()); };
+  const auto message = [&](const std::exception& error, int offset) {
+    return fmt::format("{}: {}: {}", spec.text.where(offset), oneLine(spec.name), error.what());
+  };
   try {
     work();
     return {};
@@ -157,9 +185,13 @@ std::map<std::string, SeededRows> seededRowsOf(const Schema& schema) {
     if (table.seededCount > table.seeded.size() || table.uniques.empty() || !table.uniques[0].primary) continue;
     const std::vector<int>& key = table.uniques[0].columns;
     // A key that is made up anew each time, such as a random uuid, tells nothing.
-    if (std::ranges::any_of(key, [&](int column) { return !table.columns[column].usesSequence && mentions(table.columns[column].defaultSql, "()"); })) continue;
+    if (std::ranges::any_of(key, [&](int column) {
+          return !table.columns[column].usesSequence && mentions(table.columns[column].defaultSql, "()");
+        }))
+      continue;
     rows.keyColumns = mapped(key, [&](int column) { return table.columns[column].name; });
-    rows.keys = mapped(table.seeded, [&](const Tuple& row) { return mapped(key, [&](int column) { return row[column]; }); });
+    rows.keys =
+        mapped(table.seeded, [&](const Tuple& row) { return mapped(key, [&](int column) { return row[column]; }); });
   }
   return seeded;
 }

@@ -26,7 +26,10 @@ Outcome accepted(Outcome actual, const Outcome& before) {
 class Verifier {
  public:
   Verifier(postgres::Project& project, Manifest& manifest, const Arguments& arguments)
-      : project_(project), manifest_(manifest), updates_(arguments.has("update")), isUsersDatabase_(arguments.has("dsn")) {
+      : project_(project),
+        manifest_(manifest),
+        updates_(arguments.has("update")),
+        isUsersDatabase_(arguments.has("dsn")) {
     if (isUsersDatabase_) prologue_ = postgres::shieldSequences(*project.worker().session);
   }
 
@@ -36,7 +39,9 @@ class Verifier {
     if (!record->error.empty()) return {{spec.name, spec.name, {"generate failed on it: " + record->error}}};
     if (isUsersDatabase_) {
       const auto occupied = postgres::occupiedTables(*worker.session, record->solution.tables, manifest_);
-      if (!occupied.empty()) throw InputError(fmt::format("{} holds other rows, which would change the results; verify on an empty database", occupied.begin()->first));
+      if (!occupied.empty())
+        throw InputError(fmt::format("{} holds other rows, which would change the results; verify on an empty database",
+                                     occupied.begin()->first));
     }
     std::vector<CheckResult> results;
     const std::optional<std::string> error = catchQueryError(spec, [&] {
@@ -46,7 +51,9 @@ class Verifier {
       Statements statements(*worker.session);
       for (Fixture& fixture : record->solution.fixtures) {
         if (fixture.parameters.size() != parameters) throw QueryError("its parameters have changed; run generate");
-        results.push_back({spec.name, fixture.file.starts_with("combined/") ? spec.name + " on " + fixture.file : fixture.file, check(job, spec, writes, statements, fixture, *worker.session)});
+        results.push_back({spec.name,
+                           fixture.file.starts_with("combined/") ? spec.name + " on " + fixture.file : fixture.file,
+                           check(job, spec, writes, statements, fixture, *worker.session)});
       }
     });
     if (error) results.push_back({spec.name, spec.name, {*error}});
@@ -57,12 +64,14 @@ class Verifier {
   Strings changes;
 
  private:
-  Strings check(const QueryJob& job, const QuerySpec& spec, bool writes, Statements& statements, Fixture& fixture, Database& database) {
+  Strings check(const QueryJob& job, const QuerySpec& spec, bool writes, Statements& statements, Fixture& fixture,
+                Database& database) {
     const char* stage = "the fixture doesn't load";
     try {
       Trial trial(database, prologue_ + fixture.script, spec.role);
       stage = "the query fails";
-      const Outcome actual = trial.outcome(statements.execute(job.compiled().statement.sql, fixture.parameters), writes);
+      const Outcome actual =
+          trial.outcome(statements.execute(job.compiled().statement.sql, fixture.parameters), writes);
       Strings faults = differences(fixture.expected, actual);
       if (updates_ && !faults.empty()) {
         changes.push_back("UPDATED " + fixture.file + "\n" + indented(join(std::exchange(faults, {}), "\n"), "  "));
@@ -91,11 +100,14 @@ int verify(const Arguments& arguments) {
   Manifest manifest = readManifest(folder);
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
   for (const QueryRecord& record : manifest.queries) {
-    if (workload.find(record.name) == nullptr) std::cerr << fmt::format("warning: {} has fixtures for '{}', which is not in the workload\n", folder, oneLine(record.name));
+    if (workload.find(record.name) == nullptr)
+      std::cerr << fmt::format("warning: {} has fixtures for '{}', which is not in the workload\n", folder,
+                               oneLine(record.name));
   }
   // One worker lists the changes in order.
   const size_t workers = arguments.has("update") ? 1 : workerCount(workload.settings, (specs.size() + 3) / 4);
-  postgres::Project project(workload, {.server = arguments.find("server"), .database = arguments.find("dsn"), .workers = workers});
+  postgres::Project project(
+      workload, {.server = arguments.find("server"), .database = arguments.find("dsn"), .workers = workers});
   Verifier verifier(project, manifest, arguments);
   std::vector<std::vector<CheckResult>> byQuery(specs.size());
   {
@@ -116,7 +128,10 @@ int verify(const Arguments& arguments) {
 }  // namespace
 
 Command verifyCommand() {
-  return {"verify", "Run the queries on their fixtures and compare with the stored results", {"WORKLOAD"}, "--fixtures DIR",
+  return {"verify",
+          "Run the queries on their fixtures and compare with the stored results",
+          {"WORKLOAD"},
+          "--fixtures DIR",
           withSharedFlags({{"fixtures", "DIR", "the folder that generate wrote"},
                            {"format", "NAME", "text, tap or junit"},
                            {"update", "", "show the results that changed, and store them"},

@@ -12,7 +12,8 @@ std::string countedOn(const std::string& text, const Type& type, int steps) {
   if (last == std::string::npos) {
     const std::string suffix = std::to_string(steps + 1);
     const size_t at = text.find('@');
-    if (type.length > 0) return firstCharacters(text, std::max(type.length - static_cast<int>(suffix.size()), 0)) + suffix;
+    if (type.length > 0)
+      return firstCharacters(text, std::max(type.length - static_cast<int>(suffix.size()), 0)) + suffix;
     return at == std::string::npos ? text + " " + suffix : text.substr(0, at) + suffix + text.substr(at);
   }
   size_t first = last;
@@ -30,7 +31,8 @@ std::vector<int> columnsOf(const Uniqueness& rule, const DataRow& row) {
   for (const int column : rule.columns) text += table.columns[column].generatedSql;
   std::vector<int> columns;
   for (const auto& [column, cell] : row.cells) {
-    if (cell.value && (contains(rule.columns, column) || mentions(text, table.columns[column].name))) columns.push_back(column);
+    if (cell.value && (contains(rule.columns, column) || mentions(text, table.columns[column].name)))
+      columns.push_back(column);
   }
   return columns;
 }
@@ -49,11 +51,13 @@ class Copier {
     const Table& table = *source.table;
     const auto isVaried = [&](int column) { return contains(varied, column); };
     const auto needsParent = [&](int column) {
-      return std::ranges::any_of(table.foreignKeys, [&](const ForeignKey& key) { return contains(key.columns, column); });
+      return std::ranges::any_of(table.foreignKeys,
+                                 [&](const ForeignKey& key) { return contains(key.columns, column); });
     };
     for (const Uniqueness& rule : table.uniques) {
       const std::vector<int> columns = columnsOf(rule, source);
-      if (!columns.empty() && std::ranges::none_of(columns, isVaried)) varied.push_back(std::ranges::min(columns, {}, needsParent));
+      if (!columns.empty() && std::ranges::none_of(columns, isVaried))
+        varied.push_back(std::ranges::min(columns, {}, needsParent));
     }
     DataRow row = source;
     for (const int column : varied) {
@@ -85,7 +89,8 @@ class Copier {
       steps += direction_;
       result.value = shifted(cell.value.value_or(""), type, steps);
     } while (!taken_[place].insert(result.value).second && std::abs(steps) < kMostSteps);
-    if (!cell.sql.empty()) result.sql = fmt::format("{} + interval '{} {}'", cell.sql, steps, type.kind == Kind::Date ? "days" : "minutes");
+    if (!cell.sql.empty())
+      result.sql = fmt::format("{} + interval '{} {}'", cell.sql, steps, type.kind == Kind::Date ? "days" : "minutes");
     return result;
   }
 
@@ -101,8 +106,10 @@ class Copier {
 std::string shifted(const std::string& value, const Type& type, int steps) {
   if (type.isNumber()) return (Rational::parse(value).value_or(0) + steps).decimal(std::clamp(type.scale, 0, 2));
   if (!type.isInstant()) return countedOn(value, type, std::abs(steps));
-  const Rational instant = parseInstant(value).value_or(0) + Wide{steps} * (type.kind == Kind::Date ? kSecondsInDay : 60);
-  return type.kind == Kind::Date ? formatDate(instant) : formatTimestamp(instant) + (value.ends_with("+00") ? "+00" : "");
+  const Rational instant =
+      parseInstant(value).value_or(0) + Wide{steps} * (type.kind == Kind::Date ? kSecondsInDay : 60);
+  return type.kind == Kind::Date ? formatDate(instant)
+                                 : formatTimestamp(instant) + (value.ends_with("+00") ? "+00" : "");
 }
 
 void addCopies(Dataset& rows, size_t original, const std::vector<int>& varied, int count, bool descending) {

@@ -19,7 +19,10 @@ std::set<std::string> conditionedLabels(const CInstance& instance) {
 }
 
 bool isInKey(const Table& table, int column) {
-  return std::ranges::any_of(table.uniques, [&](const Uniqueness& rule) { return contains(rule.columns, column) || (rule.columns.empty() && mentions(join(rule.keys, " "), table.columns[column].name)); });
+  return std::ranges::any_of(table.uniques, [&](const Uniqueness& rule) {
+    return contains(rule.columns, column) ||
+           (rule.columns.empty() && mentions(join(rule.keys, " "), table.columns[column].name));
+  });
 }
 
 bool isInForeignKey(const Table& table, int column) {
@@ -28,10 +31,11 @@ bool isInForeignKey(const Table& table, int column) {
 
 bool hasSameKey(const InstanceRow& a, const InstanceRow& b) {
   return a.table == b.table && std::ranges::any_of(a.table->uniques, [&](const Uniqueness& rule) {
-    return rule.primary && std::ranges::all_of(rule.columns, [&](int column) {
-      return a.cells.contains(column) && b.cells.contains(column) && a.cells.at(column).example == b.cells.at(column).example;
-    });
-  });
+           return rule.primary && std::ranges::all_of(rule.columns, [&](int column) {
+                    return a.cells.contains(column) && b.cells.contains(column) &&
+                           a.cells.at(column).example == b.cells.at(column).example;
+                  });
+         });
 }
 
 }  // namespace
@@ -52,9 +56,12 @@ std::vector<Entry> addDisjointly(CInstance& whole, const CInstance& part) {
   for (InstanceRow& row : rows) {
     for (auto& [column, entry] : row.cells) {
       const Type& type = row.table->columns[column].type;
-      const bool isFree = entry.kind == Entry::Kind::Labeled ? !conditioned.contains(entry.label)
-                                                             : entry.kind == Entry::Kind::Any && isInKey(*row.table, column) && !isInForeignKey(*row.table, column);
-      const bool canCountOn = type.kind != Kind::Boolean && !entry.clockBound && (type.kind != Kind::Other || type.name == "uuid" || type.name.ends_with("citext"));
+      const bool isFree =
+          entry.kind == Entry::Kind::Labeled
+              ? !conditioned.contains(entry.label)
+              : entry.kind == Entry::Kind::Any && isInKey(*row.table, column) && !isInForeignKey(*row.table, column);
+      const bool canCountOn = type.kind != Kind::Boolean && !entry.clockBound &&
+                              (type.kind != Kind::Other || type.name == "uuid" || type.name.ends_with("citext"));
       if (!isFree || !canCountOn || !entry.example || !before.contains(entry.example)) continue;
       Datum value = entry.label.empty() ? Datum() : renamed[entry.label];
       for (int steps = 1; !value && steps < kMostSteps; ++steps) {
@@ -63,7 +70,8 @@ std::vector<Entry> addDisjointly(CInstance& whole, const CInstance& part) {
       }
       entry.example = renamed[entry.label] = value;
     }
-    if (std::ranges::none_of(whole.rows, [&](const InstanceRow& other) { return hasSameKey(row, other); })) whole.rows.push_back(row);
+    if (std::ranges::none_of(whole.rows, [&](const InstanceRow& other) { return hasSameKey(row, other); }))
+      whole.rows.push_back(row);
   }
   std::vector<Entry> parameters = part.parameters;
   for (Entry& entry : parameters) {

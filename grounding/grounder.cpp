@@ -12,10 +12,12 @@ namespace {
 
 std::string relativeSql(const Entry& entry, const GroundingOptions& options) {
   const ExprPtr& bound = entry.clockBound;
-  const bool asWritten = !options.clock && !bound->text.empty() && !bound->text.ends_with("...") && !mentions(bound->text, "_timestamp(");
+  const bool asWritten =
+      !options.clock && !bound->text.empty() && !bound->text.ends_with("...") && !mentions(bound->text, "_timestamp(");
   std::string sql = asWritten ? bound->text : printExpression(bound, {.clock = options.clock});
   if (entry.clockOffset == 0) return sql;
-  return fmt::format("{} {} interval '{}'", sql, entry.clockOffset < 0 ? '-' : '+', formatInterval(entry.clockOffset.abs()));
+  return fmt::format("{} {} interval '{}'", sql, entry.clockOffset < 0 ? '-' : '+',
+                     formatInterval(entry.clockOffset.abs()));
 }
 
 }  // namespace
@@ -28,7 +30,9 @@ std::string RowGrounder::fillerFor(const Table& table, int column, size_t index)
   if (own.type.kind != Kind::Other) return filler(schema_, own.type, purpose, index);
   Strings& valid = checked_[{table.id, column}];
   if (valid.empty()) valid = pooledCandidates(schema_, oracle_, own.type, {}, purpose, kChecked);
-  if (valid.empty()) throw QueryError(fmt::format("no value of the type {} is known; give {}.{} 'examples' under 'rules'", own.type.sql, table.name, own.name));
+  if (valid.empty())
+    throw QueryError(fmt::format("no value of the type {} is known; give {}.{} 'examples' under 'rules'", own.type.sql,
+                                 table.name, own.name));
   return valid[index % valid.size()];
 }
 
@@ -44,14 +48,16 @@ Dataset RowGrounder::rowsOf(const CInstance& instance, const GroundingOptions& o
       const auto entry = source.cells.find(i);
       if (!column.generatedSql.empty()) continue;
       if (entry != source.cells.end()) {
-        row.cells[i] = {entry->second.example, options.relative && entry->second.clockBound ? relativeSql(entry->second, options) : ""};
+        row.cells[i] = {entry->second.example,
+                        options.relative && entry->second.clockBound ? relativeSql(entry->second, options) : ""};
       } else if (column.usesSequence || (column.notNull && column.defaultSql.empty())) {
         row.cells[i] = {fillerFor(table, i, index)};
       }
     }
   }
   for (size_t i = 0; i < instance.rows.size(); ++i) {
-    if (instance.rows[i].copies > 1) addCopies(rows, i, instance.rows[i].varied, instance.rows[i].copies - 1, options.descending);
+    if (instance.rows[i].copies > 1)
+      addCopies(rows, i, instance.rows[i].varied, instance.rows[i].copies - 1, options.descending);
   }
   return rows;
 }
@@ -59,7 +65,8 @@ Dataset RowGrounder::rowsOf(const CInstance& instance, const GroundingOptions& o
 GroundInstance RowGrounder::ground(const CInstance& instance, const GroundingOptions& options) {
   const Stopwatch stopwatch(secondsSpent_);
   const Dataset rows = rowsOf(instance, options);
-  if (rows.size() > limits::kFixtureRows) throw SqlError(fmt::format("it needs more than the limit of {} rows", limits::kFixtureRows), "", -1);
+  if (rows.size() > limits::kFixtureRows)
+    throw SqlError(fmt::format("it needs more than the limit of {} rows", limits::kFixtureRows), "", -1);
   return {insertScript(rows), rows.size()};
 }
 

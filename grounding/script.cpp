@@ -25,9 +25,11 @@ std::string insertStatement(const Dataset& rows, const Table& table) {
       return table.columns[column].defaultSql.empty() ? "NULL" : "DEFAULT";
     }));
   }
-  if (columns.empty()) return fmt::format("INSERT INTO {} SELECT FROM generate_series(1, {})", table.sql, tuples.size());
+  if (columns.empty())
+    return fmt::format("INSERT INTO {} SELECT FROM generate_series(1, {})", table.sql, tuples.size());
   const bool overrides = std::ranges::any_of(columns, [&](int column) { return table.columns[column].alwaysIdentity; });
-  return fmt::format("INSERT INTO {} ({}){} VALUES\n  ({})", table.sql, joinMapped(columns, ", ", [&](int column) { return table.columns[column].sql; }),
+  return fmt::format("INSERT INTO {} ({}){} VALUES\n  ({})", table.sql,
+                     joinMapped(columns, ", ", [&](int column) { return table.columns[column].sql; }),
                      overrides ? " OVERRIDING SYSTEM VALUE" : "", join(tuples, "),\n  ("));
 }
 
@@ -37,7 +39,8 @@ std::map<int, std::set<int>> prerequisites(const Dataset& rows) {
   for (const DataRow& row : rows) needs[row.table->id].insert(row.table->id);
   for (const DataRow& row : rows) {
     for (const ForeignKey& key : row.table->foreignKeys) {
-      const bool set = std::ranges::all_of(key.columns, [&](int column) { return row.cells.contains(column) && row.cells.at(column).value; });
+      const bool set = std::ranges::all_of(
+          key.columns, [&](int column) { return row.cells.contains(column) && row.cells.at(column).value; });
       if (set && needs.contains(key.parent)) needs[row.table->id].insert(key.parent);
     }
   }
@@ -55,7 +58,9 @@ bool DataRow::references(const ForeignKey& key, const DataRow& parent) const {
   for (size_t i = 0; i < key.columns.size(); ++i) {
     const auto own = cells.find(key.columns[i]);
     const auto other = parent.cells.find(key.parentColumns[i]);
-    if (own == cells.end() || other == parent.cells.end() || !own->second.value || own->second.value != other->second.value) return false;
+    if (own == cells.end() || other == parent.cells.end() || !own->second.value ||
+        own->second.value != other->second.value)
+      return false;
   }
   return parent.table->id == key.parent;
 }
@@ -65,11 +70,13 @@ std::string insertScript(const Dataset& rows) {
   for (const DataRow& row : rows) tables[row.table->id] = row.table;
   // Tables in one cycle have the same prerequisites, and a child has more than its parent.
   std::map<std::pair<size_t, std::set<int>>, Strings> groups;
-  for (const auto& [id, needs] : prerequisites(rows)) groups[{needs.size(), needs}].push_back(insertStatement(rows, *tables[id]));
+  for (const auto& [id, needs] : prerequisites(rows))
+    groups[{needs.size(), needs}].push_back(insertStatement(rows, *tables[id]));
   std::string script;
   for (const auto& [needs, statements] : groups) {
     for (size_t i = 0; i + 1 < statements.size(); ++i) {
-      script += fmt::format("{} cycle_{} AS ({}){}\n", i == 0 ? "WITH" : "    ", i + 1, statements[i], i + 2 < statements.size() ? "," : "");
+      script += fmt::format("{} cycle_{} AS ({}){}\n", i == 0 ? "WITH" : "    ", i + 1, statements[i],
+                            i + 2 < statements.size() ? "," : "");
     }
     script += statements.back() + ";\n";
   }

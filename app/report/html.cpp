@@ -12,7 +12,10 @@ const char* symbolOf(BranchState state) { return std::array{"✓", "∅", "≤",
 
 std::string table(const Grid& grid) {
   const auto cells = [](const Strings& texts, const char* tag) {
-    return "<tr>" + joinMapped(texts, "", [&](const std::string& text) { return fmt::format("<{0}>{1}</{0}>", tag, escapeMarkup(text)); }) + "</tr>";
+    return "<tr>" +
+           joinMapped(texts, "",
+                      [&](const std::string& text) { return fmt::format("<{0}>{1}</{0}>", tag, escapeMarkup(text)); }) +
+           "</tr>";
   };
   return "<table><caption>" + escapeMarkup(grid.title) + "</caption>" + cells(grid.columns, "th") +
          joinMapped(grid.rows, "", [&](const Strings& row) { return cells(row, "td"); }) + "</table>";
@@ -20,38 +23,46 @@ std::string table(const Grid& grid) {
 
 class QuerySection {
  public:
-  QuerySection(const QuerySpec& spec, const QueryRecord& record, size_t number) : spec_(spec), record_(record), solution_(record.solution), number_(number) {}
+  QuerySection(const QuerySpec& spec, const QueryRecord& record, size_t number)
+      : spec_(spec), record_(record), solution_(record.solution), number_(number) {}
 
   std::string html() const {
     Tally tally;
     tally.add(solution_);
     std::string text = fmt::format("<section><h2>{} <small>", escapeMarkup(record_.name));
-    if (tally.branches > 0) text += fmt::format("{} of {} covered", tally.covered, counted(tally.branches - tally.unreachable, "reachable branch"));
+    if (tally.branches > 0)
+      text += fmt::format("{} of {} covered", tally.covered,
+                          counted(tally.branches - tally.unreachable, "reachable branch"));
     text += "</small></h2>";
-    for (const std::string& remark : record_.error.empty() ? remarksOn(solution_) : Strings{record_.error}) text += "<p class=\"quiet\">" + escapeMarkup(remark) + "</p>";
+    for (const std::string& remark : record_.error.empty() ? remarksOn(solution_) : Strings{record_.error})
+      text += "<p class=\"quiet\">" + escapeMarkup(remark) + "</p>";
     text += markedText();
     text += "<p>" + std::string(solution_.fixtures.empty() ? "" : "Fixtures:");
-    for (size_t i = 0; i < solution_.fixtures.size(); ++i) text += fmt::format(" <a href=\"#f{}-{}\">{}&nbsp;{}</a>", number_, i, i + 1, nameOf(solution_.fixtures[i].goal));
+    for (size_t i = 0; i < solution_.fixtures.size(); ++i)
+      text += fmt::format(" <a href=\"#f{}-{}\">{}&nbsp;{}</a>", number_, i, i + 1, nameOf(solution_.fixtures[i].goal));
     text += "</p></section>\n";
     for (size_t i = 0; i < solution_.fixtures.size(); ++i) text += fixturePanel(i);
     for (const Branch& branch : solution_.branches) {
       if (fixtureFor(branch)) continue;
-      text += fmt::format("<aside class=\"detail\" id=\"b{}-{}\"><h2>{}</h2><p><code>{}</code></p><p>{}</p></aside>\n", number_, branch.id, nameOf(branch.state),
-                          escapeMarkup(describe(branch)), escapeMarkup(branch.reason));
+      text += fmt::format("<aside class=\"detail\" id=\"b{}-{}\"><h2>{}</h2><p><code>{}</code></p><p>{}</p></aside>\n",
+                          number_, branch.id, nameOf(branch.state), escapeMarkup(describe(branch)),
+                          escapeMarkup(branch.reason));
     }
     return text;
   }
 
  private:
   std::optional<size_t> fixtureFor(const Branch& branch) const {
-    const auto found = std::ranges::find_if(solution_.fixtures, [&](const Fixture& fixture) { return contains(fixture.covers, branch.id); });
+    const auto found = std::ranges::find_if(
+        solution_.fixtures, [&](const Fixture& fixture) { return contains(fixture.covers, branch.id); });
     return found == solution_.fixtures.end() ? std::nullopt : std::optional<size_t>(found - solution_.fixtures.begin());
   }
 
   std::string badge(const Branch& branch) const {
     const std::optional<size_t> fixture = fixtureFor(branch);
-    return fmt::format(R"(<a class="badge {0}" href="#{1}{2}-{3}" title="{4}: {0}">{5}{6}</a>)", nameOf(branch.state), fixture ? 'f' : 'b', number_,
-                       fixture.value_or(branch.id), escapeMarkup(describe(branch)), upper(nameOf(branch.outcome).substr(0, 1)), symbolOf(branch.state));
+    return fmt::format(R"(<a class="badge {0}" href="#{1}{2}-{3}" title="{4}: {0}">{5}{6}</a>)", nameOf(branch.state),
+                       fixture ? 'f' : 'b', number_, fixture.value_or(branch.id), escapeMarkup(describe(branch)),
+                       upper(nameOf(branch.outcome).substr(0, 1)), symbolOf(branch.state));
   }
 
   /// Each character takes the worst state of the narrowest condition around it.
@@ -66,7 +77,10 @@ class QuerySection {
     };
     for (const Branch& branch : solution_.branches) {
       if (!branch.view.empty() || branch.span.begin < 0 || branch.span.end > static_cast<int>(text.size())) {
-        elsewhere += (branch.outcome == Truth::True ? "\n" + escapeMarkup((branch.view.empty() ? "" : branch.view + ": ") + branch.text) : "") + badge(branch);
+        elsewhere += (branch.outcome == Truth::True
+                          ? "\n" + escapeMarkup((branch.view.empty() ? "" : branch.view + ": ") + branch.text)
+                          : "") +
+                     badge(branch);
         continue;
       }
       badges[branch.span.end] += badge(branch);
@@ -78,7 +92,10 @@ class QuerySection {
     for (size_t start = 0, end = 1; start < text.size(); ++end) {
       if (end < text.size() && owners[end] == owners[start] && !badges.contains(end)) continue;
       const std::string piece = escapeMarkup(text.substr(start, end - start));
-      html += (owners[start] == nullptr ? piece : fmt::format(R"(<span class="{}">{}</span>)", nameOf(owners[start]->state), piece)) + badges[end];
+      html += (owners[start] == nullptr
+                   ? piece
+                   : fmt::format(R"(<span class="{}">{}</span>)", nameOf(owners[start]->state), piece)) +
+              badges[end];
       start = end;
     }
     return (html.empty() ? "" : "<pre>" + html + "</pre>") + (elsewhere.empty() ? "" : "<pre>" + elsewhere + "</pre>");
@@ -86,15 +103,22 @@ class QuerySection {
 
   std::string fixturePanel(size_t index) const {
     const Fixture& fixture = solution_.fixtures[index];
-    std::string text = fmt::format(R"(<aside class="detail" id="f{}-{}"><h2>{} <small>{}</small></h2><div class="pair">)", number_, index, escapeMarkup(fixture.file), nameOf(fixture.goal));
+    std::string text =
+        fmt::format(R"(<aside class="detail" id="f{}-{}"><h2>{} <small>{}</small></h2><div class="pair">)", number_,
+                    index, escapeMarkup(fixture.file), nameOf(fixture.goal));
     if (fixture.instance) {
-      text += "<div><h3>C-instance, with an example beside each labeled null</h3>" + joinMapped(gridsOf(*fixture.instance), "", table);
-      if (!fixture.instance->conditions.empty()) text += "<pre>where " + escapeMarkup(join(fixture.instance->conditions, "\n  and ")) + "</pre>";
+      text += "<div><h3>C-instance, with an example beside each labeled null</h3>" +
+              joinMapped(gridsOf(*fixture.instance), "", table);
+      if (!fixture.instance->conditions.empty())
+        text += "<pre>where " + escapeMarkup(join(fixture.instance->conditions, "\n  and ")) + "</pre>";
       text += "</div>";
     }
-    text += "<div><h3>Rows</h3><pre>" + escapeMarkup(fixture.script) + "</pre></div></div><h3>Result</h3><div class=\"pair\"><div>";
-    text += joinMapped(gridsOf(fixture.expected, fixture.otherResult ? "first query" : "expected"), "", table) + "</div>";
-    if (fixture.otherResult) text += "<div>" + joinMapped(gridsOf(*fixture.otherResult, "second query"), "", table) + "</div>";
+    text += "<div><h3>Rows</h3><pre>" + escapeMarkup(fixture.script) +
+            "</pre></div></div><h3>Result</h3><div class=\"pair\"><div>";
+    text +=
+        joinMapped(gridsOf(fixture.expected, fixture.otherResult ? "first query" : "expected"), "", table) + "</div>";
+    if (fixture.otherResult)
+      text += "<div>" + joinMapped(gridsOf(*fixture.otherResult, "second query"), "", table) + "</div>";
     return text + "</div></aside>\n";
   }
 
@@ -109,18 +133,26 @@ class QuerySection {
 std::string htmlReport(const Workload& workload, const std::vector<QueryRecord>& records) {
   const Tally tally = tallyOf(records);
   std::string page = fmt::format(
-      "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">"
+      "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
+      "content=\"width=device-width\">"
       "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-      "<title>rowcover</title><style>\n{}</style></head><body><main><h1>rowcover</h1>\n", embedded::pageStyle);
+      "<title>rowcover</title><style>\n{}</style></head><body><main><h1>rowcover</h1>\n",
+      embedded::pageStyle);
   if (tally.branches > 0) {
-    page += fmt::format("<p>{:.1f}% of the reachable branches are covered. T, F and N stand for a condition being true, false and NULL.<br>", tally.percent());
-    for (const BranchState state : {BranchState::Covered, BranchState::Unreachable, BranchState::Bounded, BranchState::Unknown}) {
-      page += fmt::format(R"(<span class="badge {0}">{1}</span> <span class="{0}">{0}</span> )", nameOf(state), symbolOf(state));
+    page += fmt::format(
+        "<p>{:.1f}% of the reachable branches are covered. T, F and N stand for a condition being true, false and "
+        "NULL.<br>",
+        tally.percent());
+    for (const BranchState state :
+         {BranchState::Covered, BranchState::Unreachable, BranchState::Bounded, BranchState::Unknown}) {
+      page += fmt::format(R"(<span class="badge {0}">{1}</span> <span class="{0}">{0}</span> )", nameOf(state),
+                          symbolOf(state));
     }
     page += "</p>\n";
   }
   page += "<aside><p class=\"quiet\">Choose a branch or a fixture.</p></aside>\n";
-  for (size_t i = 0; i < records.size(); ++i) page += QuerySection(*workload.find(records[i].name), records[i], i).html();
+  for (size_t i = 0; i < records.size(); ++i)
+    page += QuerySection(*workload.find(records[i].name), records[i], i).html();
   return page + "</main></body></html>\n";
 }
 

@@ -11,7 +11,9 @@ std::string lcovReport(const Workload& workload, const std::vector<QueryRecord>&
   for (const QueryRecord& record : records) {
     const Source& text = workload.find(record.name)->text;
     std::map<int, Line>& lines = files[std::filesystem::absolute(text.file()).lexically_normal()];
-    lines[text.position(0).line].runs = !record.solution.fixtures.empty() || std::ranges::count(record.solution.branches, BranchState::Covered, &Branch::state) > 0;
+    lines[text.position(0).line].runs =
+        !record.solution.fixtures.empty() ||
+        std::ranges::count(record.solution.branches, BranchState::Covered, &Branch::state) > 0;
     for (const Branch& branch : record.solution.branches) {
       if (branch.state == BranchState::Unreachable) continue;
       Line& line = lines[text.position(branch.span.begin).line];
@@ -24,12 +26,14 @@ std::string lcovReport(const Workload& workload, const std::vector<QueryRecord>&
     report += "TN:\nSF:" + oneLine(file) + "\n";
     std::vector<bool> all;
     for (const auto& [number, line] : lines) {
-      for (size_t i = 0; i < line.branches.size(); ++i) report += fmt::format("BRDA:{},0,{},{}\n", number, i, line.branches[i] ? 1 : 0);
+      for (size_t i = 0; i < line.branches.size(); ++i)
+        report += fmt::format("BRDA:{},0,{},{}\n", number, i, line.branches[i] ? 1 : 0);
       append(all, line.branches);
     }
     report += fmt::format("BRF:{}\nBRH:{}\n", all.size(), std::ranges::count(all, true));
     for (const auto& [number, line] : lines) report += fmt::format("DA:{},{}\n", number, line.runs ? 1 : 0);
-    report += fmt::format("LF:{}\nLH:{}\nend_of_record\n", lines.size(), std::ranges::count_if(lines, [](const auto& line) { return line.second.runs; }));
+    report += fmt::format("LF:{}\nLH:{}\nend_of_record\n", lines.size(),
+                          std::ranges::count_if(lines, [](const auto& line) { return line.second.runs; }));
   }
   return report;
 }

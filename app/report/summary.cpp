@@ -8,7 +8,9 @@ Grid gridOf(const std::string& title, const Strings& columns, const Tuples& rows
   Grid grid{fmt::format("{} ({})", title, counted(rows.size(), "row")), columns};
   for (size_t i = 0; i < std::min(rows.size(), kMostShown); ++i) {
     Strings& texts = grid.rows.emplace_back();
-    for (const Datum& value : rows[i]) texts.push_back(contains(unstable, static_cast<int>(texts.size())) ? "(varies)" : abbreviate(value.value_or("NULL"), 40));
+    for (const Datum& value : rows[i])
+      texts.push_back(contains(unstable, static_cast<int>(texts.size())) ? "(varies)"
+                                                                         : abbreviate(value.value_or("NULL"), 40));
   }
   if (rows.size() > kMostShown) grid.rows.emplace_back(columns.size(), "...");
   return grid;
@@ -30,7 +32,11 @@ Tally tallyOf(const std::vector<QueryRecord>& records) {
 
 Strings remarksOn(const Solution& solution) {
   Strings remarks;
-  if (solution.provedEmpty) remarks.push_back(solution.rowBound > 0 ? fmt::format("empty with up to {} a table", counted(solution.rowBound, "row")) : "always empty");
+  if (solution.provedEmpty)
+    remarks.push_back(solution.rowBound > 0
+                          ? fmt::format("empty with up to {} a table{}", counted(solution.rowBound, "row"),
+                                        solution.sampled ? " of sampled values" : "")
+                          : "always empty");
   if (solution.capped) remarks.emplace_back("more solutions exist than the cap");
   if (solution.timedOut) remarks.emplace_back("the time ran out");
   if (solution.exhausted) remarks.emplace_back("the solver's budget ran out");
@@ -39,20 +45,23 @@ Strings remarksOn(const Solution& solution) {
 
 std::string describeBranch(const QuerySpec& spec, const Branch& branch) {
   const std::string state = branch.state == BranchState::Unreachable ? "unreachable" : "not covered";
-  return oneLine(fmt::format("{}: {}: {}: {}{}{}", spec.text.where(branch.span.begin), spec.name, state, describe(branch),
-                             branch.view.empty() ? "" : " in the view " + branch.view, branch.reason.empty() ? "" : "; " + branch.reason));
+  return oneLine(fmt::format("{}: {}: {}: {}{}{}", spec.text.where(branch.span.begin), spec.name, state,
+                             describe(branch), branch.view.empty() ? "" : " in the view " + branch.view,
+                             branch.reason.empty() ? "" : "; " + branch.reason));
 }
 
 std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtures) {
   Grid grid{"", {"query", "fixtures", "branches", "covered", "unreachable", ""}};
   const auto addRow = [&](const std::string& name, size_t fixtures, const Tally& tally, const std::string& remark) {
-    grid.rows.push_back({abbreviate(oneLine(name), 50), std::to_string(fixtures), std::to_string(tally.branches), std::to_string(tally.covered), std::to_string(tally.unreachable), remark});
+    grid.rows.push_back({abbreviate(oneLine(name), 50), std::to_string(fixtures), std::to_string(tally.branches),
+                         std::to_string(tally.covered), std::to_string(tally.unreachable), remark});
   };
   std::set<std::string> files;
   for (const QueryRecord& record : records) {
     Tally own;
     own.add(record.solution);
-    addRow(record.name, record.solution.fixtures.size(), own, record.error.empty() ? join(remarksOn(record.solution), "; ") : "FAILED");
+    addRow(record.name, record.solution.fixtures.size(), own,
+           record.error.empty() ? join(remarksOn(record.solution), "; ") : "FAILED");
     for (const Fixture& fixture : record.solution.fixtures) files.insert(fixture.file);
   }
   const Tally total = tallyOf(records);
@@ -66,18 +75,25 @@ std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtu
 
 std::vector<Grid> gridsOf(const Outcome& outcome, const std::string& title) {
   const bool counts = outcome.columns.empty() && !outcome.rows.empty() && !outcome.rows[0].empty();
-  std::vector<Grid> grids{gridOf(title, counts ? Strings{"rows affected"} : outcome.columns, outcome.rows, outcome.unstable)};
+  std::vector<Grid> grids{
+      gridOf(title, counts ? Strings{"rows affected"} : outcome.columns, outcome.rows, outcome.unstable)};
   for (const TableChange& change : outcome.changes) {
-    if (!change.removed.empty()) grids.push_back(gridOf("old rows of " + change.table, change.columns, change.removed, change.unstable));
-    if (!change.added.empty()) grids.push_back(gridOf("new rows of " + change.table, change.columns, change.added, change.unstable));
+    if (!change.removed.empty())
+      grids.push_back(gridOf("old rows of " + change.table, change.columns, change.removed, change.unstable));
+    if (!change.added.empty())
+      grids.push_back(gridOf("new rows of " + change.table, change.columns, change.added, change.unstable));
   }
   return grids;
 }
 
 std::string render(const Outcome& outcome, const std::string& title, const std::string& indent) {
-  return joinMapped(gridsOf(outcome, title), "\n", [&](const Grid& grid) { return grid.rows.empty() ? indent + grid.title + "\n" : renderGrid(grid, indent); });
+  return joinMapped(gridsOf(outcome, title), "\n", [&](const Grid& grid) {
+    return grid.rows.empty() ? indent + grid.title + "\n" : renderGrid(grid, indent);
+  });
 }
 
-std::string indented(const std::string& text, const std::string& indent) { return indent + replaceAll(trim(text), "\n", "\n" + indent) + "\n"; }
+std::string indented(const std::string& text, const std::string& indent) {
+  return indent + replaceAll(trim(text), "\n", "\n" + indent) + "\n";
+}
 
 }  // namespace rowcover

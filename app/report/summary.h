@@ -15,7 +15,10 @@ struct Tally {
 
   void add(const Solution& solution);
   /// Of the branches that are not proved unreachable.
-  double percent() const { return branches == unreachable ? 100 : 100.0 * static_cast<double>(covered) / static_cast<double>(branches - unreachable); }
+  double percent() const {
+    return branches == unreachable ? 100
+                                   : 100.0 * static_cast<double>(covered) / static_cast<double>(branches - unreachable);
+  }
 };
 
 Tally tallyOf(const std::vector<QueryRecord>& records);

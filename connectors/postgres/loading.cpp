@@ -19,15 +19,20 @@ std::optional<std::string> isOtherRow(const std::string& table, const Manifest& 
   if (seeded == manifest.seeded.end()) return "true";
   const SeededRows& rows = seeded->second;
   if (rows.keyColumns.empty()) return {};
-  const std::string key = joinMapped(rows.keyColumns, ", ", [](const std::string& column) { return "format('%s', " + quoteIdentifier(column) + ")"; });
-  return fmt::format("({}) NOT IN (VALUES {})", key, joinMapped(rows.keys, ", ", [](const Tuple& values) {
-    return "(" + joinMapped(values, ", ", [](const Datum& value) { return quoteLiteral(value.value_or("")); }) + ")";
-  }));
+  const std::string key = joinMapped(
+      rows.keyColumns, ", ", [](const std::string& column) { return "format('%s', " + quoteIdentifier(column) + ")"; });
+  return fmt::format(
+      "({}) NOT IN (VALUES {})", key, joinMapped(rows.keys, ", ", [](const Tuple& values) {
+        return "(" + joinMapped(values, ", ", [](const Datum& value) { return quoteLiteral(value.value_or("")); }) +
+               ")";
+      }));
 }
 
 Strings childrenOf(Database& database, const std::string& table) {
-  const Result result = database.run(fmt::format(
-      "SELECT DISTINCT coalesce(pg_partition_root(conrelid), conrelid::regclass)::text FROM pg_constraint WHERE contype = 'f' AND confrelid = {}::regclass", quoteLiteral(table)));
+  const Result result =
+      database.run(fmt::format("SELECT DISTINCT coalesce(pg_partition_root(conrelid), conrelid::regclass)::text FROM "
+                               "pg_constraint WHERE contype = 'f' AND confrelid = {}::regclass",
+                               quoteLiteral(table)));
   return mapped(result.rows, [](const Tuple& row) { return row[0].value_or(""); });
 }
 
@@ -40,7 +45,9 @@ void empty(Session& session, std::map<std::string, size_t>& occupied, const Mani
       if (occupied.insert(child).second) tables.push_back(child.first);
     }
     const std::optional<std::string> condition = isOtherRow(table, manifest);
-    if (!condition) throw InputError(fmt::format("the rows that the schema put in {} can't be told from the others; nothing was changed", table));
+    if (!condition)
+      throw InputError(
+          fmt::format("the rows that the schema put in {} can't be told from the others; nothing was changed", table));
     deletions.push_back(fmt::format("d{} AS (DELETE FROM {} WHERE {})", i, checkedName(session, table), *condition));
   }
   // One statement, so that the foreign keys are checked only when all is gone.
@@ -49,16 +56,22 @@ void empty(Session& session, std::map<std::string, size_t>& occupied, const Mani
 
 void advanceSequences(Session& session, const Strings& tables) {
   const Result uses = session.run(fmt::format(
-      "SELECT s.seqrelid::regclass, a.attrelid::regclass, quote_ident(a.attname), s.seqincrement > 0, s.seqmin, s.seqmax "
-      "FROM pg_sequence s, pg_attribute a WHERE a.attrelid = ANY (ARRAY[{}]::regclass[]) AND a.atttypid::regtype::text ~ 'int|numeric' AND ("
-      " EXISTS (SELECT FROM pg_depend d WHERE d.objid = s.seqrelid AND d.refobjid = a.attrelid AND d.refobjsubid = a.attnum) OR"
+      "SELECT s.seqrelid::regclass, a.attrelid::regclass, quote_ident(a.attname), s.seqincrement > 0, s.seqmin, "
+      "s.seqmax "
+      "FROM pg_sequence s, pg_attribute a WHERE a.attrelid = ANY (ARRAY[{}]::regclass[]) AND a.atttypid::regtype::text "
+      "~ 'int|numeric' AND ("
+      " EXISTS (SELECT FROM pg_depend d WHERE d.objid = s.seqrelid AND d.refobjid = a.attrelid AND d.refobjsubid = "
+      "a.attnum) OR"
       " EXISTS (SELECT FROM pg_attrdef f JOIN pg_depend d ON d.objid = f.oid AND d.classid = 'pg_attrdef'::regclass"
-      "   WHERE f.adrelid = a.attrelid AND f.adnum = a.attnum AND d.refobjid = s.seqrelid))", joinMapped(tables, ", ", quoteLiteral)));
+      "   WHERE f.adrelid = a.attrelid AND f.adnum = a.attnum AND d.refobjid = s.seqrelid))",
+      joinMapped(tables, ", ", quoteLiteral)));
   for (const Tuple& row : uses.rows) {
     const Strings use = mapped(row, [](const Datum& value) { return value.value_or(""); });
     const bool rises = use[3] == "t";
-    session.run(fmt::format("SELECT setval({}, last::bigint) FROM (SELECT {}({}) FROM {}) ids(last), {} WHERE last {} last_value AND last BETWEEN {} AND {}",
-                            quoteLiteral(use[0]), rises ? "max" : "min", use[2], use[1], use[0], rises ? ">=" : "<=", use[4], use[5]));
+    session.run(fmt::format(
+        "SELECT setval({}, last::bigint) FROM (SELECT {}({}) FROM {}) ids(last), {} WHERE last {} last_value AND last "
+        "BETWEEN {} AND {}",
+        quoteLiteral(use[0]), rises ? "max" : "min", use[2], use[1], use[0], rises ? ">=" : "<=", use[4], use[5]));
   }
 }
 
@@ -68,20 +81,28 @@ std::map<std::string, size_t> occupiedTables(Database& database, const Strings& 
   std::map<std::string, size_t> occupied;
   for (const std::string& table : tables) {
     const std::optional<std::string> condition = isOtherRow(table, manifest);
-    const size_t rows = std::stoul(database.run(fmt::format("SELECT count(*) FROM {} WHERE {}", checkedName(database, table), condition.value_or("true"))).rows[0][0].value_or("0"));
+    const size_t rows = std::stoul(database
+                                       .run(fmt::format("SELECT count(*) FROM {} WHERE {}",
+                                                        checkedName(database, table), condition.value_or("true")))
+                                       .rows[0][0]
+                                       .value_or("0"));
     const size_t own = condition ? 0 : manifest.seeded.at(table).count;
     if (rows > own) occupied[table] = rows - own;
   }
   return occupied;
 }
 
-std::map<std::string, size_t> commitFixture(Session& session, const Fixture& fixture, const Strings& tables, const Manifest& manifest, bool replace) {
+std::map<std::string, size_t> commitFixture(Session& session, const Fixture& fixture, const Strings& tables,
+                                            const Manifest& manifest, bool replace) {
   session.run("BEGIN");
-  for (const std::string& table : tables) session.run(fmt::format("LOCK {} IN SHARE ROW EXCLUSIVE MODE", checkedName(session, table)));
+  for (const std::string& table : tables)
+    session.run(fmt::format("LOCK {} IN SHARE ROW EXCLUSIVE MODE", checkedName(session, table)));
   std::map<std::string, size_t> occupied = occupiedTables(session, tables, manifest);
   if (!occupied.empty() && !replace) {
     throw InputError(fmt::format("other rows are in {}; nothing was changed. Pass --replace to delete them",
-                                 joinMapped(occupied, ", ", [](const auto& entry) { return fmt::format("{} ({})", entry.first, entry.second); })));
+                                 joinMapped(occupied, ", ", [](const auto& entry) {
+                                   return fmt::format("{} ({})", entry.first, entry.second);
+                                 })));
   }
   if (!occupied.empty()) empty(session, occupied, manifest);
   session.run(fixture.script + "\n;SET CONSTRAINTS ALL IMMEDIATE");
@@ -94,10 +115,14 @@ std::map<std::string, size_t> commitFixture(Session& session, const Fixture& fix
 // ALTER SEQUENCE gives a sequence new storage, which a rollback throws away.
 std::string shieldSequences(Database& database) {
   const Result sequences = database.run(
-      "SELECT format('ALTER SEQUENCE %s INCREMENT %s;', seqrelid::regclass, seqincrement), pg_has_role(relowner, 'USAGE'), seqrelid::regclass "
-      "FROM pg_sequence JOIN pg_class c ON c.oid = seqrelid WHERE relpersistence <> 't' AND has_sequence_privilege(seqrelid, 'USAGE, UPDATE') ORDER BY 3");
+      "SELECT format('ALTER SEQUENCE %s INCREMENT %s;', seqrelid::regclass, seqincrement), pg_has_role(relowner, "
+      "'USAGE'), seqrelid::regclass "
+      "FROM pg_sequence JOIN pg_class c ON c.oid = seqrelid WHERE relpersistence <> 't' AND "
+      "has_sequence_privilege(seqrelid, 'USAGE, UPDATE') ORDER BY 3");
   return joinMapped(sequences.rows, "\n", [](const Tuple& row) {
-    if (row[1] != "t") throw EnvironmentError(fmt::format("only the owner of the sequence {} can verify here without moving it", row[2].value_or("")));
+    if (row[1] != "t")
+      throw EnvironmentError(
+          fmt::format("only the owner of the sequence {} can verify here without moving it", row[2].value_or("")));
     return row[0].value_or("");
   });
 }

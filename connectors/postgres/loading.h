@@ -11,7 +11,8 @@ std::map<std::string, size_t> occupiedTables(Database& database, const Strings& 
 
 /// Commits a fixture in one transaction, and moves sequences past its ids. Throws InputError if one of `tables`
 /// holds other rows; with `replace`, these are deleted, with the rows that refer to them. Returns what was emptied.
-std::map<std::string, size_t> commitFixture(Session& session, const Fixture& fixture, const Strings& tables, const Manifest& manifest, bool replace);
+std::map<std::string, size_t> commitFixture(Session& session, const Fixture& fixture, const Strings& tables,
+                                            const Manifest& manifest, bool replace);
 
 /// Statements after which rolling back also undoes nextval().
 std::string shieldSequences(Database& database);

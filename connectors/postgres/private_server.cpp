@@ -28,7 +28,8 @@ Command asOrdinaryUser() {
 void handOver(const fs::path& folder, const Command& base) {
   if (geteuid() != 0) return;
   const auto give = [&](const fs::path& path) {
-    if (lchown(path.c_str(), base.user, base.group) != 0) throw EnvironmentError("cannot change the owner of " + path.string());
+    if (lchown(path.c_str(), base.user, base.group) != 0)
+      throw EnvironmentError("cannot change the owner of " + path.string());
   };
   for (const fs::path& path : fs::recursive_directory_iterator(folder)) give(path);
   give(folder);
@@ -37,7 +38,8 @@ void handOver(const fs::path& folder, const Command& base) {
 /// initdb takes ten times as long as a copy, so an empty cluster is kept for each build of the server.
 fs::path templateCluster() {
   const fs::path server = findBinaries("initdb") / "postgres";
-  const std::string build = fmt::format("{} {} {}", server.string(), fs::file_size(server), fs::last_write_time(server).time_since_epoch().count());
+  const std::string build = fmt::format("{} {} {}", server.string(), fs::file_size(server),
+                                        fs::last_write_time(server).time_since_epoch().count());
   return cacheFolder().empty() ? fs::path() : cacheFolder() / fmt::format("cluster-{:016x}", stableHash(build));
 }
 
@@ -60,7 +62,8 @@ std::string lastLines(const fs::path& log) {
 }  // namespace
 
 fs::path cacheFolder() {
-  for (const auto& [variable, rest] : {std::pair{"ROWCOVER_CACHE", ""}, {"XDG_CACHE_HOME", "rowcover"}, {"HOME", ".cache/rowcover"}}) {
+  for (const auto& [variable, rest] :
+       {std::pair{"ROWCOVER_CACHE", ""}, {"XDG_CACHE_HOME", "rowcover"}, {"HOME", ".cache/rowcover"}}) {
     const char* value = std::getenv(variable);
     if (value != nullptr && *value != '\0') return fs::path(value) / rest;
   }
@@ -82,8 +85,16 @@ PrivateServer::PrivateServer() {
 
 Address PrivateServer::address() const {
   // These keep libpq's environment variables, which are meant for the user's server, from applying.
-  return {{"host", folder_}, {"hostaddr", ""}, {"port", "5432"}, {"user", "postgres"}, {"dbname", "postgres"}, {"options", "-c jit=off"},
-          {"sslmode", "disable"}, {"gssencmode", "disable"}, {"channel_binding", "disable"}, {"target_session_attrs", "any"}};
+  return {{"host", folder_},
+          {"hostaddr", ""},
+          {"port", "5432"},
+          {"user", "postgres"},
+          {"dbname", "postgres"},
+          {"options", "-c jit=off"},
+          {"sslmode", "disable"},
+          {"gssencmode", "disable"},
+          {"channel_binding", "disable"},
+          {"target_session_attrs", "any"}};
 }
 
 void PrivateServer::createCluster(const Command& base, bool useCache) const {
@@ -92,7 +103,18 @@ void PrivateServer::createCluster(const Command& base, bool useCache) const {
   handOver(folder_, base);
   if (useCache) return;
   Command initdb = base;
-  initdb.words = {findBinaries("initdb") / "initdb", "-D", data, "--no-sync", "-A", "trust", "-U", "postgres", "-E", "UTF8", "--locale=C.UTF-8", "--wal-segsize=1"};
+  initdb.words = {findBinaries("initdb") / "initdb",
+                  "-D",
+                  data,
+                  "--no-sync",
+                  "-A",
+                  "trust",
+                  "-U",
+                  "postgres",
+                  "-E",
+                  "UTF8",
+                  "--locale=C.UTF-8",
+                  "--wal-segsize=1"};
   if (!succeeds(initdb)) throw EnvironmentError("initdb failed: " + lastLines(base.log));
   keepAsTemplate(data);
 }
@@ -104,17 +126,21 @@ void PrivateServer::start(bool useCache) {
   server.log = folder_ / "log";
   server.environment = {{"LC_ALL", "C.UTF-8"}};
   server.words = {program, "-D", folder_ / "data", "-k", folder_, "-p", "5432"};
-  for (const char* setting : {"listen_addresses=", "fsync=off", "full_page_writes=off", "synchronous_commit=off", "wal_level=minimal", "max_wal_senders=0",
-                              "autovacuum=off", "timezone=UTC", "shared_buffers=64MB", "dynamic_shared_memory_type=mmap", "max_parallel_workers_per_gather=0",
-                              "max_locks_per_transaction=256", "restart_after_crash=off", "log_min_messages=fatal", "log_min_error_statement=panic"}) {
+  for (const char* setting :
+       {"listen_addresses=", "fsync=off", "full_page_writes=off", "synchronous_commit=off", "wal_level=minimal",
+        "max_wal_senders=0", "autovacuum=off", "timezone=UTC", "shared_buffers=64MB", "dynamic_shared_memory_type=mmap",
+        "max_parallel_workers_per_gather=0", "max_locks_per_transaction=256", "restart_after_crash=off",
+        "log_min_messages=fatal", "log_min_error_statement=panic"}) {
     append(server.words, Strings{"-c", setting});
   }
   janitor_ = std::make_unique<Janitor>([folder = folder_](const Strings& servers) {
     for (const std::string& process : servers) kill(std::stoi(process), SIGQUIT);
     // The server removes its lock file last. If it was killed, the file stays, and the wait ends by itself.
-    for (int wait = 0; wait < 1500 && !servers.empty() && fs::exists(folder / "data/postmaster.pid"); ++wait) usleep(2000);
+    for (int wait = 0; wait < 1500 && !servers.empty() && fs::exists(folder / "data/postmaster.pid"); ++wait)
+      usleep(2000);
     std::error_code busy;
-    for (int attempt = 0; attempt < 100 && fs::remove_all(folder, busy) == static_cast<std::uintmax_t>(-1); ++attempt) usleep(20000);
+    for (int attempt = 0; attempt < 100 && fs::remove_all(folder, busy) == static_cast<std::uintmax_t>(-1); ++attempt)
+      usleep(20000);
   });
   createCluster(server, useCache);
   process_ = spawn(server);

@@ -68,7 +68,9 @@ void redirect(const char* output) {
   _exit(0);
 }
 
-[[noreturn]] void failWith(const std::string& what) { throw EnvironmentError(what + ": " + std::generic_category().message(errno)); }
+[[noreturn]] void failWith(const std::string& what) {
+  throw EnvironmentError(what + ": " + std::generic_category().message(errno));
+}
 
 }  // namespace
 
@@ -79,7 +81,8 @@ fs::path findBinaries(const std::string& program) {
     throw EnvironmentError(fmt::format("ROWCOVER_PG_BINDIR is {}, which has no {}", chosen, program));
   }
   for (int version = 30; version >= 14; --version) {
-    for (const std::string& folder : {fmt::format("/usr/lib/postgresql/{}/bin", version), fmt::format("/usr/pgsql-{}/bin", version)}) {
+    for (const std::string& folder :
+         {fmt::format("/usr/lib/postgresql/{}/bin", version), fmt::format("/usr/pgsql-{}/bin", version)}) {
       if (has(folder)) return folder;
     }
   }
@@ -87,7 +90,9 @@ fs::path findBinaries(const std::string& program) {
   for (const std::string& folder : split(path == nullptr ? "" : path, ':')) {
     if (has(folder)) return fs::canonical(fs::path(folder) / program).parent_path();
   }
-  throw EnvironmentError(fmt::format("PostgreSQL's {} is not installed: install the postgresql package, set ROWCOVER_PG_BINDIR, or pass --server", program));
+  throw EnvironmentError(fmt::format(
+      "PostgreSQL's {} is not installed: install the postgresql package, set ROWCOVER_PG_BINDIR, or pass --server",
+      program));
 }
 
 pid_t spawn(const Command& command) {
@@ -96,10 +101,13 @@ pid_t spawn(const Command& command) {
   if (child > 0) return child;
   for (const int signalNumber : {SIGINT, SIGTERM, SIGHUP}) static_cast<void>(signal(signalNumber, SIG_DFL));
   const bool changesUser = command.user != static_cast<uid_t>(-1);
-  if (changesUser && (setgroups(0, nullptr) != 0 || setgid(command.group) != 0 || setuid(command.user) != 0 || chdir("/") != 0)) _exit(126);
+  if (changesUser &&
+      (setgroups(0, nullptr) != 0 || setgid(command.group) != 0 || setuid(command.user) != 0 || chdir("/") != 0))
+    _exit(126);
   redirect(command.log.c_str());
   for (const auto& [name, value] : command.environment) setenv(name.c_str(), value.c_str(), 1);
-  std::vector<char*> words = mapped(command.words, [](const std::string& word) { return const_cast<char*>(word.c_str()); });
+  std::vector<char*> words =
+      mapped(command.words, [](const std::string& word) { return const_cast<char*>(word.c_str()); });
   words.push_back(nullptr);
   execv(words[0], words.data());
   _exit(127);
@@ -134,7 +142,8 @@ void Janitor::remember(const std::string& note) const {
 fs::path makeTemporaryFolder() {
   constexpr size_t kLongest = 70;
   const char* chosen = std::getenv("TMPDIR");
-  std::string folder = chosen != nullptr && *chosen == '/' && std::string_view(chosen).size() <= kLongest ? chosen : "/tmp";
+  std::string folder =
+      chosen != nullptr && *chosen == '/' && std::string_view(chosen).size() <= kLongest ? chosen : "/tmp";
   folder += "/rowcover-XXXXXX";
   if (mkdtemp(folder.data()) == nullptr) failWith("cannot make the folder " + folder);
   return folder;

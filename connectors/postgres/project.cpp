@@ -21,12 +21,14 @@ Project::Project(const Workload& workload, const ProjectOptions& options) : work
   std::vector<std::unique_ptr<Session>> sessions;
   if (options.database) {
     Session& session = *sessions.emplace_back(std::make_unique<Session>(parseAddress(*options.database)));
-    session.run(fmt::format("SET statement_timeout = {}; SET default_transaction_read_only = on", static_cast<int64_t>(workload.settings.statementTimeout * 1000)));
+    session.run(fmt::format("SET statement_timeout = {}; SET default_transaction_read_only = on",
+                            static_cast<int64_t>(workload.settings.statementTimeout * 1000)));
     schema_ = readCatalog(session, false);
   } else {
     Workspace& workspace = workspace_.emplace(options.server);
     for (const SchemaPart& part : workload.schema) {
-      workspace.runScript(part.isUrl() ? dumpSchema(part.location) : Source::read(part.location, limits::kSchemaFileBytes));
+      workspace.runScript(part.isUrl() ? dumpSchema(part.location)
+                                       : Source::read(part.location, limits::kSchemaFileBytes));
     }
     schema_ = workspace.readSchema();
     if (options.data) workspace.runScript(*options.data);

@@ -17,7 +17,8 @@ SqlError translated(const pqxx::sql_error& error, const std::string& sql) {
   if (const size_t colon = message.find(":  "); colon != std::string::npos) message.erase(0, colon + 3);
   const std::string mark = " at character ";
   const size_t at = message.rfind(mark);
-  if (at == std::string::npos || message.find_first_not_of("0123456789", at + mark.size()) != std::string::npos) return {message, error.sqlstate(), -1};
+  if (at == std::string::npos || message.find_first_not_of("0123456789", at + mark.size()) != std::string::npos)
+    return {message, error.sqlstate(), -1};
   const size_t offset = firstCharacters(sql, std::strtoul(&message[at + mark.size()], nullptr, 10) - 1).size();
   return {message.substr(0, at), error.sqlstate(), static_cast<int>(offset)};
 }
@@ -35,7 +36,8 @@ std::string connectionString(Address address) {
 Address parseAddress(const std::string& dsn) {
   if (!mentions(dsn, "=") && !mentions(dsn, "://")) return dsn.empty() ? Address{} : Address{{"dbname", dsn}};
   PQconninfoOption* options = PQconninfoParse(dsn.c_str(), nullptr);
-  if (options == nullptr) throw InputError("the connection string is neither a valid postgresql:// URL nor key=value pairs");
+  if (options == nullptr)
+    throw InputError("the connection string is neither a valid postgresql:// URL nor key=value pairs");
   Address address;
   for (const PQconninfoOption* option = options; option->keyword != nullptr; ++option) {
     if (option->val != nullptr) address[option->keyword] = option->val;
@@ -62,8 +64,9 @@ struct Session::State {
 Session::Session(const Address& address) {
   try {
     state_ = std::make_unique<State>(connectionString(address));
-    state_->statements.exec("SET timezone = 'UTC'; SET datestyle = 'ISO, MDY'; SET intervalstyle = postgres; SET extra_float_digits = 1;"
-                            "SET bytea_output = hex; SET standard_conforming_strings = on; SET client_min_messages = error; SET jit = off");
+    state_->statements.exec(
+        "SET timezone = 'UTC'; SET datestyle = 'ISO, MDY'; SET intervalstyle = postgres; SET extra_float_digits = 1;"
+        "SET bytea_output = hex; SET standard_conforming_strings = on; SET client_min_messages = error; SET jit = off");
   } catch (const pqxx::failure& error) {
     throw EnvironmentError("cannot connect to PostgreSQL: " + oneLine(error.what()));
   }
@@ -82,7 +85,8 @@ Result Session::run(const std::string& sql) {
     }
     for (const auto& row : rows) {
       Tuple& tuple = result.rows.emplace_back();
-      for (const auto& field : row) tuple.push_back(field.is_null() ? Datum() : Datum(std::in_place, field.c_str(), field.size()));
+      for (const auto& field : row)
+        tuple.push_back(field.is_null() ? Datum() : Datum(std::in_place, field.c_str(), field.size()));
     }
     return result;
   } catch (const pqxx::sql_error& error) {
@@ -102,7 +106,8 @@ std::string Session::value(const std::string& sql) {
 
 Type Session::typeWithId(unsigned id) {
   if (!types_.contains(id)) {
-    const Tuple row = run(fmt::format("SELECT format_type(oid, -1), typbasetype FROM pg_type WHERE oid = {}", id)).rows.at(0);
+    const Tuple row =
+        run(fmt::format("SELECT format_type(oid, -1), typbasetype FROM pg_type WHERE oid = {}", id)).rows.at(0);
     types_[id] = row[1] == "0" ? Type::named(row[0].value_or("")) : typeWithId(std::stoul(row[1].value_or("")));
   }
   return types_[id];

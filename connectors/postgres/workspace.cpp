@@ -17,7 +17,8 @@ namespace {
 std::string opening(const std::string& sql) {
   std::string words;
   Token token = nextToken(sql, 0);
-  for (int count = 0; count < 4 && token.kind != Token::Kind::End; ++count, token = nextToken(sql, token.end)) words += lower(token.text) + " ";
+  for (int count = 0; count < 4 && token.kind != Token::Kind::End; ++count, token = nextToken(sql, token.end))
+    words += lower(token.text) + " ";
   return words;
 }
 
@@ -26,7 +27,8 @@ bool opensWith(const std::string& words, std::initializer_list<std::string_view>
 }
 
 bool onlyGrants(const std::string& sql) {
-  return opensWith(opening(sql), {"grant ", "revoke ", "alter default ", "set session authorization "}) || mentions(lower(sql), " owner to ");
+  return opensWith(opening(sql), {"grant ", "revoke ", "alter default ", "set session authorization "}) ||
+         mentions(lower(sql), " owner to ");
 }
 
 std::optional<std::string> missingRole(const SqlError& error) {
@@ -84,17 +86,22 @@ void Workspace::createRole(const std::string& name, const std::string& options) 
 void Workspace::runStatement(const ScriptStatement& statement, bool inTransaction) {
   const std::string words = opening(statement.sql);
   // These reach beyond the scratch database.
-  if (opensWith(words, {"create database ", "drop database ", "alter database ", "comment on database ", "alter system ", "create subscription ",
-                        "set transaction_timeout ", "set client_encoding "}) || (onlyGrants(statement.sql) && mentions(lower(statement.sql), " on database "))) {
+  if (opensWith(words, {"create database ", "drop database ", "alter database ", "comment on database ",
+                        "alter system ", "create subscription ", "set transaction_timeout ", "set client_encoding "}) ||
+      (onlyGrants(statement.sql) && mentions(lower(statement.sql), " on database "))) {
     return;
   }
-  if (!private_ && opensWith(words, {"alter role ", "alter user ", "drop role ", "drop user ", "drop owned ", "reassign owned "})) return;
-  const bool createsRole = opensWith(words, {"create role ", "create user "}) && !words.starts_with("create user mapping ");
+  if (!private_ &&
+      opensWith(words, {"alter role ", "alter user ", "drop role ", "drop user ", "drop owned ", "reassign owned "}))
+    return;
+  const bool createsRole =
+      opensWith(words, {"create role ", "create user "}) && !words.starts_with("create user mapping ");
   while (true) {
     try {
       if (inTransaction) admin().run("SAVEPOINT rowcover_statement");
       admin().run(statement.sql);
-      if (createsRole && janitor_) janitor_->remember(fmt::format("DROP ROLE IF EXISTS {}", tokenize(statement.sql).at(2).text));
+      if (createsRole && janitor_)
+        janitor_->remember(fmt::format("DROP ROLE IF EXISTS {}", tokenize(statement.sql).at(2).text));
       return;
     } catch (const SqlError& error) {
       if (inTransaction) admin().run("ROLLBACK TO rowcover_statement");
@@ -102,7 +109,9 @@ void Workspace::runStatement(const ScriptStatement& statement, bool inTransactio
       const bool denied = error.state == "42501";
       if ((createsRole && (denied || error.state == "42710")) || (denied && onlyGrants(statement.sql))) return;
       if (!role || opensWith(words, {"drop "})) throw;
-      if (admin().value("SELECT rolcreaterole OR rolsuper FROM pg_roles WHERE rolname = session_user") != "t" && onlyGrants(statement.sql)) return;
+      if (admin().value("SELECT rolcreaterole OR rolsuper FROM pg_roles WHERE rolname = session_user") != "t" &&
+          onlyGrants(statement.sql))
+        return;
       createRole(*role, "");
     }
   }
@@ -122,17 +131,21 @@ void Workspace::runScript(const Source& script) {
     inTransaction = !ends && (inTransaction || opensWith(words, {"begin ", "start transaction "}));
   }
   // The next file starts afresh, as it would under psql.
-  admin().run("COMMIT; RESET SESSION AUTHORIZATION; RESET ROLE; RESET search_path; RESET row_security; SET timezone = 'UTC'; SET datestyle = 'ISO, MDY'");
+  admin().run(
+      "COMMIT; RESET SESSION AUTHORIZATION; RESET ROLE; RESET search_path; RESET row_security; SET timezone = 'UTC'; "
+      "SET datestyle = 'ISO, MDY'");
 }
 
 Schema Workspace::readSchema(bool withRows) { return readCatalog(admin(), withRows); }
 
-std::vector<std::unique_ptr<Session>> Workspace::openSessions(size_t count, const Strings& roles, double statementSeconds) {
+std::vector<std::unique_ptr<Session>> Workspace::openSessions(size_t count, const Strings& roles,
+                                                              double statementSeconds) {
   std::vector<std::unique_ptr<Session>> sessions;
   try {
     const bool superuser = admin().value("SHOW is_superuser") == "on";
     if (superuser) {
-      createRole(name_, fmt::format("{} BYPASSRLS IN ROLE pg_read_all_data, pg_write_all_data", private_ ? "LOGIN" : ""));
+      createRole(name_,
+                 fmt::format("{} BYPASSRLS IN ROLE pg_read_all_data, pg_write_all_data", private_ ? "LOGIN" : ""));
       // Only owners may vacuum and refresh.
       admin().run(fmt::format("ALTER DATABASE {} OWNER TO {}", inDatabase(0)["dbname"], name_));
       for (const Tuple& view : admin().run("SELECT oid::regclass FROM pg_class WHERE relkind = 'm'").rows) {
@@ -140,14 +153,18 @@ std::vector<std::unique_ptr<Session>> Workspace::openSessions(size_t count, cons
       }
     }
     for (const std::string& role : roles) {
-      const std::string privileged = admin().value("SELECT rolsuper FROM pg_roles WHERE rolname = " + quoteLiteral(role));
-      if (privileged != "f") throw InputError(fmt::format("the role '{}' {}", role, privileged.empty() ? "is not in the schema" : "is a superuser"));
+      const std::string privileged =
+          admin().value("SELECT rolsuper FROM pg_roles WHERE rolname = " + quoteLiteral(role));
+      if (privileged != "f")
+        throw InputError(
+            fmt::format("the role '{}' {}", role, privileged.empty() ? "is not in the schema" : "is a superuser"));
       if (superuser) admin().run(fmt::format("GRANT {} TO {}", quoteIdentifier(role), name_));
     }
     admin_.reset();
     for (size_t i = 1; i < count; ++i) {
       if (janitor_) janitor_->remember(fmt::format("DROP DATABASE IF EXISTS {}_{} WITH (FORCE)", name_, i));
-      Session(server_).run(fmt::format("CREATE DATABASE {}_{} TEMPLATE {}{}", name_, i, inDatabase(0)["dbname"], superuser ? " OWNER " + name_ : ""));
+      Session(server_).run(fmt::format("CREATE DATABASE {}_{} TEMPLATE {}{}", name_, i, inDatabase(0)["dbname"],
+                                       superuser ? " OWNER " + name_ : ""));
     }
     for (size_t i = 0; i < count; ++i) {
       Address address = inDatabase(i);
@@ -163,9 +180,11 @@ std::vector<std::unique_ptr<Session>> Workspace::openSessions(size_t count, cons
 }
 
 void tuneForFixtures(Session& session, double statementSeconds) {
-  session.run(fmt::format("SET statement_timeout = {}; SET default_transaction_read_only = on; SET plan_cache_mode = force_generic_plan;"
-                          "SET join_collapse_limit = 1; SET geqo_threshold = 6; SET geqo_effort = 1; SET max_parallel_workers_per_gather = 0",
-                          static_cast<int64_t>(statementSeconds * 1000)));
+  session.run(fmt::format(
+      "SET statement_timeout = {}; SET default_transaction_read_only = on; SET plan_cache_mode = force_generic_plan;"
+      "SET join_collapse_limit = 1; SET geqo_threshold = 6; SET geqo_effort = 1; SET max_parallel_workers_per_gather = "
+      "0",
+      static_cast<int64_t>(statementSeconds * 1000)));
 }
 
 Source dumpSchema(const std::string& url) {
@@ -175,8 +194,18 @@ Source dumpSchema(const std::string& url) {
   // The password goes by environment, where other users can't read it.
   Command dump{.log = folder / "log"};
   if (const auto password = address.extract("password")) dump.environment["PGPASSWORD"] = password.mapped();
-  dump.words = {findBinaries("pg_dump") / "pg_dump", "--schema-only", "--no-owner", "--no-tablespaces", "--no-publications", "--no-subscriptions",
-                "--no-password", "--encoding=UTF8", "--file", folder / "schema.sql", "--dbname", connectionString(address)};
+  dump.words = {findBinaries("pg_dump") / "pg_dump",
+                "--schema-only",
+                "--no-owner",
+                "--no-tablespaces",
+                "--no-publications",
+                "--no-subscriptions",
+                "--no-password",
+                "--encoding=UTF8",
+                "--file",
+                folder / "schema.sql",
+                "--dbname",
+                connectionString(address)};
   if (!succeeds(dump)) throw EnvironmentError("cannot read the schema: " + oneLine(readBytes(dump.log)));
   return {"the schema of " + address["dbname"], Source::read(folder / "schema.sql", limits::kSchemaFileBytes).text()};
 }

@@ -9,10 +9,17 @@ namespace {
 
 class Driver {
  public:
-  Driver(const drc::Query& query, const std::string& resultSql, const Services& services, const SearchSettings& settings)
-      : query_(query), settings_(settings), bench_(query, resultSql, services, settings), vocabulary_(query, services.context.schema),
-        encoder_(bench_.workbench().universe(), {}, {.empty = true}, true), chase_(bench_, encoder_, vocabulary_, !settings.algorithm.ends_with("naive")),
-        tree_(treeOf(query.formula)), start_(vocabulary_), outputs_(query.variables.size(), kAny) {
+  Driver(const drc::Query& query, const std::string& resultSql, const Services& services,
+         const SearchSettings& settings)
+      : query_(query),
+        settings_(settings),
+        bench_(query, resultSql, services, settings),
+        vocabulary_(query, services.context.schema),
+        encoder_(bench_.workbench().universe(), {}, {.empty = true}, true),
+        chase_(bench_, encoder_, vocabulary_, !settings.algorithm.ends_with("naive")),
+        tree_(treeOf(query.formula)),
+        start_(vocabulary_),
+        outputs_(query.variables.size(), kAny) {
     for (const int output : query.outputs) outputs_[output] = start_.freshNull(output);
   }
 
@@ -27,7 +34,8 @@ class Driver {
       chase_.setLimit(++limit);
       goesOn = chaseFrom(start_);
       for (const drc::PlacedLeaf& placed : leaves) {
-        if (goesOn && settings_.algorithm.ends_with("add") && !bench_.isCovered(placed.leaf->leaf)) goesOn = chaseToCover(*placed.leaf);
+        if (goesOn && settings_.algorithm.ends_with("add") && !bench_.isCovered(placed.leaf->leaf))
+          goesOn = chaseToCover(*placed.leaf);
       }
       goesOn = chase_.takeLimitStruck() && goesOn;
     }
@@ -43,7 +51,8 @@ class Driver {
 
   bool chaseFrom(const Instance& start) {
     const auto chaseTree = [&](const TreePtr& tree) {
-      return chase_.treeChaseBfs(tree, outputs_, start, [&](const Instance& instance) { return report(instance); }, true);
+      return chase_.treeChaseBfs(
+          tree, outputs_, start, [&](const Instance& instance) { return report(instance); }, true);
     };
     return settings_.algorithm.starts_with("conj") ? forEachConjunctiveTree(tree_, chaseTree) : chaseTree(tree_);
   }
@@ -65,7 +74,8 @@ class Driver {
     std::map<Symbol, Value> values;
     std::map<Origin, Symbols> domains;
     const auto valueOf = [&](Symbol symbol) {
-      return symbol >= 0 ? values.at(symbol) : universe.constant(vocabulary_.constantOf(symbol).text, vocabulary_.constantOf(symbol).type);
+      return symbol >= 0 ? values.at(symbol)
+                         : universe.constant(vocabulary_.constantOf(symbol).text, vocabulary_.constantOf(symbol).type);
     };
     Terms parts;
     for (const Fact& fact : instance.facts()) {
@@ -99,8 +109,10 @@ class Driver {
     if (most > Universe::kMostSlots) return true;
     Rung& rung = bench_.workbench().rung({.rowsPerTable = most}, true);
     if (!encodings_.contains(most)) rung.require((encodings_[most] = bench_.encode(rung.encoder)).satisfied);
-    Finding finding = bench_.workbench().find(rung, placed(instance, rung), {.fewestRows = static_cast<int>(instance.facts().size())});
-    if (finding.candidate) bench_.offer(std::move(*finding.candidate), instance.facts().size() + instance.conditions().size());
+    Finding finding = bench_.workbench().find(rung, placed(instance, rung),
+                                              {.fewestRows = static_cast<int>(instance.facts().size())});
+    if (finding.candidate)
+      bench_.offer(std::move(*finding.candidate), instance.facts().size() + instance.conditions().size());
     return !isCapped();
   }
 
@@ -119,7 +131,8 @@ class Driver {
 
 }  // namespace
 
-Solution run(const drc::Query& query, const std::string& resultSql, const Services& services, const SearchSettings& settings) {
+Solution run(const drc::Query& query, const std::string& resultSql, const Services& services,
+             const SearchSettings& settings) {
   return Driver(query, resultSql, services, settings).run();
 }
 

@@ -19,7 +19,8 @@ struct Ordering {
   Symbol high;
   bool orEqual;
 
-  Ordering(const Tree& leaf, const Symbols& sides) : low(sides[0]), high(sides[1]), orEqual(leaf.leaf->name.ends_with('=') == leaf.positive) {
+  Ordering(const Tree& leaf, const Symbols& sides)
+      : low(sides[0]), high(sides[1]), orEqual(leaf.leaf->name.ends_with('=') == leaf.positive) {
     if (leaf.leaf->name.starts_with('<') != leaf.positive) std::swap(low, high);
   }
 };
@@ -30,14 +31,19 @@ bool wantsEqual(const Tree& leaf) { return (leaf.leaf->name == "=") == leaf.posi
 }  // namespace
 
 TreeChase::TreeChase(DrcBench& bench, Encoder& encoder, Vocabulary& vocabulary, bool existentialsOnly)
-    : bench_(bench), encoder_(encoder), vocabulary_(vocabulary), existentialsOnly_(existentialsOnly), solver_(bench.workbench().engine(), kWorkPerCheck) {}
+    : bench_(bench),
+      encoder_(encoder),
+      vocabulary_(vocabulary),
+      existentialsOnly_(existentialsOnly),
+      solver_(bench.workbench().engine(), kWorkPerCheck) {}
 
 bool TreeChase::fits(const Instance& instance) {
   limitStruck_ = limitStruck_ || instance.size() > limit_;
   return instance.size() <= limit_;
 }
 
-bool TreeChase::treeChaseBfs(const TreePtr& tree, const Mapping& mapping, const Instance& start, const Consumer& consume, bool top) {
+bool TreeChase::treeChaseBfs(const TreePtr& tree, const Mapping& mapping, const Instance& start,
+                             const Consumer& consume, bool top) {
   Mapping scratch = mapping;
   if (!top && treeSat(*tree, scratch, start)) return consume(start);
   std::deque<Instance> queue;
@@ -47,7 +53,9 @@ bool TreeChase::treeChaseBfs(const TreePtr& tree, const Mapping& mapping, const 
     if (bench_.workbench().budget().isSpent()) return false;
     // Nulls outside any row don't add to the size, so their number needs a bound of its own.
     const size_t homeless = instance.homeless().size();
-    if (!fits(instance) || homeless > mapping.size() || !visited.insert(instance.canonicalForm(start.nullCount())).second || !isConsistent(instance)) return true;
+    if (!fits(instance) || homeless > mapping.size() ||
+        !visited.insert(instance.canonicalForm(start.nullCount())).second || !isConsistent(instance))
+      return true;
     if (!treeSat(*tree, scratch, instance)) {
       queue.push_back(instance);
       return true;
@@ -63,22 +71,29 @@ bool TreeChase::treeChaseBfs(const TreePtr& tree, const Mapping& mapping, const 
   return true;
 }
 
-bool TreeChase::treeChase(const TreePtr& tree, const Mapping& mapping, const Instance& instance, const Consumer& consume) {
+bool TreeChase::treeChase(const TreePtr& tree, const Mapping& mapping, const Instance& instance,
+                          const Consumer& consume) {
   if (!tree->hasQuantifier) return addConjunctions(tree, mapping, instance, consume);
   if (tree->op == Op::And) return handleConjunction(*tree, mapping, instance, consume);
   if (tree->op == Op::Or) return handleDisjunction(*tree, mapping, instance, consume);
-  return tree->op == Op::Exists ? handleExistential(*tree, mapping, instance, consume) : handleUniversal(*tree, mapping, instance, consume);
+  return tree->op == Op::Exists ? handleExistential(*tree, mapping, instance, consume)
+                                : handleUniversal(*tree, mapping, instance, consume);
 }
 
-bool TreeChase::handleConjunction(const Tree& tree, const Mapping& mapping, const Instance& instance, const Consumer& consume) {
-  return treeChaseBfs(tree.left, mapping, instance, [&](const Instance& next) { return treeChaseBfs(tree.right, mapping, next, consume); });
+bool TreeChase::handleConjunction(const Tree& tree, const Mapping& mapping, const Instance& instance,
+                                  const Consumer& consume) {
+  return treeChaseBfs(tree.left, mapping, instance,
+                      [&](const Instance& next) { return treeChaseBfs(tree.right, mapping, next, consume); });
 }
 
-bool TreeChase::handleDisjunction(const Tree& tree, const Mapping& mapping, const Instance& instance, const Consumer& consume) {
-  return std::ranges::all_of(expandDisjunction(tree), [&](const TreePtr& option) { return treeChaseBfs(option, mapping, instance, consume); });
+bool TreeChase::handleDisjunction(const Tree& tree, const Mapping& mapping, const Instance& instance,
+                                  const Consumer& consume) {
+  return std::ranges::all_of(expandDisjunction(tree),
+                             [&](const TreePtr& option) { return treeChaseBfs(option, mapping, instance, consume); });
 }
 
-bool TreeChase::handleExistential(const Tree& tree, Mapping mapping, const Instance& instance, const Consumer& consume) {
+bool TreeChase::handleExistential(const Tree& tree, Mapping mapping, const Instance& instance,
+                                  const Consumer& consume) {
   for (const Symbol value : instance.domainOf(tree.variable)) {
     mapping[tree.variable] = value;
     if (!treeChaseBfs(tree.left, mapping, instance, consume)) return false;
@@ -88,7 +103,8 @@ bool TreeChase::handleExistential(const Tree& tree, Mapping mapping, const Insta
   return treeChaseBfs(tree.left, mapping, extended, consume);
 }
 
-bool TreeChase::handleUniversal(const Tree& tree, const Mapping& mapping, const Instance& instance, const Consumer& consume) {
+bool TreeChase::handleUniversal(const Tree& tree, const Mapping& mapping, const Instance& instance,
+                                const Consumer& consume) {
   return chaseEach(tree, mapping, instance.domainOf(tree.variable), 0, instance, [&](const Instance& merged) {
     if (!consume(merged)) return false;
     if (existentialsOnly_) return true;
@@ -97,18 +113,25 @@ bool TreeChase::handleUniversal(const Tree& tree, const Mapping& mapping, const 
   });
 }
 
-bool TreeChase::chaseEach(const Tree& tree, Mapping mapping, const Symbols& values, size_t next, const Instance& instance, const Consumer& consume) {
+bool TreeChase::chaseEach(const Tree& tree, Mapping mapping, const Symbols& values, size_t next,
+                          const Instance& instance, const Consumer& consume) {
   if (next == values.size()) return consume(instance);
   mapping[tree.variable] = values[next];
-  return treeChaseBfs(tree.left, mapping, instance, [&](const Instance& grown) { return chaseEach(tree, mapping, values, next + 1, grown, consume); });
+  return treeChaseBfs(tree.left, mapping, instance, [&](const Instance& grown) {
+    return chaseEach(tree, mapping, values, next + 1, grown, consume);
+  });
 }
 
-bool TreeChase::addConjunctions(const TreePtr& tree, const Mapping& mapping, const Instance& instance, const Consumer& consume) {
+bool TreeChase::addConjunctions(const TreePtr& tree, const Mapping& mapping, const Instance& instance,
+                                const Consumer& consume) {
   if (tree->op == Op::And) {
-    return addConjunctions(tree->left, mapping, instance, [&](const Instance& next) { return addConjunctions(tree->right, mapping, next, consume); });
+    return addConjunctions(tree->left, mapping, instance,
+                           [&](const Instance& next) { return addConjunctions(tree->right, mapping, next, consume); });
   }
   if (tree->op == Op::Or) {
-    return std::ranges::all_of(expandDisjunction(*tree), [&](const TreePtr& option) { return addConjunctions(option, mapping, instance, consume); });
+    return std::ranges::all_of(expandDisjunction(*tree), [&](const TreePtr& option) {
+      return addConjunctions(option, mapping, instance, consume);
+    });
   }
   if (leafHolds(*tree, mapping, instance)) return consume(instance);
   Instance extended = instance;
@@ -117,9 +140,12 @@ bool TreeChase::addConjunctions(const TreePtr& tree, const Mapping& mapping, con
 
 Symbols TreeChase::symbolsOf(const drc::Formula& leaf, const Mapping& mapping, const Instance& instance) {
   return mapped(leaf.arguments, [&](const drc::Argument& argument) {
-    if (argument.kind != drc::Argument::Kind::Constant) return argument.variable < 0 ? kAny : instance.resolve(mapping[argument.variable]);
+    if (argument.kind != drc::Argument::Kind::Constant)
+      return argument.variable < 0 ? kAny : instance.resolve(mapping[argument.variable]);
     const auto [entry, added] = constants_.try_emplace(&argument);
-    if (added) entry->second = vocabulary_.constant({argument.text, argument.type, encoder_.universe().constant(argument.text, argument.type).value->value});
+    if (added)
+      entry->second = vocabulary_.constant(
+          {argument.text, argument.type, encoder_.universe().constant(argument.text, argument.type).value->value});
     return entry->second;
   });
 }
@@ -127,7 +153,9 @@ Symbols TreeChase::symbolsOf(const drc::Formula& leaf, const Mapping& mapping, c
 bool TreeChase::addToInstance(const Tree& leaf, const Mapping& mapping, Instance& instance) {
   const drc::Formula& formula = *leaf.leaf;
   const Symbols symbols = symbolsOf(formula, mapping, instance);
-  if (leaf.op == Op::Atom) return leaf.positive ? instance.addFact(formula.table->id, symbols) : !instance.contains(formula.table->id, symbols);
+  if (leaf.op == Op::Atom)
+    return leaf.positive ? instance.addFact(formula.table->id, symbols)
+                         : !instance.contains(formula.table->id, symbols);
   if (formula.name == "like") return instance.addCondition({symbols[0], kAny, &formula, leaf.positive});
   if (isEquality(formula)) return wantsEqual(leaf) ? instance.unify(symbols[0], symbols[1]) : symbols[0] != symbols[1];
   const Ordering ordering(leaf, symbols);
@@ -151,7 +179,8 @@ bool TreeChase::leafHolds(const Tree& leaf, const Mapping& mapping, const Instan
   return std::ranges::any_of(instance.conditions(), [&](const Condition& known) {
     if (known.like == nullptr || known.left != symbols[0] || known.positive != leaf.positive) return false;
     const std::string& wanted = formula.arguments[1].text;
-    return leaf.positive ? likeIncludes(wanted, known.like->arguments[1].text) : likeIncludes(known.like->arguments[1].text, wanted);
+    return leaf.positive ? likeIncludes(wanted, known.like->arguments[1].text)
+                         : likeIncludes(known.like->arguments[1].text, wanted);
   });
 }
 
@@ -182,9 +211,11 @@ bool TreeChase::isConsistent(const Instance& instance) {
   std::map<Symbol, Value> values;
   std::map<Origin, int> used;
   const Term formula = conditionsOf(instance, [&](Symbol symbol) {
-    if (symbol < kAny) return universe.constant(vocabulary_.constantOf(symbol).text, vocabulary_.constantOf(symbol).type);
+    if (symbol < kAny)
+      return universe.constant(vocabulary_.constantOf(symbol).text, vocabulary_.constantOf(symbol).type);
     const Origin root = *vocabulary_.variable(instance.variableOf(symbol)).roots.begin();
-    if (!values.contains(symbol)) values[symbol] = Value::of(universe.cell(vocabulary_.table(root.table), used[root]++, root.column).value);
+    if (!values.contains(symbol))
+      values[symbol] = Value::of(universe.cell(vocabulary_.table(root.table), used[root]++, root.column).value);
     return values[symbol];
   });
   if (formula.isConstant()) return formula.isTrue();

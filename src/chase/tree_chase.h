@@ -21,7 +21,8 @@ class TreeChase {
   TreeChase(DrcBench& bench, Encoder& encoder, Vocabulary& vocabulary, bool existentialsOnly);
 
   /// Tree-Chase-BFS. At the `top`, an instance is complete only when all its nulls stand in rows.
-  bool treeChaseBfs(const TreePtr& tree, const Mapping& mapping, const Instance& start, const Consumer& consume, bool top = false);
+  bool treeChaseBfs(const TreePtr& tree, const Mapping& mapping, const Instance& start, const Consumer& consume,
+                    bool top = false);
   /// Add-to-Ins, for one leaf. Returns false if that contradicts the instance.
   bool addToInstance(const Tree& leaf, const Mapping& mapping, Instance& instance);
   /// The instance's conditions, given a value for each symbol.
@@ -37,7 +38,8 @@ class TreeChase {
   bool handleDisjunction(const Tree& tree, const Mapping& mapping, const Instance& instance, const Consumer& consume);
   bool handleExistential(const Tree& tree, Mapping mapping, const Instance& instance, const Consumer& consume);
   bool handleUniversal(const Tree& tree, const Mapping& mapping, const Instance& instance, const Consumer& consume);
-  bool chaseEach(const Tree& tree, Mapping mapping, const Symbols& values, size_t next, const Instance& instance, const Consumer& consume);
+  bool chaseEach(const Tree& tree, Mapping mapping, const Symbols& values, size_t next, const Instance& instance,
+                 const Consumer& consume);
   /// tree-to-conj and Add-to-Ins in one, so that a contradiction cuts off all conjunctions that would share it.
   bool addConjunctions(const TreePtr& tree, const Mapping& mapping, const Instance& instance, const Consumer& consume);
   /// Tree-SAT

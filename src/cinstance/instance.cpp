@@ -7,7 +7,9 @@
 namespace rowcover {
 namespace {
 
-std::string literal(const Datum& value, bool bare) { return value && bare ? *value : abbreviate(quoteNullable(value), 60); }
+std::string literal(const Datum& value, bool bare) {
+  return value && bare ? *value : abbreviate(quoteNullable(value), 60);
+}
 
 std::string shown(const Entry& entry, bool isNumber) {
   if (entry.kind == Entry::Kind::Any) return "*";
@@ -82,7 +84,9 @@ std::string render(const CInstance& instance, const std::string& indent) {
   std::string text;
   for (const Grid& grid : gridsOf(instance)) text += renderGrid(grid, indent) + "\n";
   if (instance.rows.empty()) text += indent + "(no rows)\n";
-  return text + indent + "where " + (instance.conditions.empty() ? "true" : joinMapped(instance.conditions, "\n" + indent + "  and ", oneLine)) + "\n";
+  return text + indent + "where " +
+         (instance.conditions.empty() ? "true" : joinMapped(instance.conditions, "\n" + indent + "  and ", oneLine)) +
+         "\n";
 }
 
 }  // namespace rowcover

@@ -54,8 +54,8 @@ std::string renderGrid(const Grid& grid, const std::string& indent);
 std::string render(const CInstance& instance, const std::string& indent);
 
 struct GroundingOptions {
-  bool relative = false;  ///< Write times relative to the clock where the query compares them with it.
-  Datum clock;            ///< Stands for now(), if set.
+  bool relative = false;    ///< Write times relative to the clock where the query compares them with it.
+  Datum clock;              ///< Stands for now(), if set.
   bool descending = false;  ///< Copies count down rather than up.
 };
 

@@ -18,8 +18,8 @@ struct Fixture {
   size_t rowCount = 0;
   Tuple parameters;
   Outcome expected;
-  std::vector<int> covers;  ///< Branch ids.
-  std::optional<Outcome> otherResult;  ///< For a counterexample: the result of the other query.
+  std::vector<int> covers;                    ///< Branch ids.
+  std::optional<Outcome> otherResult;         ///< For a counterexample: the result of the other query.
   std::shared_ptr<const CInstance> instance;  ///< Not stored. Ground, unless the search was asked to generalize.
   GroundingOptions grounding;                 ///< Not stored. How `instance` became `script`.
   std::string file;
@@ -29,9 +29,10 @@ struct Fixture {
 struct Solution {
   std::vector<Branch> branches;
   std::vector<Fixture> fixtures;
-  Strings tables;  ///< Those that the query reads or its fixtures fill.
-  int rowBound = 0;  ///< The rows a table within which solutions were enumerated.
-  int sizeLimit = 0;  ///< For the chase: the size of c-instance that it got to.
+  Strings tables;        ///< Those that the query reads or its fixtures fill.
+  int rowBound = 0;      ///< The rows a table within which solutions were enumerated.
+  int sizeLimit = 0;     ///< For the chase: the size of c-instance that it got to.
+  bool sampled = false;  ///< What it says of all databases within the bound holds only of the candidate values.
   bool capped = false;
   bool exhausted = false;  ///< The budget of solver work ran out.
   bool timedOut = false;
@@ -48,8 +49,8 @@ struct SearchSettings {
   double effort = 1;  ///< Scales the budget of solver work.
   unsigned seed = 0;
   std::string algorithm = "search";
-  int limit = 0;             ///< The chase's bound on a c-instance's size; 0 for the default.
-  bool generalizes = false;  ///< Work out each fixture's labeled nulls and conditions, for showing.
+  int limit = 0;                                ///< The chase's bound on a c-instance's size; 0 for the default.
+  bool generalizes = false;                     ///< Work out each fixture's labeled nulls and conditions, for showing.
   std::function<void(const Fixture&)> onFound;  ///< Sees each solution as it is found.
 };
 

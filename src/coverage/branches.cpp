@@ -10,14 +10,13 @@ std::string nameOf(BranchState state) {
   return std::array{"covered", "unreachable", "bounded", "unknown"}.at(static_cast<size_t>(state));
 }
 
-std::string describe(const Branch& branch) {
-  return fmt::format("[{}] is {}", branch.text, nameOf(branch.outcome));
-}
+std::string describe(const Branch& branch) { return fmt::format("[{}] is {}", branch.text, nameOf(branch.outcome)); }
 
 std::vector<Branch> branchesOf(const Query& query) {
   std::set<int> inPlan;
-  walk(query.root, [&](const PlanPtr& plan) { inPlan.insert(plan->leaves.begin(), plan->leaves.end()); },
-       [&](const ExprPtr& expr) { inPlan.insert(expr->op == Expr::Op::Leaf ? expr->id : -1); });
+  walk(
+      query.root, [&](const PlanPtr& plan) { inPlan.insert(plan->leaves.begin(), plan->leaves.end()); },
+      [&](const ExprPtr& expr) { inPlan.insert(expr->op == Expr::Op::Leaf ? expr->id : -1); });
   inPlan.erase(-1);
   std::vector<int> leaves(inPlan.begin(), inPlan.end());
   std::ranges::stable_sort(leaves, {}, [&](int leaf) { return query.leaves[leaf].span.begin; });
@@ -26,8 +25,10 @@ std::vector<Branch> branchesOf(const Query& query) {
   for (const int id : leaves) {
     const Leaf& leaf = query.leaves[id];
     for (const Truth outcome : {Truth::True, Truth::False, Truth::Null}) {
-      if ((outcome == Truth::False && leaf.kind == Leaf::Kind::Arm) || (outcome == Truth::Null && !leaf.nullable)) continue;
-      branches.push_back({static_cast<int>(branches.size()) + 1, markOf(id, outcome), leaf.text, outcome, leaf.span, leaf.view});
+      if ((outcome == Truth::False && leaf.kind == Leaf::Kind::Arm) || (outcome == Truth::Null && !leaf.nullable))
+        continue;
+      branches.push_back(
+          {static_cast<int>(branches.size()) + 1, markOf(id, outcome), leaf.text, outcome, leaf.span, leaf.view});
     }
   }
   return branches;

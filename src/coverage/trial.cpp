@@ -20,7 +20,8 @@ bool tryToRun(Database& database, const std::string& sql) {
 }
 
 bool hasWrite(Node node) {
-  return isOneOf(node.type(), {"InsertStmt", "UpdateStmt", "DeleteStmt", "MergeStmt"}) || std::ranges::any_of(node.children(), hasWrite);
+  return isOneOf(node.type(), {"InsertStmt", "UpdateStmt", "DeleteStmt", "MergeStmt"}) ||
+         std::ranges::any_of(node.children(), hasWrite);
 }
 
 }  // namespace
@@ -28,7 +29,8 @@ bool hasWrite(Node node) {
 bool writesRows(const std::string& sql) { return hasWrite(ParseTree(sql).statement()); }
 
 Statements::~Statements() {
-  if (!names_.empty()) tryToRun(database_, joinMapped(names_, "; ", [](const auto& entry) { return "DEALLOCATE " + entry.second; }));
+  if (!names_.empty())
+    tryToRun(database_, joinMapped(names_, "; ", [](const auto& entry) { return "DEALLOCATE " + entry.second; }));
 }
 
 std::string Statements::execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types) {
@@ -45,7 +47,8 @@ std::string Statements::execute(const std::string& sql, const Tuple& parameters,
 Trial::Trial(Database& database, const std::string& script, const std::string& role) : database_(database) {
   const std::string becomes = role.empty() ? "" : "SET LOCAL ROLE " + quoteIdentifier(role) + ";";
   try {
-    database.run(fmt::format("BEGIN READ WRITE; {}\n{}\n;SET CONSTRAINTS ALL IMMEDIATE; {} SAVEPOINT loaded", role.empty() ? "" : "SET LOCAL ROLE NONE;", script, becomes));
+    database.run(fmt::format("BEGIN READ WRITE; {}\n{}\n;SET CONSTRAINTS ALL IMMEDIATE; {} SAVEPOINT loaded",
+                             role.empty() ? "" : "SET LOCAL ROLE NONE;", script, becomes));
   } catch (const SqlError&) {
     database.run("ROLLBACK");
     throw;
@@ -69,11 +72,21 @@ Result Trial::run(const std::string& sql) {
   return undoing([&] { return database_.run(sql); });
 }
 
+Result Trial::runAndKeep(const std::string& sql) {
+  return undoing([&] {
+    Result result = database_.run(sql);
+    database_.run("SAVEPOINT loaded");
+    return result;
+  });
+}
+
 std::map<std::string, std::string> Trial::writeCounts() {
   std::map<std::string, std::string> counts;
   const Result result = database_.run(
-      "SELECT coalesce(pg_partition_root(oid), oid::regclass), sum(n) FROM pg_class, LATERAL (SELECT pg_stat_get_xact_tuples_inserted(oid) + "
-      "pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid)) c(n) WHERE relkind = 'r' AND oid > 16383 AND n > 0 GROUP BY 1");
+      "SELECT coalesce(pg_partition_root(oid), oid::regclass), sum(n) FROM pg_class, LATERAL (SELECT "
+      "pg_stat_get_xact_tuples_inserted(oid) + "
+      "pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid)) c(n) WHERE relkind = 'r' AND oid > "
+      "16383 AND n > 0 GROUP BY 1");
   for (const Tuple& row : result.rows) counts[row[0].value_or("")] = row[1].value_or("");
   return counts;
 }

@@ -35,6 +35,8 @@ class Trial {
 
   /// Runs a statement and undoes it, also if it fails.
   Result run(const std::string& sql);
+  /// Runs a statement whose effects last until the trial ends.
+  Result runAndKeep(const std::string& sql);
   /// What a statement returns and, if it `writes`, the rows that it changes. Rows come in the server's order.
   Outcome outcome(const std::string& sql, bool writes);
 

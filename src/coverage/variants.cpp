@@ -10,7 +10,9 @@ namespace {
 
 std::string shown(const ExprPtr& expr) { return expr->text.empty() ? "the value" : expr->text; }
 
-ExprPtr withOperator(const Expr& expr, const std::string& symbol) { return binary(symbol, expr.args[0], expr.args[1], expr.type); }
+ExprPtr withOperator(const Expr& expr, const std::string& symbol) {
+  return binary(symbol, expr.args[0], expr.args[1], expr.type);
+}
 
 class Collector {
  public:
@@ -24,15 +26,17 @@ class Collector {
 
  private:
   Variant& add(const ExprPtr& from, const ExprPtr& to, std::string purpose) {
-    return variants_.emplace_back(Variant{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
-      return rewrite(root, {}, [&](const ExprPtr& expr) { return expr == from ? to : nullptr; });
-    }});
+    return variants_.emplace_back(
+        Variant{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
+                  return rewrite(root, {}, [&](const ExprPtr& expr) { return expr == from ? to : nullptr; });
+                }});
   }
 
   Variant& add(const PlanPtr& from, const PlanPtr& to, std::string purpose) {
-    return variants_.emplace_back(Variant{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
-      return rewrite(root, [&](const PlanPtr& plan) { return plan == from ? to : nullptr; }, {});
-    }});
+    return variants_.emplace_back(
+        Variant{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
+                  return rewrite(root, [&](const PlanPtr& plan) { return plan == from ? to : nullptr; }, {});
+                }});
   }
 
   Variant& change(const PlanPtr& plan, std::string purpose, const std::function<void(Plan&)>& edit) {
@@ -49,7 +53,8 @@ class Collector {
     if (plan->op == Plan::Op::Join) matches(plan);
     if (plan->op == Plan::Op::Aggregate) grouping(plan);
     if (plan->op == Plan::Op::Sort) sorting(plan);
-    if (plan->op == Plan::Op::Append || plan->op == Plan::Op::Intersect || plan->op == Plan::Op::Except) setOperation(plan);
+    if (plan->op == Plan::Op::Append || plan->op == Plan::Op::Intersect || plan->op == Plan::Op::Except)
+      setOperation(plan);
   }
 
   void visit(const ExprPtr& expr, bool negated) {
@@ -59,7 +64,8 @@ class Collector {
       const Expr& test = *expr->args[0];
       if (isComparison(test)) boundaries(expr, test);
       if (test.op == Expr::Op::Call && test.name.ends_with("~~")) patterns(expr, test);
-      if (test.op == Expr::Op::Call && test.name.ends_with("~~*")) add(expr, withOperator(test, replaceAll(test.name, "*", "")), expr->text + " ignores case");
+      if (test.op == Expr::Op::Call && test.name.ends_with("~~*"))
+        add(expr, withOperator(test, replaceAll(test.name, "*", "")), expr->text + " ignores case");
     }
     if (expr->op == Expr::Op::Call && !expr->text.empty()) calls(expr);
     for (const ExprPtr& arg : expr->args) visit(arg, negated != (expr->op == Expr::Op::Not));
@@ -67,8 +73,10 @@ class Collector {
 
   void outcomes(const ExprPtr& leaf, bool negated) {
     const auto flip = [&](Truth outcome, const ExprPtr& replacement, bool keepsOut) {
-      Variant& variant = add(leaf, replacement, fmt::format("[{}] is {}, and that alone {}", leaf->text, nameOf(outcome),
-                                                            keepsOut ? "keeps a row out or changes the result" : "lets a row in or changes the result"));
+      Variant& variant =
+          add(leaf, replacement,
+              fmt::format("[{}] is {}, and that alone {}", leaf->text, nameOf(outcome),
+                          keepsOut ? "keeps a row out or changes the result" : "lets a row in or changes the result"));
       variant.goal = keepsOut ? Goal::Miss : Goal::Edge;
       variant.mark = variant.needs = markOf(leaf->id, outcome);
     };
@@ -78,7 +86,8 @@ class Collector {
     };
     flip(Truth::False, unlessNull(true), !negated);
     flip(Truth::True, unlessNull(false), negated);
-    if (leaf->nullable) flip(Truth::Null, call("coalesce", "COALESCE(%, %)", {leaf, booleanConstant(!negated)}, Type::boolean()), true);
+    if (leaf->nullable)
+      flip(Truth::Null, call("coalesce", "COALESCE(%, %)", {leaf, booleanConstant(!negated)}, Type::boolean()), true);
   }
 
   void boundaries(const ExprPtr& leaf, const Expr& test) {
@@ -95,18 +104,22 @@ class Collector {
       return;
     }
     const bool strict = symbol.size() == 1;
-    instead(withOperator(test, strict ? symbol + "=" : symbol.substr(0, 1)), strict ? Truth::False : Truth::True, "a value is on the boundary of [{}]");
+    instead(withOperator(test, strict ? symbol + "=" : symbol.substr(0, 1)), strict ? Truth::False : Truth::True,
+            "a value is on the boundary of [{}]");
     if (!strict) instead(withOperator(test, "="), Truth::True, "a value is inside the boundary of [{}]");
 
     // Moving the boundary by one step shows only if a value is right next to it.
     const Type& type = test.args[0]->type;
-    const bool exact = type.kind == Kind::Integer || type.kind == Kind::Date || (type.kind == Kind::Decimal && type.length > 0);
+    const bool exact =
+        type.kind == Kind::Integer || type.kind == Kind::Date || (type.kind == Kind::Decimal && type.length > 0);
     const ExprPtr& bound = test.args[1];
-    if (!exact || !bound->known || bound->readsClock || (type.kind == Kind::Date && bound->type.kind != Kind::Date)) return;
-    const ExprPtr step = type.kind == Kind::Decimal ? constant(type.step().decimal(), Type::named("numeric")) : constant("1", Type::named("integer"));
+    if (!exact || !bound->known || bound->readsClock || (type.kind == Kind::Date && bound->type.kind != Kind::Date))
+      return;
+    const ExprPtr step = type.kind == Kind::Decimal ? constant(type.step().decimal(), Type::named("numeric"))
+                                                    : constant("1", Type::named("integer"));
     const bool upwards = symbol.starts_with('<') != strict;
-    instead(binary(symbol, test.args[0], binary(upwards ? "+" : "-", bound, step, bound->type), test.type), strict ? Truth::True : Truth::False,
-            "a value is next to the boundary of [{}]");
+    instead(binary(symbol, test.args[0], binary(upwards ? "+" : "-", bound, step, bound->type), test.type),
+            strict ? Truth::True : Truth::False, "a value is next to the boundary of [{}]");
   }
 
   void patterns(const ExprPtr& leaf, const Expr& test) {
@@ -115,7 +128,8 @@ class Collector {
     if (pattern->op != Expr::Op::Constant || !pattern->value || pattern->value->size() < 2) return;
     const std::string& text = *pattern->value;
     const auto with = [&](const std::string& other, const char* end) {
-      add(leaf, binary(test.name, test.args[0], constant(other, pattern->type), test.type), fmt::format("the {} of the text decides [{}]", end, leaf->text));
+      add(leaf, binary(test.name, test.args[0], constant(other, pattern->type), test.type),
+          fmt::format("the {} of the text decides [{}]", end, leaf->text));
     };
     with(text.starts_with('%') ? text.substr(1) : "%" + text, "start");
     with(text.ends_with('%') ? text.substr(0, text.size() - 1) : text + "%", "end");
@@ -124,8 +138,10 @@ class Collector {
   void calls(const ExprPtr& expr) {
     static const std::map<std::string, std::string> kConfused = {{"+", "-"}, {"-", "+"}, {"*", "+"}, {"/", "*"}};
     if (expr->known) return;
-    if (expr->args.size() == 2 && kConfused.contains(expr->name) && !expr->args[1]->type.isInstant() && !expr->type.isPooled()) {
-      add(expr, withOperator(*expr, kConfused.at(expr->name)), fmt::format("the {} in {} matters", expr->name, expr->text));
+    if (expr->args.size() == 2 && kConfused.contains(expr->name) && !expr->args[1]->type.isInstant() &&
+        !expr->type.isPooled()) {
+      add(expr, withOperator(*expr, kConfused.at(expr->name)),
+          fmt::format("the {} in {} matters", expr->name, expr->text));
     }
     if (isOneOf(expr->name, {"coalesce", "nullif", "greatest", "least", "abs"})) {
       add(expr, expr->args[0], fmt::format("{} differs from {}", expr->text, shown(expr->args[0])));
@@ -141,9 +157,12 @@ class Collector {
     };
     const std::string unmatched = fmt::format("a row has no match in {}", plan->text);
     if (plan->join == Plan::JoinType::Inner) as(Plan::JoinType::Left, unmatched + " and is left out", -1);
-    if (plan->keepsLeft()) as(plan->keepsRight() ? Plan::JoinType::Right : Plan::JoinType::Inner, unmatched + " and is kept", plan->leaves[0]);
+    if (plan->keepsLeft())
+      as(plan->keepsRight() ? Plan::JoinType::Right : Plan::JoinType::Inner, unmatched + " and is kept",
+         plan->leaves[0]);
     if (plan->keepsRight()) {
-      as(plan->keepsLeft() ? Plan::JoinType::Left : Plan::JoinType::Inner, fmt::format("a row of {} has no match and is kept", plan->text), plan->leaves[1]);
+      as(plan->keepsLeft() ? Plan::JoinType::Left : Plan::JoinType::Inner,
+         fmt::format("a row of {} has no match and is kept", plan->text), plan->leaves[1]);
     }
   }
 
@@ -151,7 +170,8 @@ class Collector {
   void matches(const PlanPtr& plan) {
     for (const int leaf : plan->leaves) {
       if (leaf < 0) continue;
-      Variant& variant = change(plan, fmt::format("a match in {} changes the result", plan->text), [](Plan& copy) { copy.condition = booleanConstant(false); });
+      Variant& variant = change(plan, fmt::format("a match in {} changes the result", plan->text),
+                                [](Plan& copy) { copy.condition = booleanConstant(false); });
       variant.mark = variant.needs = markOf(leaf, Truth::True);
     }
   }
@@ -167,15 +187,17 @@ class Collector {
       if (key->text.empty() || !hasMinimum) continue;
       change(plan, fmt::format("only {} sets two groups apart", key->text), [&](Plan& copy) {
         copy.keys.erase(copy.keys.begin() + static_cast<int>(i));
-        copy.aggregations.push_back({.column = key->id, .type = key->type, .name = "min", .function = "min", .args = {key}});
+        copy.aggregations.push_back(
+            {.column = key->id, .type = key->type, .name = "min", .function = "min", .args = {key}});
       });
     }
   }
 
   void aggregation(const PlanPtr& plan, size_t index) {
     static const std::multimap<std::string, std::string> kConfused = {
-        {"min", "max"}, {"max", "min"}, {"sum", "max"}, {"avg", "max"}, {"avg", "sum"}, {"bool_and", "bool_or"}, {"bool_or", "bool_and"},
-        {"rank", "row_number"}, {"rank", "dense_rank"}, {"dense_rank", "rank"}, {"lag", "lead"}, {"lead", "lag"}};
+        {"min", "max"},         {"max", "min"},          {"sum", "max"},          {"avg", "max"},
+        {"avg", "sum"},         {"bool_and", "bool_or"}, {"bool_or", "bool_and"}, {"rank", "row_number"},
+        {"rank", "dense_rank"}, {"dense_rank", "rank"},  {"lag", "lead"},         {"lead", "lag"}};
     const Aggregation& call = plan->aggregations[index];
     if (call.text.empty()) return;
     const auto edit = [&](const std::string& purpose, const std::function<void(Aggregation&)>& apply) {
@@ -183,7 +205,8 @@ class Collector {
     };
     for (auto [other, end] = kConfused.equal_range(call.name); other != end; ++other) {
       const std::string name = other->second;
-      edit(fmt::format("{} differs from {}", call.text, name), [&](Aggregation& copy) { copy.name = copy.function = name; });
+      edit(fmt::format("{} differs from {}", call.text, name),
+           [&](Aggregation& copy) { copy.name = copy.function = name; });
     }
     const bool grouped = plan->op == Plan::Op::Aggregate;
     if (grouped && !call.args.empty() && (call.distinct || isOneOf(call.name, {"count", "sum", "avg"}))) {
@@ -198,10 +221,12 @@ class Collector {
         copy.args = {constant("1", Type::named("bigint"))};
       });
     }
-    if (!call.partition.empty()) edit(fmt::format("{} has several partitions", call.text), [](Aggregation& copy) { copy.partition.clear(); });
+    if (!call.partition.empty())
+      edit(fmt::format("{} has several partitions", call.text), [](Aggregation& copy) { copy.partition.clear(); });
     for (const auto keys : {&Aggregation::order, &Aggregation::windowOrder}) {
       for (size_t i = 0; i < (call.*keys).size(); ++i) {
-        edit(fmt::format("the order of {} matters in {}", (call.*keys)[i].text, call.text), [&](Aggregation& copy) { reverse((copy.*keys)[i]); });
+        edit(fmt::format("the order of {} matters in {}", (call.*keys)[i].text, call.text),
+             [&](Aggregation& copy) { reverse((copy.*keys)[i]); });
       }
     }
   }
@@ -212,25 +237,35 @@ class Collector {
     const bool shows = plan == query_.root && query_.returnsRows;
     for (size_t i = 0; i < plan->order.size() && (shows || plan->cutsRows()); ++i) {
       const SortKey& key = plan->order[i];
-      change(plan, fmt::format("{} decides the order", key.text), [&](Plan& copy) { reverse(copy.order[i]); }).reorders = shows;
+      change(plan, fmt::format("{} decides the order", key.text), [&](Plan& copy) {
+        reverse(copy.order[i]);
+      }).reorders = shows;
       if (!key.expr->nullable || i > 0) continue;
-      change(plan, fmt::format("a NULL in {} has its place in the order", key.text), [&](Plan& copy) { copy.order[i].nullsFirst = !key.nullsFirst; }).reorders = shows;
+      change(plan, fmt::format("a NULL in {} has its place in the order", key.text), [&](Plan& copy) {
+        copy.order[i].nullsFirst = !key.nullsFirst;
+      }).reorders = shows;
     }
     if (plan->limit) change(plan, "the LIMIT cuts", [](Plan& copy) { copy.limit = nullptr; });
     if (plan->offset) change(plan, "the OFFSET skips a row", [](Plan& copy) { copy.offset = nullptr; });
-    if (!plan->distinctOn.empty()) change(plan, "DISTINCT ON removes a row", [](Plan& copy) { copy.distinctOn.clear(); });
+    if (!plan->distinctOn.empty())
+      change(plan, "DISTINCT ON removes a row", [](Plan& copy) { copy.distinctOn.clear(); });
   }
 
   void setOperation(const PlanPtr& plan) {
     if (plan->op != Plan::Op::Append) {
-      change(plan, fmt::format("a row repeats in {}", plan->text), [](Plan& copy) { copy.keepsDuplicates = !copy.keepsDuplicates; });
+      change(plan, fmt::format("a row repeats in {}", plan->text),
+             [](Plan& copy) { copy.keepsDuplicates = !copy.keepsDuplicates; });
       change(plan, fmt::format("{} keeps a row out", plan->text), [](Plan& copy) {
         copy.op = Plan::Op::Except;
-        copy.inputs[1] = make(Plan{.op = Plan::Op::Filter, .inputs = {copy.inputs[1]}, .columns = copy.inputs[1]->columns, .condition = booleanConstant(false)});
+        copy.inputs[1] = make(Plan{.op = Plan::Op::Filter,
+                                   .inputs = {copy.inputs[1]},
+                                   .columns = copy.inputs[1]->columns,
+                                   .condition = booleanConstant(false)});
       }).goal = Goal::Miss;
     } else if (plan->keepsDuplicates) {
       Plan distinct{.op = Plan::Op::Aggregate, .inputs = {plan}, .isDistinct = true};
-      for (size_t i = 0; i < plan->columns.size(); ++i) distinct.keys.push_back(columnRef(plan->columns[i], plan->types[i]));
+      for (size_t i = 0; i < plan->columns.size(); ++i)
+        distinct.keys.push_back(columnRef(plan->columns[i], plan->types[i]));
       add(plan, make(std::move(distinct)), "UNION ALL keeps a repeated row");
     }
   }
@@ -242,7 +277,9 @@ class Collector {
 
 }  // namespace
 
-std::string nameOf(Goal goal) { return std::array{"solution", "miss", "edge", "counterexample"}.at(static_cast<size_t>(goal)); }
+std::string nameOf(Goal goal) {
+  return std::array{"solution", "miss", "edge", "counterexample"}.at(static_cast<size_t>(goal));
+}
 
 Goal goalNamed(const std::string& name) {
   for (const Goal goal : {Goal::Solution, Goal::Miss, Goal::Counterexample}) {

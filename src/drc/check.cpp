@@ -14,7 +14,9 @@ void eachLeaf(Formula& formula, const std::function<void(Formula&)>& visit) {
 
 void standsIn(Variable& variable, const std::set<Origin>& columns, const Type& type, int offset) {
   if (!variable.columns.empty() && variable.type.family() != type.family()) {
-    throw QueryError(fmt::format("the variable {} is of type {} here, and of type {} elsewhere", variable.name, type.name, variable.type.name), offset);
+    throw QueryError(fmt::format("the variable {} is of type {} here, and of type {} elsewhere", variable.name,
+                                 type.name, variable.type.name),
+                     offset);
   }
   if (variable.columns.empty()) variable.type = type;
   variable.columns.insert(columns.begin(), columns.end());
@@ -22,8 +24,12 @@ void standsIn(Variable& variable, const std::set<Origin>& columns, const Type& t
 
 void typeConstant(Argument& argument, const Type& type, Oracle& oracle) {
   argument.type = type.isNumber() ? Type::named("numeric") : type.unmodified();
-  const std::optional<Datum> value = argument.quoted || type.isNumber() ? oracle.valueOf(typedLiteral(argument.text, argument.type)) : std::nullopt;
-  if (!value) throw QueryError(fmt::format("{} is no value of type {}", argument.quoted ? "'" + argument.text + "'" : argument.text, type.name), argument.offset);
+  const std::optional<Datum> value =
+      argument.quoted || type.isNumber() ? oracle.valueOf(typedLiteral(argument.text, argument.type)) : std::nullopt;
+  if (!value)
+    throw QueryError(fmt::format("{} is no value of type {}",
+                                 argument.quoted ? "'" + argument.text + "'" : argument.text, type.name),
+                     argument.offset);
   argument.text = value->value_or("");
 }
 
@@ -35,18 +41,23 @@ void checkAtom(Formula& atom, Query& query, const Schema& schema, Oracle& oracle
   }
   const std::vector<Column>& columns = atom.table->columns;
   if (columns.size() != atom.arguments.size()) {
-    throw QueryError(fmt::format("{} has {}, not {}", atom.name, counted(columns.size(), "column"), atom.arguments.size()), atom.span.begin);
+    throw QueryError(
+        fmt::format("{} has {}, not {}", atom.name, counted(columns.size(), "column"), atom.arguments.size()),
+        atom.span.begin);
   }
   for (size_t i = 0; i < columns.size(); ++i) {
     Argument& argument = atom.arguments[i];
     if (argument.kind == Argument::Kind::Constant) typeConstant(argument, columns[i].type, oracle);
-    if (argument.kind == Argument::Kind::Variable) standsIn(query.variables[argument.variable], {{atom.table->id, static_cast<int>(i)}}, columns[i].type, argument.offset);
+    if (argument.kind == Argument::Kind::Variable)
+      standsIn(query.variables[argument.variable], {{atom.table->id, static_cast<int>(i)}}, columns[i].type,
+               argument.offset);
   }
 }
 
 void checkTest(Formula& test, const Query& query, Oracle& oracle) {
   const auto variable = std::ranges::find(test.arguments, Argument::Kind::Variable, &Argument::kind);
-  const Type type = variable != test.arguments.end() ? query.variables[variable->variable].type : Type::named(test.arguments[0].quoted ? "text" : "numeric");
+  const Type type = variable != test.arguments.end() ? query.variables[variable->variable].type
+                                                     : Type::named(test.arguments[0].quoted ? "text" : "numeric");
   if (test.name == "like" && (type.kind != Kind::Text || test.arguments[1].kind != Argument::Kind::Constant)) {
     throw QueryError("LIKE needs text on its left and a constant on its right", test.span.begin);
   }
@@ -61,7 +72,8 @@ void checkTest(Formula& test, const Query& query, Oracle& oracle) {
 
 /// A variable that stands in no table ranges over what it is set equal to.
 void inheritDomains(Query& query) {
-  const std::vector<bool> standing = mapped(query.variables, [](const Variable& variable) { return !variable.columns.empty(); });
+  const std::vector<bool> standing =
+      mapped(query.variables, [](const Variable& variable) { return !variable.columns.empty(); });
   for (size_t round = 0; round < 8; ++round) {
     eachLeaf(query.formula, [&](const Formula& test) {
       for (size_t side = 0; test.op == Op::Test && test.name == "=" && side < 2; ++side) {
@@ -73,7 +85,9 @@ void inheritDomains(Query& query) {
     });
   }
   for (const Variable& variable : query.variables) {
-    if (variable.columns.empty()) throw QueryError(fmt::format("the variable {} stands in no table, so it has no domain", variable.name), variable.offset);
+    if (variable.columns.empty())
+      throw QueryError(fmt::format("the variable {} stands in no table, so it has no domain", variable.name),
+                       variable.offset);
   }
 }
 
@@ -83,7 +97,9 @@ void closeDomain(Variable& variable, const Schema& schema) {
     known = variable.columns.size();
     for (const Table& table : schema.tables) {
       for (const ForeignKey& key : table.foreignKeys) {
-        const bool alwaysChecked = key.columns.size() == 1 || std::ranges::all_of(key.columns, [&](int column) { return table.columns[column].notNull; });
+        const bool alwaysChecked = key.columns.size() == 1 || std::ranges::all_of(key.columns, [&](int column) {
+                                     return table.columns[column].notNull;
+                                   });
         for (size_t i = 0; i < key.columns.size(); ++i) {
           const Origin child{table.id, key.columns[i]};
           const Origin parent{key.parent, key.parentColumns[i]};
@@ -98,8 +114,9 @@ void closeDomain(Variable& variable, const Schema& schema) {
   variable.roots = variable.columns;
   const std::function<bool(Origin, Origin, size_t)> leadsToRoot = [&](Origin from, Origin start, size_t steps) {
     return steps > 0 && std::ranges::any_of(inclusions, [&](const auto& link) {
-      return link.first == from && link.second != start && (variable.roots.contains(link.second) || leadsToRoot(link.second, start, steps - 1));
-    });
+             return link.first == from && link.second != start &&
+                    (variable.roots.contains(link.second) || leadsToRoot(link.second, start, steps - 1));
+           });
   };
   for (const Origin column : variable.columns) {
     if (leadsToRoot(column, column, 8)) variable.roots.erase(column);
@@ -123,7 +140,8 @@ std::set<int> confined(const Formula& formula, std::set<int>& loose) {
     if (formula.op == Op::And) result.merge(own);
   }
   for (const Formula& child : formula.op == Op::And ? formula.children : std::vector<Formula>{}) {
-    std::set<int> sides = child.op == Op::Test && child.name == (child.positive ? "=" : "<>") ? child.freeVariables() : std::set<int>{};
+    std::set<int> sides =
+        child.op == Op::Test && child.name == (child.positive ? "=" : "<>") ? child.freeVariables() : std::set<int>{};
     if (std::ranges::any_of(sides, [&](int variable) { return result.contains(variable); })) result.merge(sides);
   }
   for (const int variable : formula.variables) {
@@ -136,7 +154,8 @@ void shift(Formula& formula, const std::vector<int>& numbers, int leaves) {
   formula.leaf += formula.isLeaf() ? leaves : 0;
   formula.span = {};
   for (int& variable : formula.variables) variable = numbers[variable];
-  for (Argument& argument : formula.arguments) argument.variable = argument.variable < 0 ? -1 : numbers[argument.variable];
+  for (Argument& argument : formula.arguments)
+    argument.variable = argument.variable < 0 ? -1 : numbers[argument.variable];
   for (Formula& child : formula.children) shift(child, numbers, leaves);
 }
 
@@ -154,13 +173,15 @@ void check(Query& query, const Schema& schema, Oracle& oracle) {
   std::set<int> loose;
   confined({.op = Op::Exists, .children = {query.formula}, .variables = query.outputs}, loose);
   if (loose.empty()) return;
-  query.warnings.push_back(fmt::format("it is not domain independent: no table confines {}, which therefore ranges over the values in its columns",
-                                       joinMapped(loose, ", ", [&](int variable) { return query.variables[variable].name; })));
+  query.warnings.push_back(fmt::format(
+      "it is not domain independent: no table confines {}, which therefore ranges over the values in its columns",
+      joinMapped(loose, ", ", [&](int variable) { return query.variables[variable].name; })));
 }
 
 Query difference(const Query& first, const Query& second, const Schema& schema) {
   if (first.outputs.size() != second.outputs.size()) {
-    throw QueryError(fmt::format("the two queries have {} and {}", counted(first.outputs.size(), "output"), counted(second.outputs.size(), "output")));
+    throw QueryError(fmt::format("the two queries have {} and {}", counted(first.outputs.size(), "output"),
+                                 counted(second.outputs.size(), "output")));
   }
   Query result = first;
   std::vector<int> unchanged(first.variables.size());

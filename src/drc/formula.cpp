@@ -27,7 +27,10 @@ Formula negated(Formula formula) {
     formula.positive = !formula.positive;
     return formula;
   }
-  formula.op = formula.op == Op::And ? Op::Or : formula.op == Op::Or ? Op::And : formula.op == Op::Exists ? Op::Forall : Op::Exists;
+  formula.op = formula.op == Op::And      ? Op::Or
+               : formula.op == Op::Or     ? Op::And
+               : formula.op == Op::Exists ? Op::Forall
+                                          : Op::Exists;
   for (Formula& child : formula.children) child = negated(std::move(child));
   return formula;
 }

@@ -42,8 +42,9 @@ struct Variable {
   std::string name;
   int offset = -1;
   Type type;
-  std::set<Origin> columns;  ///< It ranges over the values in these: where it stands, and what foreign keys tie to that.
-  std::set<Origin> roots;    ///< Those of `columns` that hold all values of the others.
+  std::set<Origin>
+      columns;             ///< It ranges over the values in these: where it stands, and what foreign keys tie to that.
+  std::set<Origin> roots;  ///< Those of `columns` that hold all values of the others.
 };
 
 struct Query {

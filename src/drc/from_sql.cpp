@@ -19,7 +19,9 @@ struct Block {
 };
 
 [[noreturn]] void outside(const std::string& construct, int offset = -1) {
-  throw QueryError(fmt::format("{} is outside the first-order fragment that the chase takes; use --algorithm search", construct), offset);
+  throw QueryError(
+      fmt::format("{} is outside the first-order fragment that the chase takes; use --algorithm search", construct),
+      offset);
 }
 
 class DrcWriter {
@@ -56,7 +58,9 @@ class DrcWriter {
           arguments.push_back(used_.contains(id) ? declare(id, column.name, block) : "*");
         }
         const bool plain = plan.table->sql.find_first_of("\"$") == std::string::npos;
-        return block.conjuncts.push_back((plain ? plan.table->sql : quoteIdentifier(plan.table->schema + "." + plan.table->name)) + "(" + join(arguments, ", ") + ")");
+        return block.conjuncts.push_back(
+            (plain ? plan.table->sql : quoteIdentifier(plan.table->schema + "." + plan.table->name)) + "(" +
+            join(arguments, ", ") + ")");
       }
       case Plan::Op::Append:
       case Plan::Op::Intersect:
@@ -83,7 +87,8 @@ class DrcWriter {
     if (plan.op == Plan::Op::Except && plan.keepsDuplicates) outside("EXCEPT ALL");
     if (plan.op != Plan::Op::Append) add(*plan.inputs[0], block);
     for (size_t i = 0; i < plan.columns.size(); ++i) {
-      terms_[plan.columns[i]] = plan.op == Plan::Op::Append ? declare(plan.columns[i], "u", block) : terms_[plan.inputs[0]->columns[i]];
+      terms_[plan.columns[i]] =
+          plan.op == Plan::Op::Append ? declare(plan.columns[i], "u", block) : terms_[plan.inputs[0]->columns[i]];
     }
     Strings arms;
     for (size_t index = plan.op == Plan::Op::Append ? 0 : 1; index < plan.inputs.size(); ++index) {
@@ -100,7 +105,9 @@ class DrcWriter {
   }
 
   std::string term(const ExprPtr& expr) {
-    if (expr->known && expr->value && !expr->readsClock) return expr->type.isNumber() ? expr->value.value_or("") : "'" + replaceAll(expr->value.value_or(""), "'", "''") + "'";
+    if (expr->known && expr->value && !expr->readsClock)
+      return expr->type.isNumber() ? expr->value.value_or("")
+                                   : "'" + replaceAll(expr->value.value_or(""), "'", "''") + "'";
     if (expr->op == Expr::Op::Column) return terms_.at(expr->id);
     if (expr->name == "cast" && expr->type.kind == expr->args[0]->type.kind) return term(expr->args[0]);
     outside(expr->text.empty() ? "a computed value or NULL" : expr->text, offset_);
@@ -113,9 +120,13 @@ class DrcWriter {
 
   std::string condition(const ExprPtr& expr) {
     if (expr->op == Expr::Op::Leaf) offset_ = query_.leaves[expr->id].span.begin;
-    if (expr->op == Expr::Op::Leaf || expr->op == Expr::Op::Not) return (expr->op == Expr::Op::Not ? "not " : "") + condition(expr->args[0]);
+    if (expr->op == Expr::Op::Leaf || expr->op == Expr::Op::Not)
+      return (expr->op == Expr::Op::Not ? "not " : "") + condition(expr->args[0]);
     if (expr->op == Expr::Op::And || expr->op == Expr::Op::Or) {
-      return "(" + joinMapped(expr->args, expr->op == Expr::Op::And ? " and " : " or ", [&](const ExprPtr& part) { return condition(part); }) + ")";
+      return "(" +
+             joinMapped(expr->args, expr->op == Expr::Op::And ? " and " : " or ",
+                        [&](const ExprPtr& part) { return condition(part); }) +
+             ")";
     }
     if (expr->op == Expr::Op::Exists || expr->op == Expr::Op::Any) {
       Block inner;
@@ -124,8 +135,10 @@ class DrcWriter {
       return inner.text();
     }
     if (expr->op == Expr::Op::Column) return term(expr) + " = 'true'";
-    if (!isComparison(*expr) && expr->name != "~~" && expr->name != "!~~") outside(expr->name.empty() ? "this condition" : upper(expr->name), offset_);
-    return (expr->name == "!~~" ? "not " : "") + term(expr->args[0]) + " " + (isComparison(*expr) ? expr->name : "like") + " " + term(expr->args[1]);
+    if (!isComparison(*expr) && expr->name != "~~" && expr->name != "!~~")
+      outside(expr->name.empty() ? "this condition" : upper(expr->name), offset_);
+    return (expr->name == "!~~" ? "not " : "") + term(expr->args[0]) + " " +
+           (isComparison(*expr) ? expr->name : "like") + " " + term(expr->args[1]);
   }
 
   const rowcover::Query& query_;

@@ -32,10 +32,12 @@ Token quotedAt(const std::string& text, size_t begin) {
 }
 
 Token tokenAt(const std::string& text, size_t at) {
-  static const std::map<std::string, std::string> kSymbols = {{"∃", "exists"}, {"∀", "forall"}, {"∧", "and"}, {"∨", "or"}, {"¬", "not"}, {"≠", "<>"},
-                                                              {"≤", "<="}, {"≥", ">="}, {"!=", "<>"}, {"<>", "<>"}, {"<=", "<="}, {">=", ">="}};
+  static const std::map<std::string, std::string> kSymbols = {
+      {"∃", "exists"}, {"∀", "forall"}, {"∧", "and"}, {"∨", "or"},  {"¬", "not"}, {"≠", "<>"},
+      {"≤", "<="},     {"≥", ">="},     {"!=", "<>"}, {"<>", "<>"}, {"<=", "<="}, {">=", ">="}};
   const auto symbolAt = [&](size_t place) {
-    return std::ranges::find_if(kSymbols, [&](const auto& symbol) { return text.compare(place, symbol.first.size(), symbol.first) == 0; });
+    return std::ranges::find_if(
+        kSymbols, [&](const auto& symbol) { return text.compare(place, symbol.first.size(), symbol.first) == 0; });
   };
   const auto isLetter = [&](size_t place) {
     const auto byte = static_cast<unsigned char>(text[place]);
@@ -44,12 +46,18 @@ Token tokenAt(const std::string& text, size_t at) {
   const int begin = static_cast<int>(at);
   if (at == text.size()) return {Token::Kind::End, "", begin, begin};
   if (text[at] == '\'' || text[at] == '"') return quotedAt(text, at);
-  if (const auto symbol = symbolAt(at); symbol != kSymbols.end()) return {Token::Kind::Symbol, symbol->second, begin, begin + static_cast<int>(symbol->first.size())};
+  if (const auto symbol = symbolAt(at); symbol != kSymbols.end())
+    return {Token::Kind::Symbol, symbol->second, begin, begin + static_cast<int>(symbol->first.size())};
   const bool isNumber = isDigit(text[at]) || (text[at] == '-' && isDigit(text[at + 1]));
   const bool isWord = !isNumber && isLetter(at);
   size_t end = at + 1;
-  while (end < text.size() && (isWord ? isLetter(end) || (text[end] == '.' && isLetter(end + 1)) : isNumber && (isDigit(text[end]) || text[end] == '.'))) ++end;
-  return {isNumber ? Token::Kind::Number : isWord ? Token::Kind::Word : Token::Kind::Symbol, text.substr(at, end - at), begin, static_cast<int>(end)};
+  while (end < text.size() && (isWord ? isLetter(end) || (text[end] == '.' && isLetter(end + 1))
+                                      : isNumber && (isDigit(text[end]) || text[end] == '.')))
+    ++end;
+  return {isNumber ? Token::Kind::Number
+          : isWord ? Token::Kind::Word
+                   : Token::Kind::Symbol,
+          text.substr(at, end - at), begin, static_cast<int>(end)};
 }
 
 class Parser {
@@ -97,9 +105,12 @@ class Parser {
     constexpr size_t kMostVariables = 1000;
     std::vector<int> declared;
     do {
-      if (next_.kind != Token::Kind::Word || isOneOf(lower(next_.text), {"and", "or", "not", "exists", "forall", "like"})) fail("a variable");
+      if (next_.kind != Token::Kind::Word ||
+          isOneOf(lower(next_.text), {"and", "or", "not", "exists", "forall", "like"}))
+        fail("a variable");
       const Token name = advance();
-      if (query_.variables.size() == kMostVariables) throw QueryError(fmt::format("more variables than the limit of {}", kMostVariables), name.begin);
+      if (query_.variables.size() == kMostVariables)
+        throw QueryError(fmt::format("more variables than the limit of {}", kMostVariables), name.begin);
       if (std::ranges::any_of(declared, [&](int other) { return query_.variables[other].name == name.text; })) {
         throw QueryError(fmt::format("the variable {} is listed twice", name.text), name.begin);
       }
@@ -119,7 +130,8 @@ class Parser {
   }
 
   Formula unary(int depth) {
-    if (depth > limits::kQueryDepth) throw QueryError(fmt::format("nested deeper than the limit of {}", limits::kQueryDepth), next_.begin);
+    if (depth > limits::kQueryDepth)
+      throw QueryError(fmt::format("nested deeper than the limit of {}", limits::kQueryDepth), next_.begin);
     if (accept("not")) return negated(unary(depth + 1));
     if (sees("exists") || sees("forall")) {
       const size_t outer = scope_.size();
@@ -136,7 +148,8 @@ class Parser {
   }
 
   Formula leaf() {
-    if (next_.kind == Token::Kind::Symbol || next_.kind == Token::Kind::End) fail("a table, a comparison or a quantifier");
+    if (next_.kind == Token::Kind::Symbol || next_.kind == Token::Kind::End)
+      fail("a table, a comparison or a quantifier");
     const Token first = advance();
     Formula result{.op = Formula::Op::Test, .leaf = ++leaves_};
     if (first.kind == Token::Kind::Word && accept("(")) {
@@ -148,13 +161,18 @@ class Parser {
       expect(")");
     } else {
       result.positive = !accept("not");
-      if (!sees("like") && (!result.positive || next_.kind != Token::Kind::Symbol || !isOneOf(next_.text, {"=", "<>", "<", "<=", ">", ">="}))) fail("a comparison or LIKE");
+      if (!sees("like") && (!result.positive || next_.kind != Token::Kind::Symbol ||
+                            !isOneOf(next_.text, {"=", "<>", "<", "<=", ">", ">="})))
+        fail("a comparison or LIKE");
       result.name = lower(advance().text);
       result.arguments = {argument(first), argument(operand())};
     }
     result.span = {first.begin, lastEnd_};
     result.text = oneLine(text_.substr(first.begin, lastEnd_ - first.begin));
-    if (!result.positive) result.text = joinMapped(result.arguments, " like ", [&](const Argument& side) { return side.variable < 0 ? "'" + side.text + "'" : query_.variables[side.variable].name; });
+    if (!result.positive)
+      result.text = joinMapped(result.arguments, " like ", [&](const Argument& side) {
+        return side.variable < 0 ? "'" + side.text + "'" : query_.variables[side.variable].name;
+      });
     return result;
   }
 
@@ -164,12 +182,19 @@ class Parser {
   }
 
   Argument argument(const Token& token) const {
-    if (token.kind != Token::Kind::Word) return {.kind = Argument::Kind::Constant, .text = token.text, .quoted = token.kind == Token::Kind::Text, .offset = token.begin};
+    if (token.kind != Token::Kind::Word)
+      return {.kind = Argument::Kind::Constant,
+              .text = token.text,
+              .quoted = token.kind == Token::Kind::Text,
+              .offset = token.begin};
     for (auto variable = scope_.rbegin(); variable != scope_.rend(); ++variable) {
-      if (query_.variables[*variable].name == token.text) return {.kind = Argument::Kind::Variable, .variable = *variable, .offset = token.begin};
+      if (query_.variables[*variable].name == token.text)
+        return {.kind = Argument::Kind::Variable, .variable = *variable, .offset = token.begin};
     }
     const Strings known = mapped(scope_, [&](int variable) { return query_.variables[variable].name; });
-    throw QueryError(fmt::format("the variable {} is neither an output nor quantified{}", token.text, suggestion(token.text, known)), token.begin);
+    throw QueryError(
+        fmt::format("the variable {} is neither an output nor quantified{}", token.text, suggestion(token.text, known)),
+        token.begin);
   }
 
   const std::string& text_;
@@ -183,7 +208,8 @@ class Parser {
 }  // namespace
 
 Query parse(const std::string& text) {
-  if (text.size() > limits::kQueryBytes) throw QueryError(fmt::format("the query is larger than the limit of {} MiB", limits::kQueryBytes >> 20U));
+  if (text.size() > limits::kQueryBytes)
+    throw QueryError(fmt::format("the query is larger than the limit of {} MiB", limits::kQueryBytes >> 20U));
   return Parser(text).query();
 }
 

@@ -43,7 +43,9 @@ Step some(std::set<int> unbound, Formulas conjuncts);
 /// Conjuncts that share unbound variables.
 Step someConnected(std::set<int> unbound, Formulas conjuncts) {
   if (conjuncts.size() == 1 && conjuncts[0].op == Formula::Op::Or) {
-    return finished({.op = Step::Op::Any, .children = mapped(conjuncts[0].children, [&](const Formula& option) { return some(unbound, {option}); })});
+    return finished({.op = Step::Op::Any, .children = mapped(conjuncts[0].children, [&](const Formula& option) {
+                                            return some(unbound, {option});
+                                          })});
   }
   const auto guard = std::ranges::find_if(conjuncts, isGuard);
   const auto nested = std::ranges::find(conjuncts, Formula::Op::Exists, &Formula::op);
@@ -74,7 +76,8 @@ Step some(std::set<int> unbound, Formulas conjuncts) {
     std::set<int> shared;
     for (size_t i = 0; i < conjuncts.size(); ++i) {
       for (const int variable : among(unbound, conjuncts[i])) shared.insert(unbound.extract(variable));
-      const auto joining = std::ranges::stable_partition(rest, [&](const Formula& other) { return among(shared, other).empty(); });
+      const auto joining =
+          std::ranges::stable_partition(rest, [&](const Formula& other) { return among(shared, other).empty(); });
       append(conjuncts, joining);
       rest.erase(joining.begin(), joining.end());
     }
@@ -86,12 +89,15 @@ Step some(std::set<int> unbound, Formulas conjuncts) {
 
 Step stepOf(const Formula& formula) {
   if (formula.isLeaf()) {
-    const Step step = finished({.op = formula.op == Formula::Op::Atom ? Step::Op::SomeRow : Step::Op::Test, .leaf = formula});
+    const Step step =
+        finished({.op = formula.op == Formula::Op::Atom ? Step::Op::SomeRow : Step::Op::Test, .leaf = formula});
     return formula.positive ? step : negation(step);
   }
   if (formula.op == Formula::Op::Forall) return negation(stepOf(negated(formula)));
-  if (formula.op == Formula::Op::Exists) return some({formula.variables.begin(), formula.variables.end()}, formula.children);
-  return finished({.op = formula.op == Formula::Op::And ? Step::Op::All : Step::Op::Any, .children = mapped(formula.children, stepOf)});
+  if (formula.op == Formula::Op::Exists)
+    return some({formula.variables.begin(), formula.variables.end()}, formula.children);
+  return finished({.op = formula.op == Formula::Op::And ? Step::Op::All : Step::Op::Any,
+                   .children = mapped(formula.children, stepOf)});
 }
 
 }  // namespace
@@ -101,7 +107,8 @@ Program compile(const Query& query) {
   Formulas guards;
   addGuards(query.formula, guards);
   for (std::set<int> unbound(query.outputs.begin(), query.outputs.end()); !unbound.empty();) {
-    const auto best = std::ranges::max_element(guards, {}, [&](const Formula& guard) { return among(unbound, guard).size(); });
+    const auto best =
+        std::ranges::max_element(guards, {}, [&](const Formula& guard) { return among(unbound, guard).size(); });
     Step source{.op = Step::Op::SomeValue, .variables = {*unbound.begin()}};
     if (best != guards.end() && !among(unbound, *best).empty()) {
       source = {.op = Step::Op::SomeRow, .leaf = *best, .variables = among(unbound, *best)};
@@ -112,7 +119,8 @@ Program compile(const Query& query) {
     for (const int variable : source.variables) unbound.erase(variable);
     program.sources.push_back(std::move(source));
   }
-  for (const auto& [leaf, enclosing] : leavesOf(query.formula)) program.covers.push_back(some({enclosing.begin(), enclosing.end()}, {*leaf}));
+  for (const auto& [leaf, enclosing] : leavesOf(query.formula))
+    program.covers.push_back(some({enclosing.begin(), enclosing.end()}, {*leaf}));
   return program;
 }
 

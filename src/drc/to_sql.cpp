@@ -7,28 +7,36 @@ namespace {
 
 class SqlWriter {
  public:
-  SqlWriter(const Query& query, const Schema& schema) : query_(query), schema_(schema), program_(compile(query)), bound_(query.variables.size()) {}
+  SqlWriter(const Query& query, const Schema& schema)
+      : query_(query), schema_(schema), program_(compile(query)), bound_(query.variables.size()) {}
 
   std::string answers() {
     Strings from;
     Strings conditions;
     for (const Step& source : program_.sources) from.push_back(bind(source, conditions));
     conditions.push_back(condition(program_.isAnswer));
-    const std::string outputs = joinMapped(query_.outputs, ", ", [&](int output) { return bound_[output] + " AS " + quoteIdentifier(query_.variables[output].name); });
-    return fmt::format("SELECT {} WHERE {}", from.empty() ? "true AS holds" : "DISTINCT " + outputs + " FROM " + join(from, ", "), join(conditions, " AND "));
+    const std::string outputs = joinMapped(query_.outputs, ", ", [&](int output) {
+      return bound_[output] + " AS " + quoteIdentifier(query_.variables[output].name);
+    });
+    return fmt::format("SELECT {} WHERE {}",
+                       from.empty() ? "true AS holds" : "DISTINCT " + outputs + " FROM " + join(from, ", "),
+                       join(conditions, " AND "));
   }
 
   std::string coverage() {
     const std::string all = answers();
-    for (const int output : query_.outputs) bound_[output] = "answers." + quoteIdentifier(query_.variables[output].name);
-    return fmt::format("WITH answers AS MATERIALIZED ({}) SELECT {}", all, joinMapped(program_.covers, ", ", [&](const Step& covers) {
-      return "EXISTS (SELECT FROM answers WHERE " + condition(covers) + ")";
-    }));
+    for (const int output : query_.outputs)
+      bound_[output] = "answers." + quoteIdentifier(query_.variables[output].name);
+    return fmt::format("WITH answers AS MATERIALIZED ({}) SELECT {}", all,
+                       joinMapped(program_.covers, ", ", [&](const Step& covers) {
+                         return "EXISTS (SELECT FROM answers WHERE " + condition(covers) + ")";
+                       }));
   }
 
  private:
   std::string operand(const Argument& argument) const {
-    return argument.kind == Argument::Kind::Variable ? bound_[argument.variable] : typedLiteral(argument.text, argument.type);
+    return argument.kind == Argument::Kind::Variable ? bound_[argument.variable]
+                                                     : typedLiteral(argument.text, argument.type);
   }
 
   /// The FROM item of a step that binds variables. DRC has no NULL, so a NULL is no value of a variable.
@@ -36,11 +44,15 @@ class SqlWriter {
     const std::string alias = fmt::format("t{}", ++aliases_);
     if (step.op == Step::Op::SomeValue) {
       bound_[step.variables[0]] = alias + ".v";
-      return "(" + joinMapped(query_.variables[step.variables[0]].roots, " UNION ALL ", [&](Origin root) {
-        const Table& table = schema_.tables[root.table];
-        const Column& column = table.columns[root.column];
-        return fmt::format("SELECT {0} AS v FROM {1}{2}", column.sql, table.sql, column.notNull ? "" : " WHERE " + column.sql + " IS NOT NULL");
-      }) + ") " + alias;
+      return "(" +
+             joinMapped(query_.variables[step.variables[0]].roots, " UNION ALL ",
+                        [&](Origin root) {
+                          const Table& table = schema_.tables[root.table];
+                          const Column& column = table.columns[root.column];
+                          return fmt::format("SELECT {0} AS v FROM {1}{2}", column.sql, table.sql,
+                                             column.notNull ? "" : " WHERE " + column.sql + " IS NOT NULL");
+                        }) +
+             ") " + alias;
     }
     std::vector<int> unbound = step.variables;
     for (size_t i = 0; i < step.leaf.arguments.size(); ++i) {
@@ -69,7 +81,9 @@ class SqlWriter {
     for (const Step& child : step.children) parts.push_back(condition(child));
     if (step.op == Step::Op::Not) return "NOT " + parts[0];
     const std::string whole = parts.empty() ? "true" : join(parts, step.op == Step::Op::Any ? " OR " : " AND ");
-    return binds ? fmt::format("EXISTS (SELECT FROM {} WHERE {})", from, whole) : parts.size() > 1 ? "(" + whole + ")" : whole;
+    return binds              ? fmt::format("EXISTS (SELECT FROM {} WHERE {})", from, whole)
+           : parts.size() > 1 ? "(" + whole + ")"
+                              : whole;
   }
 
   const Query& query_;

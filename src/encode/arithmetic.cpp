@@ -18,7 +18,8 @@ Term isAmong(Term term, const Numbers& values) {
 }
 
 Term byCases(Term selector, const Numbers& values, Term otherwise, const std::function<Term(const Rational&)>& result) {
-  for (const Rational& value : values) otherwise = otherwise.exists() ? ite(equal(selector, number(value)), result(value), otherwise) : result(value);
+  for (const Rational& value : values)
+    otherwise = otherwise.exists() ? ite(equal(selector, number(value)), result(value), otherwise) : result(value);
   return otherwise;
 }
 
@@ -39,7 +40,8 @@ bool isLinear(const Type& type) { return type.isNumber() || type.isInstant() || 
 /// Months differ in length, so an interval with months is no number of seconds.
 bool hasMonths(const ExprPtr& expr) {
   return anyPart(expr, [](const Expr& part) {
-    return part.type.kind == Kind::Interval && (part.name == "age" || mentions(part.value.value_or(""), "mon") || mentions(part.value.value_or(""), "year"));
+    return part.type.kind == Kind::Interval && (part.name == "age" || mentions(part.value.value_or(""), "mon") ||
+                                                mentions(part.value.value_or(""), "year"));
   });
 }
 
@@ -64,7 +66,8 @@ Term ExpressionEncoder::multiply(Term a, Term b, const Site& site) {
 
 Term ExpressionEncoder::divide(Term a, Term b, const Site& site) {
   const auto share = [&](const Rational& value) { return value == 0 ? a : a * (1 / value); };
-  if (const Numbers* values = fewValues(b); values != nullptr && std::ranges::all_of(*values, [](const Rational& value) { return value.abs() <= 24; })) {
+  if (const Numbers* values = fewValues(b);
+      values != nullptr && std::ranges::all_of(*values, [](const Rational& value) { return value.abs() <= 24; })) {
     return byCases(b, *values, {}, share);
   }
   if (b.isConstant()) return share(b->value);
@@ -85,20 +88,25 @@ Term ExpressionEncoder::divide(Term a, Term b, const Site& site) {
 
 std::optional<Value> ExpressionEncoder::arithmetic(const Expr& expr, const Site& site) {
   const std::string& name = expr.name;
-  const bool linear = isLinear(expr.type) && std::ranges::all_of(expr.args, [](const ExprPtr& arg) { return isLinear(arg->type) && !hasMonths(arg); });
+  const bool linear = isLinear(expr.type) && std::ranges::all_of(expr.args, [](const ExprPtr& arg) {
+                        return isLinear(arg->type) && !hasMonths(arg);
+                      });
   if (!linear || !isOneOf(name, {"+", "-", "*", "/", "%", "mod", "abs"})) return {};
   const Values args = values(expr.args, site);
   const Term null = args[0].null | args.back().null;
   const Site defined = site.under(!null);
   // Dates are held in seconds, but count in days.
-  const auto operand = [&](size_t i) { return args[i].value * (expr.type.kind == Kind::Date && expr.args[i]->type.isNumber() ? kSecondsInDay : 1); };
+  const auto operand = [&](size_t i) {
+    return args[i].value * (expr.type.kind == Kind::Date && expr.args[i]->type.isNumber() ? kSecondsInDay : 1);
+  };
   const Term a = operand(0);
   const Term b = operand(args.size() - 1);
   Term result;
   if (args.size() == 1) {
     result = name == "abs" ? ite(less(a, number(0)), a * -1, a) : name == "-" ? a * -1 : a;
   } else if (name == "+" || name == "-") {
-    result = (name == "+" ? a + b : a - b) * Rational(1, expr.type.isNumber() && expr.args[0]->type.isInstant() ? kSecondsInDay : 1);
+    result = (name == "+" ? a + b : a - b) *
+             Rational(1, expr.type.isNumber() && expr.args[0]->type.isInstant() ? kSecondsInDay : 1);
   } else if (name == "*") {
     result = multiply(a, b, defined);
   } else {
@@ -117,20 +125,27 @@ std::optional<Value> ExpressionEncoder::conversion(const Expr& expr, const Site&
   const Type& from = expr.args[0]->type;
   const Type& to = expr.type;
   const std::string& name = expr.name;
-  const bool isCast = (name == "cast" || name == "date") && (from.family() == to.family() || (from.kind == Kind::Boolean && to.isNumber()));
-  const bool rounds = isOneOf(name, {"round", "trunc", "floor", "ceil", "ceiling"}) && from.isNumber() && (expr.args.size() == 1 || expr.args[1]->known);
+  const bool isCast = (name == "cast" || name == "date") &&
+                      (from.family() == to.family() || (from.kind == Kind::Boolean && to.isNumber()));
+  const bool rounds = isOneOf(name, {"round", "trunc", "floor", "ceil", "ceiling"}) && from.isNumber() &&
+                      (expr.args.size() == 1 || expr.args[1]->known);
   if (!isCast && !rounds) return {};
   const Value arg = value(expr.args[0], site);
   Term result = to.isNumber() ? asNumber(arg.value) : arg.value;
   if (rounds && site.shownOnly) return Value{result, arg.null};
   if (rounds) {
-    const Rational step = Rational::powerOfTen(expr.args.size() == 1 ? 0 : -std::clamp(std::stoi(expr.args[1]->value.value_or("0")), -12, 12));
-    result = name == "round" ? rounded(result, step) : name == "trunc" ? truncated(result, step) : name == "floor" ? floor(result) : floor(result * -1) * -1;
+    const Rational step = Rational::powerOfTen(
+        expr.args.size() == 1 ? 0 : -std::clamp(std::stoi(expr.args[1]->value.value_or("0")), -12, 12));
+    result = name == "round"   ? rounded(result, step)
+             : name == "trunc" ? truncated(result, step)
+             : name == "floor" ? floor(result)
+                               : floor(result * -1) * -1;
   } else if (to.kind == Kind::Date && from.kind != Kind::Date) {
     result = floor(result * Rational(1, kSecondsInDay)) * kSecondsInDay;
   } else if (to.kind == Kind::Integer || (to.kind == Kind::Decimal && to.length > 0)) {
     if (from.kind != Kind::Integer && from.kind != Kind::Boolean) result = rounded(result, to.step());
-    if (checksOverflow_) site.under(!arg.null).assume(atMost(result, number(to.largest())) & atMost(number(-to.largest()), result));
+    if (checksOverflow_)
+      site.under(!arg.null).assume(atMost(result, number(to.largest())) & atMost(number(-to.largest()), result));
   }
   return Value{result, arg.null};
 }

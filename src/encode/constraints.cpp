@@ -21,7 +21,8 @@ Value Encoder::cell(const Table& table, int slot, int column, Terms& assumptions
   const auto formula = generated.find(column);
   if (slot < 0 || formula == generated.end()) return universe_.cell(table, slot, column);
   Row sources;
-  for (const int source : formula->second.columns) sources.cells.emplace_back(constraintColumn(table, source), universe_.cell(table, slot, source));
+  for (const int source : formula->second.columns)
+    sources.cells.emplace_back(constraintColumn(table, source), universe_.cell(table, slot, source));
   const Environment environment{&sources};
   return value(formula->second.test, {&environment, universe_.present(table, slot), &assumptions});
 }
@@ -38,7 +39,8 @@ Terms Encoder::presences() {
 
 Row Encoder::constraintRow(const TableUse& use, int slot, Terms& assumptions) {
   Row row{universe_.present(*use.table, slot)};
-  for (const int column : use.live) row.cells.emplace_back(constraintColumn(*use.table, column), cell(*use.table, slot, column, assumptions));
+  for (const int column : use.live)
+    row.cells.emplace_back(constraintColumn(*use.table, column), cell(*use.table, slot, column, assumptions));
   return row;
 }
 
@@ -71,12 +73,15 @@ void Encoder::avoidSeededKeys(const TableUse& use, Terms& all) {
       if (row[column]) texts.push_back(row[column].value_or(""));
     }
     universe_.codec().admit(type, texts);
-    const Numbers taken = mapped(texts, [&](const std::string& text) { return universe_.constant(text, type).value->value; });
+    const Numbers taken =
+        mapped(texts, [&](const std::string& text) { return universe_.constant(text, type).value->value; });
     for (const int slot : slots(table)) {
       if (slot < 0 || taken.empty()) continue;
       const Term key = cell(table, slot, column, all).value;
       const bool beyond = !type.isPooled() && taken.size() > kMostListed;
-      const Term avoids = beyond ? less(number(std::ranges::max(taken)), key) : smt::allOf(mapped(taken, [&](const Rational& other) { return !equal(key, number(other)); }));
+      const Term avoids =
+          beyond ? less(number(std::ranges::max(taken)), key)
+                 : smt::allOf(mapped(taken, [&](const Rational& other) { return !equal(key, number(other)); }));
       all.push_back(implies(universe_.present(table, slot), avoids));
     }
   }
@@ -93,7 +98,8 @@ void Encoder::constrainTable(const TableUse& use, Terms& all) {
       // Slots are interchangeable, so they may as well fill in order.
       if (slot > 0) site.assume(universe_.present(table, slot - 1));
       for (const auto& check : use.rules.checks) site.assume(!value(check.test, site).isFalse());
-      for (const ForeignKey* key : use.foreignKeys) site.assume(hasParent(*key, valuesAt(row, table, key->columns), all));
+      for (const ForeignKey* key : use.foreignKeys)
+        site.assume(hasParent(*key, valuesAt(row, table, key->columns), all));
       for (const Row& earlier : rows) {
         const Environment both{&earlier, &environment};
         const Site pair{&both, row.present & earlier.present, &all};
@@ -121,7 +127,8 @@ void Encoder::admitWritten(const Plan& plan, const Row& written, Stage& stage) {
   const Table& table = *plan.table;
   const TableUse& use = universe_.footprint().tables.at(table.id);
   Row row;
-  for (size_t i = 0; i < plan.targets.size(); ++i) row.cells.emplace_back(constraintColumn(table, plan.targets[i]), written.cells[i].second);
+  for (size_t i = 0; i < plan.targets.size(); ++i)
+    row.cells.emplace_back(constraintColumn(table, plan.targets[i]), written.cells[i].second);
   const Environment environment{&row};
   const Site site{&environment, written.present, &stage.assumptions};
   const auto isWritten = [&](int column) { return contains(plan.targets, column); };
@@ -129,13 +136,15 @@ void Encoder::admitWritten(const Plan& plan, const Row& written, Stage& stage) {
     const Column& column = table.columns[plan.targets[i]];
     const Value& value = written.cells[i].second;
     if (column.notNull) site.assume(!value.null);
-    if (checksOverflow_ && column.type.isNumber()) site.under(!value.null).assume(atMost(value.value, number(column.type.largest())));
+    if (checksOverflow_ && column.type.isNumber())
+      site.under(!value.null).assume(atMost(value.value, number(column.type.largest())));
   }
   for (const auto& check : use.rules.checks) {
     if (std::ranges::all_of(check.columns, isWritten)) site.assume(!value(check.test, site).isFalse());
   }
   for (const ForeignKey* key : use.foreignKeys) {
-    if (std::ranges::all_of(key->columns, isWritten)) site.assume(hasParent(*key, valuesAt(row, table, key->columns), stage.assumptions));
+    if (std::ranges::all_of(key->columns, isWritten))
+      site.assume(hasParent(*key, valuesAt(row, table, key->columns), stage.assumptions));
   }
   for (const int slot : plan.inserts ? slots(table) : std::vector<int>{}) {
     const Row other = asSecondRow(constraintRow(use, slot, stage.assumptions));

@@ -9,7 +9,8 @@ bool areAligned(const Answers& a, const Answers& b) { return a.rows.size() == b.
 
 Term countWhere(const Answers& answers, const std::function<Term(size_t)>& counts) {
   Terms parts;
-  for (size_t i = 0; i < answers.rows.size(); ++i) parts.push_back(ite(answers.rows[i].present & counts(i), answers.rows[i].copies, number(0)));
+  for (size_t i = 0; i < answers.rows.size(); ++i)
+    parts.push_back(ite(answers.rows[i].present & counts(i), answers.rows[i].copies, number(0)));
   return sum(parts);
 }
 
@@ -37,10 +38,14 @@ Term sameIn(const std::vector<size_t>& columns, const Values& a, const Values& b
 Term hasSurplus(const Answers& own, const Answers& other, const std::vector<size_t>& columns, bool countsRepeats) {
   Terms ways;
   for (size_t i = 0; i < own.rows.size(); ++i) {
-    const auto equalIn = [&](const Answers& answers) { return [&](size_t j) { return sameIn(columns, own.outputs[i], answers.outputs[j]); }; };
+    const auto equalIn = [&](const Answers& answers) {
+      return [&](size_t j) { return sameIn(columns, own.outputs[i], answers.outputs[j]); };
+    };
     Terms twins;
     for (size_t j = 0; j < other.rows.size(); ++j) twins.push_back(other.rows[j].present & equalIn(other)(j));
-    ways.push_back(own.rows[i].present & (countsRepeats ? less(countWhere(other, equalIn(other)), countWhere(own, equalIn(own))) : !anyOf(twins)));
+    ways.push_back(
+        own.rows[i].present &
+        (countsRepeats ? less(countWhere(other, equalIn(other)), countWhere(own, equalIn(own))) : !anyOf(twins)));
   }
   return anyOf(ways);
 }
@@ -83,8 +88,9 @@ Term ordersDiffer(const Answers& a, const Answers& b) {
       if (i == j) continue;
       const Term both = a.rows[i].present & a.rows[j].present;
       if (i < j) untied.push_back(implies(both, !same(a.sortKeys[i], a.sortKeys[j])));
-      swaps.push_back(smt::allOf({both, b.rows[i].present, b.rows[j].present, !sameIn(columns, a.outputs[i], a.outputs[j]),
-                                  precedes(a.sortKeys[i], a.sortKeys[j], a.order), precedes(b.sortKeys[j], b.sortKeys[i], b.order)}));
+      swaps.push_back(smt::allOf(
+          {both, b.rows[i].present, b.rows[j].present, !sameIn(columns, a.outputs[i], a.outputs[j]),
+           precedes(a.sortKeys[i], a.sortKeys[j], a.order), precedes(b.sortKeys[j], b.sortKeys[i], b.order)}));
     }
   }
   return anyOf(swaps) & allOf(untied);

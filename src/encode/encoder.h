@@ -95,7 +95,8 @@ class Encoder : public ExpressionEncoder {
 
   // aggregate.cpp
   Rows aggregate(const Plan& plan, Stage& stage);
-  Rows groups(const Plan& plan, const std::vector<int>& set, const Rows& rows, const std::vector<std::vector<Member>>& members, Stage& stage);
+  Rows groups(const Plan& plan, const std::vector<int>& set, const Rows& rows,
+              const std::vector<std::vector<Member>>& members, Stage& stage);
   Member member(const Aggregation& call, const Site& site, const Row& row);
   Value fold(const Aggregation& call, std::vector<Member> members, const Site& site);
   Value foldOpaque(const Aggregation& call, const std::vector<Member>& members, const Site& site);
@@ -122,7 +123,8 @@ class Encoder : public ExpressionEncoder {
 
   // opaque.cpp
   Value opaque(const Expr& expr, const Site& site) override;
-  std::optional<Value> tabulated(const Strings& form, const Exprs& exprs, const Values& args, const Type& type, const Site& site);
+  std::optional<Value> tabulated(const Strings& form, const Exprs& exprs, const Values& args, const Type& type,
+                                 const Site& site);
   Value unknownValue(const std::string& name, const Values& args, const Type& type, Term null);
 
   Shape shape_;

@@ -13,7 +13,8 @@ Term compare(const std::string& symbol, Term a, Term b) {
 }
 
 Value junction(const Values& parts, bool isAnd) {
-  const Term decided = smt::anyOf(mapped(parts, [&](const Value& part) { return isAnd ? part.isFalse() : part.isTrue(); }));
+  const Term decided =
+      smt::anyOf(mapped(parts, [&](const Value& part) { return isAnd ? part.isFalse() : part.isTrue(); }));
   const Term unknown = smt::anyOf(mapped(parts, [](const Value& part) { return part.null; }));
   return {isAnd ? !decided : decided, unknown & !decided};
 }
@@ -24,7 +25,9 @@ Values ExpressionEncoder::values(const Exprs& exprs, const Site& site) {
   return mapped(exprs, [&](const ExprPtr& expr) { return value(expr, site); });
 }
 
-Value ExpressionEncoder::unboundColumn(const Expr& /*expr*/) { throw QueryError("a reference to an outer query is not supported in this place"); }
+Value ExpressionEncoder::unboundColumn(const Expr& /*expr*/) {
+  throw QueryError("a reference to an outer query is not supported in this place");
+}
 
 Value ExpressionEncoder::value(const ExprPtr& expr, const Site& site) {
   if (expr->known && trusts(*expr)) return universe_.constant(expr->value, expr->type);
@@ -59,7 +62,8 @@ Value ExpressionEncoder::value(const ExprPtr& expr, const Site& site) {
     case Expr::Op::Scalar:
       return subquery(*expr, site);
     default:
-      for (const auto model : {&ExpressionEncoder::logic, &ExpressionEncoder::choice, &ExpressionEncoder::arithmetic, &ExpressionEncoder::conversion}) {
+      for (const auto model : {&ExpressionEncoder::logic, &ExpressionEncoder::choice, &ExpressionEncoder::arithmetic,
+                               &ExpressionEncoder::conversion}) {
         if (expr->args.empty() || !trusts(*expr)) break;
         if (const std::optional<Value> result = (this->*model)(*expr, site)) return *result;
       }
@@ -81,7 +85,8 @@ Value ExpressionEncoder::caseOf(const Expr& expr, const Site& site) {
 }
 
 std::optional<Value> ExpressionEncoder::logic(const Expr& expr, const Site& site) {
-  if (isComparison(expr) && expr.args[0]->type.family() == expr.args[1]->type.family() && expr.args[0]->type.name != "record") {
+  if (isComparison(expr) && expr.args[0]->type.family() == expr.args[1]->type.family() &&
+      expr.args[0]->type.name != "record") {
     const Values sides = values(expr.args, site);
     // Candidates can't stand for all that lies between two texts.
     approximate_ = approximate_ || (expr.args[0]->type.isPooled() && !isOneOf(expr.name, {"=", "<>"}));
@@ -89,7 +94,9 @@ std::optional<Value> ExpressionEncoder::logic(const Expr& expr, const Site& site
   }
   if (!expr.name.starts_with("is ")) return {};
   const Value arg = value(expr.args[0], site);
-  const Term holds = expr.name.ends_with("null") ? arg.null : expr.name.ends_with("true") ? arg.isTrue() : arg.isFalse();
+  const Term holds = expr.name.ends_with("null")   ? arg.null
+                     : expr.name.ends_with("true") ? arg.isTrue()
+                                                   : arg.isFalse();
   return Value::of(expr.name.starts_with("is not ") ? !holds : holds);
 }
 
@@ -99,7 +106,8 @@ std::optional<Value> ExpressionEncoder::choice(const Expr& expr, const Site& sit
   for (size_t i = 1; i < expr.args.size(); ++i) {
     const Value next = value(expr.args[i], expr.name == "coalesce" ? site.under(result.null) : site);
     if (expr.name == "nullif") return Value{result.value, result.null | (equal(result.value, next.value) & !next.null)};
-    const Term better = expr.name == "coalesce" ? smt::truth(false) : compare(expr.name == "least" ? "<" : ">", next.value, result.value);
+    const Term better = expr.name == "coalesce" ? smt::truth(false)
+                                                : compare(expr.name == "least" ? "<" : ">", next.value, result.value);
     result = {choose(result.null | (better & !next.null), next, result).value, result.null & next.null};
   }
   return result;

@@ -23,11 +23,13 @@ bool spread(Footprint& footprint, TableUse& child, const BindContext& context) {
   const Table& table = *child.table;
   const auto hasValue = [&](int position) {
     const Column& column = table.columns[position];
-    return child.live.contains(position) || column.notNull || column.usesSequence || !column.defaultSql.empty() || !column.generatedSql.empty();
+    return child.live.contains(position) || column.notNull || column.usesSequence || !column.defaultSql.empty() ||
+           !column.generatedSql.empty();
   };
   const size_t before = child.live.size() + child.foreignKeys.size();
   for (const auto& rule : child.rules.uniques) {
-    const bool escapes = rule.uniqueness->isPlainKey() && !rule.uniqueness->nullsAgree && !std::ranges::all_of(rule.columns, hasValue);
+    const bool escapes =
+        rule.uniqueness->isPlainKey() && !rule.uniqueness->nullsAgree && !std::ranges::all_of(rule.columns, hasValue);
     if (escapes) continue;
     addUnique(child.uniques, &rule);
     child.live.insert(rule.columns.begin(), rule.columns.end());
@@ -36,10 +38,12 @@ bool spread(Footprint& footprint, TableUse& child, const BindContext& context) {
     if (child.live.contains(position)) child.live.insert(formula.columns.begin(), formula.columns.end());
   }
   for (const ForeignKey& key : table.foreignKeys) {
-    if (key.matchFull ? std::ranges::none_of(key.columns, hasValue) : !std::ranges::all_of(key.columns, hasValue)) continue;
+    if (key.matchFull ? std::ranges::none_of(key.columns, hasValue) : !std::ranges::all_of(key.columns, hasValue))
+      continue;
     addUnique(child.foreignKeys, &key);
     child.live.insert(key.columns.begin(), key.columns.end());
-    use(footprint, context.schema.tables[key.parent], context).live.insert(key.parentColumns.begin(), key.parentColumns.end());
+    use(footprint, context.schema.tables[key.parent], context)
+        .live.insert(key.parentColumns.begin(), key.parentColumns.end());
   }
   return child.live.size() + child.foreignKeys.size() > before;
 }
@@ -51,8 +55,10 @@ void addDecisive(Footprint& footprint, const PlanPtr& root) {
     if (plan->op == Plan::Op::Project && plan->targets.empty()) deciding.definitions.clear();
     for (Aggregation& call : deciding.aggregations) call.args.clear();
     for (const ExprPtr& expr : expressionsOf(std::as_const(deciding))) decides(expr);
-    const bool comparesRows = plan->op == Plan::Op::Intersect || plan->op == Plan::Op::Except || plan->op == Plan::Op::Recursive;
-    for (size_t i = 0; comparesRows && i < plan->columns.size(); ++i) decides(columnRef(plan->columns[i], plan->types[i]));
+    const bool comparesRows =
+        plan->op == Plan::Op::Intersect || plan->op == Plan::Op::Except || plan->op == Plan::Op::Recursive;
+    for (size_t i = 0; comparesRows && i < plan->columns.size(); ++i)
+      decides(columnRef(plan->columns[i], plan->types[i]));
   };
   walk(root, onPlan, [&](const ExprPtr& expr) {
     if (expr->op == Expr::Op::Leaf) decides(expr);
@@ -71,7 +77,8 @@ Footprint::Footprint(const std::vector<const Query*>& queries, const BindContext
       if (plan->table == nullptr) return;
       TableUse& table = use(*this, *plan->table, context);
       table.live.insert(plan->targets.begin(), plan->targets.end());
-      table.isInserted = table.isInserted || (plan->op == Plan::Op::Project && (plan->inserts || plan->targets.size() == plan->table->columns.size()));
+      table.isInserted = table.isInserted || (plan->op == Plan::Op::Project &&
+                                              (plan->inserts || plan->targets.size() == plan->table->columns.size()));
       if (plan->op != Plan::Op::Scan) return;
       table.occurrences = std::max(table.occurrences, ++occurrences[plan->table->id]);
       for (size_t i = 0; i + 1 < plan->columns.size(); ++i) {

@@ -11,7 +11,9 @@ using smt::truth;
 Row merged(const Row& left, const Row& right, Term copies) {
   Row row{left.present & right.present, copies, left.cells, left.trace ? left.trace : right.trace};
   append(row.cells, right.cells);
-  if (left.trace && right.trace) row.trace = std::make_shared<const Trace>(Trace{.sources = {{truth(true), left.trace}, {truth(true), right.trace}}});
+  if (left.trace && right.trace)
+    row.trace =
+        std::make_shared<const Trace>(Trace{.sources = {{truth(true), left.trace}, {truth(true), right.trace}}});
   return row;
 }
 
@@ -39,7 +41,8 @@ size_t Encoder::combinations(const PlanPtr& plan, Stage& stage) {
 
 Row Encoder::paired(const Plan& plan, const Row& left, const Row& right, size_t position, Stage& stage) {
   Row row = merged(left, right, multiply(left.copies, right.copies, {.assumptions = &stage.assumptions}));
-  visit(row, position, stage, [&](const Site& site) { row.present = site.reached & value(plan.condition, site).isTrue(); });
+  visit(row, position, stage,
+        [&](const Site& site) { row.present = site.reached & value(plan.condition, site).isTrue(); });
   for (const int leaf : plan.leaves) addMark(row, leaf, truth(true), stage);
   return row;
 }
@@ -64,7 +67,8 @@ Rows Encoder::allPairs(const Plan& plan, const Rows& left, Stage& stage) {
     }
     if (plan.keepsLeft()) addUnmatched(merged(left[i], padding(right[0]), left[i].copies), matches, 0);
   }
-  for (size_t j = 0; plan.keepsRight() && j < right.size(); ++j) addUnmatched(merged(padding(left[0]), right[j], right[j].copies), matchesOfRight[j], 1);
+  for (size_t j = 0; plan.keepsRight() && j < right.size(); ++j)
+    addUnmatched(merged(padding(left[0]), right[j], right[j].copies), matchesOfRight[j], 1);
   return rows;
 }
 
@@ -73,17 +77,21 @@ Encoder::Witness Encoder::pick(const Rows& rows, const std::string& name) {
   Numbers positions;
   for (size_t i = 0; i < rows.size(); ++i) positions.emplace_back(i);
   const Term choice = universe_.internal(fmt::format("{} of {}", name, rows.size()), {.choices = positions});
-  return {chosenRow(rows, mapped(positions, [&](const Rational& position) { return equal(choice, number(position)); })), {choice}};
+  return {chosenRow(rows, mapped(positions, [&](const Rational& position) { return equal(choice, number(position)); })),
+          {choice}};
 }
 
 Encoder::Witness Encoder::witness(const PlanPtr& plan, int layer, Stage& stage) {
-  const auto name = [&](const PlanPtr& of) { return fmt::format("witness {} {} {}", of->id, layer, pathOf(stage.outer)); };
+  const auto name = [&](const PlanPtr& of) {
+    return fmt::format("witness {} {} {}", of->id, layer, pathOf(stage.outer));
+  };
   if (!hasWitnesses(*plan)) return pick(input(plan, stage), name(plan));
   Witness left = witness(plan->inputs[0], layer, stage);
   const Environment environment{&left.row, stage.outer, static_cast<size_t>(layer)};
   const auto allRight = [&] { return input(plan->inputs[1], stage, plan->lateral ? &environment : nullptr); };
   if (!plan->keepsLeft()) {
-    const Witness right = plan->lateral ? pick(allRight(), name(plan->inputs[1])) : witness(plan->inputs[1], layer, stage);
+    const Witness right =
+        plan->lateral ? pick(allRight(), name(plan->inputs[1])) : witness(plan->inputs[1], layer, stage);
     append(left.choices, right.choices);
     return {paired(*plan, left.row, right.row, layer, stage), left.choices};
   }
@@ -110,11 +118,14 @@ Rows Encoder::join(const PlanPtr& plan, Stage& stage) {
   constexpr size_t kSubqueryAllowance = 5;
   constexpr size_t kNestingAllowance = 24;
   const size_t count = hasWitnesses(*plan) ? combinations(plan, stage) : 0;
-  const size_t widest = shape_.widestJoin * (subqueryDepth_ > 0 ? kSubqueryAllowance : 1) + certainRows_ * shape_.level();
+  const size_t widest =
+      shape_.widestJoin * (subqueryDepth_ > 0 ? kSubqueryAllowance : 1) + certainRows_ * shape_.level();
   // A row that a recursion overlooks could close a cycle.
-  const bool fits = (count <= widest && count * stage.width <= shape_.widestJoin * kNestingAllowance) || !workTables_.empty();
+  const bool fits =
+      (count <= widest && count * stage.width <= shape_.widestJoin * kNestingAllowance) || !workTables_.empty();
   // A variant of the query follows the query's choice, so that their rows line up.
-  if (isNarrow_.emplace(plan->id, fits || count <= static_cast<size_t>(shape_.level())).first->second) return allPairs(*plan, input(plan->inputs[0], stage), stage);
+  if (isNarrow_.emplace(plan->id, fits || count <= static_cast<size_t>(shape_.level())).first->second)
+    return allPairs(*plan, input(plan->inputs[0], stage), stage);
   approximate_ = true;
   std::vector<Witness> witnesses;
   Rows rows;
@@ -122,7 +133,8 @@ Rows Encoder::join(const PlanPtr& plan, Stage& stage) {
     Witness next = witness(plan, layer, stage);
     for (const Witness& earlier : witnesses) {
       Terms alike;
-      for (size_t i = 0; i < std::min(next.choices.size(), earlier.choices.size()); ++i) alike.push_back(equal(next.choices[i], earlier.choices[i]));
+      for (size_t i = 0; i < std::min(next.choices.size(), earlier.choices.size()); ++i)
+        alike.push_back(equal(next.choices[i], earlier.choices[i]));
       next.row.present = next.row.present & !allOf(alike);
     }
     rows.push_back(next.row);

@@ -44,7 +44,9 @@ bool thin(std::vector<Numbers>& lists, const std::vector<bool>& bestFirst) {
     for (const Numbers& list : lists) rows *= static_cast<double>(list.size() + 1);
     const auto longest = std::ranges::max_element(lists, {}, &Numbers::size);
     if (rows <= kMostRows || longest->size() == 1) return thinned;
-    const size_t victim = bestFirst[longest - lists.begin()] ? longest->size() - 1 : stableHash(std::to_string(longest->size())) % longest->size();
+    const size_t victim = bestFirst[longest - lists.begin()]
+                              ? longest->size() - 1
+                              : stableHash(std::to_string(longest->size())) % longest->size();
     longest->erase(longest->begin() + static_cast<int>(victim));
   }
 }
@@ -54,11 +56,15 @@ bool thin(std::vector<Numbers>& lists, const std::vector<bool>& bestFirst) {
 Value Encoder::unknownValue(const std::string& name, const Values& args, const Type& type, Term null) {
   approximate_ = true;
   const Terms terms = mapped(args, [](const Value& arg) { return ite(arg.null, number(0), asNumber(arg.value)); });
-  if (type.kind != Kind::Boolean) return {args.size() == 1 && type.isPooled() ? args[0].value * 1 : standIn(name, terms), null};
-  return {universe_.internal(name + joinMapped(terms, ",", [](Term term) { return std::to_string(term->id); }), {.isBoolean = true}), null};
+  if (type.kind != Kind::Boolean)
+    return {args.size() == 1 && type.isPooled() ? args[0].value * 1 : standIn(name, terms), null};
+  return {universe_.internal(name + joinMapped(terms, ",", [](Term term) { return std::to_string(term->id); }),
+                             {.isBoolean = true}),
+          null};
 }
 
-std::optional<Value> Encoder::tabulated(const Strings& form, const Exprs& exprs, const Values& args, const Type& type, const Site& site) {
+std::optional<Value> Encoder::tabulated(const Strings& form, const Exprs& exprs, const Values& args, const Type& type,
+                                        const Site& site) {
   constexpr size_t kMostArguments = 8;
   constexpr size_t kMostCombined = 200;
   if (args.size() > kMostArguments || type.name == "record") return {};
@@ -77,10 +83,13 @@ std::optional<Value> Encoder::tabulated(const Strings& form, const Exprs& exprs,
   for (size_t i = 0; i < args.size(); ++i) {
     if (!args[i].null.isFalse()) lists[i].push_back(Universe::nullCode());
   }
-  const Universe::Sampled& table = universe_.sample({form, mapped(exprs, [](const ExprPtr& expr) { return expr->type; }), type}, lists);
+  const Universe::Sampled& table =
+      universe_.sample({form, mapped(exprs, [](const ExprPtr& expr) { return expr->type; }), type}, lists);
   if (table.isDefined->entries.empty() && !table.total) return {};
   approximate_ = true;
-  const Terms keys = mapped(args, [&](const Value& arg) { return table.strict ? arg.value : ite(arg.null, number(Universe::nullCode()), asNumber(arg.value)); });
+  const Terms keys = mapped(args, [&](const Value& arg) {
+    return table.strict ? arg.value : ite(arg.null, number(Universe::nullCode()), asNumber(arg.value));
+  });
   const Term skipped = table.strict ? anyNull(args) : truth(false);
   if (confined || !table.total) site.assume(skipped | smt::apply(table.isDefined, keys));
   return Value{smt::apply(table.value, keys), skipped | smt::apply(table.isNull, keys)};
@@ -92,7 +101,8 @@ Value Encoder::opaque(const Expr& expr, const Site& site) {
   if (!expr.isVolatile && (!site.shownOnly || args.empty())) {
     if (const std::optional<Value> result = tabulated(call.form, call.holes, args, expr.type, site)) return *result;
   }
-  const bool keepsNulls = expr.name.starts_with("concat") || mentions(expr.name, "build") || isOneOf(expr.name, {"row", "array", "format"});
+  const bool keepsNulls =
+      expr.name.starts_with("concat") || mentions(expr.name, "build") || isOneOf(expr.name, {"row", "array", "format"});
   return unknownValue(rowcover::join(call.form, ""), args, expr.type, keepsNulls ? truth(false) : anyNull(args));
 }
 
@@ -124,11 +134,13 @@ Rows Encoder::function(const Plan& plan, Stage& stage) {
     if (counts == nullptr) source.count = number(1);
     const int most = source.count.isConstant() ? kMostCertainRows : kMostRows;
     site.assume(atMost(source.count, number(most)));
-    if (counts != nullptr) rowCount = std::max(rowCount, static_cast<int>(std::min<Wide>(counts->back().numerator(), most)));
+    if (counts != nullptr)
+      rowCount = std::max(rowCount, static_cast<int>(std::min<Wide>(counts->back().numerator(), most)));
   }
   Rows rows;
   for (int n = 0; n < rowCount; ++n) {
-    Row& row = rows.emplace_back(Row{smt::anyOf(mapped(sources, [&](const Source& source) { return less(number(n), source.count); }))});
+    Row& row = rows.emplace_back(
+        Row{smt::anyOf(mapped(sources, [&](const Source& source) { return less(number(n), source.count); }))});
     size_t source = 0;
     Strings names;
     for (size_t i = 0; i + (plan.numbered ? 1 : 0) < plan.columns.size(); ++i) {
@@ -137,7 +149,10 @@ Rows Encoder::function(const Plan& plan, Stage& stage) {
         names.clear();
       }
       names.push_back(fmt::format("v{}", names.size()));
-      row.cells.emplace_back(plan.columns[i], select(sources[source], names.back(), fmt::format("({}) OFFSET {} LIMIT 1", rowcover::join(names, ", "), n), plan.types[i]));
+      row.cells.emplace_back(
+          plan.columns[i],
+          select(sources[source], names.back(), fmt::format("({}) OFFSET {} LIMIT 1", rowcover::join(names, ", "), n),
+                 plan.types[i]));
     }
     if (plan.numbered) row.cells.emplace_back(plan.columns.back(), Value::of(number(n + 1)));
   }

@@ -51,7 +51,8 @@ Row chosenRow(const Rows& rows, const Terms& choices) {
     if (rows[i].trace) trace->sources.emplace_back(choices[i], rows[i].trace);
     result.present = ite(choices[i], rows[i].present, result.present);
     result.copies = ite(choices[i], rows[i].copies, result.copies);
-    for (size_t k = 0; k < result.cells.size(); ++k) result.cells[k].second = choose(choices[i], rows[i].cells[k].second, result.cells[k].second);
+    for (size_t k = 0; k < result.cells.size(); ++k)
+      result.cells[k].second = choose(choices[i], rows[i].cells[k].second, result.cells[k].second);
   }
   result.trace = trace->sources.empty() ? nullptr : trace;
   return result;
@@ -64,13 +65,20 @@ Encoder::Encoder(Universe& universe, const std::vector<const Query*>& queries, c
     const Table& table = universe.schema().tables[id];
     slots_[id] = universe.seededSlots(table);
     approximate_ = approximate_ || slots_[id].size() < table.seeded.size() || table.hasTriggers || table.hasHeirs;
+    for (const int column : universe.footprint().tables.at(id).live) {
+      const Type& type = table.columns[column].type;
+      const Hints& hints = universe.hints({id, column});
+      approximate_ = approximate_ || (type.isDense() && hints.computed) ||
+                     (type.kind == Kind::Other && !universe.schema().enums.contains(type.name) && !hints.isPlain());
+    }
     for (int slot = 0; slot < count; ++slot) slots_[id].push_back(slot);
   }
   if (shape.copies > 0) copyable_ = copyableTables(queries, universe.footprint(), shape.spread);
 }
 
 void Encoder::keepSlots(const std::function<bool(const Table&, int)>& keep) {
-  for (auto& [id, slots] : slots_) std::erase_if(slots, [&, id = id](int slot) { return !keep(universe_.schema().tables[id], slot); });
+  for (auto& [id, slots] : slots_)
+    std::erase_if(slots, [&, id = id](int slot) { return !keep(universe_.schema().tables[id], slot); });
 }
 
 Answers Encoder::answers(const PlanPtr& root, const Exprs& outputs, bool traced) {
@@ -112,7 +120,8 @@ const Relation& Encoder::relation(const PlanPtr& plan, const Environment* outer,
   storage.rows = rowsOf(plan, stage);
   storage.assumed = allOf(stage.assumptions);
   storage.seen = stage.seen;
-  certainRows_ = std::max<size_t>(certainRows_, std::ranges::count_if(storage.rows, [](const Row& row) { return row.present.isTrue(); }));
+  certainRows_ = std::max<size_t>(
+      certainRows_, std::ranges::count_if(storage.rows, [](const Row& row) { return row.present.isTrue(); }));
   return reusable ? relations_[plan] = std::move(storage) : storage;
 }
 
@@ -140,7 +149,8 @@ void Encoder::visit(Row& row, size_t position, Stage& stage, const std::function
 
 void Encoder::addMark(Row& row, int leaf, Term holds, Stage& stage) const {
   if (!traced_ || leaf < 0) return;
-  const Trace own{.marks = {{markOf(leaf, Truth::True), row.present & holds}, {markOf(leaf, Truth::False), row.present & !holds}}};
+  const Trace own{
+      .marks = {{markOf(leaf, Truth::True), row.present & holds}, {markOf(leaf, Truth::False), row.present & !holds}}};
   append(stage.seen->marks, own.marks);
   row.trace = std::make_shared<const Trace>(Trace{own.marks, {{truth(true), row.trace}}});
 }
@@ -157,7 +167,8 @@ Rows Encoder::rowsOf(const PlanPtr& plan, Stage& stage) {
     case Plan::Op::Filter:
       rows = input(plan->inputs[0], stage);
       for (size_t i = 0; i < rows.size(); ++i) {
-        visit(rows[i], i, stage, [&](const Site& site) { rows[i].present = site.reached & value(plan->condition, site).isTrue(); });
+        visit(rows[i], i, stage,
+              [&](const Site& site) { rows[i].present = site.reached & value(plan->condition, site).isTrue(); });
       }
       return rows;
     case Plan::Op::Project:
@@ -189,7 +200,8 @@ Rows Encoder::rowsOf(const PlanPtr& plan, Stage& stage) {
 
 Term Encoder::isCopied(const Table& table) {
   if (!copyable_.contains(table.id)) return truth(false);
-  return universe_.internal(fmt::format("copied {} {} {}", table.id, shape_.copies, shape_.spread), {.isBoolean = true});
+  return universe_.internal(fmt::format("copied {} {} {}", table.id, shape_.copies, shape_.spread),
+                            {.isBoolean = true});
 }
 
 // A relation always has a row, if only one that is never there, so that its layout is known.
@@ -201,7 +213,9 @@ Rows Encoder::scan(const Plan& plan, Stage& stage) {
     if (slot == 0) row.copies = ite(isCopied(table), number(shape_.copies), number(1));
     for (size_t i = 0; i < plan.columns.size(); ++i) {
       if (!universe_.footprint().usedColumns.contains(plan.columns[i])) continue;
-      row.cells.emplace_back(plan.columns[i], i == table.columns.size() ? Value::of(number(slot)) : cell(table, slot, static_cast<int>(i), stage.assumptions));
+      row.cells.emplace_back(plan.columns[i], i == table.columns.size()
+                                                  ? Value::of(number(slot))
+                                                  : cell(table, slot, static_cast<int>(i), stage.assumptions));
     }
   }
   return rows;
@@ -257,7 +271,8 @@ Value Encoder::subquery(const Expr& expr, const Site& site) {
   Values results;
   for (const Row& row : inner.rows) {
     const Environment environment{&row, site.environment, results.size()};
-    results.push_back(value(expr.args[0], {&environment, site.reached & row.present, site.assumptions, site.trace, site.shownOnly}));
+    results.push_back(
+        value(expr.args[0], {&environment, site.reached & row.present, site.assumptions, site.trace, site.shownOnly}));
   }
   if (expr.op == Expr::Op::Scalar) {
     site.assume(atMost(present, 1));

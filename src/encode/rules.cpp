@@ -21,16 +21,22 @@ ExprPtr ofSecondRow(const ExprPtr& expr) {
 
 ExprPtr notDistinct(const ExprPtr& key) {
   const auto isNull = [](const ExprPtr& value) { return call("is null", "(% IS NULL)", {value}, Type::boolean()); };
-  const ExprPtr equal = call("is true", "(% IS TRUE)", {binary("=", key, ofSecondRow(key), Type::boolean())}, Type::boolean());
+  const ExprPtr equal =
+      call("is true", "(% IS TRUE)", {binary("=", key, ofSecondRow(key), Type::boolean())}, Type::boolean());
   return logical(Expr::Op::Or, {equal, logical(Expr::Op::And, {isNull(key), isNull(ofSecondRow(key))})});
 }
 
 ExprPtr clashOf(const Uniqueness& rule, const Table& table, const BindContext& context) {
-  const auto column = [&](int position) { return columnRef(constraintColumn(table, position), table.columns[position].type); };
+  const auto column = [&](int position) {
+    return columnRef(constraintColumn(table, position), table.columns[position].type);
+  };
   Exprs all;
   for (size_t i = 0; i < rule.keys.size(); ++i) {
-    const ExprPtr key = rule.columns.empty() ? bindTableExpression(rule.keys[i], table, -1, context) : column(rule.columns[i]);
-    all.push_back(rule.nullsAgree ? notDistinct(key) : binary(rule.operators.empty() ? "=" : rule.operators[i], key, ofSecondRow(key), Type::boolean()));
+    const ExprPtr key =
+        rule.columns.empty() ? bindTableExpression(rule.keys[i], table, -1, context) : column(rule.columns[i]);
+    all.push_back(rule.nullsAgree ? notDistinct(key)
+                                  : binary(rule.operators.empty() ? "=" : rule.operators[i], key, ofSecondRow(key),
+                                           Type::boolean()));
   }
   if (!rule.predicate.empty()) {
     const ExprPtr predicate = bindTableExpression(rule.predicate, table, -1, context);
@@ -65,7 +71,8 @@ TableRules::TableRules(const Table& table, const BindContext& context) {
   }
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const std::string& sql = table.columns[i].generatedSql;
-    const BoundCheck result = sql.empty() ? BoundCheck{} : bound([&] { return bindTableExpression(sql, table, -1, context); });
+    const BoundCheck result =
+        sql.empty() ? BoundCheck{} : bound([&] { return bindTableExpression(sql, table, -1, context); });
     if (result.test) generated.emplace(i, result);
   }
 }

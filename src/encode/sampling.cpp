@@ -21,7 +21,8 @@ std::vector<Numbers> combinations(const std::vector<Numbers>& arguments) {
 
 Numbers Universe::samplesFor(const ExprPtr& expr) {
   const std::set<Origin> origins = footprint_.lineage.originsOf(expr);
-  Numbers samples = numericSamples(codec_, expr->type, mapped(origins, [&](Origin origin) -> const Hints* { return &hints(origin); }));
+  Numbers samples = numericSamples(codec_, expr->type,
+                                   mapped(origins, [&](Origin origin) -> const Hints* { return &hints(origin); }));
   // The ids that its class uses elsewhere, and values that read well.
   for (const Origin origin : origins) {
     if (typeOf(origin).kind != expr->type.kind) continue;
@@ -33,18 +34,21 @@ Numbers Universe::samplesFor(const ExprPtr& expr) {
 
 const Universe::Sampled& Universe::sample(const SampledFunction& function, const std::vector<Numbers>& arguments) {
   Strings casts;
-  for (const Type& type : function.argumentTypes) casts.push_back(fmt::format("CAST(a{} AS {})", casts.size(), type.sql));
+  for (const Type& type : function.argumentTypes)
+    casts.push_back(fmt::format("CAST(a{} AS {})", casts.size(), type.sql));
   const std::string sql = fillForm(function.form, casts);
   const auto [entry, added] = sampled_.try_emplace({sql, arguments});
   Sampled& sampled = entry->second;
   if (!added) return sampled;
 
   const std::vector<Numbers> rows = combinations(arguments);
-  const std::vector<std::optional<Datum>> results = oracle_.evaluate(sql, mapped(rows, [&](const Numbers& row) {
-    Tuple texts;
-    for (size_t i = 0; i < row.size(); ++i) texts.push_back(row[i] == nullCode() ? Datum() : codec_.decode(function.argumentTypes[i], row[i]));
-    return texts;
-  }));
+  const std::vector<std::optional<Datum>> results = oracle_.evaluate(
+      sql, mapped(rows, [&](const Numbers& row) {
+        Tuple texts;
+        for (size_t i = 0; i < row.size(); ++i)
+          texts.push_back(row[i] == nullCode() ? Datum() : codec_.decode(function.argumentTypes[i], row[i]));
+        return texts;
+      }));
   std::set<std::string> texts;
   for (size_t i = 0; i < rows.size(); ++i) {
     const Datum text = results[i].value_or(Datum());

@@ -11,16 +11,17 @@ struct Roles {
   std::set<Origin> tested;
   std::set<Origin> grouped;
   std::set<Origin> sorted;
-  std::set<Origin> counted;
+  std::set<Origin> ranked;
+  std::set<Origin> distinct;
 
   Roles(const std::vector<const Query*>& queries, const Lineage& lineage) {
     const auto onPlan = [&](const PlanPtr& plan) {
       for (const ExprPtr& key : plan->keys) grouped.merge(lineage.originsOf(key));
       for (const SortKey& key : plan->order) sorted.merge(lineage.originsOf(key.expr));
       for (const Aggregation& call : plan->aggregations) {
-        if (call.distinct) counted.merge(lineage.originsOf(call.args[0]));
+        if (call.distinct) distinct.merge(lineage.originsOf(call.args[0]));
         for (const ExprPtr& key : call.partition) grouped.merge(lineage.originsOf(key));
-        for (const SortKey& key : call.windowOrder) counted.merge(lineage.originsOf(key.expr));
+        for (const SortKey& key : call.windowOrder) ranked.merge(lineage.originsOf(key.expr));
       }
     };
     const auto onExpr = [&](const ExprPtr& expr) {
@@ -38,17 +39,21 @@ std::optional<std::vector<int>> columnsToVary(const TableUse& use, const Roles& 
   const auto cost = [&](int column) {
     const Origin origin{table, column};
     if (roles.equated.contains(origin) || (!spread && roles.grouped.contains(origin))) return kFixed;
-    const bool needsParents = std::ranges::any_of(use.foreignKeys, [&](const ForeignKey* key) { return contains(key->columns, column); });
+    const bool needsParents =
+        std::ranges::any_of(use.foreignKeys, [&](const ForeignKey* key) { return contains(key->columns, column); });
     return (roles.tested.contains(origin) ? 2 : 0) + (needsParents ? 1 : 0);
   };
   std::vector<int> varied;
   for (const int column : use.read) {
     const Origin origin{table, column};
-    const bool wanted = roles.counted.contains(origin) || (spread && (roles.sorted.contains(origin) || roles.grouped.contains(origin)));
+    const bool wanted = roles.ranked.contains(origin) || roles.distinct.contains(origin) ||
+                        (spread && (roles.sorted.contains(origin) || roles.grouped.contains(origin)));
     if (wanted && cost(column) < kFixed) varied.push_back(column);
   }
   for (const auto* rule : use.uniques) {
-    if (rule->columns.empty() || std::ranges::any_of(varied, [&](int column) { return rule->columns.contains(column); })) continue;
+    if (rule->columns.empty() ||
+        std::ranges::any_of(varied, [&](int column) { return rule->columns.contains(column); }))
+      continue;
     const int cheapest = std::ranges::min(rule->columns, {}, cost);
     if (cost(cheapest) == kFixed) return {};
     varied.push_back(cheapest);
@@ -69,19 +74,24 @@ std::map<int, int> slotCounts(const Footprint& footprint, const Shape& shape) {
   for (size_t round = 0; round < counts.size(); ++round) {
     for (const auto& [id, use] : footprint.tables) {
       for (const ForeignKey* key : use.foreignKeys) {
-        if (footprint.tables.at(key->parent).occurrences == 0) counts[key->parent] = std::max(counts[key->parent], counts[id]);
+        if (footprint.tables.at(key->parent).occurrences == 0)
+          counts[key->parent] = std::max(counts[key->parent], counts[id]);
       }
     }
   }
   return counts;
 }
 
-std::map<int, std::vector<int>> copyableTables(const std::vector<const Query*>& queries, const Footprint& footprint, bool spread) {
+std::map<int, std::vector<int>> copyableTables(const std::vector<const Query*>& queries, const Footprint& footprint,
+                                               bool spread) {
   const Roles roles(queries, footprint.lineage);
   std::map<int, std::vector<int>> tables;
   for (const auto& [id, use] : footprint.tables) {
-    const std::optional<std::vector<int>> varied = use.occurrences > 0 ? columnsToVary(use, roles, spread) : std::nullopt;
-    if (varied && (!spread || !varied->empty())) tables[id] = *varied;
+    const std::optional<std::vector<int>> varied =
+        use.occurrences > 0 ? columnsToVary(use, roles, spread) : std::nullopt;
+    // Copies of another table's row would add nothing to a count of distinct values.
+    const bool addsValues = roles.distinct.empty() || std::ranges::count(roles.distinct, id, &Origin::table) > 0;
+    if (varied && (spread ? !varied->empty() : addsValues)) tables[id] = *varied;
   }
   return tables;
 }

@@ -20,7 +20,8 @@ Term precedes(const Values& a, const Values& b, const std::vector<SortKey>& orde
   for (size_t i = order.size(); i-- > 0;) {
     const Term byNull = order[i].nullsFirst ? a[i].null & !b[i].null : b[i].null & !a[i].null;
     const Term byValue = order[i].descending ? less(b[i].value, a[i].value) : less(a[i].value, b[i].value);
-    result = smt::anyOf({byNull, smt::allOf({!a[i].null, !b[i].null, byValue}), result.isFalse() ? result : result & same(a[i], b[i])});
+    result = smt::anyOf(
+        {byNull, smt::allOf({!a[i].null, !b[i].null, byValue}), result.isFalse() ? result : result & same(a[i], b[i])});
   }
   return result;
 }
@@ -43,7 +44,8 @@ Rows Encoder::sort(const Plan& plan, Stage& stage) {
     for (size_t j = 0; j < rows.size(); ++j) {
       rivals.push_back(smt::allOf({before[j].present, same(groups[i], groups[j]), comesFirst(keys, j, i, plan.order)}));
       if (j > i) continue;
-      const Term tie = smt::allOf({rows[j].present, before[i].present, same(groups[i], groups[j]), same(keys[i], keys[j])});
+      const Term tie =
+          smt::allOf({rows[j].present, before[i].present, same(groups[i], groups[j]), same(keys[i], keys[j])});
       stage.assumptions.push_back(implies(tie, same(valuesOf(rows[i]), valuesOf(rows[j]))));
     }
     rows[i].present = rows[i].present & !anyOf(rivals);
@@ -71,13 +73,15 @@ void Encoder::cut(const Plan& plan, Rows& rows, const std::vector<Values>& keys,
     }
     const Term start = sum(ahead);
     const Term end = start + before[i].copies;
-    rows[i].present = smt::allOf({before[i].present, less(offset, end), limit.null | (less(start, offset + limit.value) & less(number(0), limit.value))});
+    rows[i].present = smt::allOf({before[i].present, less(offset, end),
+                                  limit.null | (less(start, offset + limit.value) & less(number(0), limit.value))});
     if (before[i].copies.isConstant()) continue;
     rows[i].copies = ite(limit.null, end, smaller(end, offset + limit.value)) - ite(less(start, offset), offset, start);
   }
   for (size_t i = 0; i < rows.size() && !plan.withTies; ++i) {
     for (size_t j = 0; j < i; ++j) {
-      const Term splitTie = smt::allOf({before[i].present, before[j].present, !equal(rows[i].present, rows[j].present), same(keys[i], keys[j])});
+      const Term splitTie = smt::allOf(
+          {before[i].present, before[j].present, !equal(rows[i].present, rows[j].present), same(keys[i], keys[j])});
       site.assume(implies(splitTie, same(valuesOf(rows[i]), valuesOf(rows[j]))));
     }
   }

@@ -5,8 +5,14 @@
 
 namespace rowcover {
 
-Universe::Universe(const std::vector<const Query*>& queries, const BindContext& context, PinnedParameters pinned, unsigned seed)
-    : schema_(context.schema), oracle_(context.oracle), codec_(oracle_), footprint_(queries, context), pinned_(std::move(pinned)), seed_(seed),
+Universe::Universe(const std::vector<const Query*>& queries, const BindContext& context, PinnedParameters pinned,
+                   unsigned seed)
+    : schema_(context.schema),
+      oracle_(context.oracle),
+      codec_(oracle_),
+      footprint_(queries, context),
+      pinned_(std::move(pinned)),
+      seed_(seed),
       hints_(footprint_.lineage, [this](Origin origin) { return typeOf(origin); }) {
   for (const Query* query : queries) {
     if (query->parameters.size() > parameters_.size()) parameters_ = query->parameters;
@@ -19,7 +25,9 @@ void Universe::collectHints(const std::vector<const Query*>& queries) {
   for (const auto& [index, value] : pinned_) {
     if (value) hints({Origin::kParameter, index}).constants.push_back(rowcover::constant(value, parameters_[index]));
   }
-  const auto noteAll = [&](const ExprPtr& expr) { walk(make(Plan{.condition = expr}), {}, [&](const ExprPtr& part) { hints_.note(part); }); };
+  const auto noteAll = [&](const ExprPtr& expr) {
+    walk(make(Plan{.condition = expr}), {}, [&](const ExprPtr& part) { hints_.note(part); });
+  };
   for (const auto& [id, use] : footprint_.tables) {
     for (const auto& check : use.rules.checks) noteAll(check.test);
     for (const auto* rule : use.uniques) noteAll(rule->clash);
@@ -28,11 +36,13 @@ void Universe::collectHints(const std::vector<const Query*>& queries) {
       noteAll(binary("=", column, formula.test, Type::boolean()));
     }
     for (const ForeignKey* key : use.foreignKeys) {
-      for (size_t i = 0; i < key->columns.size(); ++i) hints_.link({key->parent, key->parentColumns[i]}, {id, key->columns[i]});
+      for (size_t i = 0; i < key->columns.size(); ++i)
+        hints_.link({key->parent, key->parentColumns[i]}, {id, key->columns[i]});
     }
     for (const int position : use.live) {
       const Column& column = use.table->columns[position];
-      for (const std::string& value : column.allowed) hints({id, position}).constants.push_back(rowcover::constant(value, column.type));
+      for (const std::string& value : column.allowed)
+        hints({id, position}).constants.push_back(rowcover::constant(value, column.type));
     }
   }
   for (const auto& entry : footprint_.tables) chooseSeededRows(entry.second);
@@ -63,7 +73,8 @@ void Universe::chooseSeededRows(const TableUse& use) {
 }
 
 const Type& Universe::typeOf(Origin origin) const {
-  return origin.table == Origin::kParameter ? parameters_[origin.column] : schema_.tables[origin.table].columns[origin.column].type;
+  return origin.table == Origin::kParameter ? parameters_[origin.column]
+                                            : schema_.tables[origin.table].columns[origin.column].type;
 }
 
 Term Universe::declare(smt::Variable variable, Meaning meaning) {
@@ -96,7 +107,8 @@ Value Universe::cell(const Table& table, int slot, int column) {
   if (slot < 0) return constant(table.seeded[-1 - slot][column], table.columns[column].type);
   Value& value = cells_[{{table.id, column}, slot}];
   if (!value.value.exists()) {
-    value = declareValue({table.id, column}, slot, !table.columns[column].notNull, !footprint_.tables.at(table.id).read.contains(column));
+    value = declareValue({table.id, column}, slot, !table.columns[column].notNull,
+                         !footprint_.tables.at(table.id).read.contains(column));
   }
   return value;
 }
@@ -111,39 +123,49 @@ Value Universe::parameter(int index) {
 bool Universe::isSoleKey(Origin origin) const {
   if (origin.table == Origin::kParameter || !footprint_.tables.contains(origin.table)) return false;
   const TableUse& use = footprint_.tables.at(origin.table);
-  return std::ranges::any_of(use.uniques, [&](const auto* rule) { return rule->uniqueness->isPlainKey() && rule->uniqueness->columns == std::vector{origin.column}; }) &&
-         std::ranges::none_of(use.foreignKeys, [&](const ForeignKey* key) { return contains(key->columns, origin.column); });
+  return std::ranges::any_of(use.uniques,
+                             [&](const auto* rule) {
+                               return rule->uniqueness->isPlainKey() &&
+                                      rule->uniqueness->columns == std::vector{origin.column};
+                             }) &&
+         std::ranges::none_of(use.foreignKeys,
+                              [&](const ForeignKey* key) { return contains(key->columns, origin.column); });
 }
 
 /// The member whose name the class's values should suit: a key, else a column, else a parameter.
 Origin Universe::representative(Origin origin) {
   const auto rank = [&](Origin member) {
     const Type& type = typeOf(member);
-    return std::tuple(type.isArray() && !typeOf(origin).isArray(), !isSoleKey(member), member.table == Origin::kParameter, member);
+    return std::tuple(type.isArray() && !typeOf(origin).isArray(), !isSoleKey(member),
+                      member.table == Origin::kParameter, member);
   };
   return std::ranges::min(hints(origin).members, {}, rank);
 }
 
 bool Universe::hasFewValues(Origin origin) {
   const Type& type = typeOf(origin);
-  if (type.isPooled() || (origin.table != Origin::kParameter && !schema_.tables[origin.table].columns[origin.column].allowed.empty())) return true;
+  if (type.isPooled() ||
+      (origin.table != Origin::kParameter && !schema_.tables[origin.table].columns[origin.column].allowed.empty()))
+    return true;
   const Hints& around = hints(origin);
   return around.isPlain() && std::ranges::all_of(around.members, [&](Origin member) {
-    return typeOf(member).kind == type.kind && (type.kind == Kind::Integer || typeOf(member).sql == type.sql);
-  });
+           return typeOf(member).kind == type.kind && (type.kind == Kind::Integer || typeOf(member).sql == type.sql);
+         });
 }
 
 Numbers Universe::numericCandidates(Origin origin, const Purpose& purpose) {
   const Type& type = typeOf(origin);
   const Origin main = representative(origin);
   Numbers values;
-  for (int i = 0; i <= kMostSlots; ++i) values.push_back(codec_.encode(type, filler(schema_, type, purpose, i)).value_or(i));
+  for (int i = 0; i <= kMostSlots; ++i)
+    values.push_back(codec_.encode(type, filler(schema_, type, purpose, i)).value_or(i));
   if (type.kind != Kind::Integer || (!isSoleKey(main) && (values[0] != 1 || values[1] != 2))) return values;
   // Each class of ids has a decade of its own, so that a join on the wrong column finds nothing. A table that the
   // query inserts into keeps clear of its sequence.
   const bool meetsSequence = main.table != Origin::kParameter && footprint_.tables.at(main.table).isInserted &&
                              schema_.tables[main.table].columns[main.column].usesSequence;
-  const int first = meetsSequence ? 30'001 : firstIds_.emplace(classOf(origin), 10 * firstIds_.size() + 1).first->second;
+  const int first =
+      meetsSequence ? 30'001 : firstIds_.emplace(classOf(origin), 10 * firstIds_.size() + 1).first->second;
   for (int i = 0; i <= kMostSlots; ++i) values[i] = first + i;
   return values;
 }
@@ -161,7 +183,8 @@ const Numbers& Universe::candidates(Origin origin) {
     purpose.column = schema_.tables[main.table].columns[main.column].name;
     texts = schema_.tables[main.table].columns[main.column].examples;
   }
-  const Strings& allowed = origin.table == Origin::kParameter ? Strings() : schema_.tables[origin.table].columns[origin.column].allowed;
+  const Strings& allowed =
+      origin.table == Origin::kParameter ? Strings() : schema_.tables[origin.table].columns[origin.column].allowed;
   if (!allowed.empty()) texts = allowed;
   if (!texts.empty()) texts = oracle_.canonical(texts, type);
   if (allowed.empty() && type.isPooled()) {
@@ -169,15 +192,37 @@ const Numbers& Universe::candidates(Origin origin) {
     Type narrowest = type;
     for (const Origin member : hints(origin).members) {
       const Type& other = typeOf(member);
-      if (type.kind == Kind::Text && other.kind == Kind::Text && other.length > 0 && (narrowest.length <= 0 || other.length < narrowest.length)) narrowest.length = other.length;
+      if (type.kind == Kind::Text && other.kind == Kind::Text && other.length > 0 &&
+          (narrowest.length <= 0 || other.length < narrowest.length))
+        narrowest.length = other.length;
     }
-    for (int i = 0; i < kMostSlots && narrowest.length != type.length; ++i) addUnique(texts, filler(schema_, narrowest, purpose, i));
-    for (const std::string& text : pooledCandidates(schema_, oracle_, type, hints(origin), purpose, narrowest.length != type.length ? 0 : kMostSlots)) addUnique(texts, text);
+    for (int i = 0; i < kMostSlots && narrowest.length != type.length; ++i)
+      addUnique(texts, filler(schema_, narrowest, purpose, i));
+    for (const std::string& text : pooledCandidates(schema_, oracle_, type, hints(origin), purpose,
+                                                    narrowest.length != type.length ? 0 : kMostSlots))
+      addUnique(texts, text);
   }
   codec_.admit(type, texts);
   for (const std::string& text : texts) addUnique(codes, codec_.encode(type, text).value_or(0));
-  for (const Rational& value : allowed.empty() && !type.isPooled() ? numericCandidates(origin, purpose) : Numbers{}) addUnique(codes, value);
+  for (const Rational& value : allowed.empty() && !type.isPooled() ? numericCandidates(origin, purpose) : Numbers{})
+    addUnique(codes, value);
   return codes;
+}
+
+// A type without a scale has room between any two constants, so the steps must be finer than theirs.
+Rational Universe::stepFor(Origin origin) {
+  const Type& type = typeOf(origin);
+  Rational step = type.step();
+  if (!type.isDense()) return step;
+  const Rational finest = Rational::powerOfTen(type.isNumber() ? -12 : -6);
+  for (const ExprPtr& constant : hints(origin).constants) {
+    if (constant->type.family() != type.family()) continue;
+    const Rational value = this->constant(constant->value, constant->type).value->value;
+    const bool needsRoom = type.isNumber() && !value.isInteger();
+    while (step > finest && !(value / (step * (needsRoom ? 10 : 1))).isInteger())
+      step = step == Rational(1, 4) ? Rational(1, 100) : step / 10;
+  }
+  return step;
 }
 
 Value Universe::declareValue(Origin origin, int slot, bool nullable, bool prefersNull) {
@@ -185,19 +230,27 @@ Value Universe::declareValue(Origin origin, int slot, bool nullable, bool prefer
   Numbers preferences = type.kind == Kind::Boolean ? Numbers{1, 0} : candidates(origin);
   if (preferences.empty()) {
     if (nullable) return Value::nullLike(smt::number(0));
-    throw QueryError(fmt::format("no value of the type {} is known; give the column 'examples' under 'rules'", type.sql));
+    throw QueryError(
+        fmt::format("no value of the type {} is known; give the column 'examples' under 'rules'", type.sql));
   }
   const size_t own = (slot + size_t{seed_}) % std::min<size_t>(preferences.size(), kMostSlots);
-  std::rotate(preferences.begin(), preferences.begin() + static_cast<int>(own), preferences.begin() + static_cast<int>(own) + 1);
-  smt::Variable variable{.isBoolean = type.kind == Kind::Boolean, .step = type.step(), .low = -type.largest(), .high = type.largest(), .preferred = preferences[0]};
+  std::rotate(preferences.begin(), preferences.begin() + static_cast<int>(own),
+              preferences.begin() + static_cast<int>(own) + 1);
+  smt::Variable variable{.isBoolean = type.kind == Kind::Boolean,
+                         .step = stepFor(origin),
+                         .low = -type.largest(),
+                         .high = type.largest(),
+                         .preferred = preferences[0]};
   if (!variable.isBoolean && hasFewValues(origin)) {
     // Where only equality matters, a key may as well be the slot's number. That spares the solver every permutation.
-    const bool numbered = hints(origin).isPlain() && representative(origin) == origin && isSoleKey(origin) && preferences.size() >= kMostSlots;
+    const bool numbered = hints(origin).isPlain() && representative(origin) == origin && isSoleKey(origin) &&
+                          preferences.size() >= kMostSlots;
     variable.choices = numbered ? Numbers{preferences[0]} : preferences;
   }
   const Term value = declare(std::move(variable), {Meaning::Role::Value, origin, slot, type, std::move(preferences)});
   if (!nullable) return Value::of(value);
-  return {value, declare({.isBoolean = true, .preferred = prefersNull ? 1 : 0}, {Meaning::Role::Nullness, origin, slot, type})};
+  return {value, declare({.isBoolean = true, .preferred = prefersNull ? 1 : 0},
+                         {Meaning::Role::Nullness, origin, slot, type})};
 }
 
 }  // namespace rowcover

@@ -39,7 +39,8 @@ class Universe {
   /// Passed to a sampled function for a NULL argument.
   static Rational nullCode() { return -(Wide{1} << 70U); }
 
-  Universe(const std::vector<const Query*>& queries, const BindContext& context, PinnedParameters pinned = {}, unsigned seed = 0);
+  Universe(const std::vector<const Query*>& queries, const BindContext& context, PinnedParameters pinned = {},
+           unsigned seed = 0);
 
   const Schema& schema() const { return schema_; }
   Oracle& oracle() { return oracle_; }
@@ -84,6 +85,7 @@ class Universe {
   Origin representative(Origin origin);
   bool isSoleKey(Origin origin) const;
   bool hasFewValues(Origin origin);
+  Rational stepFor(Origin origin);
 
   smt::Arena arena_;
   const Schema& schema_;

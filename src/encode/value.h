@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "smt/term.h"
+#include "util/text.h"
 
 namespace rowcover {
 
@@ -19,15 +20,19 @@ struct Value {
 
   static Value of(Term value) { return {value, smt::truth(false)}; }
   static Value nullLike(Term sample) { return {sample->isBoolean ? smt::truth(false) : sample, smt::truth(true)}; }
-  Term isTrue() const { return value & !null; }
-  Term isFalse() const { return !(value | null); }
+  Term isTrue() const { return excludesNull(value) ? value : value & !null; }
+  Term isFalse() const { return excludesNull(!value) ? !value : !(value | null); }
+  /// An AND or an OR is NULL only if nothing has decided it.
+  bool excludesNull(Term outcome) const { return null->op == smt::Op::And && contains(null->args, !outcome); }
   bool operator==(const Value&) const = default;
 };
 using Values = std::vector<Value>;
 
 inline Value choose(Term condition, const Value& then, const Value& otherwise) {
   // The number beside a NULL is never read, so it needn't widen the set of values.
-  const Term value = then.null.isTrue() ? otherwise.value : otherwise.null.isTrue() ? then.value : ite(condition, then.value, otherwise.value);
+  const Term value = then.null.isTrue()        ? otherwise.value
+                     : otherwise.null.isTrue() ? then.value
+                                               : ite(condition, then.value, otherwise.value);
   return {value, ite(condition, then.null, otherwise.null)};
 }
 

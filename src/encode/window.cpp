@@ -9,7 +9,8 @@ using smt::truth;
 /// How the rows stand to one another under a window's PARTITION BY and ORDER BY.
 class Standing {
  public:
-  Standing(const Rows& rows, std::vector<Values> partitions, std::vector<Values> keys, const std::vector<SortKey>& order)
+  Standing(const Rows& rows, std::vector<Values> partitions, std::vector<Values> keys,
+           const std::vector<SortKey>& order)
       : rows_(rows), partitions_(std::move(partitions)), keys_(std::move(keys)), order_(order) {}
 
   /// Row `j` is there, in the partition of row `i`.
@@ -19,18 +20,25 @@ class Standing {
 
   Term count(size_t i, const std::function<Term(size_t)>& counts) const {
     Terms parts;
-    for (size_t j = 0; j < rows_.size(); ++j) parts.push_back(ite(beside(j, i) & counts(j), rows_[j].copies, number(0)));
+    for (size_t j = 0; j < rows_.size(); ++j)
+      parts.push_back(ite(beside(j, i) & counts(j), rows_[j].copies, number(0)));
     return sum(parts);
   }
-  Term rowNumber(size_t i) const { return number(1) + count(i, [&](size_t j) { return ahead(j, i) | (truth(j < i) & tied(j, i)); }); }
-  Term rank(size_t i) const { return number(1) + count(i, [&](size_t j) { return ahead(j, i); }); }
-  Term size(size_t i) const { return count(i, [](size_t) { return truth(true); }); }
+  Term rowNumber(size_t i) const {
+    return number(1) + count(i, [&](size_t j) { return ahead(j, i) | (truth(j < i) & tied(j, i)); });
+  }
+  Term rank(size_t i) const {
+    return number(1) + count(i, [&](size_t j) { return ahead(j, i); });
+  }
+  Term size(size_t i) const {
+    return count(i, [](size_t) { return truth(true); });
+  }
   Term denseRank(size_t i) const {
     return number(1) + count(i, [&](size_t j) {
-      Terms earlierPeers;
-      for (size_t k = 0; k < j; ++k) earlierPeers.push_back(beside(k, j) & tied(k, j));
-      return ahead(j, i) & !anyOf(earlierPeers);
-    });
+             Terms earlierPeers;
+             for (size_t k = 0; k < j; ++k) earlierPeers.push_back(beside(k, j) & tied(k, j));
+             return ahead(j, i) & !anyOf(earlierPeers);
+           });
   }
 
   Term inFrame(size_t j, size_t i, const Frame& frame, Term startOffset, Term endOffset) const {
@@ -41,11 +49,15 @@ class Standing {
     const auto within = [&](Frame::Edge edge, Term offset, bool isStart) {
       if (edge == Frame::Edge::Unbounded) return truth(true);
       if (edge == Frame::Edge::Current && frame.unit != Frame::Unit::Rows) return isStart ? !ahead(j, i) : !ahead(i, j);
-      const Term bound = edge == Frame::Edge::Current ? place(i) : place(i) + offset * (edge == Frame::Edge::Preceding ? -1 : 1);
+      const Term bound =
+          edge == Frame::Edge::Current ? place(i) : place(i) + offset * (edge == Frame::Edge::Preceding ? -1 : 1);
       return isStart ? atMost(bound, place(j)) : atMost(place(j), bound);
     };
-    const Term excluded = frame.exclusion.empty() ? truth(false) : frame.exclusion == "CURRENT ROW" ? truth(i == j) : tied(j, i) & truth(frame.exclusion == "GROUP" || i != j);
-    return smt::allOf({beside(j, i), within(frame.start, startOffset, true), within(frame.end, endOffset, false), !excluded});
+    const Term excluded = frame.exclusion.empty()            ? truth(false)
+                          : frame.exclusion == "CURRENT ROW" ? truth(i == j)
+                                                             : tied(j, i) & truth(frame.exclusion == "GROUP" || i != j);
+    return smt::allOf(
+        {beside(j, i), within(frame.start, startOffset, true), within(frame.end, endOffset, false), !excluded});
   }
 
  private:
@@ -83,7 +95,9 @@ Values Encoder::windowValues(const Aggregation& call, Rows& rows, Stage& stage) 
       members.push_back(member(call, site, rows[i]));
       const auto offset = [&](const ExprPtr& expr) {
         const bool untyped = expr && expr->type.isUnknown();
-        return !expr ? Term() : untyped ? number(Rational::parse(expr->value.value_or("")).value_or(0)) : value(expr, site).value;
+        return !expr     ? Term()
+               : untyped ? number(Rational::parse(expr->value.value_or("")).value_or(0))
+                         : value(expr, site).value;
       };
       startOffset = offset(call.frame.startOffset);
       endOffset = offset(call.frame.endOffset);
@@ -100,24 +114,34 @@ Values Encoder::windowValues(const Aggregation& call, Rows& rows, Stage& stage) 
     }
     const auto inFrame = [&](size_t j) { return standing.inFrame(j, i, call.frame, startOffset, endOffset); };
     const auto valueWhere = [&](Value otherwise, const std::function<Term(size_t)>& wanted) {
-      for (size_t j = 0; j < rows.size(); ++j) otherwise = choose(standing.beside(j, i) & wanted(j), members[j].args[0], otherwise);
+      for (size_t j = 0; j < rows.size(); ++j)
+        otherwise = choose(standing.beside(j, i) & wanted(j), members[j].args[0], otherwise);
       return otherwise;
     };
     if (isOneOf(name, {"row_number", "rank", "dense_rank"})) {
-      results.push_back(Value::of(name == "rank" ? standing.rank(i) : name == "dense_rank" ? standing.denseRank(i) : standing.rowNumber(i)));
+      results.push_back(Value::of(name == "rank"         ? standing.rank(i)
+                                  : name == "dense_rank" ? standing.denseRank(i)
+                                                         : standing.rowNumber(i)));
     } else if (name == "percent_rank" || name == "cume_dist") {
-      const Term part = name == "cume_dist" ? standing.count(i, [&](size_t j) { return !standing.ahead(i, j); }) : standing.rank(i) - number(1);
+      const Term part = name == "cume_dist" ? standing.count(i, [&](size_t j) { return !standing.ahead(i, j); })
+                                            : standing.rank(i) - number(1);
       results.push_back(Value::of(divide(part, standing.size(i) - number(name == "cume_dist" ? 0 : 1), site)));
     } else if (name == "ntile") {
-      const int buckets = args[0].value.isConstant() ? static_cast<int>(std::max<Wide>(args[0].value->value.numerator(), 1)) : 2;
+      const int buckets =
+          args[0].value.isConstant() ? static_cast<int>(std::max<Wide>(args[0].value->value.numerator(), 1)) : 2;
       site.assume(equal(args[0].value, number(buckets)));
-      results.push_back(Value::of(bucketOf(standing.rowNumber(i), standing.size(i), buckets, static_cast<int>(rows.size()))));
+      results.push_back(
+          Value::of(bucketOf(standing.rowNumber(i), standing.size(i), buckets, static_cast<int>(rows.size()))));
     } else if (name == "lag" || name == "lead") {
-      const Term target = standing.rowNumber(i) + (args.size() > 1 ? args[1].value : number(1)) * (name == "lag" ? -1 : 1);
-      results.push_back(valueWhere(args.size() > 2 ? args[2] : Value::nullLike(args[0].value), [&](size_t j) { return equal(standing.rowNumber(j), target); }));
+      const Term target =
+          standing.rowNumber(i) + (args.size() > 1 ? args[1].value : number(1)) * (name == "lag" ? -1 : 1);
+      results.push_back(valueWhere(args.size() > 2 ? args[2] : Value::nullLike(args[0].value),
+                                   [&](size_t j) { return equal(standing.rowNumber(j), target); }));
     } else if (name.ends_with("_value")) {
       results.push_back(valueWhere(Value::nullLike(args[0].value), [&](size_t j) {
-        const Term passed = standing.count(i, [&](size_t k) { return inFrame(k) & (name == "last_value" ? standing.ahead(j, k) : standing.ahead(k, j)); });
+        const Term passed = standing.count(i, [&](size_t k) {
+          return inFrame(k) & (name == "last_value" ? standing.ahead(j, k) : standing.ahead(k, j));
+        });
         return inFrame(j) & equal(passed + number(1), name == "nth_value" ? args[1].value : number(1));
       }));
     } else {

@@ -63,9 +63,11 @@ Outcome canonical(Outcome outcome) {
 }
 
 std::string describe(const Tuple& row) {
-  return "(" + joinMapped(row, ", ", [](const Datum& value) {
-           return value && Rational::parse(*value) ? *value : quoteNullable(value);
-         }) + ")";
+  return "(" +
+         joinMapped(
+             row, ", ",
+             [](const Datum& value) { return value && Rational::parse(*value) ? *value : quoteNullable(value); }) +
+         ")";
 }
 
 Strings differences(const Outcome& expected, const Outcome& actual) {

@@ -20,14 +20,14 @@ struct Column {
   std::string defaultSql;
   std::string generatedSql;
   bool looseEquality = false;  ///< Under its collation, different texts can be equal.
-  Strings allowed;  ///< From the workload: the only values to use.
+  Strings allowed;             ///< From the workload: the only values to use.
   Strings examples;
 };
 
 struct Check {
   std::string name;
   std::string sql;
-  int valueColumn = -1;  ///< For a domain's check, the column that VALUE means.
+  int valueColumn = -1;     ///< For a domain's check, the column that VALUE means.
   bool holdsAlways = true;  ///< False if a database could break it (NOT VALID, one partition's): no proof may use it.
 };
 
@@ -38,7 +38,7 @@ struct Uniqueness {
   Strings operators;  ///< What "agree" means for each key; empty for equality.
   std::string predicate;
   bool nullsAgree = false;
-  std::vector<int> columns;    ///< The keys, if all are plain columns.
+  std::vector<int> columns;     ///< The keys, if all are plain columns.
   std::vector<int> dependents;  ///< For a functional dependency: such rows may exist, but agree in these too.
   bool primary = false;
   bool holdsAlways = true;
@@ -79,7 +79,7 @@ struct Table {
   bool hasHeirs = false;  ///< Rows of inheriting tables show up in it, free of its keys.
   bool rowSecurity = false;
   std::vector<Policy> policies;
-  Tuples seeded;  ///< Rows that the schema itself inserts.
+  Tuples seeded;           ///< Rows that the schema itself inserts.
   size_t seededCount = 0;  ///< Of many, `seeded` has only those with the largest keys.
 
   bool isView() const { return !viewSql.empty(); }
@@ -97,7 +97,7 @@ struct Schema {
   std::set<std::string> setReturning;
   std::set<std::string> volatiles;   ///< Built-in functions such as random().
   std::set<std::string> changeable;  ///< Users' functions that are not declared IMMUTABLE.
-  std::string codeDigest;  ///< Changes with the server, and with any function, trigger, view, enum or grant.
+  std::string codeDigest;            ///< Changes with the server, and with any function, trigger, view, enum or grant.
 
   /// Looks along the search path if `schema` is empty. Null if there is no such table.
   const Table* find(const std::string& schema, const std::string& name) const;

@@ -26,6 +26,11 @@ struct Type {
   bool isNumber() const { return kind == Kind::Integer || kind == Kind::Decimal || kind == Kind::Float; }
   bool isInstant() const { return kind == Kind::Date || kind == Kind::Timestamp; }
   bool isPooled() const { return kind == Kind::Text || kind == Kind::Other; }
+  /// Its values lie closer together than `step()`.
+  bool isDense() const {
+    return kind == Kind::Float || kind == Kind::Timestamp || kind == Kind::Interval ||
+           (kind == Kind::Decimal && (length < 0 || scale > 6));
+  }
   Type element() const { return named(sql.substr(0, sql.size() - 2)); }
   Type unmodified() const { return named(name); }
 

@@ -22,53 +22,71 @@ bool isExactCall(const Expr& expr) {
     const Type& left = expr.args[0]->type;
     const Type& right = expr.args[1]->type;
     // Text sorts by a collation; floats round what they are compared with; a date's instant depends on the time zone.
-    const bool mixed = left.name != right.name && (left.kind == Kind::Float || right.kind == Kind::Float || left.isInstant() || left.name == "bpchar" || right.name == "bpchar");
+    const bool mixed = left.name != right.name && (left.kind == Kind::Float || right.kind == Kind::Float ||
+                                                   left.isInstant() || left.name == "bpchar" || right.name == "bpchar");
     return !mixed && (left.kind != Kind::Text || isOneOf(expr.name, {"=", "<>"})) && left.kind != Kind::Interval;
   }
   if (isOneOf(expr.name, {"+", "-", "abs"})) return std::ranges::all_of(expr.args, isInteger);
-  if (expr.name == "*") return std::ranges::all_of(expr.args, isInteger) && std::ranges::any_of(expr.args, [](const ExprPtr& arg) { return arg->op == Expr::Op::Constant; });
-  if (expr.name == "cast") return (isInteger(expr.args[0]) && expr.type.kind == Kind::Integer) || (expr.args[0]->type.name == "character varying" && expr.type.name == "text");
-  return expr.name.starts_with("is ") ? expr.args[0]->type.kind != Kind::Other || expr.args[0]->type.name != "record" : isOneOf(expr.name, {"coalesce", "nullif"});
+  if (expr.name == "*")
+    return std::ranges::all_of(expr.args, isInteger) &&
+           std::ranges::any_of(expr.args, [](const ExprPtr& arg) { return arg->op == Expr::Op::Constant; });
+  if (expr.name == "cast")
+    return (isInteger(expr.args[0]) && expr.type.kind == Kind::Integer) ||
+           (expr.args[0]->type.name == "character varying" && expr.type.name == "text");
+  return expr.name.starts_with("is ") ? expr.args[0]->type.kind != Kind::Other || expr.args[0]->type.name != "record"
+                                      : isOneOf(expr.name, {"coalesce", "nullif"});
 }
 
 }  // namespace
 
 bool Abstraction::trusts(const Expr& expr) const {
   constexpr size_t kLongestNumber = 13;
-  const bool isExactNumber = !expr.type.isNumber() || !expr.value || (expr.value->size() <= kLongestNumber && Rational::parse(*expr.value));
+  const bool isExactNumber =
+      !expr.type.isNumber() || !expr.value || (expr.value->size() <= kLongestNumber && Rational::parse(*expr.value));
   if (expr.op == Expr::Op::Constant) return isExactNumber;
   if (expr.op != Expr::Op::Call) return false;
   if (!expr.known) return isExactCall(expr);
   // A function might read the clock, a setting or a table.
   const bool isOperator = isOneOf(expr.name, {"cast", "+", "-", "*", "/", "||"});
-  return isExactNumber && isOperator && std::ranges::all_of(expr.args, [&](const ExprPtr& arg) { return trusts(*arg); });
+  return isExactNumber && isOperator &&
+         std::ranges::all_of(expr.args, [&](const ExprPtr& arg) { return trusts(*arg); });
 }
 
 Value Abstraction::free(const std::string& name, const Type& type, bool nullable) {
   smt::Variable variable{.isBoolean = type.kind == Kind::Boolean, .step = type.kind == Kind::Integer ? 1 : 0};
   if (const auto labels = universe_.schema().enums.find(type.name); labels != universe_.schema().enums.end()) {
     universe_.codec().admit(type, labels->second);
-    variable.choices = mapped(labels->second, [&](const std::string& label) { return universe_.constant(label, type).value->value; });
+    variable.choices =
+        mapped(labels->second, [&](const std::string& label) { return universe_.constant(label, type).value->value; });
   }
-  return {universe_.internal(fmt::format("free {} {}", name, type.name), variable), nullable ? universe_.internal("null " + name, {.isBoolean = true}) : truth(false)};
+  return {universe_.internal(fmt::format("free {} {}", name, type.name), variable),
+          nullable ? universe_.internal("null " + name, {.isBoolean = true}) : truth(false)};
 }
 
 Value Abstraction::parameter(const Expr& expr) { return free(fmt::format("${}", expr.id), expr.type); }
 Value Abstraction::unboundColumn(const Expr& expr) { return free(fmt::format("outer {}", expr.id), expr.type); }
-Value Abstraction::subquery(const Expr& expr, const Site& /*site*/) { return fresh(expr.type, expr.op != Expr::Op::Exists); }
+Value Abstraction::subquery(const Expr& expr, const Site& /*site*/) {
+  return fresh(expr.type, expr.op != Expr::Op::Exists);
+}
 
 Value Abstraction::opaque(const Expr& expr, const Site& site) {
   if (expr.op == Expr::Op::Now) return free("now", expr.type, false);
   const Values args = values(expr.args, site);
   if (expr.isVolatile || universe_.schema().changeable.contains(expr.name)) return fresh(expr.type);
-  const std::string name = join(expr.form, "") + expr.value.value_or("") + joinMapped(args, ",", [](const Value& arg) { return fmt::format("{}/{}", arg.value->id, arg.null->id); });
+  const std::string name = join(expr.form, "") + expr.value.value_or("") + joinMapped(args, ",", [](const Value& arg) {
+                             return fmt::format("{}/{}", arg.value->id, arg.null->id);
+                           });
   Value result = free(name, expr.type, !expr.known || expr.nullable);
-  // These built-in operators and functions are NULL exactly if an argument is.
-  const bool plain = std::ranges::none_of(expr.args, [](const ExprPtr& arg) { return arg->type.name == "record" || arg->type.isArray(); });
+  // These built-in operators, casts and functions are NULL exactly if an argument is.
+  const bool plain = std::ranges::none_of(
+      expr.args, [](const ExprPtr& arg) { return arg->type.name == "record" || arg->type.isArray(); });
   const bool strict = isComparison(expr) || mentions(expr.name, "~") ||
-                      isOneOf(expr.name, {"+", "-", "*", "/", "%", "lower", "upper", "length", "char_length", "abs", "round", "date_trunc", "@>", "<@", "?", "<<", ">>"});
+                      (expr.name == "cast" && expr.args[0]->type.kind != Kind::Other) ||
+                      isOneOf(expr.name, {"+", "-", "*", "/", "%", "lower", "upper", "length", "char_length", "abs",
+                                          "round", "date_trunc", "@>", "<@", "?", "<<", ">>"});
   if (strict && plain) result.null = smt::anyOf(mapped(args, [](const Value& arg) { return arg.null; }));
-  if (isComparison(expr) && expr.args[0]->type.kind == Kind::Text && expr.args[0]->type.name == expr.args[1]->type.name) {
+  if (isComparison(expr) && expr.args[0]->type.kind == Kind::Text &&
+      expr.args[0]->type.name == expr.args[1]->type.name) {
     result.value = ite(equal(args[0].value, args[1].value), truth(expr.name.ends_with('=')), result.value);
   }
   return result;
@@ -89,7 +107,8 @@ Term Abstraction::hit(int mark) const {
 }
 
 void Abstraction::addCondition(const ExprPtr& condition, const Row& row, std::vector<Fact>& facts) {
-  if (condition->op != Expr::Op::And) return facts.push_back({implies(exists_, evaluate(condition, row).isTrue()), condition->text});
+  if (condition->op != Expr::Op::And)
+    return facts.push_back({implies(exists_, evaluate(condition, row).isTrue()), condition->text});
   for (const ExprPtr& part : condition->args) addCondition(part, row, facts);
 }
 
@@ -104,21 +123,26 @@ size_t Abstraction::tableRow(const Table& table, Term exists, int depth, std::ve
     if (column.notNull) facts.push_back({!cell.null, fmt::format("{}.{} is NOT NULL", table.name, column.name)});
     if (column.type.kind != Kind::Integer) continue;
     const Rational largest = column.type.largest();
-    facts.push_back({atMost(number(-largest - 1), cell.value) & atMost(cell.value, number(largest)), fmt::format("{}.{} is of type {}", table.name, column.name, column.type.name)});
+    facts.push_back({atMost(number(-largest - 1), cell.value) & atMost(cell.value, number(largest)),
+                     fmt::format("{}.{} is of type {}", table.name, column.name, column.type.name)});
   }
   for (const auto& [position, formula] : use.rules.generated) {
     if (!own.cells.contains(position)) continue;
-    facts.push_back({implies(exists, equal(own.cells[position].null, evaluate(formula.test, row).null)), table.columns[position].name + " is generated"});
+    facts.push_back({implies(exists, equal(own.cells[position].null, evaluate(formula.test, row).null)),
+                     table.columns[position].name + " is generated"});
   }
   for (const auto& check : use.rules.checks) {
-    if (check.check->holdsAlways && !check.test->readsClock) facts.push_back({implies(exists, !evaluate(check.test, row).isFalse()), check.check->name + ": " + abbreviate(check.check->sql, 80)});
+    if (check.check->holdsAlways && !check.test->readsClock)
+      facts.push_back({implies(exists, !evaluate(check.test, row).isFalse()),
+                       check.check->name + ": " + abbreviate(check.check->sql, 80)});
   }
   for (const ForeignKey* key : depth == 0 && !table.hasHeirs ? use.foreignKeys : std::vector<const ForeignKey*>{}) {
     if (!key->holdsAlways) continue;
     const Term points = exists & smt::allOf(mapped(key->columns, [&](int column) { return !own.cells[column].null; }));
     const size_t parent = tableRow(universe_.schema().tables[key->parent], points, depth + 1, facts);
     const Values target = mapped(key->parentColumns, [&](int column) { return tableRows_[parent].cells[column]; });
-    facts.push_back({implies(points, same(mapped(key->columns, [&](int column) { return own.cells[column]; }), target)), "the foreign key " + key->name});
+    facts.push_back({implies(points, same(mapped(key->columns, [&](int column) { return own.cells[column]; }), target)),
+                     "the foreign key " + key->name});
   }
   tableRows_.push_back(std::move(own));
   return tableRows_.size() - 1;
@@ -131,11 +155,14 @@ std::vector<Fact> Abstraction::keyFacts() {
       TableRow& a = tableRows_[i];
       TableRow& b = tableRows_[j];
       if (a.table != b.table || a.table->hasHeirs) continue;
-      const Term sameRow = smt::allOf(mapped(a.cells, [&](const auto& cell) { return same(cell.second, b.cells[cell.first]); }));
+      const Term sameRow =
+          smt::allOf(mapped(a.cells, [&](const auto& cell) { return same(cell.second, b.cells[cell.first]); }));
       for (const auto* rule : universe_.footprint().tables.at(a.table->id).uniques) {
         if (!rule->uniqueness->isPlainKey() || !rule->uniqueness->holdsAlways) continue;
-        const Terms agree = mapped(rule->columns, [&](int column) { return same(a.cells[column], b.cells[column]) & !a.cells[column].null; });
-        facts.push_back({implies(smt::allOf({a.exists, b.exists, allOf(agree)}), sameRow), "the key " + rule->uniqueness->name});
+        const Terms agree = mapped(
+            rule->columns, [&](int column) { return same(a.cells[column], b.cells[column]) & !a.cells[column].null; });
+        facts.push_back(
+            {implies(smt::allOf({a.exists, b.exists, allOf(agree)}), sameRow), "the key " + rule->uniqueness->name});
       }
     }
   }
@@ -172,12 +199,17 @@ Row Abstraction::groupRow(const Plan& plan, std::vector<Fact>& facts) {
   const bool hasMember = !plan.keys.empty() && plan.groupingSets.empty();
   const Row member = hasMember ? rowOf(plan.inputs[0], facts) : Row{};
   Row row;
-  for (const ExprPtr& key : plan.keys) row.cells.emplace_back(key->id, hasMember ? evaluate(key, member) : fresh(key->type));
+  for (const ExprPtr& key : plan.keys)
+    row.cells.emplace_back(key->id, hasMember ? evaluate(key, member) : fresh(key->type));
   for (const Aggregation& call : plan.aggregations) {
     const Value result = row.cells.emplace_back(call.column, fresh(call.type, call.name != "count")).second;
-    const Term counts = hasMember && !call.filter ? (call.args.empty() ? truth(true) : !evaluate(call.args[0], member).null) & exists_ : truth(false);
-    if (call.name == "count") facts.push_back({atMost(asNumber(counts), result.value), call.text + " counts its group's rows"});
-    if (isOneOf(call.name, {"sum", "avg", "min", "max"})) facts.push_back({implies(counts, !result.null), call.text + " has a value to work on"});
+    const Term counts = hasMember && !call.filter
+                            ? (call.args.empty() ? truth(true) : !evaluate(call.args[0], member).null) & exists_
+                            : truth(false);
+    if (call.name == "count")
+      facts.push_back({atMost(asNumber(counts), result.value), call.text + " counts its group's rows"});
+    if (isOneOf(call.name, {"sum", "avg", "min", "max"}))
+      facts.push_back({implies(counts, !result.null), call.text + " has a value to work on"});
   }
   return row;
 }
@@ -211,7 +243,8 @@ Row Abstraction::rowOf(const PlanPtr& plan, std::vector<Fact>& facts) {
       const Row input = rowOf(plan->inputs[0], facts);
       Row row = plan->op == Plan::Op::Project && !plan->keepsInput ? Row{} : input;
       if (plan->condition) addCondition(plan->condition, input, facts);
-      for (const Definition& definition : plan->definitions) row.cells.emplace_back(definition.column, evaluate(definition.expr, input));
+      for (const Definition& definition : plan->definitions)
+        row.cells.emplace_back(definition.column, evaluate(definition.expr, input));
       for (const Aggregation& call : plan->aggregations) {
         const bool ranks = isOneOf(call.name, {"row_number", "rank", "dense_rank"});
         const Value result = row.cells.emplace_back(call.column, fresh(call.type, !ranks)).second;
@@ -236,7 +269,8 @@ void Abstraction::assumeUnmatched(const Plan& join, std::vector<Fact>& facts) {
   const Plan& right = *join.inputs[1];
   for (size_t i = 0; right.op == Plan::Op::Scan && !right.only && i < tableRows_.size(); ++i) {
     if (tableRows_[i].table != right.table) continue;
-    facts.push_back({implies(tableRows_[i].exists, !evaluate(join.condition, sideBySide(left, scanRow(right, i))).isTrue()), ""});
+    facts.push_back(
+        {implies(tableRows_[i].exists, !evaluate(join.condition, sideBySide(left, scanRow(right, i))).isTrue()), ""});
   }
 }
 

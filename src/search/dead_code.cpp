@@ -19,7 +19,9 @@ struct Layout {
   bool isUsable = true;
 
   Layout(const Query& query, int leaf) {
-    const auto markInner = [&](const PlanPtr& root) { walk(root, [&](const PlanPtr& inner) { onlyLookedAt.insert(inner); }); };
+    const auto markInner = [&](const PlanPtr& root) {
+      walk(root, [&](const PlanPtr& inner) { onlyLookedAt.insert(inner); });
+    };
     const auto onPlan = [&](const PlanPtr& plan) {
       for (const PlanPtr& input : plan->inputs) users[input].push_back(plan);
       if (plan->op == Plan::Op::Except) markInner(plan->inputs[1]);
@@ -27,7 +29,8 @@ struct Layout {
         return anyPart(expr, [&](const Expr& part) { return isLeaf(part, leaf); });
       });
       if (hasLeaf || contains(plan->leaves, leaf)) homes.push_back(plan);
-      for (size_t i = 0; plan->op == Plan::Op::Scan && i < plan->table->columns.size(); ++i) isUsable = isUsable && !plan->table->columns[i].looseEquality;
+      for (size_t i = 0; plan->op == Plan::Op::Scan && i < plan->table->columns.size(); ++i)
+        isUsable = isUsable && !plan->table->columns[i].looseEquality;
     };
     walk(query.root, onPlan, [&](const ExprPtr& expr) {
       if (expr->plan) markInner(expr->plan);
@@ -38,8 +41,9 @@ struct Layout {
   PlanPtr top(const PlanPtr& plan) {
     if (users[plan].size() != 1) return plan;
     const PlanPtr& user = users[plan][0];
-    const bool passes = user->op == Plan::Op::Filter || (user->op == Plan::Op::Project && !user->keepsInput) ||
-                        (user->op == Plan::Op::Join && !user->keepsRight() && (!user->keepsLeft() || user->inputs[0] == plan));
+    const bool passes =
+        user->op == Plan::Op::Filter || (user->op == Plan::Op::Project && !user->keepsInput) ||
+        (user->op == Plan::Op::Join && !user->keepsRight() && (!user->keepsLeft() || user->inputs[0] == plan));
     return passes ? top(user) : plan;
   }
 };
@@ -83,7 +87,9 @@ class Prover {
   }
 
   std::string explanation() const {
-    return clashes.empty() ? "it contradicts itself" : "it clashes with " + joinMapped(clashes, ", ", [](const std::string& text) { return "[" + text + "]"; });
+    return clashes.empty() ? "the expression that it stands in rules that out"
+                           : "it clashes with " +
+                                 joinMapped(clashes, ", ", [](const std::string& text) { return "[" + text + "]"; });
   }
 
   Strings clashes;
@@ -97,7 +103,8 @@ class Prover {
 PlanPtr flipped(const PlanPtr& plan, int mark, bool to) {
   return rewrite(plan, {}, [&](const ExprPtr& expr) -> ExprPtr {
     if (!isLeaf(*expr, leafOf(mark))) return nullptr;
-    return make(Expr{.op = Expr::Op::Case, .type = Type::boolean(), .args = {expr, booleanConstant(to), booleanConstant(to)}});
+    return make(
+        Expr{.op = Expr::Op::Case, .type = Type::boolean(), .args = {expr, booleanConstant(to), booleanConstant(to)}});
   });
 }
 
@@ -109,6 +116,11 @@ bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
     const size_t side = position - home->leaves.begin();
     if (home->op != Plan::Op::Join) return !prover.admits(home->inputs[side], -1);
     if (outcomeOf(mark) == Truth::True) return !prover.admits(make(inner), -1);
+    // A WHERE above may throw every padded row out again.
+    Plan unmatched = *home;
+    unmatched.condition = booleanConstant(false);
+    const auto padded = [&](const PlanPtr& plan) { return plan == home ? make(unmatched) : nullptr; };
+    if (!layout.onlyLookedAt.contains(home) && !prover.admits(rewrite(layout.top(home), padded, {}), -1)) return true;
     if (side == 1) std::swap(inner.inputs[0], inner.inputs[1]);
     return prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
       abstraction.assumeUnmatched(inner, facts);
@@ -120,7 +132,8 @@ bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
     return abstraction.hit(mark);
   });
   const bool filters = home->op == Plan::Op::Filter || home->op == Plan::Op::Join;
-  if (neverOccurs || layout.onlyLookedAt.contains(home) || (!filters && home->op != Plan::Op::Project)) return neverOccurs;
+  if (neverOccurs || layout.onlyLookedAt.contains(home) || (!filters && home->op != Plan::Op::Project))
+    return neverOccurs;
   const PlanPtr top = home->join == Plan::JoinType::Inner ? layout.top(home) : make(inner);
   if (prover.admits(top, mark)) return false;
   return std::ranges::none_of(std::vector{true, false}, [&](bool to) {
@@ -133,14 +146,17 @@ bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
 std::optional<std::string> proveUnreachable(const Query& query, int mark, Universe& universe, smt::Engine& engine) {
   Layout layout(query, leafOf(mark));
   Prover prover(universe, engine);
-  if (!layout.isUsable || !std::ranges::all_of(layout.homes, [&](const PlanPtr& home) { return isDeadAt(home, mark, layout, prover); })) return {};
+  if (!layout.isUsable ||
+      !std::ranges::all_of(layout.homes, [&](const PlanPtr& home) { return isDeadAt(home, mark, layout, prover); }))
+    return {};
   std::erase(prover.clashes, query.leaves[leafOf(mark)].text);
   return prover.explanation();
 }
 
 std::optional<std::string> proveEmpty(const Query& query, Universe& universe, smt::Engine& engine) {
   Prover prover(universe, engine);
-  return Layout(query, -2).isUsable && !prover.admits(query.root, -1) ? std::optional(prover.explanation()) : std::nullopt;
+  return Layout(query, -2).isUsable && !prover.admits(query.root, -1) ? std::optional(prover.explanation())
+                                                                      : std::nullopt;
 }
 
 }  // namespace rowcover

@@ -12,10 +12,12 @@ using smt::Answer;
 
 class DifferenceSearch {
  public:
-  DifferenceSearch(const Query& left, const Query& right, const PinnedParameters& pinned, const Services& services, const SearchSettings& settings)
+  DifferenceSearch(const Query& left, const Query& right, const PinnedParameters& pinned, const Services& services,
+                   const SearchSettings& settings)
       : settings_(settings), bench_({&left, &right}, services.context, pinned, settings) {
     for (const Query* query : bench_.queries()) {
-      referees_.push_back(std::make_unique<Referee>(*query, services.context.schema, services.context.oracle.database(), services.grounder, services.context.role));
+      referees_.push_back(std::make_unique<Referee>(*query, services.context.schema, services.context.oracle.database(),
+                                                    services.grounder, services.context.role));
     }
   }
 
@@ -27,14 +29,16 @@ class DifferenceSearch {
       bool exact = true;
       for (int level = 1; level <= rows && !solution_.capped; ++level) {
         const Shape shape{.rowsPerTable = level, .widestJoin = solution_.fixtures.empty() ? kWidest : 32};
-        exact = enumerate(shape, SIZE_MAX) == Answer::No && !bench_.rung(shape, true).encoder.isApproximate() && exact && refuted_ == 0;
+        exact = enumerate(shape, SIZE_MAX) == Answer::No && !bench_.rung(shape, true).encoder.isApproximate() &&
+                exact && refuted_ == 0;
         if (exact) solution_.rowBound = level;
       }
       // Larger databases only for thresholds, and only to find a first difference.
       for (Shape shape : thresholdShapes(bench_.queries(), bench_.universe().footprint())) {
         shape.widestJoin = kWidest;
         if (solution_.fixtures.empty()) enumerate(shape, 1);
-        if (solution_.fixtures.empty() && shape.copies + 2 <= Universe::kMostSlots) enumerate({.extraRows = shape.copies + 1}, 1);
+        if (solution_.fixtures.empty() && shape.copies + 2 <= Universe::kMostSlots)
+          enumerate({.extraRows = shape.copies + 1}, 1);
       }
     } catch (const std::overflow_error& error) {
       solution_.notes.push_back(std::string("the search stopped early: ") + error.what());
@@ -58,7 +62,8 @@ class DifferenceSearch {
     for (const Query* query : bench_.queries()) {
       const std::map<int, Term> marks = sides.emplace_back(encoder.answers(query->root, query->outputs, true)).marks();
       for (const Branch& branch : branchesOf(*query)) {
-        if (branch.outcome == Truth::True) result.traits.push_back(marks.contains(branch.mark) ? marks.at(branch.mark) : smt::truth(false));
+        if (branch.outcome == Truth::True)
+          result.traits.push_back(marks.contains(branch.mark) ? marks.at(branch.mark) : smt::truth(false));
       }
     }
     append(result.traits, Terms{hasRowThatOtherLacks(sides[0], sides[1]), hasRowThatOtherLacks(sides[1], sides[0])});
@@ -110,15 +115,23 @@ class DifferenceSearch {
       const Tuples left = sorted(withNullsIn(verdicts[0].outcome.rows, unstable));
       const Tuples right = sorted(withNullsIn(verdicts[1].outcome.rows, unstable));
       if (left == right && verdicts[0].outcome.changes == verdicts[1].outcome.changes) continue;
-      keep(candidate, way, verdicts, fmt::format("the first query has {} that the second lacks, and the second {}", counted(minus(left, right).size(), "row"), minus(right, left).size()));
+      keep(candidate, way, verdicts,
+           fmt::format("the first query has {} that the second lacks, and the second {}",
+                       counted(minus(left, right).size(), "row"), minus(right, left).size()));
       return true;
     }
     return false;
   }
 
-  void keep(Candidate& candidate, const std::vector<bool>& way, const std::vector<Verdict>& verdicts, const std::string& purpose) {
-    Fixture fixture{.goal = Goal::Counterexample, .purposes = {purpose}, .script = verdicts[0].ground.script, .rowCount = verdicts[0].ground.rowCount,
-                    .parameters = candidate.instance.parameterValues(), .expected = verdicts[0].outcome, .otherResult = verdicts[1].outcome};
+  void keep(Candidate& candidate, const std::vector<bool>& way, const std::vector<Verdict>& verdicts,
+            const std::string& purpose) {
+    Fixture fixture{.goal = Goal::Counterexample,
+                    .purposes = {purpose},
+                    .script = verdicts[0].ground.script,
+                    .rowCount = verdicts[0].ground.rowCount,
+                    .parameters = candidate.instance.parameterValues(),
+                    .expected = verdicts[0].outcome,
+                    .otherResult = verdicts[1].outcome};
     if (settings_.generalizes) {
       Encoder encoder = bench_.encoderFor(candidate, true);
       const Encoded own = encode(encoder);
@@ -141,7 +154,8 @@ class DifferenceSearch {
 
 }  // namespace
 
-Solution searchDifferences(const Query& left, const Query& right, const PinnedParameters& pinned, const Services& services, const SearchSettings& settings) {
+Solution searchDifferences(const Query& left, const Query& right, const PinnedParameters& pinned,
+                           const Services& services, const SearchSettings& settings) {
   return DifferenceSearch(left, right, pinned, services, settings).run();
 }
 

@@ -6,11 +6,16 @@
 
 namespace rowcover {
 
-DrcBench::DrcBench(const drc::Query& query, const std::string& resultSql, const Services& services, const SearchSettings& settings)
-    : query_(query), services_(services), settings_(settings), program_(compile(query)),
+DrcBench::DrcBench(const drc::Query& query, const std::string& resultSql, const Services& services,
+                   const SearchSettings& settings)
+    : query_(query),
+      services_(services),
+      settings_(settings),
+      program_(compile(query)),
       resultSql_(resultSql.empty() ? toSql(query, services.context.schema) : resultSql),
       coverage_(bindQuery(coverageSql(query, services.context.schema), services.context)),
-      workbench_({&coverage_}, services.context, {}, settings), statements_(services.context.oracle.database()) {
+      workbench_({&coverage_}, services.context, {}, settings),
+      statements_(services.context.oracle.database()) {
   solution_.notes = query.warnings;
 }
 
@@ -37,11 +42,14 @@ bool DrcBench::offer(Candidate candidate, size_t size) {
   if (known != found_.end() && known->second.size <= size) return true;
 
   fixture.expected.rows = sorted(fixture.expected.rows);
-  fixture.purposes = {"the query has an answer, and these leaves are covered: " + joinMapped(fixture.covers, ", ", [](int leaf) { return std::to_string(leaf); })};
+  fixture.purposes = {"the query has an answer, and these leaves are covered: " +
+                      joinMapped(fixture.covers, ", ", [](int leaf) { return std::to_string(leaf); })};
   if (settings_.generalizes) {
     Encoder encoder = workbench_.encoderFor(candidate, true);
     const DrcEncoding own = encode(encoder);
-    candidate.instance = generalize(encoder, candidate, own.satisfied & smt::allOf(mapped(fixture.covers, [&](int leaf) { return own.covered[leaf - 1]; })));
+    candidate.instance =
+        generalize(encoder, candidate,
+                   own.satisfied & smt::allOf(mapped(fixture.covers, [&](int leaf) { return own.covered[leaf - 1]; })));
   }
   fixture.instance = std::make_shared<CInstance>(std::move(candidate.instance));
   if (found_.empty()) solution_.secondsToFirst = stopwatch_.seconds();
@@ -63,12 +71,14 @@ Solution DrcBench::finish(bool complete, int rowBound) {
   for (Branch& branch : solution_.branches) {
     if (isCovered(branch.id)) {
       branch.state = BranchState::Covered;
-    } else if (complete && !mentions(coverage_.sql, " LIKE ")) {
+    } else if (complete && !solution_.sampled) {
       branch.state = BranchState::Bounded;
       branch.reason = fmt::format("no database with up to {} a table covers it", counted(rowBound, "row"));
     } else {
-      branch.reason = complete ? fmt::format("no database of sampled texts with up to {} a table covers it", counted(rowBound, "row"))
-                      : solution_.timedOut ? "the time ran out" : "the search ended before it was covered";
+      branch.reason = complete ? fmt::format("no database of sampled values with up to {} a table covers it",
+                                             counted(rowBound, "row"))
+                      : solution_.timedOut ? "the time ran out"
+                                           : "the search ended before it was covered";
     }
   }
   return std::move(solution_);
@@ -92,7 +102,8 @@ Solution searchDrc(const drc::Query& query, const Services& services, const Sear
     Finding finding = workbench.find(rung, goal, options);
     if (!finding.candidate) return finding.answer;
     Candidate& candidate = *finding.candidate;
-    rung.require(smt::anyOf(mapped(encoding.covered, [&](Term leaf) { return candidate.model.holds(leaf) ? !leaf : leaf; })));
+    rung.require(
+        smt::anyOf(mapped(encoding.covered, [&](Term leaf) { return candidate.model.holds(leaf) ? !leaf : leaf; })));
     const size_t size = candidate.instance.rows.size();
     const size_t before = bench.count();
     options.fewestRows = static_cast<int>(size);

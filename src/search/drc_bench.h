@@ -19,7 +19,8 @@ struct DrcEncoding {
 class DrcBench {
  public:
   /// The expected results are those of `resultSql`, or else of the query's own translation.
-  DrcBench(const drc::Query& query, const std::string& resultSql, const Services& services, const SearchSettings& settings);
+  DrcBench(const drc::Query& query, const std::string& resultSql, const Services& services,
+           const SearchSettings& settings);
 
   Workbench& workbench() { return workbench_; }
   const SearchSettings& settings() const { return settings_; }

@@ -8,15 +8,21 @@ using drc::Step;
 class StepEncoder {
  public:
   StepEncoder(DrcBench& bench, const drc::Query& query, Encoder& encoder)
-      : bench_(bench), query_(query), encoder_(encoder), universe_(encoder.universe()), bound_(query.variables.size()) {}
+      : bench_(bench),
+        query_(query),
+        encoder_(encoder),
+        universe_(encoder.universe()),
+        bound_(query.variables.size()) {}
 
   DrcEncoding encode(const drc::Program& program) {
     Terms answers;
     std::vector<Terms> covers(program.covers.size());
     const std::function<void(size_t, Term)> enumerate = [&](size_t source, Term guard) {
-      if (source < program.sources.size()) return bind(program.sources[source], [&](Term own) { enumerate(source + 1, guard & own); });
+      if (source < program.sources.size())
+        return bind(program.sources[source], [&](Term own) { enumerate(source + 1, guard & own); });
       answers.push_back(guard & holds(program.isAnswer));
-      for (size_t leaf = 0; leaf < covers.size(); ++leaf) covers[leaf].push_back(answers.back() & holds(program.covers[leaf]));
+      for (size_t leaf = 0; leaf < covers.size(); ++leaf)
+        covers[leaf].push_back(answers.back() & holds(program.covers[leaf]));
     };
     enumerate(0, smt::truth(true));
     return {anyOf(answers) & allOf(assumptions_), mapped(covers, smt::anyOf)};
@@ -30,12 +36,14 @@ class StepEncoder {
   }
 
   Value operand(const drc::Argument& argument) {
-    return argument.kind == drc::Argument::Kind::Variable ? bound_[argument.variable] : universe_.constant(argument.text, argument.type);
+    return argument.kind == drc::Argument::Kind::Variable ? bound_[argument.variable]
+                                                          : universe_.constant(argument.text, argument.type);
   }
 
   /// Binds the step's variables in every possible way, and passes on when that way applies.
   void bind(const Step& step, const std::function<void(Term)>& use) {
-    for (const Origin root : step.op == Step::Op::SomeValue ? query_.variables[step.variables[0]].roots : std::set<Origin>{}) {
+    for (const Origin root :
+         step.op == Step::Op::SomeValue ? query_.variables[step.variables[0]].roots : std::set<Origin>{}) {
       const Table& table = universe_.schema().tables[root.table];
       for (const int slot : encoder_.slots(table)) {
         bound_[step.variables[0]] = cell(table, slot, root.column);
@@ -66,7 +74,8 @@ class StepEncoder {
 
   Term evaluate(const Step& step) {
     const auto children = [&] { return mapped(step.children, [&](const Step& child) { return holds(child); }); };
-    if (step.op == Step::Op::Test) return bench_.test(encoder_, step.leaf, {operand(step.leaf.arguments[0]), operand(step.leaf.arguments[1])});
+    if (step.op == Step::Op::Test)
+      return bench_.test(encoder_, step.leaf, {operand(step.leaf.arguments[0]), operand(step.leaf.arguments[1])});
     if (step.op == Step::Op::All) return allOf(children());
     if (step.op == Step::Op::Any) return anyOf(children());
     if (step.op == Step::Op::Not) return !children()[0];
@@ -86,16 +95,26 @@ class StepEncoder {
 
 }  // namespace
 
-DrcEncoding DrcBench::encode(Encoder& encoder) { return StepEncoder(*this, query_, encoder).encode(program_); }
+DrcEncoding DrcBench::encode(Encoder& encoder) {
+  DrcEncoding encoding = StepEncoder(*this, query_, encoder).encode(program_);
+  solution_.sampled = solution_.sampled || encoder.isApproximate();
+  return encoding;
+}
 
 Term DrcBench::test(Encoder& encoder, const drc::Formula& leaf, const Values& operands) {
   const bool isLike = leaf.name == "like";
-  const Type type = Type::named(isLike ? "text" : "numeric");
+  const drc::Argument& first = leaf.arguments[0];
+  const Type type = isLike               ? Type::named("text")
+                    : first.variable < 0 ? first.type
+                                         : query_.variables[first.variable].type;
   const Row row{.cells = {{0, operands[0]}, {1, operands[1]}}};
   const Environment environment{&row};
   Terms total;  // Neither can fail.
   const ExprPtr right = isLike ? constant(leaf.arguments[1].text, {}) : columnRef(1, type);
-  return encoder.value(binary(isLike ? "~~" : leaf.name, columnRef(0, type), right, Type::boolean()), {&environment, smt::truth(true), &total}).isTrue();
+  return encoder
+      .value(binary(isLike ? "~~" : leaf.name, columnRef(0, type), right, Type::boolean()),
+             {&environment, smt::truth(true), &total})
+      .isTrue();
 }
 
 }  // namespace rowcover

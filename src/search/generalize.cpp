@@ -14,7 +14,8 @@ using smt::Op;
 
 class Generalizer {
  public:
-  Generalizer(Encoder& encoder, Candidate& candidate) : encoder_(encoder), universe_(encoder.universe()), model_(candidate.model), instance_(candidate.instance) {}
+  Generalizer(Encoder& encoder, Candidate& candidate)
+      : encoder_(encoder), universe_(encoder.universe()), model_(candidate.model), instance_(candidate.instance) {}
 
   CInstance run(Term formula) {
     std::vector<Literal> conditions;
@@ -23,9 +24,14 @@ class Generalizer {
     }
     forEachRow([&](const TableUse& use, int slot, InstanceRow&) { tieToParents(use, slot); });
     forEachRow([&](const TableUse& use, int slot, InstanceRow& row) {
-      for (auto& [column, entry] : row.cells) classify(entry, universe_.cell(*use.table, slot, column), use.table->columns[column].name);
+      for (auto& [column, entry] : row.cells) {
+        const std::string& name = use.table->columns[column].name;
+        classify(entry, universe_.cell(*use.table, slot, column),
+                 isOneOf(name, {"id", "name"}) ? use.table->name : name);
+      }
     });
-    for (size_t i = 0; i < instance_.parameters.size(); ++i) classify(instance_.parameters[i], universe_.parameter(static_cast<int>(i)), "v");
+    for (size_t i = 0; i < instance_.parameters.size(); ++i)
+      classify(instance_.parameters[i], universe_.parameter(static_cast<int>(i)), "v");
     for (size_t i = conditions.size(); i-- > 0;) {
       const Literal literal = conditions[i];
       conditions.erase(conditions.begin() + static_cast<int>(i));
@@ -70,7 +76,8 @@ class Generalizer {
   /// Returns whether the rows themselves can say what the literal says.
   bool absorb(const Literal& literal) {
     const Term atom = literal.atom;
-    if (atom->op == Op::Apply && universe_.sampledFunction(*atom->function).part == SampledFunction::Part::IsDefined) return true;
+    if (atom->op == Op::Apply && universe_.sampledFunction(*atom->function).part == SampledFunction::Part::IsDefined)
+      return true;
     if (!noteCells(atom)) return true;
     if (atom->op == Op::Variable) {
       unite(atom, smt::truth(literal.holds));
@@ -87,7 +94,8 @@ class Generalizer {
       const Table& parent = universe_.schema().tables[key->parent];
       const Values own = mapped(key->columns, [&](int column) { return universe_.cell(*use.table, slot, column); });
       for (const int other : encoder_.slots(parent)) {
-        const Values target = mapped(key->parentColumns, [&](int column) { return universe_.cell(parent, other, column); });
+        const Values target =
+            mapped(key->parentColumns, [&](int column) { return universe_.cell(parent, other, column); });
         const bool points = model_.holds(same(own, target)) && !model_.holds(own[0].null);
         for (size_t i = 0; points && i < own.size(); ++i) unite(own[i].value, target[i].value);
       }
@@ -95,7 +103,8 @@ class Generalizer {
   }
 
   void classify(Entry& entry, const Value& cell, const std::string& name) {
-    const bool matters = matters_.contains(cell.value->id) || (!cell.null.isConstant() && matters_.contains(cell.null->id));
+    const bool matters =
+        matters_.contains(cell.value->id) || (!cell.null.isConstant() && matters_.contains(cell.null->id));
     if (!matters && !cell.value.isConstant()) entry.kind = Entry::Kind::Any;
     if (!matters || !entry.example || rootOf(cell.value).isConstant()) return;
     entry.kind = Entry::Kind::Labeled;
@@ -116,15 +125,20 @@ class Generalizer {
     forEachRow([&](const TableUse& use, int slot, InstanceRow&) {
       for (const auto* rule : use.uniques) {
         if (!rule->uniqueness->isPlainKey() || rule->columns.size() != 1) continue;
-        const auto keyOf = [&](int row) { return rootOf(universe_.cell(*use.table, row, *rule->columns.begin()).value); };
-        found = found || (keyOf(slot) == a && std::ranges::any_of(encoder_.slots(*use.table), [&](int other) { return other != slot && keyOf(other) == b; }));
+        const auto keyOf = [&](int row) {
+          return rootOf(universe_.cell(*use.table, row, *rule->columns.begin()).value);
+        };
+        found = found || (keyOf(slot) == a && std::ranges::any_of(encoder_.slots(*use.table), [&](int other) {
+                            return other != slot && keyOf(other) == b;
+                          }));
       }
     });
     return found;
   }
 
   /// Whether the other comparisons put `from` at or (if `strictly`) below `to`.
-  bool leadsUp(Term from, Term to, bool strictly, const std::vector<Literal>& others, std::set<std::pair<uint32_t, bool>>& seen) {
+  bool leadsUp(Term from, Term to, bool strictly, const std::vector<Literal>& others,
+               std::set<std::pair<uint32_t, bool>>& seen) {
     if (from == to) return !strictly;
     if (from.isConstant() && to.isConstant() && from->value < to->value) return true;
     if (!seen.emplace(from->id, strictly).second) return false;
@@ -132,12 +146,14 @@ class Generalizer {
       if (other.atom->op != Op::Less) return false;
       const Term low = rootOf(other.atom->args[other.holds ? 0 : 1]);
       const bool above = low.isConstant() && from.isConstant() && from->value < low->value;
-      return (low == from || above) && leadsUp(rootOf(other.atom->args[other.holds ? 1 : 0]), to, strictly && !other.holds && !above, others, seen);
+      return (low == from || above) && leadsUp(rootOf(other.atom->args[other.holds ? 1 : 0]), to,
+                                               strictly && !other.holds && !above, others, seen);
     });
   }
 
   bool isFixed(Term term) {
-    return term->op == Op::Variable ? rootOf(term).isConstant() : std::ranges::all_of(term->args, [&](Term arg) { return isFixed(arg); });
+    return term->op == Op::Variable ? rootOf(term).isConstant()
+                                    : std::ranges::all_of(term->args, [&](Term arg) { return isFixed(arg); });
   }
 
   std::optional<std::string> patternOf(Term atom) const {
@@ -152,14 +168,25 @@ class Generalizer {
   bool impliesLike(const Literal& known, const Literal& wanted) {
     const std::optional<std::string> a = patternOf(known.atom);
     const std::optional<std::string> b = patternOf(wanted.atom);
-    if (!a || !b || known.holds != wanted.holds || rootOf(known.atom->args[0]) != rootOf(wanted.atom->args[0])) return false;
+    if (!a || !b || known.holds != wanted.holds || rootOf(known.atom->args[0]) != rootOf(wanted.atom->args[0]))
+      return false;
     return known.holds ? likeIncludes(*b, *a) : likeIncludes(*a, *b);
+  }
+
+  bool impliesNotNull(const Literal& known, const Literal& wanted) const {
+    if (known.atom->op != Op::Apply || known.atom->args != wanted.atom->args || !known.holds || wanted.holds)
+      return false;
+    const SampledFunction& function = universe_.sampledFunction(*wanted.atom->function);
+    return function.part == SampledFunction::Part::IsNull &&
+           function.form == universe_.sampledFunction(*known.atom->function).form;
   }
 
   bool follows(const Literal& literal, const std::vector<Literal>& others) {
     const Term atom = literal.atom;
     if (isFixed(atom)) return true;
-    if (atom->op == Op::Apply) return std::ranges::any_of(others, [&](const Literal& other) { return impliesLike(other, literal); });
+    if (atom->op == Op::Apply)
+      return std::ranges::any_of(
+          others, [&](const Literal& other) { return impliesLike(other, literal) || impliesNotNull(other, literal); });
     if (atom->op != Op::Less && (atom->op != Op::Equal || literal.holds)) return false;
     const Term a = rootOf(atom->args[0]);
     const Term b = rootOf(atom->args[1]);
@@ -202,7 +229,11 @@ class Generalizer {
   }
 
   static std::string readable(std::string sql) {
-    for (const auto& [symbol, word] : {std::pair{" !~~* ", " NOT ILIKE "}, {" !~~ ", " NOT LIKE "}, {" ~~* ", " ILIKE "}, {" ~~ ", " LIKE "}, {"\"pg_catalog\".", ""}}) {
+    for (const auto& [symbol, word] : {std::pair{" !~~* ", " NOT ILIKE "},
+                                       {" !~~ ", " NOT LIKE "},
+                                       {" ~~* ", " ILIKE "},
+                                       {" ~~ ", " LIKE "},
+                                       {"\"pg_catalog\".", ""}}) {
       sql = replaceAll(sql, symbol, word);
     }
     static const std::regex kTypedText(R"(CAST\(('[^']{0,200}') AS [a-z ]+\))");
@@ -214,14 +245,18 @@ class Generalizer {
     const Term atom = literal.atom;
     if (atom->op == Op::Apply) {
       const std::string call = text(atom, {});
-      if (universe_.sampledFunction(*atom->function).part == SampledFunction::Part::IsNull) return call + (literal.holds ? " IS NULL" : " IS NOT NULL");
+      if (universe_.sampledFunction(*atom->function).part == SampledFunction::Part::IsNull)
+        return call + (literal.holds ? " IS NULL" : " IS NOT NULL");
       return !literal.holds ? "NOT " + call : call.starts_with('(') ? call.substr(1, call.size() - 2) : call;
     }
     const bool flipped = rootOf(atom->args[0]).isConstant();
     const Term left = atom->args[flipped ? 1 : 0];
     const Term right = atom->args[flipped ? 0 : 1];
-    const char* symbol = atom->op == Op::Equal ? (literal.holds ? "=" : "<>") : literal.holds ? (flipped ? ">" : "<") : (flipped ? "<=" : ">=");
-    return fmt::format("{} {} {}", text(left, typeOf(left)), symbol, text(right, typeOf(right.isConstant() ? left : right)));
+    const char* symbol = atom->op == Op::Equal ? (literal.holds ? "=" : "<>")
+                         : literal.holds       ? (flipped ? ">" : "<")
+                                               : (flipped ? "<=" : ">=");
+    return fmt::format("{} {} {}", text(left, typeOf(left)), symbol,
+                       text(right, typeOf(right.isConstant() ? left : right)));
   }
 
   Encoder& encoder_;

@@ -10,13 +10,19 @@ namespace rowcover {
 namespace {
 
 /// A large result is compared by its size and a sum of hashes, without being fetched.
-std::optional<Tuple> digestOf(const Query& query, const PlanPtr& root, const PrintOptions& options, Database& database) {
+std::optional<Tuple> digestOf(const Query& query, const PlanPtr& root, const PrintOptions& options,
+                              Database& database) {
   Exprs steady = query.outputs;
   Lineage lineage;
   lineage.add(query.root);
-  std::erase_if(steady, [&](const ExprPtr& output) { return lineage.carries(output, [](const Expr& part) { return part.isVolatile; }); });
+  std::erase_if(steady, [&](const ExprPtr& output) {
+    return lineage.carries(output, [](const Expr& part) { return part.isVolatile; });
+  });
   try {
-    return database.run(fmt::format("SELECT count(*), sum(hashtextextended(result::text, 0)) FROM ({}) result", printQuery({.root = root, .outputs = steady}, options))).rows.at(0);
+    return database
+        .run(fmt::format("SELECT count(*), sum(hashtextextended(result::text, 0)) FROM ({}) result",
+                         printQuery({.root = root, .outputs = steady}, options)))
+        .rows.at(0);
   } catch (const SqlError&) {
     return {};
   }
@@ -37,11 +43,15 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters,
 
   std::vector<Branch> branches = branchesOf(query);
   for (Branch& branch : branches) {
-    const auto proof = covered.contains(branch.mark) ? std::nullopt : proveUnreachable(query, branch.mark, universe, engine);
-    const bool decides = !proof && (covered.contains(branch.mark) || std::ranges::any_of(variants, [&](const Variant& variant) {
-      const std::optional<Tuple> other = variant.mark == branch.mark ? digestOf(query, variant.build(), options, database) : std::nullopt;
-      return own && other && own != other;
-    }));
+    const auto proof =
+        covered.contains(branch.mark) ? std::nullopt : proveUnreachable(query, branch.mark, universe, engine);
+    const bool decides =
+        !proof && (covered.contains(branch.mark) || std::ranges::any_of(variants, [&](const Variant& variant) {
+                     const std::optional<Tuple> other = variant.mark == branch.mark
+                                                            ? digestOf(query, variant.build(), options, database)
+                                                            : std::nullopt;
+                     return own && other && own != other;
+                   }));
     branch.state = proof ? BranchState::Unreachable : decides ? BranchState::Covered : BranchState::Unknown;
     branch.reason = proof.value_or("");
   }
@@ -51,13 +61,16 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters,
 std::vector<Branch> measureCoverage(const drc::Query& query, const BindContext& context) {
   const Tuple covered = context.oracle.database().run(coverageSql(query, context.schema)).rows.at(0);
   std::vector<Branch> branches = branchesOf(query);
-  for (Branch& branch : branches) branch.state = covered[branch.id - 1] == "t" ? BranchState::Covered : BranchState::Unknown;
+  for (Branch& branch : branches)
+    branch.state = covered[branch.id - 1] == "t" ? BranchState::Covered : BranchState::Unknown;
   return branches;
 }
 
 std::vector<Branch> branchesOf(const drc::Query& query) {
   return mapped(leavesOf(query.formula), [](const drc::PlacedLeaf& placed) {
-    return Branch{.id = placed.leaf->leaf, .text = (placed.leaf->positive ? "" : "not ") + placed.leaf->text, .span = placed.leaf->span};
+    return Branch{.id = placed.leaf->leaf,
+                  .text = (placed.leaf->positive ? "" : "not ") + placed.leaf->text,
+                  .span = placed.leaf->span};
   });
 }
 

@@ -41,21 +41,24 @@ void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const std
 
 void QuerySearch::pursueTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending) {
   const Variant& variant = targets_[index].variant;
-  if (getenv("RC_DEBUG")) fmt::print(stderr, "TARGET x{} c{} {}\n", shape.extraRows, shape.copies, variant.purpose);
   FindOptions options{.minimal = false};
   // A miss may as well be just across the boundary.
   for (const size_t other : variant.goal == Goal::Miss && variant.needs >= 0 ? pending : std::vector<size_t>{}) {
-    if (other != index && !targets_[other].met && targets_[other].variant.needs == variant.needs) options.wishes.push_back(goalOf(encoded(shape, exact_), other));
+    if (other != index && !targets_[other].met && targets_[other].variant.needs == variant.needs)
+      options.wishes.push_back(goalOf(encoded(shape, exact_), other));
   }
   Kept kept{.goal = variant.goal, .madeFor = index};
   const auto always = [](const Verdict&) { return true; };
-  const auto beside = [&](Encoded& encoding) { return goalOf(encoding, index) & (needsChange_ ? encoding.shows : encoding.answers.any()); };
+  const auto beside = [&](Encoded& encoding) {
+    return goalOf(encoding, index) & (needsChange_ ? encoding.shows : encoding.answers.any());
+  };
   const auto alone = [&](Encoded& encoding) { return goalOf(encoding, index); };
-  Answer answer = variant.goal == Goal::Miss && !coverages_.empty() ? pursue(shape, beside, options, kept, always) : Answer::No;
+  Answer answer =
+      variant.goal == Goal::Miss && !coverages_.empty() ? pursue(shape, beside, options, kept, always) : Answer::No;
   if (answer != Answer::Yes) answer = pursue(shape, alone, options, kept, always);
   if (answer == Answer::Yes) return keep(std::move(kept));
   if (answer == Answer::Unknown) ++targets_[index].refutations;
-  noteFailure(variant.mark, answer, shape);
+  noteFailure(variant.mark, answer);
 }
 
 void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const Variant&)>& wanted) {
@@ -63,9 +66,11 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
   std::vector<size_t> pending;
   for (size_t index = 0; index < targets_.size(); ++index) {
     const Target& target = targets_[index];
-    if (!target.met && target.refutations < kMostFailures && !dead_.contains(target.variant.needs)) pending.push_back(index);
+    if (!target.met && target.refutations < kMostFailures && !dead_.contains(target.variant.needs))
+      pending.push_back(index);
   }
-  if (mustStop() || std::ranges::none_of(pending, [&](size_t index) { return wanted(targets_[index].variant); })) return;
+  if (mustStop() || std::ranges::none_of(pending, [&](size_t index) { return wanted(targets_[index].variant); }))
+    return;
   Encoded& encoding = encoded(shape, exact_);
   for (const size_t index : pending) {
     if (!mustStop()) goalOf(encoding, index);
@@ -78,7 +83,8 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
   for (const size_t index : pending) {
     const Variant& variant = targets_[index].variant;
     if (mustStop()) return;
-    if (!targets_[index].met && wanted(variant) && (variant.needs < 0 || !isDead(variant.needs))) pursueTarget(shape, index, pending);
+    if (!targets_[index].met && wanted(variant) && (variant.needs < 0 || !isDead(variant.needs)))
+      pursueTarget(shape, index, pending);
   }
 }
 
@@ -94,7 +100,8 @@ void QuerySearch::dropRedundant() {
       // A miss has a passing row beside it, so only a fixture with an answer can stand in for one that has.
       if (spare.goal == Goal::Miss && spare.verdict.probe.answers > 0 && other.verdict.probe.answers == 0) continue;
       std::erase_if(variants, [&](size_t index) { return other.told.contains(index); });
-      const auto likely = likelyTold(encoded(spare.candidate.shape, exact_), other, [&](size_t index) { return variants.contains(index); });
+      const auto likely = likelyTold(encoded(spare.candidate.shape, exact_), other,
+                                     [&](size_t index) { return variants.contains(index); });
       for (const size_t index : likely) variants.erase(index);
       if (!likely.empty()) standIns.emplace_back(&other, likely);
     }

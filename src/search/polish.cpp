@@ -9,7 +9,8 @@ using Role = Meaning::Role;
 
 class Polisher {
  public:
-  Polisher(Universe& universe, smt::ModelEditor& editor, int attempt) : universe_(universe), editor_(editor), attempt_(attempt) {
+  Polisher(Universe& universe, smt::ModelEditor& editor, int attempt)
+      : universe_(universe), editor_(editor), attempt_(attempt) {
     for (const Term variable : editor.variables()) {
       const Meaning& meaning = universe.meaningOf(variable);
       if ((meaning.role != Role::Value && meaning.role != Role::Nullness) || !isThere(meaning)) continue;
@@ -29,7 +30,8 @@ class Polisher {
 
  private:
   bool isThere(const Meaning& meaning) {
-    return meaning.origin.table == Origin::kParameter || editor_.valueOf(universe_.present(universe_.schema().tables[meaning.origin.table], meaning.slot)) != 0;
+    return meaning.origin.table == Origin::kParameter ||
+           editor_.valueOf(universe_.present(universe_.schema().tables[meaning.origin.table], meaning.slot)) != 0;
   }
 
   void settleNull(Term flag) {
@@ -37,8 +39,11 @@ class Polisher {
     if (editor_.valueOf(flag) == wanted || editor_.tryToSet({{flag, wanted}}) || wanted != 0) return;
     // The value beside a NULL is arbitrary, so it may have to change too.
     const Meaning meaning = universe_.meaningOf(flag);
-    const Term value = meaning.origin.table == Origin::kParameter ? universe_.parameter(meaning.origin.column).value
-                                                                  : universe_.cell(universe_.schema().tables[meaning.origin.table], meaning.slot, meaning.origin.column).value;
+    const Term value =
+        meaning.origin.table == Origin::kParameter
+            ? universe_.parameter(meaning.origin.column).value
+            : universe_.cell(universe_.schema().tables[meaning.origin.table], meaning.slot, meaning.origin.column)
+                  .value;
     for (const Rational& candidate : candidates(value)) {
       if (editor_.tryToSet({{flag, 0}, {value, candidate}})) return;
     }
@@ -48,20 +53,31 @@ class Polisher {
   Numbers candidates(Term variable) {
     const Meaning& meaning = universe_.meaningOf(variable);
     Numbers values = meaning.preferences;
-    std::rotate(values.begin(), values.begin() + static_cast<int>(static_cast<size_t>(3 * attempt_) % values.size()), values.end());
+    std::rotate(values.begin(), values.begin() + static_cast<int>(static_cast<size_t>(3 * attempt_) % values.size()),
+                values.end());
     if (variable->isBoolean || !variable->variable->choices.empty()) return values;
     const Type& type = meaning.type;
     const Rational unit = type.isInstant() ? kSecondsInDay : type.kind == Kind::Interval ? 3600 : 1;
     Numbers near;
     for (const ExprPtr& constant : universe_.hints(meaning.origin).constants) {
-      if (constant->type.family() == type.family()) addUnique(near, universe_.constant(constant->value, constant->type).value->value);
+      if (constant->type.family() == type.family())
+        addUnique(near, universe_.constant(constant->value, constant->type).value->value);
     }
     for (const int distance : type.isInstant() ? std::vector{3, 5, 12, 2, 1, 40} : std::vector{5, 10, 2, 3, 1, 50}) {
-      for (const Rational& constant : near) append(values, Numbers{constant.roundedTo(unit) + unit * distance, constant.roundedTo(unit) - unit * distance});
+      for (const Rational& constant : near)
+        append(values, Numbers{constant.roundedTo(unit) + unit * distance, constant.roundedTo(unit) - unit * distance});
+    }
+    if (type.isInstant()) {
+      // A date reads best near the dates that it is compared with.
+      const auto own = static_cast<int>(meaning.preferences.size());
+      if (attempt_ == 0) std::rotate(values.begin(), values.begin() + own, values.end());
+      append(values, mapped(meaning.preferences, [&](const Rational& value) { return value - unit * 60; }));
     }
     if (type.isNumber()) {
       std::erase_if(values, [](const Rational& value) { return value <= 0; });
-      for (int power = 0; power < 7; ++power) append(values, mapped(Numbers{1, 2, 5}, [&](const Rational& digit) { return digit * Rational::powerOfTen(power); }));
+      for (int power = 0; power < 7; ++power)
+        append(values,
+               mapped(Numbers{1, 2, 5}, [&](const Rational& digit) { return digit * Rational::powerOfTen(power); }));
     }
     const Rational now = editor_.valueOf(variable);
     for (const Rational& step : {unit * 100, unit * 10, unit, unit / (type.isNumber() ? 2 : 24)}) {
@@ -120,6 +136,8 @@ void dropSpareRows(Universe& universe, smt::ModelEditor& editor) {
   }
 }
 
-void polishValues(Universe& universe, smt::ModelEditor& editor, int attempt) { Polisher(universe, editor, attempt).run(); }
+void polishValues(Universe& universe, smt::ModelEditor& editor, int attempt) {
+  Polisher(universe, editor, attempt).run();
+}
 
 }  // namespace rowcover

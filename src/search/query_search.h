@@ -11,7 +11,8 @@ namespace rowcover {
 /// The inside of sql_search.h.
 class QuerySearch {
  public:
-  QuerySearch(const Query& query, const PinnedParameters& pinned, const Services& services, const SearchSettings& settings);
+  QuerySearch(const Query& query, const PinnedParameters& pinned, const Services& services,
+              const SearchSettings& settings);
   Solution run();
   Solution runOnce();
 
@@ -41,20 +42,17 @@ class QuerySearch {
     bool met = false;
     int refutations = 0;
   };
-  /// What is known against a branch that is not covered.
-  struct Doubt {
-    int searchedRows = 0;  ///< The solver found nothing up to this bound.
-    std::string reason;    ///< Why that, or the lack of it, proves nothing.
-  };
   using Acceptance = std::function<bool(const Verdict&)>;
 
   // sql_search.cpp
   Encoded& encoded(const Shape& shape, bool exact);
   /// Solves, has PostgreSQL judge the candidate, and tries again in other ways if it is refuted.
-  smt::Answer pursue(const Shape& shape, const std::function<Term(Encoded&)>& goal, FindOptions options, Kept& result, const Acceptance& accepts);
+  smt::Answer pursue(const Shape& shape, const std::function<Term(Encoded&)>& goal, FindOptions options, Kept& result,
+                     const Acceptance& accepts);
   bool confirm(Encoded& encoding, Kept& kept, const Acceptance& accepts);
   void keep(Kept kept);
-  void noteFailure(int mark, smt::Answer answer, const Shape& shape);
+  void noteFailure(int mark, smt::Answer answer);
+  bool isBeyond(const Shape& shape, int mark);
   bool isDead(int mark);
   bool isOpen(int mark) const { return !covered_.contains(mark) && !dead_.contains(mark); }
   bool mustStop();
@@ -97,8 +95,8 @@ class QuerySearch {
   Marks covered_;
   std::map<int, std::string> dead_;
   Marks unprovable_;
-  std::map<int, Doubt> doubts_;
-  Shape first_;  ///< The smallest shape with a solution.
+  std::map<int, std::string> doubts_;  ///< Why the search for a branch ended without an answer.
+  Shape first_;                        ///< The smallest shape with a solution.
   std::string lastRefutation_;
   int refutations_ = 0;
   bool exact_ = false;

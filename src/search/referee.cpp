@@ -10,12 +10,15 @@ namespace {
 
 /// The reference time; the last moment of a leap day (a Sunday); the first of a year (a Monday); the end of a long
 /// month after a short one; a Saturday in mid-month; and a day far off.
-const std::array<Datum, 6> kClocks = {kReferenceTime, "2032-02-29 23:59:59.5+00", "2035-01-01 00:00:00.5+00",
-                                      "2033-03-31 08:00:00+00", "2034-07-15 17:30:00+00", "2399-12-31 12:00:00+00"};
+const std::array<Datum, 6> kClocks = {kReferenceTime,           "2032-02-29 23:59:59.5+00", "2035-01-01 00:00:00.5+00",
+                                      "2033-03-31 08:00:00+00", "2034-07-15 17:30:00+00",   "2399-12-31 12:00:00+00"};
 
-constexpr const char* kOtherPlan = "SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL enable_seqscan = off; ";
+constexpr const char* kOtherPlan =
+    "SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL enable_seqscan = off; ";
 
-bool sameBags(const Tuples& a, const Tuples& b, const std::vector<int>& ignored) { return sorted(withNullsIn(a, ignored)) == sorted(withNullsIn(b, ignored)); }
+bool sameBags(const Tuples& a, const Tuples& b, const std::vector<int>& ignored) {
+  return sorted(withNullsIn(a, ignored)) == sorted(withNullsIn(b, ignored));
+}
 
 void addAll(std::vector<int>& columns, const std::vector<int>& more) {
   for (const int column : more) addUnique(columns, column);
@@ -35,13 +38,19 @@ std::vector<int> columnsStartingWith(const Tuples& rows, const std::string& pref
 }  // namespace
 
 Referee::Referee(const Query& query, const Schema& schema, Database& database, Grounder& grounder, std::string role)
-    : query_(query), schema_(schema), database_(database), grounder_(grounder), role_(std::move(role)), statements_(database), mayChange_(!query.written.empty()) {
+    : query_(query),
+      schema_(schema),
+      database_(database),
+      grounder_(grounder),
+      role_(std::move(role)),
+      statements_(database),
+      mayChange_(!query.written.empty()) {
   lineage_.add(query.root);
   const auto onPlan = [&](const PlanPtr& plan) {
     mayChange_ = mayChange_ || (plan->table != nullptr && plan->table->hasTriggers);
     hasOrder_ = hasOrder_ || plan->cutsRows() || std::ranges::any_of(plan->aggregations, [](const Aggregation& call) {
-      return call.dependsOnOrder() || call.frame.unit == Frame::Unit::Rows;
-    });
+                  return call.dependsOnOrder() || call.frame.unit == Frame::Unit::Rows;
+                });
   };
   walk(query.root, onPlan, [&](const ExprPtr& expr) {
     readsClock_ = readsClock_ || expr->readsClock;
@@ -72,7 +81,8 @@ GroundInstance Referee::ground(const CInstance& instance, GroundingOptions optio
   return result;
 }
 
-std::string Referee::prepared(const std::string& key, const std::function<std::string()>& print, const Tuple& parameters) {
+std::string Referee::prepared(const std::string& key, const std::function<std::string()>& print,
+                              const Tuple& parameters) {
   if (!printed_.contains(key)) printed_[key] = print();
   try {
     return statements_.execute(printed_[key], parameters, query_.parameters);
@@ -91,7 +101,8 @@ ProbeResult Referee::probe(Trial& trial, const Tuple& parameters, const Datum& c
   return readProbe(trial.run(prepared("probe " + clock.value_or(""), print, parameters)));
 }
 
-std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, const GroundingOptions& grounding, const std::vector<Rival>& rivals) {
+std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, const GroundingOptions& grounding,
+                                                 const std::vector<Rival>& rivals) {
   const Tuple parameters = parametersOf(instance);
   const bool writes = !query_.written.empty();
   Verdict verdict{.grounding = grounding};
@@ -111,12 +122,14 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
       trial.emplace(database_, verdict.ground.script, role_);
     }
     if (!readsClock_) verdict.probe = probe(*trial, parameters, {});
-    const bool agrees = !writes ? sameBags(own, outcome.rows, outcome.unstable)
-                                : query_.returnsRows ? own.size() == outcome.rows.size() : outcome.rows[0][0] == std::to_string(own.size());
+    const bool agrees = !writes              ? sameBags(own, outcome.rows, outcome.unstable)
+                        : query_.returnsRows ? own.size() == outcome.rows.size()
+                                             : outcome.rows[0][0] == std::to_string(own.size());
     if (const auto fault = checkOrder(*trial, parameters, verdict)) return Refutation{*fault};
     if (!agrees || verdict.probe.answers != own.size()) return Refutation{"the probe and the query disagree"};
     const Result replanned = trial->run(kOtherPlan + statements_.execute(query_.sql + "\n", parameters));
-    if (query_.returnsRows && !sameBags(replanned.rows, outcome.rows, outcome.unstable)) return Refutation{"the result depends on the plan"};
+    if (query_.returnsRows && !sameBags(replanned.rows, outcome.rows, outcome.unstable))
+      return Refutation{"the result depends on the plan"};
     outcome = canonical(std::move(outcome));
     if (readsClock_) {
       trial.reset();
@@ -134,12 +147,14 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
 
 bool Referee::mayBeUnstable(int column, const CInstance& instance) const {
   const ExprPtr& output = query_.outputs.at(column);
-  const auto changes = [&](const Expr& part) { return part.readsClock || part.isVolatile || schema_.changeable.contains(part.name); };
+  const auto changes = [&](const Expr& part) {
+    return part.readsClock || part.isVolatile || schema_.changeable.contains(part.name);
+  };
   return lineage_.carries(output, changes) || std::ranges::any_of(lineage_.originsOf(output), [&](Origin origin) {
-    if (origin.table == Origin::kParameter) return false;
-    const Table& table = schema_.tables[origin.table];
-    return table.hasTriggers || (instance.followsClock() && table.columns[origin.column].type.isInstant());
-  });
+           if (origin.table == Origin::kParameter) return false;
+           const Table& table = schema_.tables[origin.table];
+           return table.hasTriggers || (instance.followsClock() && table.columns[origin.column].type.isInstant());
+         });
 }
 
 // A second run, in another transaction, shows what holds the time or a random value. Today's date would be the same
@@ -153,21 +168,27 @@ std::optional<std::string> Referee::checkRepeatable(const CInstance& instance, V
   if (again.rows.size() != first.rows.size() || again.changes.size() != first.changes.size()) return changing;
   addAll(first.unstable, differingColumns(first.rows, again.rows));
   if (!query_.returnsRows && !first.unstable.empty()) return changing;
-  if (query_.written.empty() && !std::ranges::all_of(first.unstable, [&](int column) { return mayBeUnstable(column, instance); })) return changing;
+  if (query_.written.empty() &&
+      !std::ranges::all_of(first.unstable, [&](int column) { return mayBeUnstable(column, instance); }))
+    return changing;
   for (int column = 0; query_.returnsRows && column < static_cast<int>(query_.outputs.size()); ++column) {
     const bool random = lineage_.carries(query_.outputs[column], [](const Expr& part) { return part.isVolatile; });
-    if (random || (contains(columnsStartingWith(first.rows, today), column) && mayBeUnstable(column, instance))) addAll(first.unstable, {column});
+    if (random || (contains(columnsStartingWith(first.rows, today), column) && mayBeUnstable(column, instance)))
+      addAll(first.unstable, {column});
   }
   for (size_t i = 0; i < first.changes.size(); ++i) {
     TableChange& change = first.changes[i];
-    if (change.added.size() != again.changes[i].added.size() || change.removed.size() != again.changes[i].removed.size()) return changing;
+    if (change.added.size() != again.changes[i].added.size() ||
+        change.removed.size() != again.changes[i].removed.size())
+      return changing;
     for (const auto rows : {&TableChange::added, &TableChange::removed}) {
       addAll(change.unstable, differingColumns(change.*rows, again.changes[i].*rows));
       addAll(change.unstable, columnsStartingWith(change.*rows, today));
     }
     for (const InstanceRow& row : instance.rows) {
       for (const auto& [column, entry] : row.cells) {
-        if (verdict.grounding.relative && entry.clockBound && row.table->sql == change.table) addAll(change.unstable, {column});
+        if (verdict.grounding.relative && entry.clockBound && row.table->sql == change.table)
+          addAll(change.unstable, {column});
       }
     }
     walk(query_.root, [&](const PlanPtr& plan) {
@@ -198,7 +219,8 @@ std::optional<std::string> Referee::checkOtherDays(const CInstance& instance, co
   if (!query_.returnsRows) return {};
   if (!std::ranges::all_of(changing, [&](int column) { return mayBeUnstable(column, instance); })) return depends;
   addAll(verdict.outcome.unstable, changing);
-  const bool steady = std::ranges::all_of(days, [&](const Tuples& rows) { return sameBags(rows, today, verdict.outcome.unstable); });
+  const bool steady =
+      std::ranges::all_of(days, [&](const Tuples& rows) { return sameBags(rows, today, verdict.outcome.unstable); });
   return steady ? std::nullopt : std::optional(depends);
 }
 
@@ -213,21 +235,28 @@ std::optional<std::string> Referee::checkOrder(Trial& trial, const Tuple& parame
   const bool shuffles = std::ranges::any_of(query_.root->order, [&](const SortKey& key) {
     return lineage_.carries(key.expr, [](const Expr& part) { return part.isVolatile; });
   });
-  if (shuffles && query_.root->cutsRows() && outcome.rows.size() < trial.run("SELECT FROM " + Printer({parameters}, usedColumns(query_.root, query_.outputs)).relation(query_.root->inputs[0])).rows.size()) {
+  if (shuffles && query_.root->cutsRows() &&
+      outcome.rows.size() <
+          trial
+              .run("SELECT FROM " +
+                   Printer({parameters}, usedColumns(query_.root, query_.outputs)).relation(query_.root->inputs[0]))
+              .rows.size()) {
     return "chance decides the result";
   }
   outcome.ordered = showsOrder && !shuffles && up == down && up == withNullsIn(outcome.rows, ignored);
   return {};
 }
 
-void Referee::dropUntold(Trial& trial, const Tuple& parameters, const Datum& clock, const Verdict& verdict, const std::vector<Rival>& rivals, std::vector<size_t>& told) {
+void Referee::dropUntold(Trial& trial, const Tuple& parameters, const Datum& clock, const Verdict& verdict,
+                         const std::vector<Rival>& rivals, std::vector<size_t>& told) {
   if (told.empty()) return;
   const std::vector<int> ignored = query_.returnsRows ? verdict.outcome.unstable : std::vector<int>{};
   const Tuples own = withNullsIn(emulated(trial, parameters, clock, hasOrder_ ? 1 : 0), ignored);
   std::erase_if(told, [&](size_t index) {
     Query rival{.root = rivals[index].root, .outputs = query_.outputs};
     try {
-      const Tuples other = withNullsIn(trial.run(printQuery(rival, {parameters, clock, hasOrder_ ? 1 : 0})).rows, ignored);
+      const Tuples other =
+          withNullsIn(trial.run(printQuery(rival, {parameters, clock, hasOrder_ ? 1 : 0})).rows, ignored);
       return rivals[index].reorders && verdict.outcome.ordered ? other == own : sorted(other) == sorted(own);
     } catch (const SqlError&) {
       return true;

@@ -36,7 +36,8 @@ class Referee {
  public:
   Referee(const Query& query, const Schema& schema, Database& database, Grounder& grounder, std::string role);
 
-  std::variant<Verdict, Refutation> judge(const CInstance& instance, const GroundingOptions& grounding, const std::vector<Rival>& rivals);
+  std::variant<Verdict, Refutation> judge(const CInstance& instance, const GroundingOptions& grounding,
+                                          const std::vector<Rival>& rivals);
   /// For an instance that was accepted before.
   std::vector<size_t> tell(const CInstance& instance, const Verdict& verdict, const std::vector<Rival>& rivals);
   /// The ways to write the instance that are worth trying, best first.
@@ -50,7 +51,8 @@ class Referee {
   std::optional<std::string> checkRepeatable(const CInstance& instance, Verdict& verdict);
   std::optional<std::string> checkOtherDays(const CInstance& instance, const Tuples& today, Verdict& verdict);
   std::optional<std::string> checkOrder(Trial& trial, const Tuple& parameters, Verdict& verdict);
-  void dropUntold(Trial& trial, const Tuple& parameters, const Datum& clock, const Verdict& verdict, const std::vector<Rival>& rivals, std::vector<size_t>& told);
+  void dropUntold(Trial& trial, const Tuple& parameters, const Datum& clock, const Verdict& verdict,
+                  const std::vector<Rival>& rivals, std::vector<size_t>& told);
   bool mayBeUnstable(int column, const CInstance& instance) const;
   /// The EXECUTE statement for a printed query.
   std::string prepared(const std::string& key, const std::function<std::string()>& print, const Tuple& parameters);

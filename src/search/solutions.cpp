@@ -7,7 +7,9 @@ namespace {
 
 using smt::Answer;
 
-Term markIn(const std::map<int, Term>& marks, int mark) { return marks.contains(mark) ? marks.at(mark) : smt::truth(false); }
+Term markIn(const std::map<int, Term>& marks, int mark) {
+  return marks.contains(mark) ? marks.at(mark) : smt::truth(false);
+}
 
 }  // namespace
 
@@ -29,7 +31,8 @@ Term QuerySearch::unlike(Encoded& encoding, const Marks& coverage) const {
 }
 
 // A coverage is not offered again, whether PostgreSQL confirmed it or refuted it.
-Answer QuerySearch::pursueSolution(const Shape& shape, const std::function<Term(Encoded&)>& goal, const FindOptions& options) {
+Answer QuerySearch::pursueSolution(const Shape& shape, const std::function<Term(Encoded&)>& goal,
+                                   const FindOptions& options) {
   Encoded* used = nullptr;
   const auto whole = [&](Encoded& encoding) {
     used = &encoding;
@@ -59,22 +62,24 @@ bool QuerySearch::findFirstSolution() {
   std::vector<Shape> shapes{{}, {.extraRows = 1}, {.extraRows = 2}};
   append(shapes, thresholds_);
   append(shapes, std::vector<Shape>{{.extraRows = 3, .widestJoin = 128}, {.extraRows = 5}});
-  bool proved = true;
   for (const Shape& shape : shapes) {
     const Answer answer = pursueSolution(shape, [](Encoded&) { return smt::truth(true); }, {});
     first_ = shape;
     if (answer == Answer::Yes) return true;
-    if (const auto proof = &shape == shapes.data() ? proveEmpty(query_, bench_.universe(), bench_.engine()) : std::nullopt) {
+    if (answer == Answer::Unknown) noteFailure(-1, answer);
+    if (const auto proof =
+            &shape == shapes.data() ? proveEmpty(query_, bench_.universe(), bench_.engine()) : std::nullopt) {
       addUnique(solution_.notes, "it has no answer on any database: " + *proof);
       solution_.provedEmpty = true;
       return false;
     }
-    for (const Branch& branch : branches_) noteFailure(branch.mark, answer, shape);
-    proved = proved && answer == Answer::No && (shape.extraRows > 1 || !encoded(shape, exact_).rung->encoder.isApproximate());
-    if (proved && !encoded(shape, exact_).rung->encoder.isApproximate()) solution_.rowBound = shape.level();
+    for (const Branch& branch : branches_) noteFailure(branch.mark, answer);
+    const bool exact =
+        answer == Answer::No && shape.copies == 0 && !encoded(shape, exact_).rung->encoder.isApproximate();
+    if (exact) solution_.rowBound = shape.level();
     if (mustStop()) break;
   }
-  solution_.provedEmpty = proved;
+  solution_.provedEmpty = solution_.rowBound > 1 && thresholds_.empty() && doubts_.empty();
   first_ = {};
   return false;
 }
@@ -86,11 +91,13 @@ void QuerySearch::coverLeaves(const Shape& shape) {
       if (branch.outcome == Truth::True && isOpen(branch.mark)) open.insert(branch.mark);
     }
     if (open.empty()) return;
-    const auto someOpen = [&](Encoded& encoding) { return smt::anyOf(mapped(open, [&](int mark) { return markIn(encoding.marks, mark); })); };
+    const auto someOpen = [&](Encoded& encoding) {
+      return smt::anyOf(mapped(open, [&](int mark) { return markIn(encoding.marks, mark); }));
+    };
     const size_t blockedBefore = blocked_.size();
     const Answer answer = pursueSolution(shape, someOpen, {});
     if (answer == Answer::Yes || blocked_.size() > blockedBefore) continue;
-    for (const int mark : open) noteFailure(mark, answer, shape);
+    for (const int mark : open) noteFailure(mark, answer);
     return;
   }
 }
@@ -102,7 +109,8 @@ void QuerySearch::enumerateSolutions(const Shape& shape) {
     if (isCapped()) {
       Encoded& encoding = encoded(shape, exact_);
       const Terms others = mapped(blocked_, [&](const Marks& coverage) { return unlike(encoding, coverage); });
-      solution_.capped = encoding.rung->solver.check({encoding.answers.assumed, encoding.shows, allOf(others)}) != Answer::No;
+      solution_.capped =
+          encoding.rung->solver.check({encoding.answers.assumed, encoding.shows, allOf(others)}) != Answer::No;
       return;
     }
     const size_t blockedBefore = blocked_.size();
@@ -128,7 +136,8 @@ void QuerySearch::findSolutions() {
   solution_.rowBound = bound.level();
   for (Shape shape = first_; shape.extraRows <= bound.extraRows + 1; ++shape.extraRows) coverLeaves(shape);
   for (const Shape& shape : thresholds_) coverLeaves(shape);
-  for (Shape shape = first_; shape.extraRows <= bound.extraRows && !solution_.capped; ++shape.extraRows) enumerateSolutions(shape);
+  for (Shape shape = first_; shape.extraRows <= bound.extraRows && !solution_.capped; ++shape.extraRows)
+    enumerateSolutions(shape);
 }
 
 }  // namespace rowcover

@@ -8,19 +8,26 @@ namespace rowcover {
 
 using smt::Answer;
 
-Solution searchSql(const Query& query, const PinnedParameters& pinned, const Services& services, const SearchSettings& settings) {
+Solution searchSql(const Query& query, const PinnedParameters& pinned, const Services& services,
+                   const SearchSettings& settings) {
   return QuerySearch(query, pinned, services, settings).run();
 }
 
-Solution searchScenario(const Query& query, const PinnedParameters& pinned, const Services& services, SearchSettings settings) {
+Solution searchScenario(const Query& query, const PinnedParameters& pinned, const Services& services,
+                        SearchSettings settings) {
   settings.goals = {Goal::Solution};
   return QuerySearch(query, pinned, services, settings).runOnce();
 }
 
-QuerySearch::QuerySearch(const Query& query, const PinnedParameters& pinned, const Services& services, const SearchSettings& settings)
-    : query_(query), settings_(settings), bench_({&query}, services.context, pinned, settings),
-      referee_(query, services.context.schema, services.context.oracle.database(), services.grounder, services.context.role),
-      branches_(branchesOf(query)), thresholds_(thresholdShapes({&query}, bench_.universe().footprint())) {}
+QuerySearch::QuerySearch(const Query& query, const PinnedParameters& pinned, const Services& services,
+                         const SearchSettings& settings)
+    : query_(query),
+      settings_(settings),
+      bench_({&query}, services.context, pinned, settings),
+      referee_(query, services.context.schema, services.context.oracle.database(), services.grounder,
+               services.context.role),
+      branches_(branchesOf(query)),
+      thresholds_(thresholdShapes({&query}, bench_.universe().footprint())) {}
 
 Solution QuerySearch::runOnce() {
   branches_.clear();
@@ -31,7 +38,8 @@ Solution QuerySearch::runOnce() {
 }
 
 Solution QuerySearch::run() {
-  for (const auto phase : {&QuerySearch::findSolutions, &QuerySearch::findMissesAndEdges, &QuerySearch::findRemainingBranches}) {
+  for (const auto phase :
+       {&QuerySearch::findSolutions, &QuerySearch::findMissesAndEdges, &QuerySearch::findRemainingBranches}) {
     try {
       (this->*phase)();
     } catch (const std::overflow_error& error) {
@@ -48,7 +56,8 @@ Solution QuerySearch::run() {
   }
   std::ranges::stable_sort(solution_.fixtures, {}, &Fixture::goal);
   solution_.tables = bench_.tableNames();
-  if (kept_.empty() && !lastRefutation_.empty()) solution_.notes.push_back("PostgreSQL refuted every candidate; the last time, " + lastRefutation_);
+  if (kept_.empty() && !lastRefutation_.empty())
+    solution_.notes.push_back("PostgreSQL refuted every candidate; the last time, " + lastRefutation_);
   return std::move(solution_);
 }
 
@@ -63,8 +72,10 @@ QuerySearch::Encoded& QuerySearch::encoded(const Shape& shape, bool exact) {
   if (const auto found = encodings_.find(&rung); found != encodings_.end()) return found->second;
   Encoded encoding{&rung, rung.encoder.answers(query_.root, query_.outputs, true)};
   encoding.marks = encoding.answers.marks();
-  const Answers bare = Encoder(bench_.universe(), bench_.queries(), {.empty = true}, exact).answers(query_.root, query_.outputs, false);
-  encoding.shows = encoding.answers.any() & (bare.any().isFalse() ? smt::truth(true) : resultsDiffer(encoding.answers, bare, false));
+  const Answers bare =
+      Encoder(bench_.universe(), bench_.queries(), {.empty = true}, exact).answers(query_.root, query_.outputs, false);
+  encoding.shows =
+      encoding.answers.any() & (bare.any().isFalse() ? smt::truth(true) : resultsDiffer(encoding.answers, bare, false));
   return encodings_[&rung] = std::move(encoding);
 }
 
@@ -79,7 +90,9 @@ bool QuerySearch::confirm(Encoded& encoding, Kept& kept, const Acceptance& accep
       continue;
     }
     kept.verdict = std::get<Verdict>(std::move(judgement));
-    const bool tells = !kept.madeFor || std::ranges::any_of(kept.verdict.told, [&](size_t position) { return asked[position] == kept.madeFor; });
+    const bool tells = !kept.madeFor || std::ranges::any_of(kept.verdict.told, [&](size_t position) {
+      return asked[position] == kept.madeFor;
+    });
     if (tells && accepts(kept.verdict)) {
       credit(kept, asked, kept.verdict.told);
       return true;
@@ -87,12 +100,12 @@ bool QuerySearch::confirm(Encoded& encoding, Kept& kept, const Acceptance& accep
     lastRefutation_ = "the rows did not meet the goal";
   }
   ++refutations_;
-  if (getenv("RC_DEBUG")) fmt::print(stderr, "REFUTED {} / {}\n{}{}\n", lastRefutation_, kept.madeFor ? targets_[*kept.madeFor].variant.purpose : "", render(kept.candidate.instance, "  "), kept.verdict.ground.script);
   return false;
 }
 
 // Returns Unknown if every candidate was refuted.
-Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&)>& goal, FindOptions options, Kept& result, const Acceptance& accepts) {
+Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&)>& goal, FindOptions options,
+                           Kept& result, const Acceptance& accepts) {
   const int attempts = kept_.empty() ? 4 : 2;
   for (options.attempt = 0; options.attempt < attempts && !mustStop(); ++options.attempt) {
     // What was left out of the encoding may be why PostgreSQL disagreed.
@@ -114,17 +127,32 @@ Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&
 }
 
 void QuerySearch::keep(Kept kept) {
-  if (settings_.goals.contains(kept.goal)) covered_.insert(kept.verdict.probe.marks.begin(), kept.verdict.probe.marks.end());
+  if (settings_.goals.contains(kept.goal))
+    covered_.insert(kept.verdict.probe.marks.begin(), kept.verdict.probe.marks.end());
   if (kept.goal == Goal::Solution && settings_.onFound) settings_.onFound(fixtureOf(kept));
   kept_.push_back(std::move(kept));
 }
 
-void QuerySearch::noteFailure(int mark, Answer answer, const Shape& shape) {
-  Doubt& doubt = doubts_[mark];
-  if (answer == Answer::Unknown) {
-    doubt.reason = lastRefutation_.empty() ? "the solver gave up" : "PostgreSQL refuted the candidates: " + lastRefutation_;
-  } else if (!encoded(shape, exact_).rung->encoder.isApproximate() && shape.copies == 0) {
-    doubt.searchedRows = std::max(doubt.searchedRows, shape.level());
+void QuerySearch::noteFailure(int mark, Answer answer) {
+  if (answer == Answer::Unknown)
+    doubts_[mark] =
+        lastRefutation_.empty() ? "the solver gave up" : "PostgreSQL refuted the candidates: " + lastRefutation_;
+}
+
+// The search takes short cuts, so a claim about all databases of a shape needs an exact check of its own.
+bool QuerySearch::isBeyond(const Shape& shape, int mark) {
+  try {
+    Encoded& encoding = encoded(shape, true);
+    Encoder& encoder = encoding.rung->encoder;
+    Terms ways{encoding.marks.contains(mark) ? encoding.marks.at(mark) : smt::truth(false)};
+    for (const Variant& variant : encoder.isApproximate() ? std::vector<Variant>{} : variantsOf(query_)) {
+      if (variant.mark == mark)
+        ways.push_back(resultsDiffer(encoding.answers, encoder.answers(variant.build(), query_.outputs, false), true));
+    }
+    return !encoder.isApproximate() &&
+           encoding.rung->solver.check({encoding.answers.assumed, anyOf(ways)}, 0.2) == Answer::No;
+  } catch (const std::overflow_error&) {
+    return false;
   }
 }
 
@@ -145,32 +173,38 @@ void QuerySearch::findRemainingBranches() {
   for (const Shape& shape : shapes) {
     for (const Branch& branch : branches_) {
       if (mustStop() || !isOpen(branch.mark) || isDead(branch.mark)) continue;
-      const auto goal = [&](Encoded& encoding) { return encoding.marks.contains(branch.mark) ? encoding.marks.at(branch.mark) : smt::truth(false); };
+      const auto goal = [&](Encoded& encoding) {
+        return encoding.marks.contains(branch.mark) ? encoding.marks.at(branch.mark) : smt::truth(false);
+      };
       Kept kept{.goal = Goal::Miss, .mark = branch.mark};
-      const Answer answer = pursue(shape, goal, {}, kept, [&](const Verdict& verdict) { return verdict.probe.marks.contains(branch.mark); });
+      const Answer answer = pursue(shape, goal, {}, kept,
+                                   [&](const Verdict& verdict) { return verdict.probe.marks.contains(branch.mark); });
       if (answer == Answer::Yes) keep(std::move(kept));
-      if (answer != Answer::Yes) noteFailure(branch.mark, answer, shape);
+      if (answer != Answer::Yes) noteFailure(branch.mark, answer);
     }
   }
 }
 
 void QuerySearch::settleBranches(Solution& solution) {
+  const Shape bound{.extraRows = std::max(settings_.rows - 1, 1), .widestJoin = 64};
   for (Branch& branch : branches_) {
-    const Doubt& doubt = doubts_[branch.mark];
     if (covered_.contains(branch.mark)) {
       branch.state = BranchState::Covered;
     } else if (isDead(branch.mark)) {
       branch.state = BranchState::Unreachable;
       branch.reason = dead_.at(branch.mark);
-    } else if (!settings_.goals.contains(branch.outcome == Truth::True ? Goal::Solution : Goal::Miss)) {
-      branch.reason = "its goal is switched off";
     } else if (solution.timedOut || solution.exhausted) {
       branch.reason = solution.timedOut ? "the time ran out" : "the budget of solver work ran out";
-    } else if (doubt.reason.empty() && doubt.searchedRows > 0) {
+    } else if (doubts_.contains(branch.mark)) {
+      branch.reason = doubts_.at(branch.mark);
+    } else if (isBeyond(bound, branch.mark)) {
       branch.state = BranchState::Bounded;
-      branch.reason = fmt::format("no database with up to {} a table covers it", counted(doubt.searchedRows, "row"));
+      branch.reason = fmt::format("no database with up to {} a table covers it", counted(bound.level(), "row"));
+    } else if (!settings_.goals.contains(Goal::Miss)) {
+      branch.reason = "no solution covers it, and the goal 'miss' is off";
     } else {
-      branch.reason = !doubt.reason.empty() ? doubt.reason : solution.notes.empty() ? "none of the sampled values and row combinations covers it" : solution.notes.back();
+      branch.reason =
+          solution.notes.empty() ? "none of the sampled values and row combinations covers it" : solution.notes.back();
     }
   }
   solution.branches = branches_;
@@ -183,7 +217,8 @@ CInstance QuerySearch::generalized(Kept& kept) {
     Terms parts{answers.assumed};
     if (!kept.verdict.outcome.rows.empty() && kept.verdict.probe.answers > 0) parts.push_back(answers.any());
     for (const auto& [mark, holds] : answers.marks()) {
-      if (kept.verdict.probe.marks.contains(mark) && (outcomeOf(mark) == Truth::True || mark == kept.mark)) parts.push_back(holds);
+      if (kept.verdict.probe.marks.contains(mark) && (outcomeOf(mark) == Truth::True || mark == kept.mark))
+        parts.push_back(holds);
     }
     if (kept.madeFor) {
       const Answers other = encoder.answers(targets_[*kept.madeFor].root, query_.outputs, false);
@@ -196,8 +231,12 @@ CInstance QuerySearch::generalized(Kept& kept) {
 }
 
 Fixture QuerySearch::fixtureOf(Kept& kept) {
-  Fixture fixture{.goal = kept.goal, .script = kept.verdict.ground.script, .rowCount = kept.verdict.ground.rowCount,
-                  .parameters = kept.candidate.instance.parameterValues(), .expected = kept.verdict.outcome, .grounding = kept.verdict.grounding};
+  Fixture fixture{.goal = kept.goal,
+                  .script = kept.verdict.ground.script,
+                  .rowCount = kept.verdict.ground.rowCount,
+                  .parameters = kept.candidate.instance.parameterValues(),
+                  .expected = kept.verdict.outcome,
+                  .grounding = kept.verdict.grounding};
   Marks marks = kept.verdict.probe.marks;
   if (kept.madeFor) fixture.purposes.push_back(targets_[*kept.madeFor].variant.purpose);
   for (const size_t index : kept.told) {
@@ -207,11 +246,15 @@ Fixture QuerySearch::fixtureOf(Kept& kept) {
   Strings holding;
   for (const Branch& branch : branches_) {
     if (marks.contains(branch.mark)) fixture.covers.push_back(branch.id);
-    if (branch.mark == kept.mark) fixture.purposes.insert(fixture.purposes.begin(), describe(branch) + " on the way to an answer");
-    if (branch.outcome == Truth::True && kept.verdict.probe.marks.contains(branch.mark)) holding.push_back("[" + branch.text + "]");
+    if (branch.mark == kept.mark)
+      fixture.purposes.insert(fixture.purposes.begin(), describe(branch) + " on the way to an answer");
+    if (branch.outcome == Truth::True && kept.verdict.probe.marks.contains(branch.mark))
+      holding.push_back("[" + branch.text + "]");
   }
   if (kept.goal == Goal::Solution) {
-    fixture.purposes = {holding.empty() ? "the query has an answer" : "the query has an answer, with these conditions true: " + join(holding, ", ")};
+    fixture.purposes = {holding.empty()
+                            ? "the query has an answer"
+                            : "the query has an answer, with these conditions true: " + join(holding, ", ")};
   }
   fixture.instance = std::make_shared<CInstance>(settings_.generalizes ? generalized(kept) : kept.candidate.instance);
   return fixture;

@@ -19,8 +19,12 @@ int rowCount(const Terms& presences, const smt::Assignment& assignment) {
 
 }  // namespace
 
-Rung::Rung(Universe& universe, smt::Engine& engine, const std::vector<const Query*>& queries, const Shape& shape, bool exact, unsigned workPerCheck)
-    : encoder(universe, queries, shape, exact), constraints(encoder.constraints()), presences(encoder.presences()), solver(engine, workPerCheck) {
+Rung::Rung(Universe& universe, smt::Engine& engine, const std::vector<const Query*>& queries, const Shape& shape,
+           bool exact, unsigned workPerCheck)
+    : encoder(universe, queries, shape, exact),
+      constraints(encoder.constraints()),
+      presences(encoder.presences()),
+      solver(engine, workPerCheck) {
   solver.require(constraints);
 }
 
@@ -29,10 +33,13 @@ void Rung::require(Term formula) {
   solver.require(formula);
 }
 
-Workbench::Workbench(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned, const SearchSettings& settings)
-    : queries_(std::move(queries)), universe_(queries_, context, pinned, settings.seed),
+Workbench::Workbench(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned,
+                     const SearchSettings& settings)
+    : queries_(std::move(queries)),
+      universe_(queries_, context, pinned, settings.seed),
       workPerCheck_(static_cast<unsigned>(std::min(kWorkPerCheck * settings.effort, 4e9))),
-      budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout), engine_(budget_) {}
+      budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout),
+      engine_(budget_) {}
 
 void Workbench::chargeForTerms() {
   constexpr size_t kWorkPerTerm = 40;
@@ -41,7 +48,8 @@ void Workbench::chargeForTerms() {
 }
 
 Rung& Workbench::rung(const Shape& shape, bool exact) {
-  std::unique_ptr<Rung>& rung = rungs_[fmt::format("{} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable, shape.widestJoin, shape.copies, shape.spread, exact)];
+  std::unique_ptr<Rung>& rung = rungs_[fmt::format("{} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable,
+                                                   shape.widestJoin, shape.copies, shape.spread, exact)];
   if (!rung) rung = std::make_unique<Rung>(universe_, engine_, queries_, shape, exact, workPerCheck_);
   return *rung;
 }
@@ -55,7 +63,8 @@ Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
   std::optional<smt::Solver::Scope> scope;
   if (!goal.isTrue() || !options.wishes.empty()) scope.emplace(solver);
   solver.require(goal);
-  smt::Answer answer = options.fewestRows > 0 ? solver.check({atMost(rung.presences, options.fewestRows)}) : smt::Answer::No;
+  smt::Answer answer =
+      options.fewestRows > 0 ? solver.check({atMost(rung.presences, options.fewestRows)}) : smt::Answer::No;
   const int fewest = options.fewestRows + (answer == smt::Answer::Yes || options.fewestRows == 0 ? 0 : 1);
   if (answer != smt::Answer::Yes) answer = solver.check();
   if (answer != smt::Answer::Yes) return {answer};
@@ -74,7 +83,8 @@ Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
   };
   int rows = takeModel();
   const double share = options.minimal ? 1 : kShareForExtras;
-  while (rows > fewest && solver.check({atMost(rung.presences, rows - 1)}, share) == smt::Answer::Yes) rows = takeModel();
+  while (rows > fewest && solver.check({atMost(rung.presences, rows - 1)}, share) == smt::Answer::Yes)
+    rows = takeModel();
   const Term room = atMost(rung.presences, rows + kRowsForWishes);
   for (const Term wish : options.wishes) {
     if (solver.check({wish, room}, kShareForExtras) != smt::Answer::Yes) continue;
@@ -84,7 +94,9 @@ Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
   }
   if (!editor || !options.kept.empty()) {
     smt::Model rough(assignment);
-    editor.emplace(formula & smt::allOf(mapped(options.kept, [&](Term term) { return rough.holds(term) ? term : !term; })), assignment);
+    editor.emplace(
+        formula & smt::allOf(mapped(options.kept, [&](Term term) { return rough.holds(term) ? term : !term; })),
+        assignment);
   }
   polishValues(universe_, *editor, options.attempt);
   smt::Model model(editor->assignment());
@@ -121,7 +133,8 @@ CInstance Workbench::exampleWorld(Encoder& encoder, smt::Model& model) {
       for (const int column : use.live) {
         if (!table.columns[column].generatedSql.empty()) continue;
         const Entry entry = entryFor(universe_.cell(table, slot, column), {id, column}, model);
-        if (entry.example || use.read.contains(column) || !table.columns[column].defaultSql.empty()) row.cells[column] = entry;
+        if (entry.example || use.read.contains(column) || !table.columns[column].defaultSql.empty())
+          row.cells[column] = entry;
       }
       if (slot != 0 || !model.holds(encoder.isCopied(table))) continue;
       row.copies = encoder.shape().copies;
@@ -138,7 +151,8 @@ Encoder Workbench::encoderFor(Candidate& candidate, bool exact) {
   Shape shape = candidate.shape;
   shape.widestJoin = 4096;
   Encoder encoder(universe_, queries_, shape, exact);
-  encoder.keepSlots([&](const Table& table, int slot) { return candidate.model.holds(universe_.present(table, slot)); });
+  encoder.keepSlots(
+      [&](const Table& table, int slot) { return candidate.model.holds(universe_.present(table, slot)); });
   return encoder;
 }
 

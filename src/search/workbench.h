@@ -11,7 +11,8 @@ namespace rowcover {
 
 /// One shape of database, with a solver that knows the schema's constraints on it.
 struct Rung {
-  Rung(Universe& universe, smt::Engine& engine, const std::vector<const Query*>& queries, const Shape& shape, bool exact, unsigned workPerCheck);
+  Rung(Universe& universe, smt::Engine& engine, const std::vector<const Query*>& queries, const Shape& shape,
+       bool exact, unsigned workPerCheck);
 
   /// Adds to `constraints`, for good.
   void require(Term formula);
@@ -35,7 +36,7 @@ struct Finding {
 };
 
 struct FindOptions {
-  int fewestRows = 0;  ///< No model has fewer.
+  int fewestRows = 0;   ///< No model has fewer.
   bool minimal = true;  ///< Spend a full check, not just a little work, on each attempt to shrink the model.
   int attempt = 0;
   Terms kept;    ///< Formulas whose truth the polishing of values must not change.
@@ -45,7 +46,8 @@ struct FindOptions {
 /// What every search shares: the variables, the solvers, the budget, and the way from a goal to a c-instance.
 class Workbench {
  public:
-  Workbench(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned, const SearchSettings& settings);
+  Workbench(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned,
+            const SearchSettings& settings);
 
   Universe& universe() { return universe_; }
   smt::Engine& engine() { return engine_; }

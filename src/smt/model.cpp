@@ -168,13 +168,15 @@ ModelEditor::ModelEditor(Term formula, Assignment assignment) : assignment_(std:
 }
 
 Rational ModelEditor::compute(size_t position) const {
-  return evaluate(nodes_[position], assignment_, [&](size_t i) -> const Rational& { return values_[args_[position][i]]; });
+  return evaluate(nodes_[position], assignment_,
+                  [&](size_t i) -> const Rational& { return values_[args_[position][i]]; });
 }
 
 Rational ModelEditor::valueOf(Term variable) const { return assigned(assignment_, variable); }
 
 bool ModelEditor::tryToSet(const Changes& changes) {
-  if (!std::ranges::all_of(changes, [](const auto& change) { return change.first->variable->admits(change.second); })) return false;
+  if (!std::ranges::all_of(changes, [](const auto& change) { return change.first->variable->admits(change.second); }))
+    return false;
   std::vector<std::pair<uint32_t, Rational>> before;
   std::set<uint32_t> stale;
   const auto store = [&](uint32_t position, const Rational& value) {

@@ -4,12 +4,12 @@
 #include <utility>
 
 #include "smt/translator.h"
-#include "util/text.h" // RC_DEBUG
 
 namespace rowcover::smt {
 
 Budget::Budget(uint64_t work, double seconds) : whole_(work), work_(work) {
-  if (seconds > 0) deadline_ = std::chrono::steady_clock::now() + std::chrono::microseconds(static_cast<int64_t>(seconds * 1e6));
+  if (seconds > 0)
+    deadline_ = std::chrono::steady_clock::now() + std::chrono::microseconds(static_cast<int64_t>(seconds * 1e6));
 }
 
 std::optional<double> Budget::secondsLeft() const {
@@ -36,7 +36,8 @@ struct Solver::State {
 };
 
 Solver::Solver(Engine& engine, unsigned workPerCheck, bool reals)
-    : engine_(engine), workPerCheck_(workPerCheck),
+    : engine_(engine),
+      workPerCheck_(workPerCheck),
       state_(std::make_unique<State>(State{z3::solver(engine.state_->context, z3::solver::simple()),
                                            reals ? engine.state_->reals : engine.state_->integers})) {
   z3::params settings(engine.state_->context);
@@ -45,8 +46,8 @@ Solver::Solver(Engine& engine, unsigned workPerCheck, bool reals)
   settings.set("relevancy", 0U);
   settings.set("auto_config", false);
   settings.set("arith.propagate_eqs", false);
-  if (const auto seconds = engine.budget().secondsLeft()) settings.set("timeout", static_cast<unsigned>(std::max(*seconds * 1000, 1.0)));
-  if (const char* e = getenv("RC_Z3")) for (auto& kv : split(e, ',')) { auto k = split(kv, '='); if (k[1] == "t" || k[1] == "f") settings.set(k[0].c_str(), k[1] == "t"); else settings.set(k[0].c_str(), (unsigned)std::stoi(k[1])); } // RC_DEBUG
+  if (const auto seconds = engine.budget().secondsLeft())
+    settings.set("timeout", static_cast<unsigned>(std::max(*seconds * 1000, 1.0)));
   state_->solver.set(settings);
 }
 
@@ -76,16 +77,16 @@ Answer Solver::check(const Terms& assumptions, double share) {
     state_->assumed.push_back(state_->translator.formula(assumption));
     literals.push_back(state_->assumed.back());
   }
-  engine_.state_->context.set("rlimit", std::to_string(std::max(static_cast<unsigned>(workPerCheck_ * share), 1U)).c_str());
-  const auto t0 = std::chrono::steady_clock::now(); const uint64_t w0 = engine_.state_->workDone; // RC_DEBUG
+  engine_.state_->context.set("rlimit",
+                              std::to_string(std::max(static_cast<unsigned>(workPerCheck_ * share), 1U)).c_str());
   const z3::check_result result = state_->solver.check(literals);
   const z3::stats statistics = state_->solver.statistics();
   for (unsigned i = 0; i < statistics.size(); ++i) {
     if (statistics.key(i) != "rlimit count") continue;
-    const uint64_t total = statistics.is_uint(i) ? statistics.uint_value(i) : static_cast<uint64_t>(statistics.double_value(i));
+    const uint64_t total =
+        statistics.is_uint(i) ? statistics.uint_value(i) : static_cast<uint64_t>(statistics.double_value(i));
     engine_.budget().spend(total - std::exchange(engine_.state_->workDone, total));
   }
-  if (getenv("RC_DEBUG")) fprintf(stderr, "CHECK %d a%zu %.1fms w%lu n%zu\n", (int)result, assumptions.size(), std::chrono::duration<double>(std::chrono::steady_clock::now() - t0).count() * 1000, engine_.state_->workDone - w0, state_->seen.size());
   return result == z3::sat ? Answer::Yes : result == z3::unsat ? Answer::No : Answer::Unknown;
 }
 
@@ -108,7 +109,9 @@ std::vector<size_t> Solver::core() const {
   return positions;
 }
 
-Solver::Scope::Scope(Solver& solver) : solver_(solver), seen_(solver.state_->seenInOrder.size()) { solver.state_->solver.push(); }
+Solver::Scope::Scope(Solver& solver) : solver_(solver), seen_(solver.state_->seenInOrder.size()) {
+  solver.state_->solver.push();
+}
 
 Solver::Scope::~Scope() {
   State& state = *solver_.state_;

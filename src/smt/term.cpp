@@ -57,22 +57,24 @@ bool Term::isTrue() const { return isConstant() && node_->value == 1; }
 bool Term::isFalse() const { return isConstant() && node_->value == 0; }
 
 Arena::Arena()
-    : previous_(std::exchange(currentArena, this)), true_(intern({.isBoolean = true, .value = 1})), false_(intern({.isBoolean = true})) {}
+    : previous_(std::exchange(currentArena, this)),
+      true_(intern({.isBoolean = true, .value = 1})),
+      false_(intern({.isBoolean = true})) {}
 
 Arena::~Arena() { currentArena = previous_; }
 
 Arena& Arena::current() { return *currentArena; }
 
 Term Arena::intern(Node node) {
-  constexpr size_t kMostNodes = 1'500'000;  // About 250 MB.
+  constexpr size_t kMostNodes = 800'000;  // About 150 MB.
   constexpr uint64_t kMixer = 0x9E3779B97F4A7C15ULL;
   uint64_t hash = static_cast<uint64_t>(node.op) + 16 * static_cast<uint64_t>(node.value.numerator());
   hash += node.variable == nullptr ? 0 : 1024 * static_cast<uint64_t>(node.variable->index);
   for (const Term arg : node.args) hash = ((hash * kMixer) ^ (hash >> 29U)) + arg->id;
   for (auto [entry, end] = byHash_.equal_range(hash); entry != end; ++entry) {
     const Node& other = *entry->second;
-    if (other.op == node.op && other.isBoolean == node.isBoolean && other.value == node.value && other.args == node.args &&
-        other.variable == node.variable && other.function == node.function) {
+    if (other.op == node.op && other.isBoolean == node.isBoolean && other.value == node.value &&
+        other.args == node.args && other.variable == node.variable && other.function == node.function) {
       return Term(&other);
     }
   }
@@ -103,7 +105,8 @@ std::optional<Numbers> Arena::listValues(Term term) {
   constexpr size_t kMostSums = 256;
   if (term.isConstant()) return Numbers{term->value};
   if (term->isBoolean) return Numbers{0, 1};
-  if (term->op == Op::Variable) return term->variable->choices.empty() ? std::nullopt : std::optional(term->variable->choices);
+  if (term->op == Op::Variable)
+    return term->variable->choices.empty() ? std::nullopt : std::optional(term->variable->choices);
   Numbers values;
   if (term->op == Op::Apply) {
     values.push_back(term->function->otherwise);
@@ -115,7 +118,9 @@ std::optional<Numbers> Arena::listValues(Term term) {
     if (own == nullptr || (term->op == Op::Add && values.size() * own->size() > kMostSums)) return {};
     const Numbers before = term->op == Op::Add && i > 0 ? std::exchange(values, {}) : Numbers{0};
     for (const Rational& value : *own) {
-      const Rational result = term->op == Op::Scale ? value * term->value : term->op == Op::Floor ? value.floor() : value;
+      const Rational result = term->op == Op::Scale   ? value * term->value
+                              : term->op == Op::Floor ? value.floor()
+                                                      : value;
       for (const Rational& earlier : before) values.push_back(earlier + result);
     }
     normalize(values);
@@ -147,7 +152,8 @@ Term atMost(Terms terms, int count) {
 Term ite(Term condition, Term then, Term otherwise) {
   if (condition.isTrue() || then == otherwise) return then;
   if (condition.isFalse()) return otherwise;
-  if (!then->isBoolean || !otherwise->isBoolean) return node(Op::Ite, false, {condition, asNumber(then), asNumber(otherwise)});
+  if (!then->isBoolean || !otherwise->isBoolean)
+    return node(Op::Ite, false, {condition, asNumber(then), asNumber(otherwise)});
   if (then.isConstant()) return then.isTrue() ? condition | otherwise : otherwise & !condition;
   if (otherwise.isConstant()) return otherwise.isTrue() ? implies(condition, then) : condition & then;
   return node(Op::Ite, true, {condition, then, otherwise});
@@ -199,12 +205,14 @@ Term floor(Term a) { return a.isConstant() ? number(a->value.floor()) : node(Op:
 
 Term apply(const Function* function, Terms args) {
   const auto constant = [&](const Rational& value) { return function->isBoolean ? truth(value != 0) : number(value); };
-  if (std::ranges::all_of(args, &Term::isConstant)) return constant(function->at(mapped(args, [](Term arg) { return arg->value; })));
+  if (std::ranges::all_of(args, &Term::isConstant))
+    return constant(function->at(mapped(args, [](Term arg) { return arg->value; })));
   if (std::ranges::all_of(function->entries, [&](const auto& entry) { return entry.second == function->otherwise; })) {
     return constant(function->otherwise);
   }
   for (Term& arg : args) arg = asNumber(arg);
-  return Arena::current().intern({.op = Op::Apply, .isBoolean = function->isBoolean, .args = std::move(args), .function = function});
+  return Arena::current().intern(
+      {.op = Op::Apply, .isBoolean = function->isBoolean, .args = std::move(args), .function = function});
 }
 
 Term asNumber(Term a) { return a->isBoolean ? ite(a, number(1), number(0)) : a; }

@@ -14,7 +14,9 @@ z3::expr either(const z3::expr_vector& options) {
   return options.empty() ? options.ctx().bool_val(false) : options.size() == 1 ? options[0] : z3::mk_or(options);
 }
 
-z3::expr both(const z3::expr& a, const z3::expr& b) { return a.is_true() || b.is_false() ? b : b.is_true() || a.is_false() ? a : a && b; }
+z3::expr both(const z3::expr& a, const z3::expr& b) {
+  return a.is_true() || b.is_false() ? b : b.is_true() || a.is_false() ? a : a && b;
+}
 
 }  // namespace
 
@@ -44,7 +46,8 @@ z3::expr Translator::compare(Term comparison) {
     const Scaled left = arithmetic(a);
     const Scaled right = arithmetic(b);
     const Wide common = leastCommonMultiple(left.denominator, right.denominator);
-    return comparison->op == Op::Equal ? over(left, common) == over(right, common) : over(left, common) < over(right, common);
+    return comparison->op == Op::Equal ? over(left, common) == over(right, common)
+                                       : over(left, common) < over(right, common);
   }
   z3::expr_vector cases(context_);
   z3::expr smaller = context_.bool_val(false);
@@ -54,13 +57,16 @@ z3::expr Translator::compare(Term comparison) {
       if (comparison->op == Op::Less) smaller = smaller.is_false() ? is(a, *next) : smaller || is(a, *next);
     }
     if (comparison->op == Op::Less && !smaller.is_false()) cases.push_back(both(smaller, is(b, value)));
-    if (comparison->op == Op::Equal && next != valuesOf(a).end() && *next == value) cases.push_back(both(is(a, value), is(b, value)));
+    if (comparison->op == Op::Equal && next != valuesOf(a).end() && *next == value)
+      cases.push_back(both(is(a, value), is(b, value)));
   }
   return either(cases);
 }
 
 bool Translator::picks(Term term) {
-  if (term->op != Op::Ite) return term.isConstant() || term->op == Op::Apply || (term->op == Op::Variable && term->variable->choices.size() == 1);
+  if (term->op != Op::Ite)
+    return term.isConstant() || term->op == Op::Apply ||
+           (term->op == Op::Variable && term->variable->choices.size() == 1);
   if (const auto found = picks_.find(term->id); found != picks_.end()) return found->second;
   const bool result = picks(term->args[1]) && picks(term->args[2]);
   return picks_[term->id] = result;
@@ -102,7 +108,8 @@ z3::expr Translator::integer(Wide value) {
 }
 
 z3::expr Translator::over(const Scaled& value, Wide denominator) {
-  return denominator == value.denominator ? value.numerator : integer(denominator / value.denominator) * value.numerator;
+  return denominator == value.denominator ? value.numerator
+                                          : integer(denominator / value.denominator) * value.numerator;
 }
 
 Translator::Scaled Translator::arithmetic(Term term) {
@@ -113,7 +120,8 @@ Translator::Scaled Translator::arithmetic(Term term) {
 Translator::Scaled Translator::translateArithmetic(Term term) {
   const auto scale = [&](const Scaled& value, const Rational& factor) -> Scaled {
     const Rational reduced = factor / value.denominator;
-    return {reduced.numerator() == 1 ? value.numerator : integer(reduced.numerator()) * value.numerator, reduced.denominator()};
+    return {reduced.numerator() == 1 ? value.numerator : integer(reduced.numerator()) * value.numerator,
+            reduced.denominator()};
   };
   const auto choose = [&](const z3::expr& condition, const Scaled& a, const Scaled& b) -> Scaled {
     const Wide common = leastCommonMultiple(a.denominator, b.denominator);
@@ -128,7 +136,8 @@ Translator::Scaled Translator::translateArithmetic(Term term) {
   }
   if (picks(term)) {
     Scaled result = constant(valuesOf(term)[0]);
-    for (size_t i = 1; i < valuesOf(term).size(); ++i) result = choose(is(term, valuesOf(term)[i]), constant(valuesOf(term)[i]), result);
+    for (size_t i = 1; i < valuesOf(term).size(); ++i)
+      result = choose(is(term, valuesOf(term)[i]), constant(valuesOf(term)[i]), result);
     return result;
   }
   if (term->op == Op::Variable) {
@@ -159,11 +168,18 @@ Translator::Scaled Translator::translateArithmetic(Term term) {
 z3::expr Translator::bounds(Term variable) {
   const Variable& declared = *variable->variable;
   const Numbers& choices = declared.choices;
-  const auto within = [&](const Rational& low, const Rational& high) { return formula(atMost(number(low), variable) & atMost(variable, number(high))); };
-  if (choices.empty()) return declared.isBoolean || declared.low == declared.high ? context_.bool_val(true) : within(declared.low, declared.high);
+  const auto within = [&](const Rational& low, const Rational& high) {
+    return formula(atMost(number(low), variable) & atMost(variable, number(high)));
+  };
+  if (choices.empty())
+    return declared.isBoolean || declared.low == declared.high ? context_.bool_val(true)
+                                                               : within(declared.low, declared.high);
   if (choices.size() == 1) return context_.bool_val(true);
-  const bool isRange = choices.back() - choices[0] + 1 == static_cast<Wide>(choices.size()) && std::ranges::all_of(choices, &Rational::isInteger);
-  return isRange ? within(choices[0], choices.back()) : formula(smt::anyOf(mapped(choices, [&](const Rational& choice) { return equal(variable, number(choice)); })));
+  const bool isRange = choices.back() - choices[0] + 1 == static_cast<Wide>(choices.size()) &&
+                       std::ranges::all_of(choices, &Rational::isInteger);
+  return isRange ? within(choices[0], choices.back()) : formula(smt::anyOf(mapped(choices, [&](const Rational& choice) {
+    return equal(variable, number(choice));
+  })));
 }
 
 Rational Translator::read(const z3::model& model, Term variable) {

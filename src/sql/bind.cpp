@@ -15,8 +15,8 @@ std::vector<Type> parameterTypes(const std::string& sql, Database& database) {
   } catch (const SqlError& error) {
     throw QueryError(error.what(), error.offset < 0 ? -1 : error.offset - static_cast<int>(prefix.size()));
   }
-  const Result result = database.run(
-      "SELECT unnest(parameter_types)::oid FROM pg_prepared_statements WHERE name = 'rowcover_check'");
+  const Result result =
+      database.run("SELECT unnest(parameter_types)::oid FROM pg_prepared_statements WHERE name = 'rowcover_check'");
   database.run("DEALLOCATE rowcover_check");
   return mapped(result.rows, [&](const Tuple& row) { return database.typeWithId(std::stoul(row[0].value_or("0"))); });
 }
@@ -27,7 +27,8 @@ Query bindQuery(const std::string& sql, const BindContext& context) {
   if (!isOneOf(statement.type(), {"SelectStmt", "InsertStmt", "UpdateStmt", "DeleteStmt"})) {
     const Token first = nextToken(sql, 0);
     throw QueryError(fmt::format("{} is not supported: a query is a SELECT, INSERT, UPDATE or DELETE",
-                                 statement.is("MergeStmt") ? "MERGE" : upper(first.text)), static_cast<int>(first.begin));
+                                 statement.is("MergeStmt") ? "MERGE" : upper(first.text)),
+                     static_cast<int>(first.begin));
   }
   Query query{.sql = sql, .parameters = parameterTypes(sql, context.oracle.database())};
   try {
@@ -46,7 +47,8 @@ ExprPtr bindTableExpression(const std::string& sql, const Table& table, int valu
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const Column& column = table.columns[i];
     if (valueColumn >= 0 && valueColumn != static_cast<int>(i)) continue;
-    row.fields.push_back({valueColumn < 0 ? column.name : "value", columnRef(constraintColumn(table, static_cast<int>(i)), column.type)});
+    row.fields.push_back({valueColumn < 0 ? column.name : "value",
+                          columnRef(constraintColumn(table, static_cast<int>(i)), column.type)});
   }
   row.ranges = {{table.name, row.fields}};
   Query unused;
@@ -81,7 +83,8 @@ Span Binder::spanOf(Node node) const {
   Span span{first, first};
   for (int depth = 0; token.kind != Token::Kind::End; token = nextToken(query_.sql, token.end)) {
     const bool inside = static_cast<int>(token.begin) <= last || depth > 0;
-    if (!inside && !continues(token) && token.text != "(" && token.text != "." && query_.sql[span.end - 1] != '.') break;
+    if (!inside && !continues(token) && token.text != "(" && token.text != "." && query_.sql[span.end - 1] != '.')
+      break;
     depth = std::max(0, depth + (isOneOf(token.text, {"(", "["}) ? 1 : isOneOf(token.text, {")", "]"}) ? -1 : 0));
     span.end = static_cast<int>(token.end);
   }

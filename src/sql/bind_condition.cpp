@@ -9,8 +9,12 @@ bool isComparisonSymbol(const std::string& symbol) { return isOneOf(symbol, {"="
 ExprPtr negation(ExprPtr expr) { return logical(Expr::Op::Not, {std::move(expr)}); }
 
 ExprPtr test(const std::string& words, ExprPtr arg) {
-  return make(Expr{.op = Expr::Op::Call, .type = Type::boolean(), .args = {std::move(arg)}, .name = words,
-                   .form = {"(", " " + upper(words) + ")"}, .nullable = false});
+  return make(Expr{.op = Expr::Op::Call,
+                   .type = Type::boolean(),
+                   .args = {std::move(arg)},
+                   .name = words,
+                   .form = {"(", " " + upper(words) + ")"},
+                   .nullable = false});
 }
 
 std::string operatorName(Node node, const char* field) {
@@ -33,13 +37,20 @@ ExprPtr Binder::leaf(ExprPtr expr, const std::string& text, Span span) {
   if (!marksLeaves_ || expr->op == Expr::Op::Leaf) return expr;
   const bool nullable = expr->nullable;
   const int id = addLeaf({.text = text, .span = span, .nullable = nullable});
-  return make(Expr{.op = Expr::Op::Leaf, .type = Type::boolean(), .args = {std::move(expr)}, .id = id, .nullable = nullable, .text = text});
+  return make(Expr{.op = Expr::Op::Leaf,
+                   .type = Type::boolean(),
+                   .args = {std::move(expr)},
+                   .id = id,
+                   .nullable = nullable,
+                   .text = text});
 }
 
 ExprPtr Binder::condition(Node node, const Scope& scope) {
   if (node.is("BoolExpr")) {
     const std::string word = node.text("boolop");
-    return logical(word == "AND_EXPR" ? Expr::Op::And : word == "OR_EXPR" ? Expr::Op::Or : Expr::Op::Not,
+    return logical(word == "AND_EXPR"  ? Expr::Op::And
+                   : word == "OR_EXPR" ? Expr::Op::Or
+                                       : Expr::Op::Not,
                    mapped(node.list("args"), [&](Node arg) { return condition(arg, scope); }));
   }
   ExprPtr bound = coerce(expression(node, scope), Type::boolean());
@@ -91,7 +102,9 @@ ExprPtr Binder::operatorExpression(Node node, const Scope& scope) {
   Exprs same;
   for (size_t i = 0; i < left.size(); ++i) {
     const ExprPtr equal = compare("=", left[i], right[i]);
-    same.push_back(logical(Expr::Op::Or, {test("is true", equal), logical(Expr::Op::And, {test("is null", equal->args[0]), test("is null", equal->args[1])})}));
+    same.push_back(logical(
+        Expr::Op::Or, {test("is true", equal),
+                       logical(Expr::Op::And, {test("is null", equal->args[0]), test("is null", equal->args[1])})}));
   }
   const ExprPtr allSame = logical(Expr::Op::And, same);
   return leaf(kind == "AEXPR_DISTINCT" ? negation(allSame) : allSame, node);
@@ -102,8 +115,8 @@ ExprPtr Binder::inList(Node node, const std::vector<Node>& items, bool any, cons
   const Exprs subject = rowOf(node["lexpr"], scope);
   const std::string prefix = fmt::format("{} {} ", textOf(node["lexpr"]), symbol);
   return logical(any ? Expr::Op::Or : Expr::Op::And, mapped(items, [&](Node item) {
-    return leaf(compareRows(symbol, subject, rowOf(item, scope)), prefix + textOf(item), spanOf(item));
-  }));
+                   return leaf(compareRows(symbol, subject, rowOf(item, scope)), prefix + textOf(item), spanOf(item));
+                 }));
 }
 
 ExprPtr Binder::between(Node node, const Scope& scope) {
@@ -123,9 +136,11 @@ ExprPtr Binder::between(Node node, const Scope& scope) {
     texts = {"least(" + join(texts, ", ") + ")", "greatest(" + join(texts, ", ") + ")"};
   }
   const auto side = [&](size_t end, const char* symbol) {
-    return leaf(compare(symbol, subject, bounds[end]), fmt::format("{} {} {}", textOf(node["lexpr"]), symbol, texts[end]), spanOf(ends[end]));
+    return leaf(compare(symbol, subject, bounds[end]),
+                fmt::format("{} {} {}", textOf(node["lexpr"]), symbol, texts[end]), spanOf(ends[end]));
   };
-  return logical(outside ? Expr::Op::Or : Expr::Op::And, {side(0, outside ? "<" : ">="), side(1, outside ? ">" : "<=")});
+  return logical(outside ? Expr::Op::Or : Expr::Op::And,
+                 {side(0, outside ? "<" : ">="), side(1, outside ? ">" : "<=")});
 }
 
 ExprPtr Binder::quantified(Node node, const Scope& scope) {
@@ -138,7 +153,10 @@ ExprPtr Binder::quantified(Node node, const Scope& scope) {
   }
   Exprs sides = expressions({node["lexpr"], node["rexpr"]}, scope);
   const std::string words = operatorName(node, "name") + (any ? " ANY" : " ALL");
-  return leaf(resolve({.type = Type::boolean(), .args = std::move(sides), .name = words, .form = {"(", " " + words + " (", "))"}}), node);
+  return leaf(
+      resolve(
+          {.type = Type::boolean(), .args = std::move(sides), .name = words, .form = {"(", " " + words + " (", "))"}}),
+      node);
 }
 
 ExprPtr Binder::nullTest(Node node, const Scope& scope) {
@@ -163,17 +181,30 @@ ExprPtr Binder::subquery(Node node, const Scope& scope) {
     return leaf(make(Expr{.op = Expr::Op::Exists, .type = Type::boolean(), .plan = rows, .nullable = false}), node);
   }
   const ExprPtr first = inner.fields.at(0).expr;
-  if (kind == "EXPR_SUBLINK") return make(Expr{.op = Expr::Op::Scalar, .type = first->type, .args = {first}, .plan = inner.plan});
+  if (kind == "EXPR_SUBLINK")
+    return make(Expr{.op = Expr::Op::Scalar, .type = first->type, .args = {first}, .plan = inner.plan});
   if (kind == "ARRAY_SUBLINK") {
     const Type type = first->type.isArray() ? first->type : Type::named(first->type.name + "[]");
-    const Aggregation collected{.column = nextId_++, .type = type, .name = "array_agg", .function = "array_agg", .args = {first}, .order = inner.plan->order};
+    const Aggregation collected{.column = nextId_++,
+                                .type = type,
+                                .name = "array_agg",
+                                .function = "array_agg",
+                                .args = {first},
+                                .order = inner.plan->order};
     const PlanPtr plan = finish({.op = Plan::Op::Aggregate, .inputs = {inner.plan}, .aggregations = {collected}});
-    return variadic("coalesce", {make(Expr{.op = Expr::Op::Scalar, .type = type, .args = {columnRef(collected.column, type)}, .plan = plan}), constant("{}", type)});
+    return variadic(
+        "coalesce",
+        {make(Expr{.op = Expr::Op::Scalar, .type = type, .args = {columnRef(collected.column, type)}, .plan = plan}),
+         constant("{}", type)});
   }
   if (subject.size() != inner.fields.size()) refuse(node, "comparing a composite value with a subquery");
   const ExprPtr holds = compareRows(operatorName(node, "oper_name"), subject, expressionsOf(inner.fields));
   const bool all = kind == "ALL_SUBLINK";
-  const ExprPtr some = make(Expr{.op = Expr::Op::Any, .type = Type::boolean(), .args = {all ? negation(holds) : holds}, .plan = inner.plan, .nullable = holds->nullable});
+  const ExprPtr some = make(Expr{.op = Expr::Op::Any,
+                                 .type = Type::boolean(),
+                                 .args = {all ? negation(holds) : holds},
+                                 .plan = inner.plan,
+                                 .nullable = holds->nullable});
   return leaf(all ? negation(some) : some, node);
 }
 

@@ -7,8 +7,12 @@ namespace rowcover::binding {
 namespace {
 
 ExprPtr now() {
-  return make(Expr{.op = Expr::Op::Now, .type = Type::named("timestamp with time zone"), .value = kReferenceTime,
-                   .known = true, .readsClock = true, .nullable = false});
+  return make(Expr{.op = Expr::Op::Now,
+                   .type = Type::named("timestamp with time zone"),
+                   .value = kReferenceTime,
+                   .known = true,
+                   .readsClock = true,
+                   .nullable = false});
 }
 
 ExprPtr fieldNamed(const Fields& fields, const std::string& name) {
@@ -29,8 +33,10 @@ const Fields* rangeNamed(const Scope& scope, const std::string& name) {
 /// A record that keeps its field names, which row_to_json and its like print.
 ExprPtr wholeRow(const Fields& fields) {
   Strings form{"(SELECT r FROM (SELECT "};
-  for (const Field& field : fields) form.push_back(" AS " + quoteIdentifier(field.name) + (&field == &fields.back() ? ") r)" : ", "));
-  return make(Expr{.op = Expr::Op::Call, .type = Type::named("record"), .args = expressionsOf(fields), .name = "row", .form = form});
+  for (const Field& field : fields)
+    form.push_back(" AS " + quoteIdentifier(field.name) + (&field == &fields.back() ? ") r)" : ", "));
+  return make(Expr{
+      .op = Expr::Op::Call, .type = Type::named("record"), .args = expressionsOf(fields), .name = "row", .form = form});
 }
 
 }  // namespace
@@ -41,7 +47,8 @@ Exprs Binder::expressions(const std::vector<Node>& nodes, const Scope& scope) {
 
 ExprPtr Binder::expression(Node node, const Scope& scope) {
   ExprPtr bound = bare(node, scope);
-  if (!marksLeaves_ || !bound->text.empty() || bound->op == Expr::Op::Leaf || bound->op == Expr::Op::Constant) return bound;
+  if (!marksLeaves_ || !bound->text.empty() || bound->op == Expr::Op::Leaf || bound->op == Expr::Op::Constant)
+    return bound;
   Expr described = *bound;
   described.text = textOf(node);
   return make(std::move(described));
@@ -77,7 +84,8 @@ ExprPtr Binder::bare(Node node, const Scope& scope) {
     return resolve({.args = std::move(args), .name = row ? "row" : "array", .form = std::move(form)});
   }
   if (type == "CollateClause") {
-    return resolve({.args = {expression(node["arg"], scope)}, .name = "collate",
+    return resolve({.args = {expression(node["arg"], scope)},
+                    .name = "collate",
                     .form = {"(", " COLLATE " + joinMapped(node.names("collname"), ".", quoteIdentifier) + ")"}});
   }
   refuse(node, type.starts_with("Xml") ? "XML syntax" : type == "CurrentOfExpr" ? "CURRENT OF" : std::string(type));
@@ -109,7 +117,8 @@ ExprPtr Binder::literal(Node node) {
 
 ExprPtr Binder::resolve(Expr expr) {
   expr.op = Expr::Op::Call;
-  if (expr.type.isUnknown()) expr.type = context_.oracle.typeOf(fillForm(expr.form, mapped(expr.args, Oracle::placeholder)));
+  if (expr.type.isUnknown())
+    expr.type = context_.oracle.typeOf(fillForm(expr.form, mapped(expr.args, Oracle::placeholder)));
   if (!expr.isVolatile && expr.type.name != "record" && std::ranges::all_of(expr.args, &Expr::known)) {
     if (const auto value = context_.oracle.valueOf(printExpression(make(expr), {.clock = kReferenceTime}))) {
       expr.known = true;
@@ -130,17 +139,23 @@ ExprPtr Binder::coerce(const ExprPtr& expr, const Type& type) {
       return coerce(operation("+", coerce(now(), Type::named("date")), days), type);
     }
     if (type.kind == Kind::Text) return constant(expr->value, type.unmodified());
-    return constant(context_.oracle.valueOf(typedLiteral(expr->value, type.unmodified())).value_or(expr->value), type.unmodified());
+    return constant(context_.oracle.valueOf(typedLiteral(expr->value, type.unmodified())).value_or(expr->value),
+                    type.unmodified());
   }
-  return resolve({.type = type.unmodified(), .args = {expr}, .name = "cast", .form = {"CAST(", " AS " + type.name + ")"},
-                  .nullable = expr->nullable, .text = expr->text});
+  return resolve({.type = type.unmodified(),
+                  .args = {expr},
+                  .name = "cast",
+                  .form = {"CAST(", " AS " + type.name + ")"},
+                  .nullable = expr->nullable,
+                  .text = expr->text});
 }
 
 Type Binder::commonType(const Exprs& exprs) {
   std::map<std::string, ExprPtr> byType;
   Strings placeholders;
   for (const ExprPtr& expr : exprs) {
-    if (!expr->type.isUnknown() && byType.emplace(expr->type.name, expr).second) placeholders.push_back(Oracle::placeholder(expr));
+    if (!expr->type.isUnknown() && byType.emplace(expr->type.name, expr).second)
+      placeholders.push_back(Oracle::placeholder(expr));
   }
   if (byType.size() <= 1) return Type::named(byType.empty() ? "text" : byType.begin()->first);
   return context_.oracle.typeOf("COALESCE(" + join(placeholders, ", ") + ")");
@@ -155,10 +170,13 @@ ExprPtr Binder::variadic(const std::string& name, Exprs args) {
 }
 
 ExprPtr Binder::operation(const std::string& symbol, ExprPtr left, ExprPtr right) {
-  if (!left) return resolve({.args = {right}, .name = symbol, .form = {"(" + symbol + " ", ")"}, .nullable = right->nullable});
+  if (!left)
+    return resolve({.args = {right}, .name = symbol, .form = {"(" + symbol + " ", ")"}, .nullable = right->nullable});
   if (left->type.isNumber() && right->type.isUnknown() && symbol != "||") right = coerce(right, left->type);
-  if (right->type.isNumber() && left->type.isUnknown() && isOneOf(symbol, {"+", "-", "/"})) left = coerce(left, right->type);
-  if (left->type.kind == Kind::Timestamp && right->type.isUnknown() && symbol == "+") right = coerce(right, Type::named("interval"));
+  if (right->type.isNumber() && left->type.isUnknown() && isOneOf(symbol, {"+", "-", "/"}))
+    left = coerce(left, right->type);
+  if (left->type.kind == Kind::Timestamp && right->type.isUnknown() && symbol == "+")
+    right = coerce(right, Type::named("interval"));
   Expr result = *binary(symbol, std::move(left), std::move(right), {});
   result.nullable = result.nullable || isOneOf(symbol, {"->", "->>", "#>", "#>>"});
   return resolve(std::move(result));
@@ -174,7 +192,10 @@ ExprPtr Binder::choose(Exprs args) {
   for (size_t i = 0; i < args.size(); ++i) {
     if (isResult(i)) args[i] = coerce(args[i], type);
   }
-  return make(Expr{.op = Expr::Op::Case, .type = type, .args = std::move(args), .nullable = std::ranges::any_of(results, &Expr::nullable)});
+  return make(Expr{.op = Expr::Op::Case,
+                   .type = type,
+                   .args = std::move(args),
+                   .nullable = std::ranges::any_of(results, &Expr::nullable)});
 }
 
 ExprPtr Binder::caseExpression(Node node, const Scope& scope) {
@@ -182,7 +203,8 @@ ExprPtr Binder::caseExpression(Node node, const Scope& scope) {
   Exprs args;
   for (const Node& when : node.list("args")) {
     const Node test = when["expr"];
-    args.push_back(subject ? leaf(compare("=", subject, expression(test, scope)), textOf(node["arg"]) + " = " + textOf(test), spanOf(test))
+    args.push_back(subject ? leaf(compare("=", subject, expression(test, scope)),
+                                  textOf(node["arg"]) + " = " + textOf(test), spanOf(test))
                            : condition(test, scope));
     args.push_back(expression(when["result"], scope));
   }
@@ -193,7 +215,8 @@ ExprPtr Binder::caseExpression(Node node, const Scope& scope) {
 Expr Binder::plainCall(Node node, const Scope& scope) {
   const Strings names = node.names("funcname");
   const std::vector<Node> args = node.list("args");
-  Expr result{.op = Expr::Op::Call, .name = names.back(),
+  Expr result{.op = Expr::Op::Call,
+              .name = names.back(),
               .form = listForm(joinMapped(names, ".", quoteIdentifier) + "(", args.size(), ")"),
               .isVolatile = context_.schema.volatiles.contains(names.back())};
   for (size_t i = 0; i < args.size(); ++i) {
@@ -223,7 +246,8 @@ ExprPtr Binder::functionCall(Node node, const Scope& scope) {
 
 ExprPtr Binder::valueFunction(Node node) {
   const std::string function = node.text("op");
-  if (!mentions(function, "TIME") && !mentions(function, "DATE")) return resolve({.name = "session", .form = {node.sql()}});
+  if (!mentions(function, "TIME") && !mentions(function, "DATE"))
+    return resolve({.name = "session", .form = {node.sql()}});
   return coerce(now(), context_.oracle.typeOf(node.sql()));
 }
 
@@ -240,8 +264,11 @@ ExprPtr Binder::typeCast(Node node, const Scope& scope) {
   const bool modified = !node["type_name"].list("typmods").empty();
   if (!modified) return coerce(arg, type);
   const bool rounds = type.kind == Kind::Decimal;
-  return resolve({.type = rounds ? Type::named("numeric" + written.substr(written.find('('))) : type, .args = {arg},
-                  .name = rounds ? "cast" : "resize", .form = {"CAST(", " AS " + written + ")"}, .nullable = arg->nullable});
+  return resolve({.type = rounds ? Type::named("numeric" + written.substr(written.find('('))) : type,
+                  .args = {arg},
+                  .name = rounds ? "cast" : "resize",
+                  .form = {"CAST(", " AS " + written + ")"},
+                  .nullable = arg->nullable});
 }
 
 ExprPtr Binder::indirection(Node node, const Scope& scope) {

@@ -9,7 +9,8 @@ namespace rowcover::binding {
 namespace {
 
 Relation withAlias(Relation relation, Node alias, const std::string& otherwise) {
-  return aliased(std::move(relation), alias ? alias.text("aliasname") : otherwise, alias ? alias.names("colnames") : Strings{});
+  return aliased(std::move(relation), alias ? alias.text("aliasname") : otherwise,
+                 alias ? alias.names("colnames") : Strings{});
 }
 
 void allowNulls(Fields& fields) {
@@ -43,14 +44,18 @@ Plan::JoinType joinType(const std::string& name) {
 }  // namespace
 
 Relation aliased(Relation relation, const std::string& name, const Strings& columnNames) {
-  for (size_t i = 0; i < columnNames.size() && i < relation.fields.size(); ++i) relation.fields[i].name = columnNames[i];
+  for (size_t i = 0; i < columnNames.size() && i < relation.fields.size(); ++i)
+    relation.fields[i].name = columnNames[i];
   for (Field& field : relation.fields) field.literal = nullptr;
   relation.ranges = {{name, relation.fields}};
   return relation;
 }
 
 PlanPtr Binder::crossJoin(PlanPtr left, PlanPtr right, bool lateral) {
-  return finish({.op = Plan::Op::Join, .inputs = {std::move(left), std::move(right)}, .condition = booleanConstant(true), .lateral = lateral});
+  return finish({.op = Plan::Op::Join,
+                 .inputs = {std::move(left), std::move(right)},
+                 .condition = booleanConstant(true),
+                 .lateral = lateral});
 }
 
 Relation Binder::fromList(const std::vector<Node>& items, Relation start, const Scope& outer) {
@@ -66,7 +71,8 @@ Relation Binder::fromList(const std::vector<Node>& items, Relation start, const 
 
 Relation Binder::fromItem(Node node, const Scope& outer, const Scope& lateral) {
   if (node.is("RangeVar")) return withAlias(tableReference(node, outer), node["alias"], node.text("relname"));
-  if (node.is("RangeSubselect")) return withAlias(statement(node["subquery"], node.flag("lateral") ? lateral : outer), node["alias"], "");
+  if (node.is("RangeSubselect"))
+    return withAlias(statement(node["subquery"], node.flag("lateral") ? lateral : outer), node["alias"], "");
   if (node.is("RangeFunction")) return functionTable(node, lateral);
   if (!node.is("JoinExpr")) refuse(node, node.is("RangeTableSample") ? "TABLESAMPLE" : "XMLTABLE");
   Relation joined = joinTable(node, outer, lateral);
@@ -75,7 +81,8 @@ Relation Binder::fromItem(Node node, const Scope& outer, const Scope& lateral) {
 
 const Table& Binder::tableNamed(Node node) const {
   const Table* table = context_.schema.find(node.text("schemaname"), node.text("relname"));
-  if (table == nullptr) refuse(node, fmt::format("reading {}, which is no table or view of the schema,", node.text("relname")));
+  if (table == nullptr)
+    refuse(node, fmt::format("reading {}, which is no table or view of the schema,", node.text("relname")));
   return *table;
 }
 
@@ -123,7 +130,8 @@ Relation Binder::view(const Table& table, Node reference) {
   view_ = outerView;
   viewSpan_ = outerSpan;
   if (table.materialized) addUnique(query_.materializedViews, &table);
-  return aliased(std::move(result), table.name, mapped(table.columns, [](const Column& column) { return column.name; }));
+  return aliased(std::move(result), table.name,
+                 mapped(table.columns, [](const Column& column) { return column.name; }));
 }
 
 Fields Binder::addFunction(Plan& functions, const ExprPtr& call) {
@@ -149,17 +157,22 @@ Relation Binder::functionTable(Node node, const Scope& scope) {
     if (name.empty()) name = function.name;
     const std::vector<Node> columns = parts[1] ? parts[1].list("items") : node.list("coldeflist");
     if (!columns.empty()) {
-      function.form.back() += " AS (" + joinMapped(columns, ", ", [](Node column) {
-        return quoteIdentifier(column.text("colname")) + " " + column["type_name"].sql();
-      }) + ")";
+      function.form.back() +=
+          " AS (" +
+          joinMapped(
+              columns, ", ",
+              [](Node column) { return quoteIdentifier(column.text("colname")) + " " + column["type_name"].sql(); }) +
+          ")";
     }
     if (function.name != "unnest" || function.args.size() == 1) {
       append(result.fields, addFunction(plan, make(std::move(function))));
       continue;
     }
-    for (const ExprPtr& array : function.args) append(result.fields, addFunction(plan, call("unnest", "unnest(%)", {array}, {})));
+    for (const ExprPtr& array : function.args)
+      append(result.fields, addFunction(plan, call("unnest", "unnest(%)", {array}, {})));
   }
-  if (node["alias"] && result.fields.size() == 1 && result.fields[0].name == name) result.fields[0].name = node["alias"].text("aliasname");
+  if (node["alias"] && result.fields.size() == 1 && result.fields[0].name == name)
+    result.fields[0].name = node["alias"].text("aliasname");
   if (plan.numbered) {
     plan.columns.push_back(nextId_++);
     plan.types.push_back(Type::named("bigint"));
@@ -172,7 +185,10 @@ Relation Binder::functionTable(Node node, const Scope& scope) {
 Relation Binder::joinTable(Node node, const Scope& outer, const Scope& lateral) {
   Relation left = fromItem(node["larg"], outer, lateral);
   Relation right = fromItem(node["rarg"], outer, {.outer = &lateral, .from = &left});
-  Plan plan{.op = Plan::Op::Join, .inputs = {left.plan, right.plan}, .join = joinType(node.text("jointype")), .text = aliasesOf(right)};
+  Plan plan{.op = Plan::Op::Join,
+            .inputs = {left.plan, right.plan},
+            .join = joinType(node.text("jointype")),
+            .text = aliasesOf(right)};
   plan.lateral = isLateral(node["rarg"]) && !plan.keepsRight();
   const auto both = [&] {
     Relation joined{.fields = left.fields, .ranges = left.ranges};
@@ -185,7 +201,10 @@ Relation Binder::joinTable(Node node, const Scope& outer, const Scope& lateral) 
   if (!node["quals"]) plan.condition = usingCondition(node, left, right, joined, plan.join);
   const size_t merged = left.fields.size() + right.fields.size() - joined.fields.size();
   const auto matchLeaf = [&](bool kept, const Relation& other, const char* side) {
-    return kept ? addLeaf({.kind = Leaf::Kind::Match, .text = aliasesOf(other) + " has a match", .span = spanOf(node[side])}) : -1;
+    return kept
+               ? addLeaf(
+                     {.kind = Leaf::Kind::Match, .text = aliasesOf(other) + " has a match", .span = spanOf(node[side])})
+               : -1;
   };
   plan.leaves = {matchLeaf(plan.keepsLeft(), right, "rarg"), matchLeaf(plan.keepsRight(), left, "larg")};
 
@@ -193,7 +212,8 @@ Relation Binder::joinTable(Node node, const Scope& outer, const Scope& lateral) 
   if (plan.keepsRight()) allowNulls(left);
   Relation result = both();
   const Fields common(joined.fields.begin(), joined.fields.begin() + static_cast<int>(merged));
-  std::erase_if(result.fields, [&](const Field& field) { return std::ranges::count(common, field.name, &Field::name) > 0; });
+  std::erase_if(result.fields,
+                [&](const Field& field) { return std::ranges::count(common, field.name, &Field::name) > 0; });
   result.fields.insert(result.fields.begin(), common.begin(), common.end());
   if (node["join_using_alias"]) result.ranges.emplace_back(node["join_using_alias"].text("aliasname"), common);
   result.plan = finish(std::move(plan));
@@ -201,7 +221,8 @@ Relation Binder::joinTable(Node node, const Scope& outer, const Scope& lateral) 
 }
 
 // Leaves in `joined` the merged columns and then the others.
-ExprPtr Binder::usingCondition(Node node, const Relation& left, const Relation& right, Relation& joined, Plan::JoinType type) {
+ExprPtr Binder::usingCondition(Node node, const Relation& left, const Relation& right, Relation& joined,
+                               Plan::JoinType type) {
   Strings names = node.names("using_clause");
   for (const Field& field : node.flag("is_natural") ? left.fields : Fields{}) {
     if (std::ranges::count(right.fields, field.name, &Field::name) > 0) names.push_back(field.name);
@@ -211,9 +232,12 @@ ExprPtr Binder::usingCondition(Node node, const Relation& left, const Relation& 
   for (const std::string& name : names) {
     const ExprPtr a = std::ranges::find(left.fields, name, &Field::name)->expr;
     const ExprPtr b = std::ranges::find(right.fields, name, &Field::name)->expr;
-    const ExprPtr merged = type == Plan::JoinType::Full ? variadic("coalesce", {a, b}) : type == Plan::JoinType::Right ? b : a;
+    const ExprPtr merged = type == Plan::JoinType::Full    ? variadic("coalesce", {a, b})
+                           : type == Plan::JoinType::Right ? b
+                                                           : a;
     joined.fields.insert(joined.fields.begin() + static_cast<int>(equalities.size()), {name, merged});
-    equalities.push_back(leaf(compare("=", a, b), fmt::format("{0} = {1}.{0}", name, aliasesOf(right)), spanOf(node["rarg"])));
+    equalities.push_back(
+        leaf(compare("=", a, b), fmt::format("{0} = {1}.{0}", name, aliasesOf(right)), spanOf(node["rarg"])));
   }
   return logical(Expr::Op::And, equalities);
 }

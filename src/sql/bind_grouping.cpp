@@ -24,8 +24,14 @@ Frame frameOf(unsigned options) {
   Frame frame;
   frame.unit = has(0x4) ? Frame::Unit::Rows : has(0x8) ? Frame::Unit::Groups : Frame::Unit::Range;
   using Edge = Frame::Edge;
-  frame.start = has(0x200) ? Edge::Current : has(0x800) ? Edge::Preceding : has(0x2000) ? Edge::Following : Edge::Unbounded;
-  frame.end = has(0x100) ? Edge::Unbounded : has(0x1000) ? Edge::Preceding : has(0x4000) ? Edge::Following : Edge::Current;
+  frame.start = has(0x200)    ? Edge::Current
+                : has(0x800)  ? Edge::Preceding
+                : has(0x2000) ? Edge::Following
+                              : Edge::Unbounded;
+  frame.end = has(0x100)    ? Edge::Unbounded
+              : has(0x1000) ? Edge::Preceding
+              : has(0x4000) ? Edge::Following
+                            : Edge::Current;
   frame.exclusion = has(0x8000) ? "CURRENT ROW" : has(0x10000) ? "GROUP" : has(0x20000) ? "TIES" : "";
   return frame;
 }
@@ -60,15 +66,20 @@ Sets Binder::groupingSets(Node node, Exprs& keys, const Fields& outputs, const S
   if (kind == "GROUPING_SET_SETS") sets.clear();
   for (const Node& part : node.list("content")) {
     const Sets own = setsOf(part);
-    append(sets, kind == "GROUPING_SET_SETS" ? own : crossProduct(kind == "GROUPING_SET_CUBE" ? sets : Sets{sets.back()}, own));
+    append(sets, kind == "GROUPING_SET_SETS"
+                     ? own
+                     : crossProduct(kind == "GROUPING_SET_CUBE" ? sets : Sets{sets.back()}, own));
   }
   return sets;
 }
 
-PlanPtr Binder::group(Node node, const Relation& input, const Fields& outputs, const Scope& scope, const std::vector<ExprPtr*>& above) {
-  Plan plan{.op = Plan::Op::Aggregate, .inputs = {input.plan}, .aggregations = scope.block->aggregates, .text = "GROUP BY"};
+PlanPtr Binder::group(Node node, const Relation& input, const Fields& outputs, const Scope& scope,
+                      const std::vector<ExprPtr*>& above) {
+  Plan plan{
+      .op = Plan::Op::Aggregate, .inputs = {input.plan}, .aggregations = scope.block->aggregates, .text = "GROUP BY"};
   Sets sets{{}};
-  for (const Node& item : node.list("group_clause")) sets = crossProduct(sets, groupingSets(item, plan.keys, outputs, scope));
+  for (const Node& item : node.list("group_clause"))
+    sets = crossProduct(sets, groupingSets(item, plan.keys, outputs, scope));
   if (node.flag("group_distinct")) {
     for (std::vector<int>& set : sets) std::ranges::sort(set);
     std::ranges::sort(sets);
@@ -82,13 +93,18 @@ PlanPtr Binder::group(Node node, const Relation& input, const Fields& outputs, c
     const ExprPtr value = key->type.isUnknown() ? coerce(key, Type::named("text")) : key;
     computing.columns.push_back(nextId_++);
     computing.definitions.push_back({computing.columns.back(), value});
-    key = make(Expr{.op = Expr::Op::Column, .type = value->type, .id = computing.columns.back(), .nullable = value->nullable, .text = value->text});
+    key = make(Expr{.op = Expr::Op::Column,
+                    .type = value->type,
+                    .id = computing.columns.back(),
+                    .nullable = value->nullable,
+                    .text = value->text});
     computed[printExpression(value)] = key;
   }
   if (!computed.empty()) plan.inputs = {finish(std::move(computing))};
   for (ExprPtr* expr : above) *expr = overKeys(*expr, computed);
   for (Aggregation& call : plan.aggregations) {
-    if (call.name == "grouping") call.args = mapped(call.args, [&](const ExprPtr& arg) { return overKeys(arg, computed); });
+    if (call.name == "grouping")
+      call.args = mapped(call.args, [&](const ExprPtr& arg) { return overKeys(arg, computed); });
   }
 
   // An input column that is still read depends on a grouped primary key, so it may as well be a key.
@@ -109,22 +125,30 @@ PlanPtr Binder::group(Node node, const Relation& input, const Fields& outputs, c
 ExprPtr Binder::aggregateCall(Node node, const Scope& scope) {
   if (scope.block == nullptr) refuse(node, "an aggregate of an outer query");
   const Strings names = node.names("funcname");
-  Aggregation call{.name = names.back(), .function = joinMapped(names, ".", quoteIdentifier), .args = expressions(node.list("args"), scope),
-                   .distinct = node.flag("agg_distinct"), .withinGroup = node.flag("agg_within_group"), .text = textOf(node)};
+  Aggregation call{.name = names.back(),
+                   .function = joinMapped(names, ".", quoteIdentifier),
+                   .args = expressions(node.list("args"), scope),
+                   .distinct = node.flag("agg_distinct"),
+                   .withinGroup = node.flag("agg_within_group"),
+                   .text = textOf(node)};
   for (const Node& key : node.list("agg_order")) call.order.push_back(sortKey(key, expression(key["node"], scope)));
   if (node["agg_filter"]) call.filter = condition(node["agg_filter"], scope);
   if (node["over"]) window(node["over"], scope, call);
 
-  std::string sample = call.function + "(" + (node.flag("agg_star") ? "*" : joinMapped(call.args, ", ", Oracle::placeholder)) + ")";
+  std::string sample =
+      call.function + "(" + (node.flag("agg_star") ? "*" : joinMapped(call.args, ", ", Oracle::placeholder)) + ")";
   if (call.withinGroup) {
-    sample += " WITHIN GROUP (ORDER BY " + joinMapped(call.order, ", ", [](const SortKey& key) { return Oracle::placeholder(key.expr); }) + ")";
+    sample += " WITHIN GROUP (ORDER BY " +
+              joinMapped(call.order, ", ", [](const SortKey& key) { return Oracle::placeholder(key.expr); }) + ")";
   }
   call.type = context_.oracle.typeOf(sample + (node["over"] ? " OVER ()" : ""));
   if (isOneOf(call.name, {"lag", "lead"}) && call.args.size() == 3) call.args[2] = coerce(call.args[2], call.type);
 
   // The same call twice is one column, so that DISTINCT and ORDER BY see it as the same.
   std::vector<Aggregation>& calls = node["over"] ? scope.block->windows : scope.block->aggregates;
-  auto same = std::ranges::find_if(calls, [&](const Aggregation& other) { return other.text == call.text && !call.text.empty() && !call.text.ends_with("..."); });
+  auto same = std::ranges::find_if(calls, [&](const Aggregation& other) {
+    return other.text == call.text && !call.text.empty() && !call.text.ends_with("...");
+  });
   if (same == calls.end()) {
     call.column = nextId_++;
     same = calls.insert(same, call);
@@ -140,14 +164,18 @@ void Binder::window(Node definition, const Scope& scope, Aggregation& call) {
   if (!definition.text("name").empty()) definition = named(definition.text("name"));
   if (!definition.text("refname").empty()) window(named(definition.text("refname")), scope, call);
   append(call.partition, expressions(definition.list("partition_clause"), scope));
-  for (const Node& key : definition.list("order_clause")) call.windowOrder.push_back(sortKey(key, expression(key["node"], scope)));
+  for (const Node& key : definition.list("order_clause"))
+    call.windowOrder.push_back(sortKey(key, expression(key["node"], scope)));
   call.frame = frameOf(definition.number("frame_options"));
   if (definition["start_offset"]) call.frame.startOffset = expression(definition["start_offset"], scope);
   if (definition["end_offset"]) call.frame.endOffset = expression(definition["end_offset"], scope);
 }
 
 ExprPtr Binder::groupingCall(Node node, const Scope& scope) {
-  const Aggregation call{.column = nextId_++, .type = Type::named("integer"), .name = "grouping", .args = expressions(node.list("args"), scope)};
+  const Aggregation call{.column = nextId_++,
+                         .type = Type::named("integer"),
+                         .name = "grouping",
+                         .args = expressions(node.list("args"), scope)};
   scope.block->aggregates.push_back(call);
   return columnRef(call.column, call.type, false);
 }

@@ -26,7 +26,10 @@ std::string impliedName(Node node) {
   if (node.is("MinMaxExpr")) return lower(node.text("op").substr(3));
   if (node.is("SQLValueFunction")) return lower(node.sql());
   if (node.is("A_Expr") && node.text("kind") == "AEXPR_NULLIF") return "nullif";
-  return node.is("CoalesceExpr") ? "coalesce" : node.is("GroupingFunc") ? "grouping" : node.is("A_ArrayExpr") ? "array" : "?column?";
+  return node.is("CoalesceExpr")   ? "coalesce"
+         : node.is("GroupingFunc") ? "grouping"
+         : node.is("A_ArrayExpr")  ? "array"
+                                   : "?column?";
 }
 
 const Fields& starFields(const Strings& names, const Scope& scope) {
@@ -86,7 +89,8 @@ Relation Binder::select(Node node, const Scope& scope) {
   Relation result = node["values_lists"] ? values(node, scope) : setOperation(node, scope);
   Plan sort{.op = Plan::Op::Sort, .inputs = {result.plan}};
   for (const Node& key : node.list("sort_clause")) {
-    sort.order.push_back(sortKey(key, outputOrExpression(key["node"], result.fields, {.outer = &scope, .from = &result}, false)));
+    sort.order.push_back(
+        sortKey(key, outputOrExpression(key["node"], result.fields, {.outer = &scope, .from = &result}, false)));
   }
   result.plan = sorted(node, std::move(sort), scope);
   return result;
@@ -105,7 +109,8 @@ Relation Binder::simpleSelect(Node node, const Scope& outer) {
   const std::vector<Node> sortClause = node.list("sort_clause");
   const std::vector<size_t> sortPlaces = mapped(sortClause, [&](Node key) { return place(key["node"]); });
   const bool plainDistinct = node.list("distinct_clause").size() == 1 && !node["distinct_clause"];
-  const std::vector<size_t> distinctPlaces = mapped(plainDistinct ? std::vector<Node>{} : node.list("distinct_clause"), place);
+  const std::vector<size_t> distinctPlaces =
+      mapped(plainDistinct ? std::vector<Node>{} : node.list("distinct_clause"), place);
 
   Plan having{.op = Plan::Op::Filter, .text = "HAVING"};
   if (node["having_clause"]) having.condition = condition(node["having_clause"], scope);
@@ -125,7 +130,8 @@ Relation Binder::simpleSelect(Node node, const Scope& outer) {
 
   Relation result = project(plan, outputs);
   Plan sort{.op = Plan::Op::Sort, .inputs = {plainDistinct ? distinct(result, "DISTINCT") : result.plan}};
-  for (size_t i = 0; i < sortPlaces.size(); ++i) sort.order.push_back(sortKey(sortClause[i], result.fields[sortPlaces[i]].expr));
+  for (size_t i = 0; i < sortPlaces.size(); ++i)
+    sort.order.push_back(sortKey(sortClause[i], result.fields[sortPlaces[i]].expr));
   for (const size_t position : distinctPlaces) sort.distinctOn.push_back(result.fields[position].expr);
   result.plan = sorted(node, std::move(sort), outer);
   result.fields.resize(visible.size());
@@ -139,7 +145,8 @@ Fields Binder::targets(const std::vector<Node>& list, const Scope& scope) {
     if (value.is("ColumnRef") && value.names("fields").back() == "*") {
       append(outputs, starFields(value.names("fields"), scope));
     } else {
-      outputs.push_back({target.text("name").empty() ? impliedName(value) : target.text("name"), expression(value, scope)});
+      outputs.push_back(
+          {target.text("name").empty() ? impliedName(value) : target.text("name"), expression(value, scope)});
     }
   }
   return outputs;
@@ -161,7 +168,8 @@ SortKey Binder::sortKey(Node node, ExprPtr expr) {
   if (!symbol.empty() && !isOneOf(symbol.back(), {"<", ">"})) refuse(node, "ORDER BY ... USING " + symbol.back());
   const bool descending = node.text("sortby_dir") == "SORTBY_DESC" || contains(symbol, ">");
   const std::string nulls = node.text("sortby_nulls");
-  return {std::move(expr), descending, nulls == "SORTBY_NULLS_DEFAULT" ? descending : nulls == "SORTBY_NULLS_FIRST", textOf(node["node"])};
+  return {std::move(expr), descending, nulls == "SORTBY_NULLS_DEFAULT" ? descending : nulls == "SORTBY_NULLS_FIRST",
+          textOf(node["node"])};
 }
 
 PlanPtr Binder::sorted(Node node, Plan sort, const Scope& scope) {
@@ -184,7 +192,8 @@ Relation Binder::project(PlanPtr input, const Fields& fields) {
     const ExprPtr value = untyped ? coerce(field.expr, Type::named("text")) : field.expr;
     plan.columns.push_back(nextId_++);
     plan.definitions.push_back({plan.columns.back(), value});
-    result.fields.push_back({field.name, columnRef(plan.columns.back(), value->type, value->nullable), untyped ? field.expr : nullptr});
+    result.fields.push_back(
+        {field.name, columnRef(plan.columns.back(), value->type, value->nullable), untyped ? field.expr : nullptr});
   }
   result.plan = finish(std::move(plan));
   return result;
@@ -192,11 +201,16 @@ Relation Binder::project(PlanPtr input, const Fields& fields) {
 
 PlanPtr Binder::filter(PlanPtr input, Node test, const Scope& scope, const char* clause) {
   if (!test) return input;
-  return finish({.op = Plan::Op::Filter, .inputs = {std::move(input)}, .condition = condition(test, scope), .text = clause});
+  return finish(
+      {.op = Plan::Op::Filter, .inputs = {std::move(input)}, .condition = condition(test, scope), .text = clause});
 }
 
 PlanPtr Binder::distinct(const Relation& input, const char* text) {
-  return finish({.op = Plan::Op::Aggregate, .inputs = {input.plan}, .keys = expressionsOf(input.fields), .isDistinct = true, .text = text});
+  return finish({.op = Plan::Op::Aggregate,
+                 .inputs = {input.plan},
+                 .keys = expressionsOf(input.fields),
+                 .isDistinct = true,
+                 .text = text});
 }
 
 }  // namespace rowcover::binding

@@ -19,7 +19,8 @@ Relation Binder::combine(Plan plan, const std::vector<Relation>& arms) {
     const Exprs column = mapped(arms, [&](const Relation& arm) { return valueOf(arm.fields[i]); });
     plan.types.push_back(commonType(column));
     plan.columns.push_back(nextId_++);
-    result.fields.push_back({arms[0].fields[i].name, columnRef(plan.columns.back(), plan.types.back(), std::ranges::any_of(column, &Expr::nullable))});
+    result.fields.push_back({arms[0].fields[i].name, columnRef(plan.columns.back(), plan.types.back(),
+                                                               std::ranges::any_of(column, &Expr::nullable))});
   }
   for (const Relation& arm : arms) plan.inputs.push_back(projectAs(arm, plan.types).plan);
   result.plan = finish(std::move(plan));
@@ -32,7 +33,9 @@ std::vector<int> Binder::armLeaves(Node node) {
     const Node arm = node[side.c_str()];
     if (arm.text("op") != "SETOP_NONE") return -1;  // Its own arms are the leaves.
     const Span span = spanOf(arm["target_list"] ? arm["target_list"] : arm);
-    return addLeaf({.kind = Leaf::Kind::Arm, .text = fmt::format("the {} arm of {} has a row", side == "larg" ? "first" : "second", operation), .span = span});
+    return addLeaf({.kind = Leaf::Kind::Arm,
+                    .text = fmt::format("the {} arm of {} has a row", side == "larg" ? "first" : "second", operation),
+                    .span = span});
   });
 }
 
@@ -41,17 +44,19 @@ Relation Binder::setOperation(Node node, const Scope& scope) {
   const std::vector<Relation> arms = {statement(node["larg"], scope), statement(node["rarg"], scope)};
   const bool isUnion = operation == "SETOP_UNION";
   const Plan::Op op = isUnion ? Plan::Op::Append : operation == "SETOP_EXCEPT" ? Plan::Op::Except : Plan::Op::Intersect;
-  Relation result = combine({.op = op, .leaves = armLeaves(node), .keepsDuplicates = node.flag("all"), .text = operation.substr(6)}, arms);
+  Relation result = combine(
+      {.op = op, .leaves = armLeaves(node), .keepsDuplicates = node.flag("all"), .text = operation.substr(6)}, arms);
   if (isUnion && !node.flag("all")) result.plan = distinct(result, "UNION");
   return result;
 }
 
 Relation Binder::values(Node node, const Scope& scope) {
   return combine({.op = Plan::Op::Append}, mapped(node.list("values_lists"), [&](Node row) {
-    Relation arm{.plan = finish({})};
-    for (const ExprPtr& value : expressions(row.list("items"), scope)) arm.fields.push_back({fmt::format("column{}", arm.fields.size() + 1), value});
-    return arm;
-  }));
+                   Relation arm{.plan = finish({})};
+                   for (const ExprPtr& value : expressions(row.list("items"), scope))
+                     arm.fields.push_back({fmt::format("column{}", arm.fields.size() + 1), value});
+                   return arm;
+                 }));
 }
 
 Relation Binder::recursive(Node table, const Scope& scope) {
@@ -71,7 +76,8 @@ Relation Binder::recursive(Node table, const Scope& scope) {
     return relation;
   };
   const std::string name = table.text("ctename");
-  inner.commonTables[name] = aliased(withColumns({.op = Plan::Op::WorkTable, .id = plan.id, .types = plan.types}), name, table.names("aliascolnames"));
+  inner.commonTables[name] = aliased(withColumns({.op = Plan::Op::WorkTable, .id = plan.id, .types = plan.types}), name,
+                                     table.names("aliascolnames"));
   plan.inputs = {projectAs(anchor, plan.types).plan, projectAs(statement(body["rarg"], inner), plan.types).plan};
   plan.leaves = armLeaves(body);
   return withColumns(plan);

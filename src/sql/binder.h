@@ -85,7 +85,8 @@ class Binder {
 
   // bind_grouping.cpp
   std::vector<std::vector<int>> groupingSets(Node node, Exprs& keys, const Fields& outputs, const Scope& scope);
-  PlanPtr group(Node node, const Relation& input, const Fields& outputs, const Scope& scope, const std::vector<ExprPtr*>& above);
+  PlanPtr group(Node node, const Relation& input, const Fields& outputs, const Scope& scope,
+                const std::vector<ExprPtr*>& above);
   ExprPtr aggregateCall(Node node, const Scope& scope);
   void window(Node definition, const Scope& scope, Aggregation& call);
   ExprPtr groupingCall(Node node, const Scope& scope);

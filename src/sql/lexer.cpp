@@ -56,7 +56,9 @@ bool Token::isWord(std::string_view lowerCase) const { return kind == Kind::Word
 
 Token nextToken(std::string_view sql, size_t offset) {
   const size_t begin = skipBlanks(sql, offset);
-  const auto upTo = [&](Token::Kind kind, size_t end) { return Token{kind, begin, end, sql.substr(begin, end - begin)}; };
+  const auto upTo = [&](Token::Kind kind, size_t end) {
+    return Token{kind, begin, end, sql.substr(begin, end - begin)};
+  };
   if (begin == sql.size()) return upTo(Token::Kind::End, begin);
   const char first = sql[begin];
   const char second = begin + 1 < sql.size() ? sql[begin + 1] : ' ';

@@ -28,7 +28,8 @@ const std::vector<std::pair<std::string, Type>>& Oracle::describe(const std::str
   const Result result = database_.run(select + " LIMIT 0");
   std::vector<std::pair<std::string, Type>> columns;
   columns.reserve(result.names.size());
-  for (size_t i = 0; i < result.names.size(); ++i) columns.emplace_back(result.names[i], database_.typeWithId(result.typeIds[i]));
+  for (size_t i = 0; i < result.names.size(); ++i)
+    columns.emplace_back(result.names[i], database_.typeWithId(result.typeIds[i]));
   return described_[select] = std::move(columns);
 }
 
@@ -61,8 +62,10 @@ void Oracle::evaluateRange(const std::string& expression, const Tuples& argument
     names.push_back(fmt::format("a{}", column));
   }
   try {
-    Result result = database_.run(fmt::format("SELECT {} FROM unnest({}) arguments({})", expression, join(arrays, ", "), join(names, ", ")));
-    for (size_t i = 0; i < result.rows.size() && begin + i < end; ++i) results[begin + i] = std::move(result.rows[i][0]);
+    Result result = database_.run(
+        fmt::format("SELECT {} FROM unnest({}) arguments({})", expression, join(arrays, ", "), join(names, ", ")));
+    for (size_t i = 0; i < result.rows.size() && begin + i < end; ++i)
+      results[begin + i] = std::move(result.rows[i][0]);
   } catch (const SqlError& error) {
     const bool failsForEveryRow = error.state.starts_with("42") || error.state.starts_with("0A");
     if (end - begin == 1 || (failsForEveryRow && error.offset >= 0) || error.state == "57014") return;
@@ -84,7 +87,8 @@ std::vector<int> Oracle::ranks(const Strings& values, const std::string& type) {
   const std::string array = textArray(asRows(values), 0, 0, values.size());
   const auto ranked = [&](const std::string& as) {
     return database_.run(fmt::format(
-        "SELECT dense_rank() OVER (ORDER BY CAST(v AS {})) - 1 FROM unnest({}) WITH ORDINALITY u(v, n) ORDER BY n", as, array));
+        "SELECT dense_rank() OVER (ORDER BY CAST(v AS {})) - 1 FROM unnest({}) WITH ORDINALITY u(v, n) ORDER BY n", as,
+        array));
   };
   Result result;
   try {
@@ -97,7 +101,8 @@ std::vector<int> Oracle::ranks(const Strings& values, const std::string& type) {
 
 std::string Oracle::placeholder(const ExprPtr& expr) {
   if (expr->op == Expr::Op::Constant) return typedLiteral(expr->value, expr->type);
-  if (expr->op == Expr::Op::Call && expr->type.name == "record") return fillForm(expr->form, mapped(expr->args, placeholder));
+  if (expr->op == Expr::Op::Call && expr->type.name == "record")
+    return fillForm(expr->form, mapped(expr->args, placeholder));
   return fmt::format("CAST((SELECT CAST(NULL AS {0})) AS {0})", expr->type.name);
 }
 

@@ -99,7 +99,9 @@ std::vector<Node> Node::list(const char* field) const { return nodesIn(message_,
 std::string Node::text(const char* field) const {
   const ProtobufCFieldDescriptor& found = fieldOf(message_, field);
   if (found.type != PROTOBUF_C_TYPE_ENUM) return memberAt<const char*>(message_, found.offset);
-  return protobuf_c_enum_descriptor_get_value(static_cast<const ProtobufCEnumDescriptor*>(found.descriptor), number(field))->name;
+  return protobuf_c_enum_descriptor_get_value(static_cast<const ProtobufCEnumDescriptor*>(found.descriptor),
+                                              number(field))
+      ->name;
 }
 
 int Node::number(const char* field) const { return memberAt<int>(message_, fieldOf(message_, field).offset); }
@@ -157,7 +159,7 @@ ParseTree::ParseTree(const std::string& sql) {
     throw QueryError(message, static_cast<int>(offset));
   }
   PgQuery__ParseResult* tree = pg_query__parse_result__unpack(nullptr, result.parse_tree.len,
-                                                             reinterpret_cast<const uint8_t*>(result.parse_tree.data));
+                                                              reinterpret_cast<const uint8_t*>(result.parse_tree.data));
   pg_query_free_protobuf_parse_result(result);
   if (tree == nullptr) throw QueryError("the parse tree can't be read");
   owner_.reset(tree, [](PgQuery__ParseResult* owned) { pg_query__parse_result__free_unpacked(owned, nullptr); });

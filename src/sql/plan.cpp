@@ -117,13 +117,18 @@ ExprPtr constant(Datum value, const Type& type) {
 ExprPtr booleanConstant(bool value) { return constant(value ? "t" : "f", Type::boolean()); }
 
 ExprPtr call(std::string name, std::string_view form, Exprs args, const Type& type) {
-  return make(Expr{.op = Expr::Op::Call, .type = type, .args = std::move(args), .name = std::move(name), .form = split(form, '%')});
+  return make(Expr{
+      .op = Expr::Op::Call, .type = type, .args = std::move(args), .name = std::move(name), .form = split(form, '%')});
 }
 
 ExprPtr binary(const std::string& symbol, ExprPtr left, ExprPtr right, const Type& type) {
   const bool nullable = left->nullable || right->nullable;
-  return make(Expr{.op = Expr::Op::Call, .type = type, .args = {std::move(left), std::move(right)}, .name = symbol,
-                   .form = {"(", " " + symbol + " ", ")"}, .nullable = nullable});
+  return make(Expr{.op = Expr::Op::Call,
+                   .type = type,
+                   .args = {std::move(left), std::move(right)},
+                   .name = symbol,
+                   .form = {"(", " " + symbol + " ", ")"},
+                   .nullable = nullable});
 }
 
 ExprPtr logical(Expr::Op op, Exprs args) {

@@ -141,9 +141,9 @@ struct Plan {
   ExprPtr limit;
   ExprPtr offset;
   bool withTies = false;
-  bool keepsDuplicates = false;         ///< INTERSECT ALL, EXCEPT ALL, or a recursive UNION ALL.
-  bool isDistinct = false;  ///< An Aggregate that stands for DISTINCT or UNION.
-  std::string text;         ///< As the user would recognize it; empty for what rowcover added.
+  bool keepsDuplicates = false;  ///< INTERSECT ALL, EXCEPT ALL, or a recursive UNION ALL.
+  bool isDistinct = false;       ///< An Aggregate that stands for DISTINCT or UNION.
+  std::string text;              ///< As the user would recognize it; empty for what rowcover added.
 
   bool keepsLeft() const { return join == JoinType::Left || join == JoinType::Full; }
   bool keepsRight() const { return join == JoinType::Right || join == JoinType::Full; }

@@ -22,11 +22,14 @@ std::string fillForm(const Strings& form, const Strings& args) {
   return text;
 }
 
-std::string printExpression(const ExprPtr& expr, const PrintOptions& options) { return Printer(options, {}).expression(expr); }
+std::string printExpression(const ExprPtr& expr, const PrintOptions& options) {
+  return Printer(options, {}).expression(expr);
+}
 
 std::string printQuery(const Query& query, const PrintOptions& options) {
   Printer printer(options, usedColumns(query.root, query.outputs));
-  const std::string outputs = joinMapped(query.outputs, ", ", [](const ExprPtr& out) { return Printer::column(out->id); });
+  const std::string outputs =
+      joinMapped(query.outputs, ", ", [](const ExprPtr& out) { return Printer::column(out->id); });
   const std::string from = printer.relation(query.root);
   return fmt::format("SELECT {} FROM {}{}", outputs, from, query.isOrdered() ? printer.order(*query.root) : "");
 }
@@ -86,9 +89,20 @@ std::string Printer::relation(const PlanPtr& plan) {
   return derived(select(*plan, mapped(plan->inputs, [&](const PlanPtr& input) { return relation(input); })));
 }
 
-std::string Printer::joinKeyword(const Plan& plan) {
-  const char* side = plan.join == Plan::JoinType::Full ? " FULL" : plan.keepsLeft() ? " LEFT" : plan.keepsRight() ? " RIGHT" : "";
-  return fmt::format("{} JOIN {}", side, plan.lateral ? "LATERAL " : "");
+std::string Printer::joined(const Plan& plan, Strings inputs) {
+  std::string condition = expression(plan.condition);
+  if (plan.join == Plan::JoinType::Full) {
+    // PostgreSQL plans a FULL JOIN only if it has an equality, which a variant may lack.
+    const Strings keys{freshName('k'), freshName('k')};
+    for (size_t i = 0; i < 2; ++i)
+      inputs[i] = derived(fmt::format("SELECT *, 1 AS {} FROM {} OFFSET 0", keys[i], inputs[i]));
+    condition += " AND " + join(keys, " = ");
+  }
+  const char* side = plan.join == Plan::JoinType::Full ? "FULL "
+                     : plan.keepsLeft()                ? "LEFT "
+                     : plan.keepsRight()               ? "RIGHT "
+                                                       : "";
+  return fmt::format("{} {}JOIN {}{} ON {}", inputs[0], side, plan.lateral ? "LATERAL " : "", inputs[1], condition);
 }
 
 std::string Printer::select(const Plan& plan, const Strings& inputs, const std::string& extra) {
@@ -104,15 +118,17 @@ std::string Printer::select(const Plan& plan, const Strings& inputs, const std::
       return selectFrom({"*"}, extra, " FROM " + inputs[0] + " WHERE " + expression(plan.condition));
     case Plan::Op::Project:
       if (plan.keepsInput) items.emplace_back("*");
-      for (const Definition& defined : plan.definitions) items.push_back(expression(defined.expr) + " AS " + column(defined.column));
+      for (const Definition& defined : plan.definitions)
+        items.push_back(expression(defined.expr) + " AS " + column(defined.column));
       return selectFrom(items, extra, " FROM " + inputs[0]);
     case Plan::Op::Join:
-      return selectFrom({"*"}, extra, " FROM " + inputs[0] + joinKeyword(plan) + inputs[1] + " ON " + expression(plan.condition));
+      return selectFrom({"*"}, extra, " FROM " + joined(plan, inputs));
     case Plan::Op::Aggregate:
       return aggregate(plan, inputs[0], extra);
     case Plan::Op::Window:
       items.emplace_back("*");
-      for (const Aggregation& call : plan.aggregations) items.push_back(window(call, plan) + " AS " + column(call.column));
+      for (const Aggregation& call : plan.aggregations)
+        items.push_back(window(call, plan) + " AS " + column(call.column));
       return selectFrom(items, extra, " FROM " + inputs[0]);
     case Plan::Op::Sort:
       return sort(plan, inputs[0], extra);
@@ -121,9 +137,11 @@ std::string Printer::select(const Plan& plan, const Strings& inputs, const std::
     case Plan::Op::Except:
       return setOperation(plan, inputs);
     case Plan::Op::Recursive:
-      return recursive(plan, {recursiveArm(plan, 0) + " FROM " + inputs[0], recursiveArm(plan, 1) + " FROM " + inputs[1]});
+      return recursive(plan,
+                       {recursiveArm(plan, 0) + " FROM " + inputs[0], recursiveArm(plan, 1) + " FROM " + inputs[1]});
     case Plan::Op::WorkTable:
-      for (size_t i = 0; i < plan.columns.size(); ++i) items.push_back(fmt::format("w{} AS {}", i, column(plan.columns[i])));
+      for (size_t i = 0; i < plan.columns.size(); ++i)
+        items.push_back(fmt::format("w{} AS {}", i, column(plan.columns[i])));
       return selectFrom(items, extra, fmt::format(" FROM rowcover_{}", plan.id));
   }
   return {};
@@ -134,26 +152,33 @@ std::string Printer::scan(const Plan& plan, const std::string& extra) const {
   for (size_t i = 0; i < plan.columns.size(); ++i) {
     if (!used_.contains(plan.columns[i])) continue;
     const bool identity = i == plan.table->columns.size();
-    items.push_back((identity ? "ctid::text || tableoid" : plan.table->columns[i].sql) + " AS " + column(plan.columns[i]));
+    items.push_back((identity ? "ctid::text || tableoid" : plan.table->columns[i].sql) + " AS " +
+                    column(plan.columns[i]));
   }
   return selectFrom(items, extra, (plan.only ? " FROM ONLY " : " FROM ") + plan.table->sql);
 }
 
 std::string Printer::function(const Plan& plan, const std::string& extra) {
-  const std::string calls = joinMapped(plan.definitions, ", ", [&](const Definition& call) { return expression(call.expr); });
-  return selectFrom({"*"}, extra, fmt::format(" FROM ROWS FROM ({}){} f({})", calls, plan.numbered ? " WITH ORDINALITY" : "",
-                                              columnList(plan.columns)));
+  const std::string calls =
+      joinMapped(plan.definitions, ", ", [&](const Definition& call) { return expression(call.expr); });
+  return selectFrom({"*"}, extra,
+                    fmt::format(" FROM ROWS FROM ({}){} f({})", calls, plan.numbered ? " WITH ORDINALITY" : "",
+                                columnList(plan.columns)));
 }
 
 std::string Printer::aggregate(const Plan& plan, const std::string& input, const std::string& extra) {
   const Strings keys = mapped(plan.keys, [&](const ExprPtr& key) { return expression(key); });
   Strings items = keys;
-  for (const Aggregation& call : plan.aggregations) items.push_back(aggregation(call, plan) + " AS " + column(call.column));
+  for (const Aggregation& call : plan.aggregations)
+    items.push_back(aggregation(call, plan) + " AS " + column(call.column));
   std::string groups = keys.empty() ? "()" : join(keys, ", ");
   if (!plan.groupingSets.empty()) {
-    groups = "GROUPING SETS (" + joinMapped(plan.groupingSets, ", ", [&](const std::vector<int>& set) {
-      return "(" + joinMapped(set, ", ", [&](int key) { return keys[key]; }) + ")";
-    }) + ")";
+    groups = "GROUPING SETS (" +
+             joinMapped(plan.groupingSets, ", ",
+                        [&](const std::vector<int>& set) {
+                          return "(" + joinMapped(set, ", ", [&](int key) { return keys[key]; }) + ")";
+                        }) +
+             ")";
   }
   return selectFrom(items, extra, " FROM " + input + " GROUP BY " + groups);
 }
@@ -161,7 +186,8 @@ std::string Printer::aggregate(const Plan& plan, const std::string& input, const
 std::string Printer::aggregation(const Aggregation& call, const Plan& plan) {
   const std::string args = expressions(call.args);
   if (call.name == "grouping") return "GROUPING(" + args + ")";
-  std::string text = call.function + (call.distinct ? "(DISTINCT " : "(") + (call.name == "count" && args.empty() ? "*" : args);
+  std::string text =
+      call.function + (call.distinct ? "(DISTINCT " : "(") + (call.name == "count" && args.empty() ? "*" : args);
   if (call.withinGroup) {
     text += ") WITHIN GROUP (" + sortKeys(call.order, {});
   } else {
@@ -188,7 +214,8 @@ std::string Printer::window(const Aggregation& call, const Plan& plan) {
   if (!call.partition.empty()) text += "PARTITION BY " + expressions(call.partition);
   text += sortKeys(call.windowOrder, tieBreakers);
   text += byRows ? " ROWS" : frame.unit == Frame::Unit::Range ? " RANGE" : " GROUPS";
-  text += " BETWEEN " + edge(wholePartition ? Frame::Edge::Unbounded : frame.start, frame.startOffset, "UNBOUNDED PRECEDING");
+  text += " BETWEEN " +
+          edge(wholePartition ? Frame::Edge::Unbounded : frame.start, frame.startOffset, "UNBOUNDED PRECEDING");
   text += " AND " + edge(wholePartition ? Frame::Edge::Unbounded : frame.end, frame.endOffset, "UNBOUNDED FOLLOWING");
   return text + (frame.exclusion.empty() ? "" : " EXCLUDE " + frame.exclusion) + ")";
 }
@@ -207,7 +234,8 @@ std::string Printer::order(const Plan& sort) {
   std::vector<SortKey> keys = sort.order;
   // PostgreSQL wants the DISTINCT ON expressions ahead of a tie-break.
   for (const ExprPtr& key : sort.distinctOn) {
-    if (std::ranges::none_of(keys, [&](const SortKey& other) { return other.expr->id == key->id; })) keys.push_back({key});
+    if (std::ranges::none_of(keys, [&](const SortKey& other) { return other.expr->id == key->id; }))
+      keys.push_back({key});
   }
   return sortKeys(keys, sort.withTies ? Strings{} : mapped(visibleColumns(sort), column));
 }
@@ -216,7 +244,8 @@ std::string Printer::sort(const Plan& plan, const std::string& input, const std:
   const std::string distinct = plan.distinctOn.empty() ? "" : "DISTINCT ON (" + expressions(plan.distinctOn) + ") ";
   std::string rest = " FROM " + input + order(plan);
   if (plan.offset) rest += " OFFSET " + expression(plan.offset);
-  if (plan.limit) rest += " FETCH FIRST (" + expression(plan.limit) + (plan.withTies ? ") ROWS WITH TIES" : ") ROWS ONLY");
+  if (plan.limit)
+    rest += " FETCH FIRST (" + expression(plan.limit) + (plan.withTies ? ") ROWS WITH TIES" : ") ROWS ONLY");
   return selectFrom({distinct + "*"}, extra, rest);
 }
 
@@ -225,7 +254,9 @@ std::string Printer::setOperation(const Plan& plan, const Strings& inputs) const
   for (size_t i = 0; i < inputs.size(); ++i) {
     arms.push_back(fmt::format("SELECT {} FROM {}", columnList(plan.inputs[i]->columns), inputs[i]));
   }
-  const char* keyword = plan.op == Plan::Op::Append ? " UNION " : plan.op == Plan::Op::Except ? " EXCEPT " : " INTERSECT ";
+  const char* keyword = plan.op == Plan::Op::Append   ? " UNION "
+                        : plan.op == Plan::Op::Except ? " EXCEPT "
+                                                      : " INTERSECT ";
   const bool all = plan.op == Plan::Op::Append || plan.keepsDuplicates;
   return fmt::format("SELECT * FROM ({}) s{}", join(arms, std::string(keyword) + (all ? "ALL " : "")),
                      plan.columns.empty() ? "" : "(" + columnList(plan.columns) + ")");
@@ -252,12 +283,14 @@ std::string Printer::recursive(const Plan& plan, const Strings& arms, const std:
   }
   // The limit turns a recursion without end into a wrong result rather than a timeout.
   return fmt::format("WITH RECURSIVE rowcover_{0}({1}) AS ({2}) SELECT {3} FROM rowcover_{0} LIMIT 100000", plan.id,
-                     join(inner, ", "), join(arms, plan.keepsDuplicates ? " UNION ALL " : " UNION "), join(items, ", "));
+                     join(inner, ", "), join(arms, plan.keepsDuplicates ? " UNION ALL " : " UNION "),
+                     join(items, ", "));
 }
 
 std::vector<int> Printer::visibleColumns(const Plan& plan) const {
   std::vector<int> columns = plan.columns;
-  if (plan.op == Plan::Op::Scan) std::erase_if(columns, [&](int id) { return !used_.contains(id) || id == plan.columns.back(); });
+  if (plan.op == Plan::Op::Scan)
+    std::erase_if(columns, [&](int id) { return !used_.contains(id) || id == plan.columns.back(); });
   for (const ExprPtr& key : plan.keys) columns.push_back(key->id);
   for (const Aggregation& call : plan.aggregations) columns.push_back(call.column);
   const bool passesOn = plan.keepsInput || plan.op == Plan::Op::Filter || plan.op == Plan::Op::Join ||

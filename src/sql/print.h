@@ -38,7 +38,6 @@ class Printer {
 
   static std::string column(int id);
   static std::string columnList(const std::vector<int>& ids);
-  static std::string joinKeyword(const Plan& plan);
   /// The columns that an operator passes on.
   std::vector<int> visibleColumns(const Plan& plan) const;
   std::string order(const Plan& sort);
@@ -48,6 +47,7 @@ class Printer {
 
  private:
   std::string scan(const Plan& plan, const std::string& extra) const;
+  std::string joined(const Plan& plan, Strings inputs);
   std::string function(const Plan& plan, const std::string& extra);
   std::string aggregate(const Plan& plan, const std::string& input, const std::string& extra);
   std::string aggregation(const Aggregation& call, const Plan& plan);

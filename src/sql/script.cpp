@@ -51,7 +51,8 @@ size_t readCopyData(std::string_view text, size_t at, const std::string& target,
   int offset = 0;
   const auto flush = [&] {
     if (rows.empty()) return;
-    into.push_back({fmt::format("INSERT INTO {} OVERRIDING SYSTEM VALUE VALUES {}", target, join(rows, ",")), offset, false});
+    into.push_back(
+        {fmt::format("INSERT INTO {} OVERRIDING SYSTEM VALUE VALUES {}", target, join(rows, ",")), offset, false});
     rows.clear();
   };
   for (at = endOfLine(text, at) + 1; at < text.size();) {

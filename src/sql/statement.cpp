@@ -67,8 +67,8 @@ Statement normalizeStatement(const std::string& text) {
     const size_t begin = tokens[i].begin;
     i += parameter.tokens - 1;
     statement.sql += text.substr(copied, begin - copied);
-    statement.sql += fmt::format("${:<{}}", std::ranges::find(names, parameter.name) - names.begin() + 1,
-                                 tokens[i].end - begin - 1);
+    statement.sql +=
+        fmt::format("${:<{}}", std::ranges::find(names, parameter.name) - names.begin() + 1, tokens[i].end - begin - 1);
     copied = tokens[i].end;
   }
   statement.sql += text.substr(copied, tokens.back().end - copied);
@@ -91,7 +91,8 @@ std::string renumberedLike(const Statement& statement, const Strings& names) {
   if (statement.parameterNames.empty() || names.empty()) return statement.sql;
   return renumberParameters(statement.sql, [&](int number) {
     const std::string& name = statement.parameterNames[number - 1];
-    if (!contains(names, name)) throw QueryError(fmt::format("only one of the two queries has the parameter '{}'", name));
+    if (!contains(names, name))
+      throw QueryError(fmt::format("only one of the two queries has the parameter '{}'", name));
     return static_cast<int>(std::ranges::find(names, name) - names.begin()) + 1;
   });
 }

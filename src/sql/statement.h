@@ -9,7 +9,7 @@ namespace rowcover {
 
 /// A user's statement, ready for PREPARE or to stand in parentheses.
 struct Statement {
-  std::string sql;  ///< With `$n` for named parameters, padded so that offsets into the original still hold.
+  std::string sql;         ///< With `$n` for named parameters, padded so that offsets into the original still hold.
   Strings parameterNames;  ///< Empty if they were numbered.
 };
 

@@ -14,7 +14,8 @@ std::string checksum(std::string_view text) { return fmt::format("{:016x}\n", st
 /// Any other build may find other fixtures.
 std::string programIdentity() {
   std::error_code unknown;
-  return fmt::format("{} {} {}", ROWCOVER_VERSION, fs::file_size("/proc/self/exe", unknown), fs::last_write_time("/proc/self/exe", unknown).time_since_epoch().count());
+  return fmt::format("{} {} {}", ROWCOVER_VERSION, fs::file_size("/proc/self/exe", unknown),
+                     fs::last_write_time("/proc/self/exe", unknown).time_since_epoch().count());
 }
 
 void removeOldEntries(const fs::path& folder) {
@@ -27,15 +28,20 @@ void removeOldEntries(const fs::path& folder) {
 
 }  // namespace
 
-Cache::Cache(fs::path folder, const Schema& schema) : folder_(std::move(folder)), prefix_(programIdentity() + schema.codeDigest) {
+Cache::Cache(fs::path folder, const Schema& schema)
+    : folder_(std::move(folder)), prefix_(programIdentity() + schema.codeDigest) {
   for (const Table& table : schema.tables) tables_[table.sql] = &table;
   if (!folder_.empty()) removeOldEntries(folder_);
 }
 
-fs::path Cache::fileFor(const std::string& key) const { return folder_ / fmt::format("{:016x}", stableHash(prefix_ + key)); }
+fs::path Cache::fileFor(const std::string& key) const {
+  return folder_ / fmt::format("{:016x}", stableHash(prefix_ + key));
+}
 
 std::string Cache::stateOf(const Strings& tables) const {
-  return joinMapped(tables, " ", [&](const std::string& name) { return tables_.contains(name) ? tables_.at(name)->fingerprint() : "gone"; });
+  return joinMapped(tables, " ", [&](const std::string& name) {
+    return tables_.contains(name) ? tables_.at(name)->fingerprint() : "gone";
+  });
 }
 
 std::optional<QueryRecord> Cache::find(const std::string& key) const {
@@ -45,7 +51,8 @@ std::optional<QueryRecord> Cache::find(const std::string& key) const {
     const std::string_view body = std::string_view(bytes).substr(bytes.find('\n') + 1);
     if (!bytes.starts_with(checksum(body))) return {};
     const nlohmann::json entry = nlohmann::json::parse(body);
-    QueryRecord record = parseManifest("", [&](const std::string& file) { return entry.at("files").at(file); }).queries.at(0);
+    QueryRecord record =
+        parseManifest("", [&](const std::string& file) { return entry.at("files").at(file); }).queries.at(0);
     if (entry.at("key") == prefix_ + key && entry.at("state") == stateOf(record.solution.tables)) return record;
     return {};
   } catch (const std::exception&) {
@@ -58,7 +65,11 @@ void Cache::keep(const std::string& key, const QueryRecord& record) const {
   const fs::path staging = fmt::format("{}.{}", fileFor(key).string(), gettid());
   std::error_code ignored;
   try {
-    const std::string body = nlohmann::json{{"key", prefix_ + key}, {"state", stateOf(record.solution.tables)}, {"files", filesOf({{record}})}}.dump();
+    const std::string body = nlohmann::json{
+        {"key", prefix_ + key},
+        {"state", stateOf(record.solution.tables)},
+        {"files",
+         filesOf({{record}})}}.dump();
     writeFile(staging, checksum(body) + body);
     fs::rename(staging, fileFor(key));
   } catch (const std::exception&) {

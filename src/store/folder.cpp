@@ -15,7 +15,9 @@ namespace fs = std::filesystem;
 
 class FolderLock {
  public:
-  explicit FolderLock(const fs::path& folder) : descriptor_(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) { flock(descriptor_, LOCK_EX); }
+  explicit FolderLock(const fs::path& folder) : descriptor_(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
+    flock(descriptor_, LOCK_EX);
+  }
   ~FolderLock() { close(descriptor_); }
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
@@ -29,7 +31,8 @@ Strings contentOf(const fs::path& folder) {
   Strings paths;
   if (!fs::exists(folder)) return paths;
   for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder)) {
-    if (entry.is_symlink() || !entry.is_directory() || fs::is_empty(entry)) paths.push_back(entry.path().lexically_relative(folder));
+    if (entry.is_symlink() || !entry.is_directory() || fs::is_empty(entry))
+      paths.push_back(entry.path().lexically_relative(folder));
   }
   std::ranges::sort(paths);
   return paths;
@@ -61,7 +64,9 @@ Manifest previousOutput(const fs::path& folder) {
     });
   }
   for (const std::string& path : contentOf(folder)) {
-    if (!own.contains(path)) throw InputError(fmt::format("{} holds {}, which rowcover didn't write; move it, or choose another folder", folder.string(), path));
+    if (!own.contains(path))
+      throw InputError(fmt::format("{} holds {}, which rowcover didn't write; move it, or choose another folder",
+                                   folder.string(), path));
   }
   std::erase_if(manifest.queries, [](const QueryRecord& record) {
     return std::ranges::any_of(record.solution.fixtures, [](const Fixture& fixture) { return fixture.script.empty(); });
@@ -93,7 +98,8 @@ Strings staleFiles(const fs::path& folder, const Files& files) {
   std::erase_if(stale, [&](const std::string& path) { return files.contains(path); });
   for (const auto& [path, content] : files) {
     // Git may have changed the line ends.
-    if (!fs::is_regular_file(folder / path) || replaceAll(readBytes(folder / path), "\r\n", "\n") != content) stale.push_back(path);
+    if (!fs::is_regular_file(folder / path) || replaceAll(readBytes(folder / path), "\r\n", "\n") != content)
+      stale.push_back(path);
   }
   return stale;
 }

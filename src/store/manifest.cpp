@@ -29,22 +29,33 @@ Json toJson(const Outcome& outcome) {
   Json json{{"columns", outcome.columns}, {"rows", toJson(outcome.rows)}, {"unstable", outcome.unstable}};
   if (outcome.ordered) json["ordered"] = true;
   for (const TableChange& change : outcome.changes) {
-    json["changes"].push_back({{"table", change.table}, {"columns", change.columns}, {"removed", toJson(change.removed)}, {"added", toJson(change.added)}, {"unstable", change.unstable}});
+    json["changes"].push_back({{"table", change.table},
+                               {"columns", change.columns},
+                               {"removed", toJson(change.removed)},
+                               {"added", toJson(change.added)},
+                               {"unstable", change.unstable}});
   }
   return json;
 }
 
 Outcome outcomeFrom(const Json& json) {
-  Outcome outcome{json.at("columns"), mapped(json.at("rows"), tupleFrom), json.value("unstable", std::vector<int>{}), json.value("ordered", false)};
+  Outcome outcome{json.at("columns"), mapped(json.at("rows"), tupleFrom), json.value("unstable", std::vector<int>{}),
+                  json.value("ordered", false)};
   for (const Json& change : json.value("changes", Json::array())) {
-    outcome.changes.push_back({change.at("table"), change.at("columns"), mapped(change.at("removed"), tupleFrom), mapped(change.at("added"), tupleFrom), change.at("unstable")});
+    outcome.changes.push_back({change.at("table"), change.at("columns"), mapped(change.at("removed"), tupleFrom),
+                               mapped(change.at("added"), tupleFrom), change.at("unstable")});
   }
   return outcome;
 }
 
 Json toJson(const Branch& branch) {
-  Json json{{"id", branch.id}, {"text", branch.text}, {"outcome", nameOf(branch.outcome)}, {"line", branch.position.line}, {"column", branch.position.column},
-            {"state", nameOf(branch.state)}, {"span", {branch.span.begin, branch.span.end}}};
+  Json json{{"id", branch.id},
+            {"text", branch.text},
+            {"outcome", nameOf(branch.outcome)},
+            {"line", branch.position.line},
+            {"column", branch.position.column},
+            {"state", nameOf(branch.state)},
+            {"span", {branch.span.begin, branch.span.end}}};
   if (!branch.view.empty()) json["view"] = branch.view;
   if (!branch.reason.empty()) json["reason"] = branch.reason;
   return json;
@@ -58,28 +69,40 @@ Enum named(const Json& name, std::initializer_list<Enum> values) {
 
 Branch branchFrom(const Json& json) {
   const Json span = json.value("span", Json{-1, -1});
-  return {.id = json.at("id"), .text = json.at("text"), .outcome = named(json.at("outcome"), {Truth::True, Truth::False, Truth::Null}),
-          .span = {span.at(0), span.at(1)}, .view = json.value("view", ""),
-          .state = named(json.at("state"), {BranchState::Covered, BranchState::Unreachable, BranchState::Bounded, BranchState::Unknown}),
-          .reason = json.value("reason", ""), .position = {json.value("line", 1), json.value("column", 1)}};
+  return {.id = json.at("id"),
+          .text = json.at("text"),
+          .outcome = named(json.at("outcome"), {Truth::True, Truth::False, Truth::Null}),
+          .span = {span.at(0), span.at(1)},
+          .view = json.value("view", ""),
+          .state = named(json.at("state"),
+                         {BranchState::Covered, BranchState::Unreachable, BranchState::Bounded, BranchState::Unknown}),
+          .reason = json.value("reason", ""),
+          .position = {json.value("line", 1), json.value("column", 1)}};
 }
 
 Json toJson(const Fixture& fixture) {
-  Json json{{"file", fixture.file}, {"goal", nameOf(fixture.goal)}, {"covers", fixture.covers}, {"size", fixture.rowCount}, {"params", toJson(fixture.parameters)},
-            {"expected", toJson(fixture.expected)}};
+  Json json{{"file", fixture.file},     {"goal", nameOf(fixture.goal)},         {"covers", fixture.covers},
+            {"size", fixture.rowCount}, {"params", toJson(fixture.parameters)}, {"expected", toJson(fixture.expected)}};
   if (fixture.otherResult) json["other"] = toJson(*fixture.otherResult);
   return json;
 }
 
 Fixture fixtureFrom(const Json& json) {
-  Fixture fixture{.goal = goalNamed(json.at("goal")), .rowCount = json.value("size", 0U), .parameters = tupleFrom(json.value("params", Json::array())),
-                  .expected = outcomeFrom(json.at("expected")), .covers = json.value("covers", std::vector<int>{}), .file = json.at("file")};
+  Fixture fixture{.goal = goalNamed(json.at("goal")),
+                  .rowCount = json.value("size", 0U),
+                  .parameters = tupleFrom(json.value("params", Json::array())),
+                  .expected = outcomeFrom(json.at("expected")),
+                  .covers = json.value("covers", std::vector<int>{}),
+                  .file = json.at("file")};
   if (json.contains("other")) fixture.otherResult = outcomeFrom(json.at("other"));
   return fixture;
 }
 
-const std::map<std::string, bool Solution::*> kFlags = {
-    {"capped", &Solution::capped}, {"empty", &Solution::provedEmpty}, {"exhausted", &Solution::exhausted}, {"timed_out", &Solution::timedOut}};
+const std::map<std::string, bool Solution::*> kFlags = {{"capped", &Solution::capped},
+                                                        {"empty", &Solution::provedEmpty},
+                                                        {"exhausted", &Solution::exhausted},
+                                                        {"sampled", &Solution::sampled},
+                                                        {"timed_out", &Solution::timedOut}};
 
 Json toJson(const QueryRecord& record) {
   const Solution& solution = record.solution;
@@ -97,16 +120,23 @@ Json toJson(const QueryRecord& record) {
 }
 
 QueryRecord recordFrom(const Json& json) {
-  Solution solution{.branches = mapped(json.at("branches"), branchFrom), .fixtures = mapped(json.at("fixtures"), fixtureFrom), .tables = json.value("tables", Strings{}),
-                    .rowBound = json.value("row_bound", 0), .sizeLimit = json.value("size_limit", 0), .notes = json.value("notes", Strings{})};
+  Solution solution{.branches = mapped(json.at("branches"), branchFrom),
+                    .fixtures = mapped(json.at("fixtures"), fixtureFrom),
+                    .tables = json.value("tables", Strings{}),
+                    .rowBound = json.value("row_bound", 0),
+                    .sizeLimit = json.value("size_limit", 0),
+                    .notes = json.value("notes", Strings{})};
   for (const auto& [key, flag] : kFlags) solution.*flag = json.value(key, false);
   return {json.at("name"), std::move(solution), json.value("error", "")};
 }
 
 /// A branch, a row or a list of names on a line of its own, so that changes make short diffs.
 void print(const Json& json, const std::string& indent, std::string& out) {
-  const auto isDeep = [](const Json& part) { return part.is_structured() && std::ranges::any_of(part, &Json::is_structured); };
-  const bool flat = json.is_array() ? std::ranges::none_of(json, &Json::is_structured) : !json.is_object() || std::ranges::none_of(json, isDeep);
+  const auto isDeep = [](const Json& part) {
+    return part.is_structured() && std::ranges::any_of(part, &Json::is_structured);
+  };
+  const bool flat = json.is_array() ? std::ranges::none_of(json, &Json::is_structured)
+                                    : !json.is_object() || std::ranges::none_of(json, isDeep);
   if (flat && !(json.is_object() && json.contains("fixtures"))) {
     out += json.dump(-1, ' ', false, Json::error_handler_t::replace);
     return;
@@ -148,7 +178,8 @@ Files filesOf(const Manifest& manifest) {
     for (const Fixture& fixture : record.solution.fixtures) files[fixture.file] = fixture.script;
   }
   Json seeded = Json::object();
-  for (const auto& [table, rows] : manifest.seeded) seeded[table] = {{"count", rows.count}, {"key", rows.keyColumns}, {"keys", toJson(rows.keys)}};
+  for (const auto& [table, rows] : manifest.seeded)
+    seeded[table] = {{"count", rows.count}, {"key", rows.keyColumns}, {"keys", toJson(rows.keys)}};
   text += "\n  ],\n  \"seeded\": ";
   print(seeded, "  ", text);
   files[kManifestFile] = text + "\n}\n";
@@ -161,22 +192,26 @@ Manifest parseManifest(const std::string& where, const std::function<std::string
     // Each query is taken as soon as it is parsed, so that a large manifest is never held twice.
     const Json json = Json::parse(read(kManifestFile), [&](int depth, Json::parse_event_t event, const Json& part) {
       if (depth == 1 && event == Json::parse_event_t::value && part.is_number() && part > kFormat) {
-        throw InputError(fmt::format("{}: format {} is from a newer rowcover; this one reads format {}", where, part.dump(), kFormat));
+        throw InputError(fmt::format("{}: format {} is from a newer rowcover; this one reads format {}", where,
+                                     part.dump(), kFormat));
       }
       if (depth != 2 || event != Json::parse_event_t::object_end || !part.contains("fixtures")) return true;
       manifest.queries.push_back(recordFrom(part));
       return false;
     });
-    if (json.at("format") != kFormat || !json.at("queries").empty()) throw InputError(where + ": not a manifest of rowcover's");
+    if (json.at("format") != kFormat || !json.at("queries").empty())
+      throw InputError(where + ": not a manifest of rowcover's");
     const Json seeded = json.value("seeded", Json::object());
-    for (const auto& [table, rows] : seeded.items()) manifest.seeded[table] = {rows.at("count"), rows.at("key"), mapped(rows.at("keys"), tupleFrom)};
+    for (const auto& [table, rows] : seeded.items())
+      manifest.seeded[table] = {rows.at("count"), rows.at("key"), mapped(rows.at("keys"), tupleFrom)};
   } catch (const Json::exception& error) {
     const std::string message = error.what();
     throw InputError(fmt::format("{}: not a manifest of rowcover's: {}", where, message.substr(message.find(' ') + 1)));
   }
   for (QueryRecord& record : manifest.queries) {
     for (Fixture& fixture : record.solution.fixtures) {
-      if (fixture.file.starts_with('/') || contains(split(fixture.file, '/'), "..") || !fixture.file.ends_with(".sql")) {
+      if (fixture.file.starts_with('/') || contains(split(fixture.file, '/'), "..") ||
+          !fixture.file.ends_with(".sql")) {
         throw InputError(fmt::format("{}: '{}' is no .sql file inside the folder", where, oneLine(fixture.file)));
       }
       fixture.script = read(fixture.file);
@@ -186,7 +221,8 @@ Manifest parseManifest(const std::string& where, const std::function<std::string
 }
 
 Manifest readManifest(const std::filesystem::path& folder) {
-  return parseManifest(folder / kManifestFile, [&](const std::string& file) { return Source::read(folder / file, SIZE_MAX).text(); });
+  return parseManifest(folder / kManifestFile,
+                       [&](const std::string& file) { return Source::read(folder / file, SIZE_MAX).text(); });
 }
 
 void labelFixtures(QueryRecord& record, const Strings& parameterNames) {
@@ -195,11 +231,13 @@ void labelFixtures(QueryRecord& record, const Strings& parameterNames) {
     fixture.file = fmt::format("{}/{:02}.sql", safeFileName(record.name), ++number);
     const std::string opening = fmt::format("{} ({}): ", record.name, nameOf(fixture.goal));
     std::string comment;
-    for (const std::string& purpose : fixture.purposes) comment += wrapped((comment.empty() ? opening : "Also: ") + purpose + ".");
+    for (const std::string& purpose : fixture.purposes)
+      comment += wrapped((comment.empty() ? opening : "Also: ") + purpose + ".");
     Strings parameters;
     for (const Datum& value : fixture.parameters) {
       const size_t index = parameters.size();
-      parameters.push_back((index < parameterNames.size() ? parameterNames[index] : fmt::format("${}", index + 1)) + " = " + quoteNullable(value));
+      parameters.push_back((index < parameterNames.size() ? parameterNames[index] : fmt::format("${}", index + 1)) +
+                           " = " + quoteNullable(value));
     }
     if (!parameters.empty()) comment += wrapped("Parameters: " + join(parameters, ", "));
     fixture.script = comment + (fixture.script.empty() ? "-- It needs no rows.\n" : fixture.script);

@@ -31,7 +31,8 @@ std::optional<Rational> parseClock(const std::string& text) {
 std::string formatClock(const Rational& seconds) {
   const Wide minutes = (seconds / 60).floor().numerator();
   const Rational rest = seconds - minutes * 60;
-  return fmt::format("{:02}:{:02}:{}{}", minutes / 60, minutes % 60, rest < 10 ? "0" : "", rest.roundedTo({1, 1000000}).decimal());
+  return fmt::format("{:02}:{:02}:{}{}", minutes / 60, minutes % 60, rest < 10 ? "0" : "",
+                     rest.roundedTo({1, 1000000}).decimal());
 }
 
 }  // namespace
@@ -46,7 +47,9 @@ int yearOf(const Rational& instant) { return static_cast<int>(dateOf(instant).ye
 std::optional<Rational> parseInstant(const std::string& text) {
   const Strings words = split(text, ' ');
   const Strings date = split(words[0], '-');
-  const auto isNumber = [](const std::string& part) { return !part.empty() && part.size() <= 4 && part.find_first_not_of("0123456789") == std::string::npos; };
+  const auto isNumber = [](const std::string& part) {
+    return !part.empty() && part.size() <= 4 && part.find_first_not_of("0123456789") == std::string::npos;
+  };
   if (words.size() > 2 || date.size() != 3 || !std::ranges::all_of(date, isNumber)) return {};
   const Rational midnight = instantOf(std::stoi(date[0]), std::stoi(date[1]), std::stoi(date[2]));
   if (words.size() == 1) return midnight;
@@ -59,7 +62,8 @@ std::optional<Rational> parseInstant(const std::string& text) {
 
 std::string formatDate(const Rational& instant) {
   const std::chrono::year_month_day date = dateOf(instant);
-  return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()));
+  return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()),
+                     static_cast<unsigned>(date.day()));
 }
 
 std::string formatTimestamp(const Rational& instant) {

@@ -26,7 +26,8 @@ Strings castableTexts(const Hints& hints, const Schema& schema) {
   Strings texts;
   for (const std::string& target : hints.castTo) {
     if (schema.enums.contains(target)) append(texts, schema.enums.at(target));
-    for (size_t i = 0; i < 3 && !Type::named(target).isArray(); ++i) addUnique(texts, filler(schema, Type::named(target), {"", "value"}, i));
+    for (size_t i = 0; i < 3 && !Type::named(target).isArray(); ++i)
+      addUnique(texts, filler(schema, Type::named(target), {"", "value"}, i));
   }
   return texts;
 }
@@ -43,19 +44,25 @@ void addTextCandidates(const Hints& hints, const Schema& schema, Strings& texts)
       for (const std::string& pattern : hints.likePatterns) {
         const std::string fixed = likeExample(pattern, "");
         if (fixed.size() > example.size() || choice > 3) continue;
-        texts.push_back(pattern.starts_with('%') ? example.substr(0, example.size() - fixed.size()) + fixed : fixed + example.substr(fixed.size()));
+        texts.push_back(pattern.starts_with('%') ? example.substr(0, example.size() - fixed.size()) + fixed
+                                                 : fixed + example.substr(fixed.size()));
       }
     }
   }
   for (const std::string& constant : constants) {
-    if (hints.ordered || (hints.computed && constants.size() <= kFewConstants)) append(texts, Strings{constant + "a", constant + "b"});
-    if (hints.feedsFunction && constants.size() <= kFewConstants) append(texts, Strings{swapCase(constant), "A" + constant});
-    if (const auto value = Rational::parse(constant); value && !hints.castTo.empty()) append(texts, Strings{(*value + 1).decimal(), (*value - 1).decimal()});
+    if (hints.ordered || (hints.computed && constants.size() <= kFewConstants))
+      append(texts, Strings{constant + "a", constant + "b"});
+    if (hints.feedsFunction && constants.size() <= kFewConstants)
+      append(texts, Strings{swapCase(constant), "A" + constant});
+    if (const auto value = Rational::parse(constant); value && !hints.castTo.empty())
+      append(texts, Strings{(*value + 1).decimal(), (*value - 1).decimal()});
   }
   // Something on either side of every constant.
   if (!constants.empty()) append(texts, Strings{"0", "zz"});
   for (const ExprPtr& constant : hints.feedsFunction ? hints.constants : Exprs{}) {
-    const int length = constant->type.kind == Kind::Integer && constant->value && constant->value->size() < 4 ? std::stoi(*constant->value) : -1;
+    const int length = constant->type.kind == Kind::Integer && constant->value && constant->value->size() < 4
+                           ? std::stoi(*constant->value)
+                           : -1;
     for (int near = std::max(length - 1, 0); near <= length + 1 && length >= 0; ++near) texts.emplace_back(near, 'x');
   }
   append(texts, castableTexts(hints, schema));
@@ -67,12 +74,15 @@ void addRangeCandidates(const Hints& hints, Strings& texts) {
   for (const std::string& text : scalarTexts(hints, true)) {
     const std::optional<Rational> instant = parseInstant(text);
     const std::optional<Rational> point = instant ? instant : Rational::parse(text);
-    for (const Rational& shift : instant ? Numbers{0, -kSecondsInDay, kSecondsInDay / 2, kSecondsInDay} : Numbers{0, -1, 1, 2}) {
-      if (point && points.size() < kMostPoints) points[*point + shift] = instant ? formatTimestamp(*point + shift) : (*point + shift).decimal();
+    for (const Rational& shift :
+         instant ? Numbers{0, -kSecondsInDay, kSecondsInDay / 2, kSecondsInDay} : Numbers{0, -1, 1, 2}) {
+      if (point && points.size() < kMostPoints)
+        points[*point + shift] = instant ? formatTimestamp(*point + shift) : (*point + shift).decimal();
     }
   }
   for (auto from = points.begin(); from != points.end(); ++from) {
-    for (auto to = std::next(from); to != points.end(); ++to) texts.push_back(fmt::format("[{},{})", from->second, to->second));
+    for (auto to = std::next(from); to != points.end(); ++to)
+      texts.push_back(fmt::format("[{},{})", from->second, to->second));
   }
 }
 
@@ -82,18 +92,24 @@ void addOtherCandidates(const Type& type, const Hints& hints, Strings& texts) {
   for (const std::string& text : scalarTexts(hints, true)) {
     texts.push_back(text);
     const size_t slash = text.find('/');
-    if (type.name == "inet" && slash != std::string::npos && slash > 0) append(texts, Strings{text.substr(0, slash - 1) + "1", text.substr(0, slash - 1) + "2"});
+    if (type.name == "inet" && slash != std::string::npos && slash > 0)
+      append(texts, Strings{text.substr(0, slash - 1) + "1", text.substr(0, slash - 1) + "2"});
     if (type.name == "tsvector") texts.push_back(replaceAll(replaceAll(text, "&", ""), "|", ""));
   }
   if (type.name.starts_with("time ")) append(texts, Strings{"00:00:00", "23:59:59"});
 }
 
-Strings arrayCandidates(const Schema& schema, Oracle& oracle, const Type& type, const Hints& hints, const Purpose& purpose, size_t fillers) {
+Strings arrayCandidates(const Schema& schema, Oracle& oracle, const Type& type, const Hints& hints,
+                        const Purpose& purpose, size_t fillers) {
   constexpr size_t kMostPaired = 5;
   const Type element = type.element();
   Strings elements = scalarTexts(hints, !element.isPooled());
   if (element.kind == Kind::Text) append(elements, castableTexts(hints, schema));
   for (size_t i = 0; i < 3; ++i) addUnique(elements, filler(schema, element, purpose, i));
+  for (const std::string& text : element.isNumber() && hints.ordered ? scalarTexts(hints, true) : Strings{}) {
+    if (const auto value = Rational::parse(text))
+      append(elements, Strings{(*value + 1).decimal(), (*value - 1).decimal()});
+  }
   if (element.isNumber()) append(elements, Strings{"1", "2"});
   elements = oracle.canonical(elements, element);
   Strings arrays;
@@ -101,7 +117,8 @@ Strings arrayCandidates(const Schema& schema, Oracle& oracle, const Type& type, 
   append(arrays, Strings{"{}", "{NULL}"});
   for (size_t i = 0; i < elements.size(); ++i) {
     arrays.push_back(arrayOf({elements[i]}));
-    for (size_t j = i + 1; j < std::min(elements.size(), kMostPaired); ++j) arrays.push_back(arrayOf({elements[i], elements[j]}));
+    for (size_t j = i + 1; j < std::min(elements.size(), kMostPaired); ++j)
+      arrays.push_back(arrayOf({elements[i], elements[j]}));
   }
   if (!elements.empty()) append(arrays, Strings{arrayOf({elements[0], elements[0]}), arrayOf(elements)});
   for (const ExprPtr& constant : hints.constants) {
@@ -116,8 +133,9 @@ void addCalendarSamples(const Numbers& integers, const Numbers& instants, const 
     if (value >= 1900 && value <= 2200) addUnique(years, static_cast<int>(value.numerator()));
   }
   for (const int year : years) {
-    append(samples, Numbers{instantOf(year, 6, 15), instantOf(year, 1, 1), instantOf(year, 1, 1) - step, instantOf(year + 1, 1, 1) - step,
-                            instantOf(year + 1, 1, 1), instantOf(year, 6, 20), instantOf(year, 9, 10), instantOf(year - 1, 6, 15), instantOf(year + 1, 6, 15)});
+    append(samples, Numbers{instantOf(year, 6, 15), instantOf(year, 1, 1), instantOf(year, 1, 1) - step,
+                            instantOf(year + 1, 1, 1) - step, instantOf(year + 1, 1, 1), instantOf(year, 6, 20),
+                            instantOf(year, 9, 10), instantOf(year - 1, 6, 15), instantOf(year + 1, 6, 15)});
   }
   if (years.empty()) years.push_back(instants.empty() ? 2024 : yearOf(instants[0]));
   for (const Rational& value : integers) {
@@ -127,13 +145,15 @@ void addCalendarSamples(const Numbers& integers, const Numbers& instants, const 
     if (small >= 0 && step < kSecondsInDay) samples.push_back(instantOf(years[0], 3, 5) + Wide{small} * 3600);
   }
   // A Friday to a Monday, and other months, quarters and years.
-  append(samples, Numbers{instantOf(2024, 3, 8), instantOf(2024, 3, 9), instantOf(2024, 3, 10), instantOf(2024, 3, 11),
-                          instantOf(2024, 4, 16), instantOf(2024, 5, 14), instantOf(2023, 3, 15), instantOf(2024, 11, 20)});
+  append(samples,
+         Numbers{instantOf(2024, 3, 8), instantOf(2024, 3, 9), instantOf(2024, 3, 10), instantOf(2024, 3, 11),
+                 instantOf(2024, 4, 16), instantOf(2024, 5, 14), instantOf(2023, 3, 15), instantOf(2024, 11, 20)});
 }
 
 }  // namespace
 
-Strings pooledCandidates(const Schema& schema, Oracle& oracle, const Type& type, const Hints& hints, const Purpose& purpose, size_t fillers) {
+Strings pooledCandidates(const Schema& schema, Oracle& oracle, const Type& type, const Hints& hints,
+                         const Purpose& purpose, size_t fillers) {
   if (const auto labels = schema.enums.find(type.name); labels != schema.enums.end()) return labels->second;
   if (type.isArray()) return oracle.canonical(arrayCandidates(schema, oracle, type, hints, purpose, fillers), type);
   Strings texts;
@@ -161,7 +181,8 @@ Numbers numericSamples(Codec& codec, const Type& type, const std::vector<const H
     for (const std::string& text : scalarTexts(*source, true)) {
       const std::optional<Rational> integer = Rational::parse(text);
       if (integer && integer->isInteger()) addUnique(integers, *integer);
-      if (const std::optional<Rational> value = integer && !type.isNumber() ? std::nullopt : codec.encode(type, text)) addUnique(own, *value);
+      if (const std::optional<Rational> value = integer && !type.isNumber() ? std::nullopt : codec.encode(type, text))
+        addUnique(own, *value);
     }
   }
   const Rational step = type.step();
@@ -174,7 +195,8 @@ Numbers numericSamples(Codec& codec, const Type& type, const std::vector<const H
     addCalendarSamples(integers, own, step, samples);
   } else {
     const Rational unit = type.kind == Kind::Interval ? 3600 : 1;
-    for (const int value : {1, 2, 20, 0, 3, 100, 5, 10, 4, 12, 50, 1000, -1, 7, 6, 8, 9}) samples.push_back(unit * value);
+    for (const int value : {1, 2, 20, 0, 3, 100, 5, 10, 4, 12, 50, 1000, -1, 7, 6, 8, 9})
+      samples.push_back(unit * value);
     for (const Rational& value : own) append(samples, Numbers{value * value, value * 2, value * value + 1});
     append(samples, Numbers{{1, 2}, {5, 4}, 12345});
   }

@@ -23,13 +23,16 @@ std::optional<Rational> parseTimeOrNumber(const Type& type, const std::string& t
 
 std::vector<int> Codec::ranks(const Type& type, const Strings& values) {
   const auto bytewise = [&] {
-    return oracle_.valueOf("(SELECT datcollate ~ '^(C|POSIX)($|[.])' AND to_jsonb(d) ->> 'datlocprovider' IS DISTINCT FROM 'i' "
-                           "FROM pg_database d WHERE datname = current_database())") == std::optional<Datum>("t");
+    return oracle_.valueOf(
+               "(SELECT datcollate ~ '^(C|POSIX)($|[.])' AND to_jsonb(d) ->> 'datlocprovider' IS DISTINCT FROM 'i' "
+               "FROM pg_database d WHERE datname = current_database())") == std::optional<Datum>("t");
   };
   if (type.kind != Kind::Text || !bytewise()) return oracle_.ranks(values, type.family());
   Strings ordered = values;
   std::ranges::sort(ordered);
-  return mapped(values, [&](const std::string& value) { return static_cast<int>(std::ranges::lower_bound(ordered, value) - ordered.begin()); });
+  return mapped(values, [&](const std::string& value) {
+    return static_cast<int>(std::ranges::lower_bound(ordered, value) - ordered.begin());
+  });
 }
 
 void Codec::admit(const Type& type, const Strings& values) {

@@ -60,11 +60,13 @@ Strings jsonCandidates(const Hints& hints) {
     const Options before = documents;
     // Past the limit only the fullest document grows, so that one with every field is still among them.
     for (size_t i = before.size() * options.size() > kMost ? before.size() - 1 : 0; i < before.size(); ++i) {
-      for (auto option = options.rbegin(); option != options.rend(); ++option) addUnique(documents, merged(before[i], *option));
+      for (auto option = options.rbegin(); option != options.rend(); ++option)
+        addUnique(documents, merged(before[i], *option));
     }
   }
   if (hints.computed) append(documents, Options{Json::array(), Json::array({1, 2})});
-  return mapped(documents, [](const Json& document) { return document.dump(-1, ' ', false, Json::error_handler_t::replace); });
+  return mapped(documents,
+                [](const Json& document) { return document.dump(-1, ' ', false, Json::error_handler_t::replace); });
 }
 
 }  // namespace rowcover

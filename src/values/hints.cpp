@@ -5,7 +5,8 @@ namespace {
 
 bool readsJsonField(const Expr& expr) {
   return expr.op == Expr::Op::Call && expr.args.size() >= 2 && expr.args[0]->type.name.starts_with("json") &&
-         (isOneOf(expr.name, {"->", "->>", "#>", "#>>", "subscript", "?", "?|", "?&"}) || mentions(expr.name, "extract_path"));
+         (isOneOf(expr.name, {"->", "->>", "#>", "#>>", "subscript", "?", "?|", "?&"}) ||
+          mentions(expr.name, "extract_path"));
 }
 
 /// The keys on the way from a JSON column to `expr`, and that column.
@@ -74,17 +75,20 @@ void HintCollector::link(Origin a, Origin b) {
 
 void HintCollector::linkAlike(const std::set<Origin>& origins) {
   std::map<std::string, Origin> firstOfFamily;
-  for (const Origin& origin : origins) link(firstOfFamily.emplace(scalarFamily(typeOf_(origin)), origin).first->second, origin);
+  for (const Origin& origin : origins)
+    link(firstOfFamily.emplace(scalarFamily(typeOf_(origin)), origin).first->second, origin);
 }
 
 void HintCollector::add(const PlanPtr& root) {
   const auto onPlan = [&](const PlanPtr& plan) {
-    for (size_t i = 0; i < plan->types.size(); ++i) linkAlike(lineage_.originsOf(columnRef(plan->columns[i], plan->types[i])));
+    for (size_t i = 0; i < plan->types.size(); ++i)
+      linkAlike(lineage_.originsOf(columnRef(plan->columns[i], plan->types[i])));
     for (size_t i = 0; i < plan->targets.size(); ++i) {
       std::set<Origin> origins = lineage_.originsOf(plan->definitions[i].expr);
       origins.insert({plan->table->id, plan->targets[i]});
       linkAlike(origins);
-      if (plan->definitions[i].expr->known) of({plan->table->id, plan->targets[i]}).constants.push_back(plan->definitions[i].expr);
+      if (plan->definitions[i].expr->known)
+        of({plan->table->id, plan->targets[i]}).constants.push_back(plan->definitions[i].expr);
     }
     for (const Aggregation& call : plan->aggregations) {
       if (!isOneOf(call.name, {"sum", "avg"})) continue;
@@ -107,7 +111,8 @@ void HintCollector::note(const ExprPtr& expr) {
     // A constant may reach a condition through a derived table or a COALESCE.
     if (arg->known) constants.push_back(arg);
     lineage_.carries(arg, [&](const Expr& part) {
-      if (isTest && !arg->known && part.known && (part.readsClock || part.type.family() == arg->type.family())) constants.push_back(make(part));
+      if (isTest && !arg->known && part.known && (part.readsClock || part.type.family() == arg->type.family()))
+        constants.push_back(make(part));
       return false;
     });
   }
@@ -125,7 +130,8 @@ void HintCollector::note(const ExprPtr& expr) {
     for (const ExprPtr& constant : constants) {
       const std::string text = constant->value.value_or("");
       if (isLike || isRegex) {
-        for (const std::string& pattern : mentions(expr->name, " A") ? elementsOf(text) : Strings{text}) addUnique(isLike ? hints.likePatterns : hints.regexes, pattern);
+        for (const std::string& pattern : mentions(expr->name, " A") ? elementsOf(text) : Strings{text})
+          addUnique(isLike ? hints.likePatterns : hints.regexes, pattern);
       } else if (isTest || !constant->type.isUnknown()) {
         hints.constants.push_back(constant);
       }
@@ -140,7 +146,8 @@ void HintCollector::noteJson(const ExprPtr& expr, const Exprs& constants) {
     JsonProbe probe;
     const ExprPtr base = jsonPath(side, probe.path);
     if (probe.path.empty()) continue;
-    if (!readsJsonField(*expr)) probe.values = mapped(constants, [](const ExprPtr& constant) { return constant->value.value_or(""); });
+    if (!readsJsonField(*expr))
+      probe.values = mapped(constants, [](const ExprPtr& constant) { return constant->value.value_or(""); });
     for (const Origin& origin : lineage_.originsOf(base)) of(origin).json.push_back(probe);
   }
 }

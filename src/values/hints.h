@@ -33,7 +33,8 @@ struct Hints {
 
 class HintCollector {
  public:
-  HintCollector(const Lineage& lineage, std::function<Type(Origin)> typeOf) : lineage_(lineage), typeOf_(std::move(typeOf)) {}
+  HintCollector(const Lineage& lineage, std::function<Type(Origin)> typeOf)
+      : lineage_(lineage), typeOf_(std::move(typeOf)) {}
 
   void add(const PlanPtr& root);
   /// One node of an expression.

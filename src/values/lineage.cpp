@@ -25,7 +25,8 @@ void Lineage::addOperator(const PlanPtr& plan) {
     if (call.withinGroup) inputs.push_back(call.order[0].expr);
   }
   for (size_t i = 0; i < plan->types.size(); ++i) {
-    for (const PlanPtr& arm : plan->inputs) definitions_[columns[i]].push_back(columnRef(arm->columns[i], plan->types[i]));
+    for (const PlanPtr& arm : plan->inputs)
+      definitions_[columns[i]].push_back(columnRef(arm->columns[i], plan->types[i]));
     if (plan->op == Plan::Op::Recursive && workTables_.contains(plan->id)) {
       definitions_[workTables_[plan->id][i]] = {columnRef(columns[i], plan->types[i])};
     }

@@ -94,7 +94,11 @@ class RegexWalker {
     while (at_ < pattern_.size() && (members.empty() || !accept("]"))) {
       if (accept("[:")) {
         const std::string_view name = pattern_.substr(at_, 5);
-        members += name == "digit" || name == "xdigi" ? kDigits : name == "upper" ? kUpper : name == "space" ? " " : name == "punct" ? "-" : kLower;
+        members += name == "digit" || name == "xdigi" ? kDigits
+                   : name == "upper"                  ? kUpper
+                   : name == "space"                  ? " "
+                   : name == "punct"                  ? "-"
+                                                      : kLower;
         at_ = std::min(pattern_.find(":]", at_), pattern_.size() - 2) + 2;
       } else if (accept("\\")) {
         members += escaped();
@@ -106,7 +110,8 @@ class RegexWalker {
       }
     }
     std::string options = negated ? std::string(kLower) + std::string(kDigits) + "-" : members;
-    std::erase_if(options, [&](char c) { return static_cast<unsigned char>(c) >= 0x80 || (negated && contains(members, c)); });
+    std::erase_if(options,
+                  [&](char c) { return static_cast<unsigned char>(c) >= 0x80 || (negated && contains(members, c)); });
     // Letters and digits read best, where there are any.
     const auto isSymbol = [](char c) { return std::isalnum(static_cast<unsigned char>(c)) == 0; };
     if (!std::ranges::all_of(options, isSymbol)) std::erase_if(options, isSymbol);
@@ -121,7 +126,9 @@ class RegexWalker {
 
 /// One text for all the patterns: that of an anchored start comes first, that of an anchored end last.
 std::string merged(Strings patterns) {
-  std::ranges::stable_sort(patterns, {}, [](const std::string& pattern) { return !pattern.starts_with('%') ? 0 : pattern.ends_with('%') ? 1 : 2; });
+  std::ranges::stable_sort(patterns, {}, [](const std::string& pattern) {
+    return !pattern.starts_with('%') ? 0 : pattern.ends_with('%') ? 1 : 2;
+  });
   return joinMapped(patterns, " ", [](const std::string& pattern) { return likeExample(pattern, ""); });
 }
 
@@ -148,13 +155,17 @@ Strings likeCandidates(const Strings& patterns) {
     const std::string bare = likeExample(pattern, "");
     const std::string spaced = trim(likeExample(pattern, " "));
     const std::string gap = bare.ends_with(' ') ? "" : " ";
-    append(texts, Strings{spaced, bare + gap + "Lee", "The " + bare, bare, bare + gap + "Max", swapCase(bare), bare + "a", "A" + bare});
+    append(texts, Strings{spaced, bare + gap + "Lee", "The " + bare, bare, bare + gap + "Max", swapCase(bare),
+                          bare + "a", "A" + bare});
   }
   size_t pairs = 0;
   for (size_t i = 0; i < patterns.size(); ++i) {
     for (size_t j = i + 1; j < patterns.size() && pairs++ < kMostPairs; ++j) {
       const std::string pair = merged({patterns[i], patterns[j]});
-      append(texts, patterns.size() == 2 ? Strings{pair, merged({patterns[i], swapCase(patterns[j])}), merged({swapCase(patterns[i]), patterns[j]}), "The " + pair, pair + " Lee"} : Strings{pair});
+      append(texts, patterns.size() == 2
+                        ? Strings{pair, merged({patterns[i], swapCase(patterns[j])}),
+                                  merged({swapCase(patterns[i]), patterns[j]}), "The " + pair, pair + " Lee"}
+                        : Strings{pair});
     }
   }
   if (patterns.size() > 2) texts.push_back(merged(patterns));
@@ -175,11 +186,14 @@ bool likeIncludes(std::string_view wide, std::string_view narrow) {
   return narrow.substr(at).ends_with(parts.back());
 }
 
-std::string regexExample(const std::string& pattern, size_t choice) { return RegexWalker(pattern, choice).alternatives(0); }
+std::string regexExample(const std::string& pattern, size_t choice) {
+  return RegexWalker(pattern, choice).alternatives(0);
+}
 
 std::string swapCase(std::string text) {
   for (char& c : text) {
-    if (contains(kLower, c) || contains(kUpper, c)) c = static_cast<char>(contains(kLower, c) ? c - 'a' + 'A' : c - 'A' + 'a');
+    if (contains(kLower, c) || contains(kUpper, c))
+      c = static_cast<char>(contains(kLower, c) ? c - 'a' + 'A' : c - 'A' + 'a');
   }
   return text;
 }

@@ -20,7 +20,8 @@ struct Compiled {
 /// Throws QueryError.
 Compiled compile(const QuerySpec& spec, const Workload& workload, const Schema& schema, Oracle& oracle);
 /// The statement that a query's `same_as` stands for, with parameters numbered as the query's are.
-std::string referenceSql(const QuerySpec& spec, const Compiled& own, const Workload& workload, const Schema& schema, Oracle& oracle);
+std::string referenceSql(const QuerySpec& spec, const Compiled& own, const Workload& workload, const Schema& schema,
+                         Oracle& oracle);
 /// A SELECT of the result rows that break a query's `every_row`.
 std::string violationSql(const QuerySpec& spec, const Compiled& own);
 

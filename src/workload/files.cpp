@@ -27,7 +27,8 @@ std::string naturalKey(const fs::path& path) {
 bool undoes(const fs::path& file) {
   const std::string stem = lower(file.stem().string());
   const bool flywayUndo = stem.size() > 1 && stem[0] == 'u' && stem[1] >= '0' && stem[1] <= '9' && mentions(stem, "__");
-  return flywayUndo || stem == "down" || stem.ends_with(".down") || stem.ends_with("_down") || stem.ends_with("-down") || stem.ends_with(".rollback");
+  return flywayUndo || stem == "down" || stem.ends_with(".down") || stem.ends_with("_down") ||
+         stem.ends_with("-down") || stem.ends_with(".rollback");
 }
 
 void expand(const fs::path& folder, const Strings& parts, size_t next, std::vector<fs::path>& found) {
@@ -37,7 +38,8 @@ void expand(const fs::path& folder, const Strings& parts, size_t next, std::vect
     return;
   }
   const std::string& part = parts[next];
-  if (part.find_first_of("*?[") == std::string::npos || fs::exists(folder / part, unreadable)) return expand(folder / part, parts, next + 1, found);
+  if (part.find_first_of("*?[") == std::string::npos || fs::exists(folder / part, unreadable))
+    return expand(folder / part, parts, next + 1, found);
   if (part == "**") expand(folder, parts, next + 1, found);
   for (const fs::directory_entry& entry : fs::directory_iterator(folder.empty() ? "." : folder, unreadable)) {
     if (fnmatch(part.c_str(), entry.path().filename().c_str(), FNM_PERIOD) != 0) continue;
@@ -76,9 +78,11 @@ std::vector<SchemaPart> schemaParts(const std::string& location, const fs::path&
   if (mentions(location, "://")) throw InputError(where + ": a schema's URL begins with postgresql://");
   std::error_code unreadable;
   const bool isFolder = fs::is_directory(folder / location, unreadable);
-  std::vector<fs::path> files = isFolder ? matches("**/*.[sS][qQ][lL]", folder / location) : filesMatching(location, folder, where);
+  std::vector<fs::path> files =
+      isFolder ? matches("**/*.[sS][qQ][lL]", folder / location) : filesMatching(location, folder, where);
   if (isFolder || files.size() > 1) std::erase_if(files, undoes);
-  if (files.empty()) throw InputError(fmt::format("{}: there is no .sql file in {}", where, (folder / location).string()));
+  if (files.empty())
+    throw InputError(fmt::format("{}: there is no .sql file in {}", where, (folder / location).string()));
   return mapped(files, [](const fs::path& file) { return SchemaPart{file}; });
 }
 

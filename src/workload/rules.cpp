@@ -4,12 +4,15 @@
 namespace rowcover {
 namespace {
 
-[[noreturn]] void fail(const Rule& rule, const std::string& cause) { throw InputError(fmt::format("{}: {}", rule.place.where(), cause)); }
+[[noreturn]] void fail(const Rule& rule, const std::string& cause) {
+  throw InputError(fmt::format("{}: {}", rule.place.where(), cause));
+}
 
 Table& tableNamed(const std::string& name, Schema& schema, const Rule& rule) {
   const Table* table = schema.findWritten(name);
   if (table == nullptr || table->isView()) {
-    fail(rule, fmt::format("there is no table '{}'{}", name, suggestion(name, mapped(schema.tables, [](const Table& other) { return other.name; }))));
+    fail(rule, fmt::format("there is no table '{}'{}", name,
+                           suggestion(name, mapped(schema.tables, [](const Table& other) { return other.name; }))));
   }
   return schema.tables[table->id];
 }
@@ -18,20 +21,27 @@ std::vector<int> positions(const Strings& names, const Table& table, const Rule&
   return mapped(names, [&](const std::string& name) {
     const int position = table.find(table.find(name) < 0 ? lower(name) : name);
     if (position >= 0) return position;
-    fail(rule, fmt::format("{} has no column '{}'{}", table.name, name, suggestion(name, mapped(table.columns, [](const Column& column) { return column.name; }))));
+    fail(rule, fmt::format("{} has no column '{}'{}", table.name, name,
+                           suggestion(name, mapped(table.columns, [](const Column& column) { return column.name; }))));
   });
 }
 
 void addForeignKey(const Rule& rule, Table& table, Schema& schema) {
   const Table& parent = tableNamed(rule.references, schema, rule);
-  ForeignKey key{.name = "in the workload's rules", .columns = positions(rule.foreignKey, table, rule), .parent = parent.id,
-                 .parentColumns = positions(rule.referencedColumns, parent, rule), .parentName = parent.sql};
+  ForeignKey key{.name = "in the workload's rules",
+                 .columns = positions(rule.foreignKey, table, rule),
+                 .parent = parent.id,
+                 .parentColumns = positions(rule.referencedColumns, parent, rule),
+                 .parentName = parent.sql};
   if (key.parentColumns.empty() && !parent.uniques.empty()) key.parentColumns = parent.uniques[0].columns;
-  if (key.parentColumns.size() != key.columns.size()) fail(rule, fmt::format("list {} of {} under 'to'", counted(key.columns.size(), "column"), parent.name));
+  if (key.parentColumns.size() != key.columns.size())
+    fail(rule, fmt::format("list {} of {} under 'to'", counted(key.columns.size(), "column"), parent.name));
   for (size_t i = 0; i < key.columns.size(); ++i) {
     const Column& own = table.columns[key.columns[i]];
     const Column& other = parent.columns[key.parentColumns[i]];
-    if (own.type.family() != other.type.family()) fail(rule, fmt::format("{} is of type {}, but {} of type {}", own.name, own.type.name, other.name, other.type.name));
+    if (own.type.family() != other.type.family())
+      fail(rule,
+           fmt::format("{} is of type {}, but {} of type {}", own.name, own.type.name, other.name, other.type.name));
   }
   table.foreignKeys.push_back(key);
 }
@@ -40,8 +50,10 @@ void addValues(const Rule& rule, Table& table, Oracle& oracle) {
   Column& column = table.columns[positions({rule.column}, table, rule)[0]];
   const Strings& given = rule.values.empty() ? rule.examples : rule.values;
   for (const std::string& value : given) {
-    const bool tooLong = column.type.kind == Kind::Text && column.type.length > 0 && characterCount(value) > static_cast<size_t>(column.type.length);
-    if (tooLong || oracle.canonical({value}, column.type).empty()) fail(rule, fmt::format("'{}' is no value of type {}", value, column.type.sql));
+    const bool tooLong = column.type.kind == Kind::Text && column.type.length > 0 &&
+                         characterCount(value) > static_cast<size_t>(column.type.length);
+    if (tooLong || oracle.canonical({value}, column.type).empty())
+      fail(rule, fmt::format("'{}' is no value of type {}", value, column.type.sql));
   }
   (rule.values.empty() ? column.examples : column.allowed) = given;
 }
@@ -53,7 +65,10 @@ void applyRules(const std::vector<Rule>& rules, Schema& schema, Oracle& oracle) 
     Table& table = tableNamed(rule.table, schema, rule);
     const Strings& keys = rule.unique.empty() ? rule.determinants : rule.unique;
     if (!keys.empty()) {
-      table.uniques.push_back({.name = "in the workload's rules", .keys = keys, .columns = positions(keys, table, rule), .dependents = positions(rule.dependents, table, rule)});
+      table.uniques.push_back({.name = "in the workload's rules",
+                               .keys = keys,
+                               .columns = positions(keys, table, rule),
+                               .dependents = positions(rule.dependents, table, rule)});
     }
     if (!rule.column.empty()) addValues(rule, table, oracle);
     if (!rule.check) continue;

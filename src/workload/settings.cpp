@@ -11,13 +11,15 @@ namespace {
 std::string oneOf(const std::string& value, const Strings& choices, const std::string& where) {
   std::string word = lower(trim(value));
   if (contains(choices, word)) return word;
-  throw InputError(fmt::format("{}: '{}' is none of {}{}", where, oneLine(value), join(choices, ", "), suggestion(word, choices)));
+  throw InputError(
+      fmt::format("{}: '{}' is none of {}{}", where, oneLine(value), join(choices, ", "), suggestion(word, choices)));
 }
 
 }  // namespace
 
 const Strings& Settings::keys() {
-  static const Strings kKeys = {"goals", "max_solutions", "algorithm", "limit", "rows", "effort", "timeout", "statement_timeout", "seed", "jobs", "fail_under"};
+  static const Strings kKeys = {"goals",   "max_solutions",     "algorithm", "limit", "rows",      "effort",
+                                "timeout", "statement_timeout", "seed",      "jobs",  "fail_under"};
   return kKeys;
 }
 
@@ -26,14 +28,20 @@ void Settings::set(const std::string& key, const std::string& value, const std::
     const std::string text = trim(value);
     double parsed = -1;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), parsed);
-    if (error == std::errc() && *end == '\0' && parsed >= 0 && parsed <= most && (!whole || parsed == std::floor(parsed))) return parsed;
-    throw InputError(fmt::format("{}: {} must be a {}number from 0 to {}, not '{}'", where, key, whole ? "whole " : "", most, oneLine(value)));
+    if (error == std::errc() && *end == '\0' && parsed >= 0 && parsed <= most &&
+        (!whole || parsed == std::floor(parsed)))
+      return parsed;
+    throw InputError(fmt::format("{}: {} must be a {}number from 0 to {}, not '{}'", where, key, whole ? "whole " : "",
+                                 most, oneLine(value)));
   };
   if (key == "goals") {
     search.goals.clear();
-    for (const std::string& word : split(value, ',')) search.goals.insert(goalNamed(oneOf(word, {"solution", "miss", "edge"}, where)));
+    for (const std::string& word : split(value, ','))
+      search.goals.insert(goalNamed(oneOf(word, {"solution", "miss", "edge"}, where)));
   }
-  if (key == "algorithm") search.algorithm = oneOf(value, {"search", "disj-naive", "disj-eo", "disj-add", "conj-naive", "conj-eo", "conj-add"}, where);
+  if (key == "algorithm")
+    search.algorithm =
+        oneOf(value, {"search", "disj-naive", "disj-eo", "disj-add", "conj-naive", "conj-eo", "conj-add"}, where);
   if (key == "max_solutions") search.maxSolutions = static_cast<size_t>(number(1e6, true));
   if (key == "limit") search.limit = static_cast<int>(number(1000, true));
   if (key == "rows") search.rows = static_cast<int>(number(8, true));

@@ -12,7 +12,8 @@ namespace fs = std::filesystem;
 using Fields = std::map<std::string, Yaml>;
 
 void readSettings(const Yaml& node, Settings& settings) {
-  for (const auto& [key, value] : node.fields(Settings::keys())) settings.set(key, join(value.texts(), ","), value.place().where());
+  for (const auto& [key, value] : node.fields(Settings::keys()))
+    settings.set(key, join(value.texts(), ","), value.place().where());
 }
 
 const Yaml& required(const Fields& fields, const std::string& key, const Yaml& owner) {
@@ -23,11 +24,15 @@ const Yaml& required(const Fields& fields, const std::string& key, const Yaml& o
 std::string onlyOneOf(const Fields& fields, const Strings& keys, const Yaml& owner) {
   Strings given = keys;
   std::erase_if(given, [&](const std::string& key) { return !fields.contains(key); });
-  if (given.size() != 1) owner.fail(fmt::format("give exactly one of {}{}", join(keys, ", "), given.empty() ? "" : ", not " + join(given, " and ")));
+  if (given.size() != 1)
+    owner.fail(fmt::format("give exactly one of {}{}", join(keys, ", "),
+                           given.empty() ? "" : ", not " + join(given, " and ")));
   return given[0];
 }
 
-Strings textsOf(const Fields& fields, const std::string& key) { return fields.contains(key) ? fields.at(key).texts() : Strings{}; }
+Strings textsOf(const Fields& fields, const std::string& key) {
+  return fields.contains(key) ? fields.at(key).texts() : Strings{};
+}
 
 std::map<std::string, Datum> readParameters(const Yaml& node) {
   std::map<std::string, Datum> values;
@@ -37,7 +42,8 @@ std::map<std::string, Datum> readParameters(const Yaml& node) {
   }
   for (const auto& [key, value] : node.entries()) {
     const std::string name = key.text();
-    if (!values.emplace(name.substr(mentions("$:@", name.substr(0, 1)) ? 1 : 0), value.datum()).second) key.fail("the parameter is given twice");
+    if (!values.emplace(name.substr(mentions("$:@", name.substr(0, 1)) ? 1 : 0), value.datum()).second)
+      key.fail("the parameter is given twice");
   }
   return values;
 }
@@ -45,20 +51,25 @@ std::map<std::string, Datum> readParameters(const Yaml& node) {
 std::vector<QuerySpec> readFiles(const Yaml& node, const fs::path& folder) {
   std::vector<QuerySpec> queries;
   for (const Yaml& pattern : node.items()) {
-    for (const fs::path& file : filesMatching(pattern.text(), folder, pattern.place().where())) append(queries, queriesInFile(file));
+    for (const fs::path& file : filesMatching(pattern.text(), folder, pattern.place().where()))
+      append(queries, queriesInFile(file));
   }
   return queries;
 }
 
 std::vector<QuerySpec> readQueries(const Yaml& node, const fs::path& folder) {
-  const Fields fields = node.fields({"name", "sql", "file", "files", "drc", "difference", "params", "same_as", "every_row", "role"});
+  const Fields fields =
+      node.fields({"name", "sql", "file", "files", "drc", "difference", "params", "same_as", "every_row", "role"});
   const std::string form = onlyOneOf(fields, {"sql", "file", "files", "drc", "difference"}, node);
   const Yaml& body = fields.at(form);
   std::vector<QuerySpec> queries(1);
   if (form.starts_with("file")) {
     queries = readFiles(body, folder);
   } else {
-    queries[0] = {required(fields, "name", node).text(), form == "sql" ? QuerySpec::Kind::Sql : form == "drc" ? QuerySpec::Kind::Drc : QuerySpec::Kind::Difference,
+    queries[0] = {required(fields, "name", node).text(),
+                  form == "sql"   ? QuerySpec::Kind::Sql
+                  : form == "drc" ? QuerySpec::Kind::Drc
+                                  : QuerySpec::Kind::Difference,
                   form == "difference" ? body.place() : body.source()};
   }
   if (form == "difference") {
@@ -71,7 +82,8 @@ std::vector<QuerySpec> readQueries(const Yaml& node, const fs::path& folder) {
     const std::string name = fields.at("name").text();
     const Strings sections = mapped(queries, [](const QuerySpec& query) { return query.name; });
     if (queries.size() > 1) std::erase_if(queries, [&](const QuerySpec& query) { return query.name != name; });
-    if (queries.empty()) fields.at("name").fail(fmt::format("the file has no section '{}'{}", oneLine(name), suggestion(name, sections)));
+    if (queries.empty())
+      fields.at("name").fail(fmt::format("the file has no section '{}'{}", oneLine(name), suggestion(name, sections)));
     queries[0].name = name;
   }
   for (QuerySpec& query : queries) {
@@ -85,17 +97,30 @@ std::vector<QuerySpec> readQueries(const Yaml& node, const fs::path& folder) {
 
 QuerySpec readScenario(const Yaml& node) {
   const Fields fields = node.fields({"name", "rows", "empty", "role"});
-  if (!fields.contains("rows") && !fields.contains("empty")) node.fail("a scenario lists queries under 'rows', 'empty' or both");
-  return {.name = required(fields, "name", node).text(), .kind = QuerySpec::Kind::Scenario, .text = node.place(), .withRows = textsOf(fields, "rows"),
-          .withoutRows = textsOf(fields, "empty"), .role = fields.contains("role") ? fields.at("role").text() : ""};
+  if (!fields.contains("rows") && !fields.contains("empty"))
+    node.fail("a scenario lists queries under 'rows', 'empty' or both");
+  return {.name = required(fields, "name", node).text(),
+          .kind = QuerySpec::Kind::Scenario,
+          .text = node.place(),
+          .withRows = textsOf(fields, "rows"),
+          .withoutRows = textsOf(fields, "empty"),
+          .role = fields.contains("role") ? fields.at("role").text() : ""};
 }
 
 Rule readRule(const Yaml& node) {
-  const Fields fields = node.fields({"table", "unique", "foreign_key", "references", "to", "from", "determines", "check", "column", "values", "examples"});
-  const std::string form = onlyOneOf(fields, {"unique", "foreign_key", "determines", "check", "values", "examples"}, node);
+  const Fields fields = node.fields({"table", "unique", "foreign_key", "references", "to", "from", "determines",
+                                     "check", "column", "values", "examples"});
+  const std::string form =
+      onlyOneOf(fields, {"unique", "foreign_key", "determines", "check", "values", "examples"}, node);
   if (fields.at(form).items().empty()) node.fail(fmt::format("'{}' is an empty list", form));
-  Rule rule{.place = node.place(), .table = required(fields, "table", node).text(), .unique = textsOf(fields, "unique"), .foreignKey = textsOf(fields, "foreign_key"),
-            .referencedColumns = textsOf(fields, "to"), .dependents = textsOf(fields, "determines"), .values = textsOf(fields, "values"), .examples = textsOf(fields, "examples")};
+  Rule rule{.place = node.place(),
+            .table = required(fields, "table", node).text(),
+            .unique = textsOf(fields, "unique"),
+            .foreignKey = textsOf(fields, "foreign_key"),
+            .referencedColumns = textsOf(fields, "to"),
+            .dependents = textsOf(fields, "determines"),
+            .values = textsOf(fields, "values"),
+            .examples = textsOf(fields, "examples")};
   if (form == "foreign_key") rule.references = required(fields, "references", node).text();
   if (form == "determines") rule.determinants = required(fields, "from", node).texts();
   if (form == "check") rule.check = fields.at("check").source();
@@ -107,7 +132,9 @@ void checkNames(const Workload& workload) {
   std::map<std::string, const QuerySpec*> byName;
   for (const QuerySpec& query : workload.queries) {
     const auto [first, added] = byName.emplace(query.name, &query);
-    if (!added) throw InputError(fmt::format("{}: the name '{}' is already used at {}", query.text.where(), oneLine(query.name), first->second->text.where()));
+    if (!added)
+      throw InputError(fmt::format("{}: the name '{}' is already used at {}", query.text.where(), oneLine(query.name),
+                                   first->second->text.where()));
   }
   for (const QuerySpec& query : workload.queries) {
     Strings operands = query.withRows;
@@ -115,12 +142,15 @@ void checkNames(const Workload& workload) {
     for (const std::string& name : operands) {
       if (!byName.contains(name)) {
         const Strings known = mapped(byName, [](const auto& entry) { return entry.first; });
-        throw InputError(fmt::format("{}: there is no query '{}'{}", query.text.where(), oneLine(name), suggestion(name, known)));
+        throw InputError(
+            fmt::format("{}: there is no query '{}'{}", query.text.where(), oneLine(name), suggestion(name, known)));
       }
       // A difference may build on earlier ones only, which rules out cycles.
       const QuerySpec& operand = *byName[name];
-      if (operand.kind == QuerySpec::Kind::Scenario || (operand.kind == QuerySpec::Kind::Difference && &operand >= &query)) {
-        throw InputError(fmt::format("{}: '{}' is a scenario, or a difference that is not defined yet", query.text.where(), oneLine(name)));
+      if (operand.kind == QuerySpec::Kind::Scenario ||
+          (operand.kind == QuerySpec::Kind::Difference && &operand >= &query)) {
+        throw InputError(fmt::format("{}: '{}' is a scenario, or a difference that is not defined yet",
+                                     query.text.where(), oneLine(name)));
       }
     }
   }
@@ -142,10 +172,14 @@ Settings defaultSettings() {
 Workload parseWorkload(const Source& source, const fs::path& folder) {
   const Yaml root = Yaml::parse(source);
   const Fields fields = root.fields({"schema", "queries", "scenarios", "rules", "settings", "role"});
-  const auto itemsOf = [&](const std::string& key) { return fields.contains(key) ? fields.at(key).items() : std::vector<Yaml>{}; };
+  const auto itemsOf = [&](const std::string& key) {
+    return fields.contains(key) ? fields.at(key).items() : std::vector<Yaml>{};
+  };
   Workload workload{.settings = defaultSettings()};
-  for (const Yaml& part : required(fields, "schema", root).items()) append(workload.schema, schemaParts(part.text(), folder, part.place().where()));
-  for (const Yaml& entry : required(fields, "queries", root).items()) append(workload.queries, readQueries(entry, folder));
+  for (const Yaml& part : required(fields, "schema", root).items())
+    append(workload.schema, schemaParts(part.text(), folder, part.place().where()));
+  for (const Yaml& entry : required(fields, "queries", root).items())
+    append(workload.queries, readQueries(entry, folder));
   for (const Yaml& entry : itemsOf("scenarios")) workload.queries.push_back(readScenario(entry));
   for (const Yaml& entry : itemsOf("rules")) workload.rules.push_back(readRule(entry));
   if (fields.contains("settings")) readSettings(fields.at("settings"), workload.settings);
@@ -156,6 +190,8 @@ Workload parseWorkload(const Source& source, const fs::path& folder) {
   return workload;
 }
 
-Workload readWorkload(const fs::path& file) { return parseWorkload(Source::read(file, limits::kWorkloadBytes), file.parent_path()); }
+Workload readWorkload(const fs::path& file) {
+  return parseWorkload(Source::read(file, limits::kWorkloadBytes), file.parent_path());
+}
 
 }  // namespace rowcover

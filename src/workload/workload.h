@@ -15,12 +15,12 @@ struct QuerySpec {
   enum class Kind { Sql, Drc, Difference, Scenario };
   std::string name;
   Kind kind = Kind::Sql;
-  Source text;  ///< Empty for a difference and a scenario, but it still knows its place.
+  Source text;          ///< Empty for a difference and a scenario, but it still knows its place.
   Strings withRows;     ///< A difference's first query; a scenario's queries that must return rows.
   Strings withoutRows;  ///< A difference's second query; a scenario's queries that must return none.
   std::map<std::string, Datum> parameters;  ///< Pinned values, by name or number.
-  std::optional<Source> sameAs;    ///< SQL, or another query's name.
-  std::optional<Source> everyRow;  ///< A SQL condition.
+  std::optional<Source> sameAs;             ///< SQL, or another query's name.
+  std::optional<Source> everyRow;           ///< A SQL condition.
   std::string role;
 };
 
@@ -61,10 +61,12 @@ Settings defaultSettings();
 Workload readWorkload(const std::filesystem::path& file);
 Workload parseWorkload(const Source& source, const std::filesystem::path& folder);
 /// A file, a URL, or the .sql files of a folder of migrations in natural order, without the "down" ones.
-std::vector<SchemaPart> schemaParts(const std::string& location, const std::filesystem::path& folder, const std::string& where);
+std::vector<SchemaPart> schemaParts(const std::string& location, const std::filesystem::path& folder,
+                                    const std::string& where);
 /// The queries of a .sql file: one for each `-- name:` section, or else one named after the file.
 std::vector<QuerySpec> queriesInFile(const std::filesystem::path& file);
 /// Throws InputError if nothing matches.
-std::vector<std::filesystem::path> filesMatching(const std::string& pattern, const std::filesystem::path& folder, const std::string& where);
+std::vector<std::filesystem::path> filesMatching(const std::string& pattern, const std::filesystem::path& folder,
+                                                 const std::string& where);
 
 }  // namespace rowcover

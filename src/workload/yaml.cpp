@@ -20,12 +20,19 @@ class Meter : public YAML::EventHandler {
     if (!anchored_.contains(anchor)) throw YAML::ParserException(mark, "an alias inside what it refers to");
     add(mark, anchored_[anchor]);
   }
-  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, const std::string& value) override {
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
     constexpr size_t kBytesInNode = 64;
     add(mark, anchored_[anchor] = 1 + value.size() / kBytesInNode);
   }
-  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override { open(mark, anchor); }
-  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override { open(mark, anchor); }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(mark, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(mark, anchor);
+  }
   void OnSequenceEnd() override { close(); }
   void OnMapEnd() override { close(); }
   int documents() const { return documents_; }
@@ -33,12 +40,15 @@ class Meter : public YAML::EventHandler {
  private:
   void add(const YAML::Mark& mark, size_t nodes) {
     total_ += nodes;
-    if (total_ > limits::kYamlNodes) throw YAML::ParserException(mark, fmt::format("more than the limit of {} values, with aliases expanded", limits::kYamlNodes));
+    if (total_ > limits::kYamlNodes)
+      throw YAML::ParserException(
+          mark, fmt::format("more than the limit of {} values, with aliases expanded", limits::kYamlNodes));
   }
 
   void open(const YAML::Mark& mark, YAML::anchor_t anchor) {
     if (documents_ > 1) throw YAML::ParserException(mark, "a second YAML document; a workload is one");
-    if (open_.size() == limits::kYamlDepth) throw YAML::ParserException(mark, fmt::format("nested deeper than the limit of {}", limits::kYamlDepth));
+    if (open_.size() == limits::kYamlDepth)
+      throw YAML::ParserException(mark, fmt::format("nested deeper than the limit of {}", limits::kYamlDepth));
     open_.emplace_back(anchor, total_);
     add(mark, 1);
   }
@@ -59,7 +69,8 @@ class Meter : public YAML::EventHandler {
 Yaml Yaml::parse(const Source& source) {
   const std::string& text = source.text();
   // yaml-cpp reads a whole flow collection ahead, before the meter sees any of it.
-  if (static_cast<size_t>(std::ranges::count_if(text, [](char c) { return c == ',' || c == '[' || c == '{'; })) > 2 * limits::kYamlNodes) {
+  if (static_cast<size_t>(std::ranges::count_if(text, [](char c) { return c == ',' || c == '[' || c == '{'; })) >
+      2 * limits::kYamlNodes) {
     throw InputError(fmt::format("{}: more than the limit of {} values", source.file(), limits::kYamlNodes));
   }
   try {
@@ -72,12 +83,17 @@ Yaml Yaml::parse(const Source& source) {
     const size_t at = std::min<size_t>(std::max(error.mark.pos, 0), text.size());
     const std::string_view line = std::string_view(text).substr(at == 0 ? 0 : text.rfind('\n', at - 1) + 1);
     const bool tabbed = mentions(line.substr(0, line.find_first_not_of(" \t")), "\t");
-    const char* hint = tabbed ? " (indent with spaces, not tabs)" : mentions(error.msg, "illegal map value") ? " (quote a text that holds ': ', or write it after |)" : "";
+    const char* hint = tabbed ? " (indent with spaces, not tabs)"
+                       : mentions(error.msg, "illegal map value")
+                           ? " (quote a text that holds ': ', or write it after |)"
+                           : "";
     throw InputError(fmt::format("{}: {}{}", source.where(static_cast<int>(at)), oneLine(error.msg), hint));
   }
 }
 
-size_t Yaml::offset() const { return node_.IsNull() || node_.Mark().pos < 0 ? fallback_ : std::min<size_t>(node_.Mark().pos, file_.text().size()); }
+size_t Yaml::offset() const {
+  return node_.IsNull() || node_.Mark().pos < 0 ? fallback_ : std::min<size_t>(node_.Mark().pos, file_.text().size());
+}
 
 void Yaml::fail(const std::string& cause) const { throw InputError(fmt::format("{}: {}", place().where(), cause)); }
 
@@ -100,7 +116,8 @@ std::map<std::string, Yaml> Yaml::fields(const Strings& known) const {
       for (const Yaml& source : value.items()) merged.push_back(source);
     } else if (!contains(known, name)) {
       const std::string hint = suggestion(name, known);
-      key.fail(fmt::format("unknown key {}{}", value.role_, hint.empty() ? "; the keys here are " + join(known, ", ") : hint));
+      key.fail(fmt::format("unknown key {}{}", value.role_,
+                           hint.empty() ? "; the keys here are " + join(known, ", ") : hint));
     } else if (!found.emplace(name, value).second) {
       key.fail(fmt::format("the key {} is given twice", value.role_));
     }
@@ -118,7 +135,8 @@ std::vector<Yaml> Yaml::items() const {
 
 std::string Yaml::text() const {
   if (node_.IsNull() || (node_.IsScalar() && node_.Scalar().empty())) fail(role_ + " has no value");
-  if (!node_.IsScalar()) fail(role_ + " must be text" + (node_.IsMap() ? " (quote a text that begins with { or holds ': ')" : ""));
+  if (!node_.IsScalar())
+    fail(role_ + " must be text" + (node_.IsMap() ? " (quote a text that begins with { or holds ': ')" : ""));
   const std::string& value = node_.Scalar();
   // Escapes can spell what the file's bytes can't.
   try {

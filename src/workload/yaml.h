@@ -36,7 +36,8 @@ class Yaml {
   [[noreturn]] void fail(const std::string& cause) const;
 
  private:
-  Yaml(const YAML::Node& node, Source file, std::string role, size_t fallback) : node_(node), file_(std::move(file)), role_(std::move(role)), fallback_(fallback) {}
+  Yaml(const YAML::Node& node, Source file, std::string role, size_t fallback)
+      : node_(node), file_(std::move(file)), role_(std::move(role)), fallback_(fallback) {}
   size_t offset() const;
 
   YAML::Node node_;

@@ -1,0 +1,93 @@
+#include <rowcover/fixtures.h>
+
+#include "connectors/postgres/project.h"
+#include "coverage/trial.h"
+#include "store/manifest.h"
+#include "util/error.h"
+
+namespace rowcover::fixtures {
+namespace {
+
+postgres::ProjectOptions fromEnvironment() {
+  const char* server = std::getenv("ROWCOVER_SERVER");
+  return {.server = server == nullptr ? std::nullopt : std::optional<std::string>(server)};
+}
+
+}  // namespace
+
+std::vector<Case> readCases(const std::string& workload, const std::string& folder, const std::string& query) {
+  std::vector<Case> cases;
+  for (const QueryRecord& record : readManifest(folder).queries) {
+    if (!query.empty() && record.name != query) continue;
+    for (const Fixture& fixture : record.solution.fixtures) {
+      const Outcome& expected = fixture.expected;
+      cases.push_back({workload, folder, record.name, fixture.file, nameOf(fixture.goal), fixture.parameters,
+                       expected.columns, expected.rows, expected.unstable});
+    }
+  }
+  if (cases.empty())
+    throw InputError(fmt::format("{} has no fixtures{}", folder, query.empty() ? "" : " for " + query));
+  return cases;
+}
+
+struct Sandbox::State {
+  State(const std::string& workloadFile, const std::string& folder)
+      : workload(readWorkload(workloadFile)),
+        manifest(readManifest(folder)),
+        project(workload, fromEnvironment()),
+        statements(*project.worker().session) {}
+
+  Trial& current() {
+    if (!trial) throw InputError("no case is loaded; call begin() first");
+    return *trial;
+  }
+
+  Workload workload;
+  Manifest manifest;
+  postgres::Project project;
+  Statements statements;
+  Fixture fixture;
+  std::string sql;
+  std::optional<Trial> trial;
+};
+
+Sandbox::Sandbox(const std::string& workload, const std::string& folder)
+    : state_(std::make_unique<State>(workload, folder)) {}
+Sandbox::~Sandbox() = default;
+
+void Sandbox::begin(const Case& fixture) {
+  rollBack();
+  const QuerySpec* spec = state_->workload.find(fixture.query);
+  const QueryRecord* record = state_->manifest.find(fixture.query);
+  if (spec == nullptr || record == nullptr)
+    throw InputError(fmt::format("the query '{}' is not in both the workload and the folder", fixture.query));
+  const std::vector<Fixture>& stored = record->solution.fixtures;
+  const auto found = std::ranges::find_if(stored, [&](const Fixture& other) {
+    return other.file == fixture.file && other.parameters == fixture.parameters;
+  });
+  if (found == stored.end()) throw InputError("the folder has no fixture " + fixture.file);
+  state_->fixture = *found;
+  state_->sql = state_->project.compile(*spec, state_->project.worker()).statement.sql;
+  state_->trial.emplace(*state_->project.worker().session, found->script, spec->role);
+}
+
+void Sandbox::rollBack() { state_->trial.reset(); }
+
+Rows Sandbox::run(const std::string& sql, const Row& parameters) {
+  Trial& trial = state_->current();
+  return trial
+      .runAndKeep(parameters.empty() ? sql : state_->statements.execute(normalizeStatement(sql).sql, parameters))
+      .rows;
+}
+
+std::string Sandbox::sql() { return state_->sql; }
+
+std::vector<std::string> Sandbox::differences(const std::string& sql) {
+  Trial& trial = state_->current();
+  const std::string statement = normalizeStatement(sql).sql;
+  return rowcover::differences(
+      state_->fixture.expected,
+      trial.outcome(state_->statements.execute(statement, state_->fixture.parameters), writesRows(statement)));
+}
+
+}  // namespace rowcover::fixtures

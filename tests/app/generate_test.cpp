@@ -1,0 +1,217 @@
+#include "tests/support/harness.h"
+
+namespace rowcover::test {
+namespace {
+
+using Generate = InFolder;
+
+constexpr const char* kTable = "CREATE TABLE t (id integer PRIMARY KEY, n integer NOT NULL, s text);";
+
+TEST_F(Generate, VerifyShowsTheRowsThatAChangedOperatorLosesAndGains) {
+  workload(kTable, "queries: [{name: q, sql: SELECT n FROM t WHERE n >= 10}]");
+  ASSERT_STATUS(generate(), 0);
+  ASSERT_STATUS(verify(), 0);
+  edit("w.yaml", ">=", "<");
+  const Exit exit = verify();
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_THAT(exit.out, HasSubstr("missing: (10)"));
+  EXPECT_THAT(exit.out, HasSubstr("extra:   (9)"));
+  EXPECT_THAT(verify("--update").out, HasSubstr("UPDATED q/01.sql\n  missing"));
+  ASSERT_STATUS(verify(), 0);
+}
+
+TEST_F(Generate, TheFixturesCatchEveryKindOfMistake) {
+  copyExample();
+  ASSERT_STATUS(generate(), 0);
+  const std::string original = read("queries.sql");
+  const std::vector<std::pair<std::string, std::string>> mistakes = {
+      {"> 20", ">= 20"},
+      {"HAVING sum(", "HAVING max("},
+      {"WHERE m.kind <> 'staff'", ""},
+      {"current_date - 7", "current_date - 8"},
+      {"ILIKE", "LIKE"},
+      {"'%garden%'", "'garden%'"},
+      {"' OR '", "' AND '"},
+      {"b LEFT JOIN", "b JOIN"},
+      {"count(l.id)", "count(*)"},
+      {"loans DESC", "loans"},
+      {"LIMIT 3", "LIMIT 4"},
+      {"GROUP BY m.id", "GROUP BY m.id, l.id"},
+      {"SET returned_on = :today", "SET returned_on = :today::date + 1"},
+      {"b.id = l.book_id", "b.id = l.id"}};
+  for (const auto& [from, to] : mistakes) {
+    write("queries.sql", original);
+    edit("queries.sql", from, to);
+    EXPECT_THAT(verify().out, ::testing::ContainsRegex("missing|extra|actual order")) << to;
+  }
+}
+
+TEST_F(Generate, AMissHasAPassingRowBesideIt) {
+  workload(kTable, "queries: [{name: q, sql: SELECT id FROM t WHERE s = 'a'}]");
+  ASSERT_STATUS(generate("--goals solution,miss"), 0);
+  const Json fixtures = query("q")["fixtures"];
+  ASSERT_EQ(fixtures.size(), 3);
+  for (const int miss : {1, 2}) {
+    EXPECT_EQ(fixtures[miss]["goal"], "miss");
+    EXPECT_EQ(fixtures[miss]["size"], 2);
+    EXPECT_EQ(fixtures[miss]["expected"]["rows"].size(), 1);
+  }
+}
+
+TEST_F(Generate, ThereIsOneSmallestSolutionForEachCoverage) {
+  workload(kTable, "queries: [{name: q, sql: 'SELECT id FROM t WHERE n IN (1, 2, 3)'}]");
+  ASSERT_STATUS(generate("--goals solution --rows 3"), 0);
+  EXPECT_THAT(mapped(query("q")["fixtures"], [](const Json& fixture) { return fixture["size"].get<int>(); }),
+              ::testing::ElementsAre(1, 1, 1, 2, 2, 2, 3));
+  EXPECT_THAT(generate("--goals solution --max-solutions 4").out, HasSubstr("more solutions exist than the cap"));
+}
+
+TEST_F(Generate, ExplainShowsLabeledNullsAndTheirCondition) {
+  workload(kTable, "queries: [{name: q, sql: SELECT a.id FROM t a JOIN t b ON a.s = b.s WHERE a.n < b.n}]");
+  const std::string out = shell("rowcover explain w.yaml").out;
+  EXPECT_THAT(out, ::testing::ContainsRegex("n1 \\([0-9]+\\) +\\| s1 \\('.*'\\)\n +n2 \\([0-9]+\\) +\\| s1 "));
+  EXPECT_THAT(out, ::testing::ContainsRegex("where (n1 < n2|n2 < n1)\n"));
+}
+
+TEST_F(Generate, AQueryThatCantBeHandledLeavesTheOthersAndItsOldFixtures) {
+  workload(kTable,
+           "queries:\n  - {name: good, sql: SELECT n FROM t}\n  - name: bad\n    sql: |\n      SELECT n\n      FROM t "
+           "WHERE n > 1");
+  ASSERT_STATUS(generate(), 0);
+  const auto before = filesIn("out");
+  edit("w.yaml", "t WHERE", "t TABLESAMPLE system (5) WHERE");
+  const Exit exit = generate();
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_THAT(exit.err, HasSubstr("w.yaml:7:12: bad: TABLESAMPLE is not supported"));
+  EXPECT_EQ(filesIn("out"), before);
+  edit("w.yaml", "TABLESAMPLE system (5) WHERE n", "WHERE m");
+  EXPECT_THAT(shell("rowcover generate w.yaml --out new").err,
+              HasSubstr("w.yaml:7:20: bad: column \"m\" does not exist"));
+  EXPECT_TRUE(fs::exists(path("new/good/01.sql")));
+}
+
+TEST_F(Generate, TheBytesDependOnTheSeedButNotOnJobsShardsOrTheCache) {
+  copyExample();
+  ASSERT_STATUS(generate("--jobs 1 --no-cache"), 0);
+  ASSERT_STATUS(generate("--jobs 3 --check"), 0);
+  ASSERT_STATUS(generate("--check"), 0);
+  ASSERT_STATUS(generate("--seed 1 --check"), 1);
+  ASSERT_STATUS(shell("for i in 1 2 3; do rowcover generate w.yaml --shard $i/3 --out s$i --no-cache && rowcover "
+                      "verify w.yaml --shard $i/3 --fixtures s$i || exit 1; done"),
+                0);
+  ASSERT_STATUS(shell("rowcover merge w.yaml s1 s2 --out merged"), 2);
+  ASSERT_STATUS(shell("rowcover merge w.yaml s1 s2 s3 --out merged"), 0);
+  EXPECT_EQ(filesIn("merged"), filesIn("out"));
+}
+
+TEST_F(Generate, EditingOneQueryLeavesTheOthersFilesAlone) {
+  copyExample();
+  ASSERT_STATUS(generate(), 0);
+  edit("queries.sql", "> 20", "> 30");
+  edit("queries.sql", "-- name: unpaid_fines",
+       "-- name: added\nSELECT title FROM book WHERE title = 'x';\n-- name: unpaid_fines");
+  const Exit exit = generate("--check --no-cache");
+  EXPECT_EQ(exit.status, 1);
+  for (const std::string& line : split(exit.out, '\n')) {
+    if (line.starts_with("out of date: ")) {
+      EXPECT_THAT(line, ::testing::ContainsRegex(": (added/|unpaid_fines/|overdue_but_no_fines/|manifest.json)"));
+    }
+  }
+  const std::string other = read("out/overdue_loans/01.sql");
+  ASSERT_STATUS(generate("--only unpaid_fines"), 0);
+  EXPECT_EQ(read("out/overdue_loans/01.sql"), other);
+  EXPECT_THAT(read("out/unpaid_fines/01.sql"), HasSubstr("> 30"));
+}
+
+TEST_F(Generate, TheCacheIsUsedFollowsTheSchemaAndSurvivesDamage) {
+  workload(std::string(kTable) + "CREATE TABLE other (a integer);",
+           "queries: [{name: q, sql: SELECT n FROM t WHERE n > 5}]");
+  const std::string command = "ROWCOVER_CACHE=$PWD/cache rowcover generate w.yaml --out out";
+  const auto entry = [&] { return shell("stat -c %i cache/queries/*").out; };
+  ASSERT_STATUS(shell(command + " & " + command + "2 && wait $!"), 0);
+  const std::string first = entry();
+  edit("schema.sql", "other (a", "other (b");
+  ASSERT_STATUS(shell(command + " --check"), 0);
+  EXPECT_EQ(entry(), first);
+  ASSERT_STATUS(
+      shell("sed -i 's/INSERT INTO/INSERT ONTO/' cache/queries/* && rm cache/cluster-*/global/pg_control && " +
+            command + " --check"),
+      0);
+  edit("schema.sql", "n integer NOT NULL", "n integer NOT NULL CHECK (n < 0 OR n > 500)");
+  ASSERT_STATUS(shell(command), 0);
+  ASSERT_STATUS(verify(), 0);
+}
+
+TEST_F(Generate, FixturesHoldUnderAShiftedClock) {
+  workload(
+      "CREATE TABLE e (id integer PRIMARY KEY, at timestamptz NOT NULL, day date NOT NULL, seen timestamptz DEFAULT "
+      "now());",
+      R"yaml(queries:
+  - {name: week, sql: "SELECT id, at FROM e WHERE at BETWEEN now() - interval '7 days' AND now()"}
+  - {name: last_month, sql: "SELECT count(*) FROM e WHERE day >= date_trunc('month', current_date) - interval '1 month' AND day < date_trunc('month', current_date)"}
+  - {name: age, sql: "SELECT current_date - day FROM e WHERE day < current_date"}
+  - {name: touch, sql: "UPDATE e SET day = current_date, seen = now() WHERE at < now()"})yaml");
+  ASSERT_STATUS(generate("--fail-under 100"), 0);
+  EXPECT_EQ(query("week")["fixtures"][0]["expected"]["unstable"], Json::parse("[1]"));
+  write("clock.yaml", "schema: schema.sql\nqueries: [{name: q, sql: SELECT 1 WHERE current_date = '2041-03-31'}]");
+  write("none.sql", "");
+  ASSERT_STATUS(shell("faketime '2041-03-31 12:00' rowcover cover clock.yaml --data none.sql | grep 'is false'"), 0);
+  for (const char* day : {"2041-03-31 23:50", "2044-02-29 00:10", "2050-01-01 12:00"}) {
+    ASSERT_STATUS(shell(fmt::format("faketime '{}' rowcover verify w.yaml --fixtures out", day)), 0);
+  }
+  ASSERT_STATUS(shell("faketime '2041-03-31 12:00' rowcover generate w.yaml --out out --check --no-cache"), 0);
+}
+
+TEST_F(Generate, AWriteExpectsTheRowsThatChange) {
+  workload(kTable, "queries: [{name: q, sql: UPDATE t SET n = 8 WHERE n = 7}]");
+  ASSERT_STATUS(generate(), 0);
+  const Json change = query("q")["fixtures"][0]["expected"]["changes"][0];
+  EXPECT_EQ(change["removed"][0][1], "7");
+  EXPECT_EQ(change["added"][0][1], "8");
+  edit("w.yaml", "n = 8", "n = 9");
+  EXPECT_THAT(verify().out, HasSubstr("missing among the new rows of t: (1, 8, NULL)"));
+}
+
+TEST_F(Generate, WhenTheBudgetRunsOutWhatWasFoundIsKept) {
+  copyExample();
+  const Exit exit = generate("--only on_the_shelf --effort 0.004 --fail-under 100");
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_FALSE(query("on_the_shelf")["fixtures"].empty());
+  EXPECT_THAT(read("out/manifest.json"),
+              ::testing::ContainsRegex(R"("state":"unknown"[^}]*"reason":"the budget of solver work ran out")"));
+  ASSERT_STATUS(verify("--only on_the_shelf"), 0);
+}
+
+TEST_F(Generate, NamesAndValuesStayText) {
+  workload(kTable, R"yaml(queries:
+  - name: "../../x */ \n'; DROP TABLE t; <b>"
+    sql: "SELECT s AS \"<i>\" FROM t WHERE s = E'<script>\\n*/ ''; DROP TABLE t; --'")yaml");
+  ASSERT_STATUS(shell("mkdir -p a/b && rowcover generate w.yaml --out a/b/out --html page.html"), 0);
+  for (const auto& [file, content] : filesIn("a")) EXPECT_THAT(file, ::testing::StartsWith("b/out/"));
+  EXPECT_EQ(manifest("a/b/out")["queries"][0]["fixtures"][0]["expected"]["rows"][0][0],
+            "<script>\n*/ '; DROP TABLE t; --");
+  EXPECT_THAT(read("page.html"), Not(::testing::ContainsRegex("<(script|b|i)>")));
+  ASSERT_STATUS(shell("rowcover verify w.yaml --fixtures a/b/out --format junit | xmllint --noout -"), 0);
+}
+
+TEST_F(Generate, FlagsOverrideSettingsWhichOverrideDefaults) {
+  workload(kTable, "settings: {goals: [solution]}\nqueries: [{name: q, sql: SELECT n FROM t WHERE n > 5}]");
+  ASSERT_STATUS(generate(), 0);
+  EXPECT_EQ(query("q")["fixtures"].size(), 1);
+  ASSERT_STATUS(generate("--goals solution,miss"), 0);
+  EXPECT_EQ(query("q")["fixtures"].size(), 2);
+}
+
+TEST_F(Generate, UsageErrorsExitWithTwo) {
+  EXPECT_THAT(shell("rowcover --version").out, ::testing::StartsWith("rowcover "));
+  for (const char* command : {"init", "generate", "verify", "explain", "load", "diff", "cover", "export", "merge"}) {
+    EXPECT_THAT(shell(fmt::format("rowcover {} --help", command)).out,
+                ::testing::StartsWith(fmt::format("usage: rowcover {}", command)));
+    ASSERT_STATUS(shell(fmt::format("rowcover {}", command)), 2);
+  }
+  EXPECT_THAT(shell("rowcover generate w.yaml --outt x").err, HasSubstr("did you mean '--out'?"));
+  EXPECT_THAT(shell("rowcover verfy").err, HasSubstr("did you mean 'verify'?"));
+}
+
+}  // namespace
+}  // namespace rowcover::test

@@ -1,0 +1,19 @@
+schema: schema.sql
+queries:
+  - {name: filtered, sql: "SELECT team_id, count(*) FILTER (WHERE age > 40), count(DISTINCT name), avg(salary) FROM person GROUP BY 1"}
+  - {name: ordered, sql: "SELECT team_id, string_agg(name, ', ' ORDER BY salary), array_agg(id) FROM person GROUP BY team_id"}
+  - {name: rollup, sql: "SELECT stage, person_id, grouping(stage), sum(hours) FROM task GROUP BY ROLLUP (stage, person_id)"}
+  - {name: computed_key, sql: "SELECT date_trunc('month', opened_on), max(hours) FROM task GROUP BY 1 HAVING count(*) > 1"}
+  # gives: threshold: [["61"]]
+  - {name: threshold, sql: "SELECT count(*) FROM task GROUP BY person_id HAVING count(*) > 60"}
+  # gives: distinct_threshold: [["13"]]
+  - {name: distinct_threshold, sql: "SELECT count(DISTINCT hours) FROM task HAVING count(DISTINCT hours) > 12"}
+  - {name: far_page, sql: "SELECT id FROM person ORDER BY salary, id LIMIT 2 OFFSET 100"}
+  - {name: first_of_each, sql: "SELECT DISTINCT ON (person_id) person_id, hours FROM task ORDER BY person_id, opened_on"}
+  - name: ranked
+    sql: SELECT id FROM (SELECT id, rank() OVER (PARTITION BY team_id ORDER BY salary DESC) AS place FROM person) p WHERE place = 2
+  - name: moving
+    sql: |
+      SELECT hours - lag(hours) OVER w, sum(hours) OVER (w ROWS BETWEEN 1 PRECEDING AND CURRENT ROW)
+      FROM task WINDOW w AS (ORDER BY opened_on)
+  - {name: spread, sql: "SELECT person_id FROM task GROUP BY 1 HAVING stddev(hours) > 5"}

@@ -1,0 +1,14 @@
+schema: schema.sql
+queries:
+  - {name: inner, sql: "SELECT p.name, t.name FROM person p JOIN team t ON t.id = p.team_id WHERE t.name = 'Ops'"}
+  - {name: anti, sql: "SELECT p.id FROM person p LEFT JOIN task k ON k.person_id = p.id WHERE k.id IS NULL"}
+  - {name: full, sql: "SELECT p.id, k.id FROM person p FULL JOIN task k ON k.person_id = p.id"}
+  - {name: using, sql: "SELECT id, hours FROM person RIGHT JOIN task USING (id)"}
+  - {name: natural, sql: "SELECT * FROM person NATURAL JOIN team"}
+  - name: lateral
+    sql: SELECT p.id, last.hours FROM person p, LATERAL (SELECT hours FROM task WHERE person_id = p.id ORDER BY opened_on DESC LIMIT 1) last
+  - {name: values, sql: "SELECT label FROM (VALUES (1, 'one'), (2, 'two')) v(n, label) JOIN task ON hours = n"}
+  - {name: series, sql: "SELECT n, count(id) FROM generate_series(1, 3) n LEFT JOIN task ON hours = n GROUP BY n"}
+  # open: series: hours = n: null
+  - {name: view, sql: "SELECT name FROM person JOIN busy ON person_id = id WHERE hours > 40"}
+  - {name: materialized, sql: "SELECT name FROM veteran"}

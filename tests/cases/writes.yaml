@@ -1,0 +1,11 @@
+schema: schema.sql
+queries:
+  # gives: update: [["1"]]
+  - {name: update, sql: "UPDATE person SET age = age + 1 WHERE age >= 98"}
+  - {name: update_from, sql: "UPDATE task k SET hours = p.age FROM person p WHERE p.id = k.person_id RETURNING k.id, k.hours"}
+  - {name: delete, sql: "DELETE FROM task USING person p WHERE p.id = person_id AND p.name = $1"}
+  - name: insert_select
+    sql: INSERT INTO task (person_id, stage, hours, opened_on) SELECT id, 'idea', 1, current_date FROM person WHERE salary > 10 RETURNING *
+  - {name: insert_values, sql: "INSERT INTO person VALUES ($1, $2, $3, $4, 0)"}
+  - {name: upsert, sql: "INSERT INTO team (id, name) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET name = excluded.name RETURNING id"}
+  - {name: moved, sql: "WITH gone AS (DELETE FROM task WHERE stage = 'done' RETURNING hours) SELECT sum(hours) FROM gone"}

@@ -1,0 +1,16 @@
+#include <rowcover/gtest.h>
+
+class Queries : public rowcover::fixtures::Test {};
+
+TEST_P(Queries, GiveTheirResults) { EXPECT_TRUE(givesExpected(sandbox().sql())); }
+
+ROWCOVER_INSTANTIATE(Queries, WORKLOAD, FIXTURES);
+
+class Fines : public rowcover::fixtures::Test {};
+
+TEST_P(Fines, AreGoneOncePaid) {
+  sandbox().run("UPDATE loan SET fine = $1", {"0"});
+  EXPECT_TRUE(sandbox().run(sandbox().sql()).empty());
+}
+
+ROWCOVER_INSTANTIATE(Fines, WORKLOAD, FIXTURES, "unpaid_fines");

@@ -1,0 +1,48 @@
+#include "sql/script.h"
+
+#include "sql/statement.h"
+#include "tests/support/harness.h"
+#include "util/error.h"
+
+namespace rowcover::test {
+namespace {
+
+using ::testing::ElementsAre;
+
+Strings statementsOf(const std::string& text) {
+  return mapped(splitScript({"s.sql", text}), [](const ScriptStatement& statement) { return statement.sql; });
+}
+
+TEST(Script, SplitsOnlyAtSemicolonsThatEndAStatement) {
+  EXPECT_THAT(statementsOf("SELECT ';', E'\\';', \"a;\" /* ; /* ; */ */; -- ;\nDO $x$ ; $$ ; $x$;;"),
+              ElementsAre("SELECT ';', E'\\';', \"a;\" /* ; /* ; */ */", "DO $x$ ; $$ ; $x$"));
+  EXPECT_EQ(
+      statementsOf("CREATE FUNCTION f() BEGIN ATOMIC SELECT CASE WHEN true THEN 1 END; SELECT 2; END; SELECT 3").size(),
+      2);
+}
+
+TEST(Script, LeavesOutDownSections) {
+  EXPECT_THAT(statementsOf("-- +goose Up\nA;\n-- +goose Down\nB;\n"), ElementsAre("A"));
+  EXPECT_THAT(statementsOf("-- migrate:down\nB;\n-- migrate:up transaction:false\nA;"), ElementsAre("A"));
+}
+
+TEST(Script, RefusesAPsqlCommandThatMatters) {
+  EXPECT_THAT(statementsOf("\\restrict abc\nA;\n\\unrestrict abc\n"), ElementsAre("A"));
+  EXPECT_THAT([] { statementsOf("A;\n\\i other.sql"); },
+              ::testing::ThrowsMessage<InputError>(HasSubstr("s.sql:2:1: the psql command \\i")));
+}
+
+TEST(Statement, NumbersNamedParametersInPlace) {
+  const Statement statement =
+      normalizeStatement("SELECT :who, x::text, a[1:n], ':no', b <@c, @who, sqlc.arg(other); -- done");
+  EXPECT_EQ(statement.sql, "SELECT $1  , x::text, a[1:n], ':no', b <@c, $1  , $2             ");
+  EXPECT_THAT(statement.parameterNames, ElementsAre("who", "other"));
+}
+
+TEST(Statement, IsExactlyOne) {
+  EXPECT_THROW(normalizeStatement("SELECT 1; SELECT 2"), QueryError);
+  EXPECT_THROW(normalizeStatement("-- nothing\n;"), QueryError);
+}
+
+}  // namespace
+}  // namespace rowcover::test

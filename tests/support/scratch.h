@@ -1,0 +1,27 @@
+#pragma once
+
+#include "connectors/postgres/workspace.h"
+#include "grounding/grounder.h"
+#include "search/sql_search.h"
+
+namespace rowcover::test {
+
+/// A schema on a private server, for calling the core directly.
+struct Scratch {
+  explicit Scratch(const std::string& ddl)
+      : schema(load(ddl)), session(std::move(workspace.openSessions(1, {}, 10)[0])) {}
+
+  Schema load(const std::string& ddl) {
+    workspace.runScript({"schema.sql", ddl});
+    return workspace.readSchema();
+  }
+
+  postgres::Workspace workspace{std::nullopt};
+  Schema schema;
+  std::unique_ptr<postgres::Session> session;
+  Oracle oracle{*session};
+  RowGrounder grounder{schema, oracle};
+  Services services{{schema, oracle}, grounder};
+};
+
+}  // namespace rowcover::test
