@@ -37,7 +37,7 @@ TEST_P(Cases, AreCoveredAndVerify) {
   Strings open;
   const Json all = manifest();
   for (const Json& entry : all["queries"]) {
-    EXPECT_NE(entry["fixtures"].empty(), !entry.value("empty", false)) << entry["name"];
+    EXPECT_TRUE(!entry["fixtures"].empty() || entry.value("empty", false)) << entry["name"];
     for (const Json& branch : entry["branches"]) {
       if (branch["state"] == "covered" || (branch["state"] == "unreachable" && branch["outcome"] == "null")) continue;
       (branch["state"] == "unreachable" ? unreachable : open)

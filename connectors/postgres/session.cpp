@@ -13,14 +13,17 @@ namespace {
 
 /// Takes apart "ERROR:  message at character 12".
 SqlError translated(const pqxx::sql_error& error, const std::string& sql) {
+  // libpqxx 6 leaves the code out of this one.
+  const std::string state =
+      dynamic_cast<const pqxx::insufficient_privilege*>(&error) != nullptr ? "42501" : error.sqlstate();
   std::string message = trim(error.what());
   if (const size_t colon = message.find(":  "); colon != std::string::npos) message.erase(0, colon + 3);
   const std::string mark = " at character ";
   const size_t at = message.rfind(mark);
   if (at == std::string::npos || message.find_first_not_of("0123456789", at + mark.size()) != std::string::npos)
-    return {message, error.sqlstate(), -1};
+    return {message, state, -1};
   const size_t offset = firstCharacters(sql, std::strtoul(&message[at + mark.size()], nullptr, 10) - 1).size();
-  return {message.substr(0, at), error.sqlstate(), static_cast<int>(offset)};
+  return {message.substr(0, at), state, static_cast<int>(offset)};
 }
 
 }  // namespace
@@ -90,10 +93,12 @@ Result Session::run(const std::string& sql) {
     }
     return result;
   } catch (const pqxx::sql_error& error) {
-    const std::string& state = error.sqlstate();
-    const bool serverFailed = state.empty() || state.starts_with("57P") || state.starts_with("58") || state == "53100";
+    const SqlError refusal = translated(error, sql);
+    const std::string& state = refusal.state;
+    const bool serverFailed =
+        !state_->connection.is_open() || state.starts_with("57P") || state.starts_with("58") || state == "53100";
     if (serverFailed) throw EnvironmentError("PostgreSQL failed: " + oneLine(error.what()));
-    throw translated(error, sql);
+    throw SqlError(refusal);
   } catch (const pqxx::failure& error) {
     throw EnvironmentError("lost the connection to PostgreSQL: " + oneLine(error.what()));
   }

@@ -79,7 +79,7 @@ Session& Workspace::admin() {
 }
 
 void Workspace::createRole(const std::string& name, const std::string& options) {
-  Session(server_).run(fmt::format("CREATE ROLE {} {}", quoteIdentifier(name), options));
+  admin().run(fmt::format("CREATE ROLE {} {}", quoteIdentifier(name), options));
   if (janitor_) janitor_->remember("DROP ROLE IF EXISTS " + quoteIdentifier(name));
 }
 

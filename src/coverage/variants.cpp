@@ -63,9 +63,7 @@ class Collector {
       outcomes(expr, negated);
       const Expr& test = *expr->args[0];
       if (isComparison(test)) boundaries(expr, test);
-      if (test.op == Expr::Op::Call && test.name.ends_with("~~")) patterns(expr, test);
-      if (test.op == Expr::Op::Call && test.name.ends_with("~~*"))
-        add(expr, withOperator(test, replaceAll(test.name, "*", "")), expr->text + " ignores case");
+      if (test.op == Expr::Op::Call && isOneOf(test.name, {"~~", "!~~", "~~*", "!~~*"})) patterns(expr, test);
     }
     if (expr->op == Expr::Op::Call && !expr->text.empty()) calls(expr);
     for (const ExprPtr& arg : expr->args) visit(arg, negated != (expr->op == Expr::Op::Not));
@@ -113,8 +111,7 @@ class Collector {
     const bool exact =
         type.kind == Kind::Integer || type.kind == Kind::Date || (type.kind == Kind::Decimal && type.length > 0);
     const ExprPtr& bound = test.args[1];
-    if (!exact || !bound->known || bound->readsClock || (type.kind == Kind::Date && bound->type.kind != Kind::Date))
-      return;
+    if (!exact || !bound->known || (type.kind == Kind::Date && bound->type.kind != Kind::Date)) return;
     const ExprPtr step = type.kind == Kind::Decimal ? constant(type.step().decimal(), Type::named("numeric"))
                                                     : constant("1", Type::named("integer"));
     const bool upwards = symbol.starts_with('<') != strict;
@@ -123,7 +120,8 @@ class Collector {
   }
 
   void patterns(const ExprPtr& leaf, const Expr& test) {
-    add(leaf, withOperator(test, test.name + "*"), fmt::format("only upper and lower case decide [{}]", leaf->text));
+    add(leaf, withOperator(test, test.name.ends_with('*') ? replaceAll(test.name, "*", "") : test.name + "*"),
+        fmt::format("only upper and lower case decide [{}]", leaf->text));
     const ExprPtr& pattern = test.args[1];
     if (pattern->op != Expr::Op::Constant || !pattern->value || pattern->value->size() < 2) return;
     const std::string& text = *pattern->value;

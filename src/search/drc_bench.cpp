@@ -47,9 +47,14 @@ bool DrcBench::offer(Candidate candidate, size_t size) {
   if (settings_.generalizes) {
     Encoder encoder = workbench_.encoderFor(candidate, true);
     const DrcEncoding own = encode(encoder);
-    candidate.instance =
-        generalize(encoder, candidate,
-                   own.satisfied & smt::allOf(mapped(fixture.covers, [&](int leaf) { return own.covered[leaf - 1]; })));
+    const Term covers =
+        own.satisfied & smt::allOf(mapped(fixture.covers, [&](int leaf) { return own.covered[leaf - 1]; }));
+    const Term noMore =
+        smt::allOf(mapped(own.covered, [&](Term leaf) { return candidate.model.holds(leaf) ? leaf : !leaf; }));
+    // At the same size, the better c-instance is the one whose every world has just this coverage.
+    const CInstance loose = generalize(encoder, candidate, covers);
+    const CInstance tight = generalize(encoder, candidate, covers & noMore);
+    candidate.instance = tight.size() <= loose.size() ? tight : loose;
   }
   fixture.instance = std::make_shared<CInstance>(std::move(candidate.instance));
   if (found_.empty()) solution_.secondsToFirst = stopwatch_.seconds();

@@ -41,7 +41,7 @@ void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const std
 
 void QuerySearch::pursueTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending) {
   const Variant& variant = targets_[index].variant;
-  FindOptions options{.minimal = false};
+  FindOptions options{.minimal = false, .share = variant.mark >= 0 && isOpen(variant.mark) ? 0.5 : 0.15};
   // A miss may as well be just across the boundary.
   for (const size_t other : variant.goal == Goal::Miss && variant.needs >= 0 ? pending : std::vector<size_t>{}) {
     if (other != index && !targets_[other].met && targets_[other].variant.needs == variant.needs)
@@ -57,7 +57,8 @@ void QuerySearch::pursueTarget(const Shape& shape, size_t index, const std::vect
       variant.goal == Goal::Miss && !coverages_.empty() ? pursue(shape, beside, options, kept, always) : Answer::No;
   if (answer != Answer::Yes) answer = pursue(shape, alone, options, kept, always);
   if (answer == Answer::Yes) return keep(std::move(kept));
-  if (answer == Answer::Unknown) ++targets_[index].refutations;
+  // What was too hard among few rows is harder among more.
+  if (answer == Answer::Unknown) targets_[index].failures += lastRefutation_.empty() ? 2 : 1;
   noteFailure(variant.mark, answer);
 }
 
@@ -66,7 +67,7 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
   std::vector<size_t> pending;
   for (size_t index = 0; index < targets_.size(); ++index) {
     const Target& target = targets_[index];
-    if (!target.met && target.refutations < kMostFailures && !dead_.contains(target.variant.needs))
+    if (!target.met && target.failures < kMostFailures && !dead_.contains(target.variant.needs))
       pending.push_back(index);
   }
   if (mustStop() || std::ranges::none_of(pending, [&](size_t index) { return wanted(targets_[index].variant); }))
@@ -129,7 +130,8 @@ void QuerySearch::findMissesAndEdges() {
   meetTargets(first_, others);
   meetTargets({.extraRows = start}, others);
   for (const Shape& shape : thresholds_) meetTargets(shape, all);
-  meetTargets({.extraRows = start + 1}, all);
+  meetTargets({.extraRows = start + 1},
+              [&](const Variant& variant) { return variant.needs < 0 || forOpenBranch(variant); });
   meetTargets({.extraRows = start + 2}, forOpenBranch);
   dropRedundant();
 }

@@ -40,7 +40,7 @@ class QuerySearch {
     Variant variant;
     PlanPtr root;
     bool met = false;
-    int refutations = 0;
+    int failures = 0;
   };
   using Acceptance = std::function<bool(const Verdict&)>;
 

@@ -66,7 +66,7 @@ Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
   smt::Answer answer =
       options.fewestRows > 0 ? solver.check({atMost(rung.presences, options.fewestRows)}) : smt::Answer::No;
   const int fewest = options.fewestRows + (answer == smt::Answer::Yes || options.fewestRows == 0 ? 0 : 1);
-  if (answer != smt::Answer::Yes) answer = solver.check();
+  if (answer != smt::Answer::Yes) answer = solver.check({}, options.share);
   if (answer != smt::Answer::Yes) return {answer};
 
   Term formula = rung.constraints & goal;

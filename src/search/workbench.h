@@ -38,6 +38,7 @@ struct Finding {
 struct FindOptions {
   int fewestRows = 0;   ///< No model has fewer.
   bool minimal = true;  ///< Spend a full check, not just a little work, on each attempt to shrink the model.
+  double share = 1;     ///< The part of the usual work that the goal is worth.
   int attempt = 0;
   Terms kept;    ///< Formulas whose truth the polishing of values must not change.
   Terms wishes;  ///< Formulas to meet as well, as far as a few more rows allow.

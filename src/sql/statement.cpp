@@ -31,6 +31,39 @@ NamedParameter parameterAt(const std::vector<Token>& tokens, size_t i, bool inSu
   return {};
 }
 
+/// The parser recurses once for each operator in a chain such as 1 + 1 + ..., and would overflow the stack.
+void checkDepth(const std::vector<Token>& tokens) {
+  struct Level {
+    int joins = 0;
+    int operators = 0;
+    int deepest = 0;
+  };
+  std::vector<Level> levels(1);
+  for (const Token& token : tokens) {
+    const std::string word = token.kind == Token::Kind::Word ? lower(token.text) : "";
+    if (token.text == "(" || token.text == "[") {
+      levels.emplace_back();
+    } else if ((token.text == ")" || token.text == "]") && levels.size() > 1) {
+      const int inner = levels.back().deepest;
+      levels.pop_back();
+      levels.back().operators += inner;
+    } else if (isOneOf(word, {"join", "union", "intersect", "except"})) {
+      levels.back() = {levels.back().joins + 1, 0, levels.back().deepest};
+    } else if (token.text == "," || isOneOf(word, {"and", "or", "when"})) {
+      levels.back().operators = 0;
+    } else if (token.kind == Token::Kind::Symbol ||
+               isOneOf(word, {"not", "is", "isnull", "notnull", "collate", "at"})) {
+      ++levels.back().operators;
+    }
+    Level& level = levels.back();
+    level.deepest = std::max(level.deepest, level.joins + level.operators);
+    if (levels.size() > limits::kQueryDepth || level.deepest > 10 * limits::kQueryDepth) {
+      throw QueryError(fmt::format("nested deeper than the limit of {}", limits::kQueryDepth),
+                       static_cast<int>(token.begin));
+    }
+  }
+}
+
 std::vector<Token> statementTokens(const std::string& text) {
   if (text.size() > limits::kQueryBytes) {
     throw QueryError(fmt::format("the query is larger than the limit of {} MiB", limits::kQueryBytes >> 20U));
@@ -38,15 +71,10 @@ std::vector<Token> statementTokens(const std::string& text) {
   std::vector<Token> tokens = tokenize(text);
   while (!tokens.empty() && tokens.back().text == ";") tokens.pop_back();
   if (tokens.empty()) throw QueryError("the query is empty");
-  int depth = 0;
-  for (const Token& token : tokens) {
-    const int offset = static_cast<int>(token.begin);
-    if (token.text == ";") throw QueryError("a query is one statement; give the next one a name of its own", offset);
-    depth += token.text == "(" ? 1 : token.text == ")" ? -1 : 0;
-    if (depth > limits::kQueryDepth) {
-      throw QueryError(fmt::format("nested deeper than the limit of {}", limits::kQueryDepth), offset);
-    }
+  if (const auto end = std::ranges::find(tokens, ";", &Token::text); end != tokens.end()) {
+    throw QueryError("a query is one statement; give the next one a name of its own", static_cast<int>(end->begin));
   }
+  checkDepth(tokens);
   return tokens;
 }
 

@@ -134,7 +134,8 @@ TEST_P(EncodingProperty, ModelsAgreeWithPostgres) {
     Workbench bench({&query}, scratch.services.context, {}, {});
     Rung& rung = bench.rung({.rowsPerTable = 2, .widestJoin = 1000}, true);
     const Answers answers = rung.encoder.answers(query.root, query.outputs, true);
-    const std::map<int, Term> marks = answers.marks();
+    std::map<int, Term> marks = answers.marks();
+    for (const Branch& branch : branchesOf(query)) marks.emplace(branch.mark, smt::truth(false));
     for (const Branch& branch : branchesOf(query)) {
       Finding finding = bench.find(rung, answers.assumed & marks.at(branch.mark), {.fewestRows = 6});
       if (!finding.candidate) continue;

@@ -6,18 +6,18 @@ queries:
   - name: q4a
     drc: >-
       { (order, priority) | ∃ customer, placed (Orders(order, customer, *, *, placed, priority, *, *, *) ∧
-      '1993-07-01' ≤ placed ∧ placed < '1993-10-01') ∧ ∃ part, seller, due, got
-      (Lineitem(order, part, seller, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ due < got) }
+      '1993-07-01' ≤ placed ∧ placed < '1993-10-01') ∧ ∃ part, seller, due, got (Lineitem(order, part, seller,
+      *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ due < got) }
   - name: q4b
     drc: >-
       { (order, priority) | ∃ customer, placed (Orders(order, customer, *, *, placed, priority, *, *, *) ∧
-      '1993-07-01' ≤ placed ∧ placed < '1993-10-01') ∧ ∃ part, seller, due, got
-      (Lineitem(order, part, seller, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ got < due) }
+      '1993-07-01' ≤ placed ∧ placed < '1993-10-01') ∧ ∃ part, seller, due, got (Lineitem(order, part, seller,
+      *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ got < due) }
   - name: q4c
     drc: >-
       { (order, priority) | ∃ customer, placed (Orders(order, customer, *, *, placed, priority, *, *, *) ∧
-      '1993-07-01' ≤ placed ∧ placed < '1993-10-01') ∧ ¬∃ part, seller, due, got
-      (Lineitem(order, part, seller, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ due < got) }
+      '1993-07-01' ≤ placed ∧ placed < '1993-10-01') ∧ ¬∃ part, seller, due, got (Lineitem(order, part, seller,
+      *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ due < got) }
 
   # Q16: the suppliers of certain parts about whom nobody complains.
   - name: q16a
@@ -39,45 +39,41 @@ queries:
   # Q19: the prices of certain parts that were flown and delivered in person.
   - name: q19a
     drc: >-
-      { (price, discount) | ∃ order, part, line, quantity, brand, size, box (Lineitem(order, part, *, line, quan
-      tity, price, discount, *, *, *, *, *, *, 'DELIVER IN PERSON', 'AIR', *) ∧
-      Part(part, *, *, brand, *, size, box, *, *) ∧ ('Brand#12' = brand ∧ box LIKE 'SM%' ∧ quantity ≤ 11 ∧ size
-      ≤ 5 ∨ 'Brand#23' = brand ∧ box LIKE 'MED%' ∧ 10 ≤ quantity ∧ quantity ≤ 20 ∧ size ≤ 10)) }
+      { (price, discount) | ∃ order, part, line, quantity, brand, size, box (Lineitem(order, part, *, line,
+      quantity, price, discount, *, *, *, *, *, *, 'DELIVER IN PERSON', 'AIR', *) ∧ Part(part, *, *, brand, *,
+      size, box, *, *) ∧ ('Brand#12' = brand ∧ box LIKE 'SM%' ∧ quantity ≤ 11 ∧ size ≤ 5 ∨ 'Brand#23' = brand ∧
+      box LIKE 'MED%' ∧ 10 ≤ quantity ∧ quantity ≤ 20 ∧ size ≤ 10)) }
   - name: q19b
     drc: >-
-      { (price, discount) | ∃ order, part, line, quantity, brand, size, box (Lineitem(order, part, *, line, quan
-      tity, price, discount, *, *, *, *, *, *, 'DELIVER IN PERSON', 'AIR', *) ∧
-      Part(part, *, *, brand, *, size, box, *, *) ∧ ('Brand#12' = brand ∧ box LIKE 'SM%' ∧ quantity ≤ 10 ∧ size
-      ≤ 5 ∨ 'Brand#234' = brand ∧ box LIKE 'MED%' ∧ quantity ≤ 20 ∧ size ≤ 10)) }
+      { (price, discount) | ∃ order, part, line, quantity, brand, size, box (Lineitem(order, part, *, line,
+      quantity, price, discount, *, *, *, *, *, *, 'DELIVER IN PERSON', 'AIR', *) ∧ Part(part, *, *, brand, *,
+      size, box, *, *) ∧ ('Brand#12' = brand ∧ box LIKE 'SM%' ∧ quantity ≤ 10 ∧ size ≤ 5 ∨ 'Brand#234' = brand ∧
+      box LIKE 'MED%' ∧ quantity ≤ 20 ∧ size ≤ 10)) }
   - name: q19c
     drc: >-
-      { (price, discount) | ∃ order, part, line, quantity, brand, size, box (Lineitem(order, part, *, line, quan
-      tity, price, discount, *, *, *, *, *, *, 'DELIVER IN PERSON', 'AIR', *) ∧
-      Part(part, *, *, brand, *, size, box, *, *) ∧ ('Brand#12' = brand ∧ box LIKE 'SM%' ∧ quantity ≤ 11 ∧ size
-      ≤ 5)) }
+      { (price, discount) | ∃ order, part, line, quantity, brand, size, box (Lineitem(order, part, *, line,
+      quantity, price, discount, *, *, *, *, *, *, 'DELIVER IN PERSON', 'AIR', *) ∧ Part(part, *, *, brand, *,
+      size, box, *, *) ∧ ('Brand#12' = brand ∧ box LIKE 'SM%' ∧ quantity ≤ 11 ∧ size ≤ 5)) }
 
   # Q21: the suppliers who alone kept an order waiting.
   - name: q21a
     drc: >-
-      { (seller, name, order) | ∃ due, got
-      (Lineitem(order, *, seller, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ due < got) ∧ ∃ other, due, got
-      (Lineitem(order, *, other, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ other ≠ seller) ∧
-      Orders(order, *, 'F', *, *, *, *, *, *) ∧ ∃ nation (Supplier(seller, name, *, nation, *, *, *) ∧
-      Nation(nation, 'SAUDI ARABIA', *, *)) ∧ ¬∃ other, due, got
-      (Lineitem(order, *, other, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ due < got ∧ other ≠ seller) }
+      { (seller, name, order) | ∃ due, got (Lineitem(order, *, seller, *, *, *, *, *, *, *, *, due, got, *, *,
+      *) ∧ due < got) ∧ ∃ other, due, got (Lineitem(order, *, other, *, *, *, *, *, *, *, *, due, got, *, *, *)
+      ∧ other ≠ seller) ∧ Orders(order, *, 'F', *, *, *, *, *, *) ∧ ∃ nation (Supplier(seller, name, *, nation,
+      *, *, *) ∧ Nation(nation, 'SAUDI ARABIA', *, *)) ∧ ¬∃ other, due, got (Lineitem(order, *, other, *, *, *,
+      *, *, *, *, *, due, got, *, *, *) ∧ due < got ∧ other ≠ seller) }
   - name: q21b
     drc: >-
-      { (seller, name, order) | ∃ due, got
-      (Lineitem(order, *, seller, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ due < got) ∧
-      Orders(order, *, 'F', *, *, *, *, *, *) ∧ ∃ nation (Supplier(seller, name, *, nation, *, *, *) ∧
-      Nation(nation, 'SAUDI ARABIA', *, *)) ∧ ∃ other, due, got
-      (Lineitem(order, *, other, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ got ≤ due ∧ other ≠ seller) }
+      { (seller, name, order) | ∃ due, got (Lineitem(order, *, seller, *, *, *, *, *, *, *, *, due, got, *, *,
+      *) ∧ due < got) ∧ Orders(order, *, 'F', *, *, *, *, *, *) ∧ ∃ nation (Supplier(seller, name, *, nation, *,
+      *, *) ∧ Nation(nation, 'SAUDI ARABIA', *, *)) ∧ ∃ other, due, got (Lineitem(order, *, other, *, *, *, *,
+      *, *, *, *, due, got, *, *, *) ∧ got ≤ due ∧ other ≠ seller) }
   - name: q21c
     drc: >-
-      { (seller, name, order) | ∃ due, got
-      (Lineitem(order, *, seller, *, *, *, *, *, *, *, *, due, got, *, *, *) ∧ due < got) ∧ ∃ status
-      Orders(order, *, status, *, *, *, *, *, *) ∧ ∃ nation (Supplier(seller, name, *, nation, *, *, *) ∧
-      Nation(nation, 'SAUDI ARABIA', *, *)) }
+      { (seller, name, order) | ∃ due, got (Lineitem(order, *, seller, *, *, *, *, *, *, *, *, due, got, *, *,
+      *) ∧ due < got) ∧ ∃ status Orders(order, *, status, *, *, *, *, *, *) ∧ ∃ nation (Supplier(seller, name,
+      *, nation, *, *, *) ∧ Nation(nation, 'SAUDI ARABIA', *, *)) }
 
   - {name: q4a_not_q4b, difference: [q4a, q4b]}
   - {name: q4b_not_q4a, difference: [q4b, q4a]}
