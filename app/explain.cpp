@@ -12,7 +12,8 @@ void show(const Fixture& fixture, size_t number) {
   std::cout << fmt::format("{} {} (size {}): {}\n\n", nameOf(fixture.goal), number, fixture.instance->size(),
                            oneLine(fixture.purposes.at(0)))
             << render(*fixture.instance, "  ") << "\n"
-            << render(fixture.expected, "result for the examples", "  ") << std::endl;
+            << render(fixture.expected, "result for the examples", "  ") << "\n"
+            << std::flush;
 }
 
 void showBranches(const QuerySpec& spec, const Solution& solution, bool isDrc) {
@@ -34,19 +35,21 @@ void showBranches(const QuerySpec& spec, const Solution& solution, bool isDrc) {
   for (const std::string& remark : remarks) std::cout << "  " << remark << "\n";
 }
 
-void explainQuery(postgres::Project& project, const QuerySpec& spec, SearchSettings settings, bool translates) {
+void explainQuery(postgres::Project& project, const QuerySpec& spec, const Arguments& arguments) {
   QueryJob job(project, project.worker(), spec);
   const std::string& sql = job.compiled().statement.sql;
-  if (translates) {
+  if (arguments.has("translate")) {
     std::cout << indented(job.compiled().formula ? sql : drc::fromSql(job.bind(sql)), "  ");
     return;
   }
   size_t shown = 0;
+  SearchSettings settings = project.workload().settings.search;
   settings.generalizes = true;
   settings.onFound = [&](const Fixture& fixture) { show(fixture, ++shown); };
   const QueryRecord record = job.solve(settings);
   for (const Fixture& fixture : record.solution.fixtures) {
-    if (fixture.goal != Goal::Solution) show(fixture, ++shown);
+    if (fixture.goal == Goal::Counterexample || (fixture.goal != Goal::Solution && arguments.has("goals")))
+      show(fixture, ++shown);
   }
   showBranches(spec, record.solution, job.compiled().formula.has_value());
 }
@@ -54,14 +57,12 @@ void explainQuery(postgres::Project& project, const QuerySpec& spec, SearchSetti
 int explain(const Arguments& arguments) {
   const Workload workload = arguments.workload();
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
-  SearchSettings settings = workload.settings.search;
-  if (!arguments.has("goals")) settings.goals = {Goal::Solution};
+
   postgres::Project project(workload, {.server = arguments.find("server")});
   int status = 0;
   for (const QuerySpec* spec : specs) {
-    std::cout << (spec == specs[0] ? "" : "\n") << "== " << oneLine(spec->name) << "\n" << std::endl;
-    if (const auto error =
-            catchQueryError(*spec, [&] { explainQuery(project, *spec, settings, arguments.has("translate")); })) {
+    std::cout << (spec == specs[0] ? "" : "\n") << "== " << oneLine(spec->name) << "\n" << "\n" << std::flush;
+    if (const auto error = catchQueryError(*spec, [&] { explainQuery(project, *spec, arguments); })) {
       std::cerr << *error << "\n";
       status = 1;
     }

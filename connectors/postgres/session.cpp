@@ -23,7 +23,7 @@ SqlError translated(const pqxx::sql_error& error, const std::string& sql) {
   if (at == std::string::npos || message.find_first_not_of("0123456789", at + mark.size()) != std::string::npos)
     return {message, state, -1};
   const size_t offset = firstCharacters(sql, std::strtoul(&message[at + mark.size()], nullptr, 10) - 1).size();
-  return {message.substr(0, at), state, static_cast<int>(offset)};
+  return {message.substr(0, at) + noBreakSpaceHint(message), state, static_cast<int>(offset)};
 }
 
 }  // namespace

@@ -141,6 +141,16 @@ class Collector {
       add(expr, withOperator(*expr, kConfused.at(expr->name)),
           fmt::format("the {} in {} matters", expr->name, expr->text));
     }
+    if (expr->name == "date_trunc" && expr->args.size() == 2 && expr->args[0]->value) {
+      static const Strings kUnits = {"second", "minute", "hour", "day", "week", "month", "quarter", "year", "decade"};
+      const auto unit =
+          std::ranges::find(kUnits.begin() + 1, kUnits.end() - 1, lower(expr->args[0]->value.value_or("")));
+      for (const int step : unit == kUnits.end() - 1 ? std::vector<int>{} : std::vector{-1, 1}) {
+        Expr other = *expr;
+        other.args[0] = constant(unit[step], {});
+        add(expr, make(std::move(other)), fmt::format("{} differs from a cut to the {}", expr->text, unit[step]));
+      }
+    }
     if (isOneOf(expr->name, {"coalesce", "nullif", "greatest", "least", "abs"})) {
       add(expr, expr->args[0], fmt::format("{} differs from {}", expr->text, shown(expr->args[0])));
     }
@@ -187,7 +197,7 @@ class Collector {
         copy.keys.erase(copy.keys.begin() + static_cast<int>(i));
         copy.aggregations.push_back(
             {.column = key->id, .type = key->type, .name = "min", .function = "min", .args = {key}});
-      });
+      }).needsAnswer = true;
     }
   }
 
@@ -199,7 +209,7 @@ class Collector {
     const Aggregation& call = plan->aggregations[index];
     if (call.text.empty()) return;
     const auto edit = [&](const std::string& purpose, const std::function<void(Aggregation&)>& apply) {
-      change(plan, purpose, [&](Plan& copy) { apply(copy.aggregations[index]); });
+      change(plan, purpose, [&](Plan& copy) { apply(copy.aggregations[index]); }).needsAnswer = plan->keys.empty();
     };
     for (auto [other, end] = kConfused.equal_range(call.name); other != end; ++other) {
       const std::string name = other->second;
@@ -207,8 +217,12 @@ class Collector {
            [&](Aggregation& copy) { copy.name = copy.function = name; });
     }
     const bool grouped = plan->op == Plan::Op::Aggregate;
-    if (grouped && !call.args.empty() && (call.distinct || isOneOf(call.name, {"count", "sum", "avg"}))) {
-      edit(fmt::format("a value repeats in {}", call.text), [](Aggregation& copy) { copy.distinct = !copy.distinct; });
+    if (grouped && !call.args.empty() &&
+        (call.distinct || call.dependsOnOrder() || isOneOf(call.name, {"count", "sum", "avg"}))) {
+      edit(fmt::format("a value repeats in {}", call.text), [](Aggregation& copy) {
+        copy.distinct = !copy.distinct;
+        copy.order.clear();
+      });
     }
     if (call.name == "count" && !call.args.empty() && !call.distinct && call.args[0]->nullable) {
       edit(fmt::format("{} skips a NULL", call.text), [](Aggregation& copy) { copy.args.clear(); });

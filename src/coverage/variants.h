@@ -18,10 +18,11 @@ Goal goalNamed(const std::string& name);
 /// which is what makes the goal visible through any aggregate, DISTINCT or LIMIT above it.
 struct Variant {
   Goal goal = Goal::Edge;
-  std::string purpose;    ///< What such a fixture shows, in plain words.
-  int mark = -1;          ///< The branch that such a fixture covers, if any.
-  int needs = -1;         ///< A branch without which it can't differ from the query.
-  bool reorders = false;  ///< Only the order of the result may differ.
+  std::string purpose;       ///< What such a fixture shows, in plain words.
+  int mark = -1;             ///< The branch that such a fixture covers, if any.
+  int needs = -1;            ///< A branch without which it can't differ from the query.
+  bool needsAnswer = false;  ///< It also differs on empty tables, which would not show the purpose.
+  bool reorders = false;     ///< Only the order of the result may differ.
   std::function<PlanPtr()> build;
 };
 

@@ -22,11 +22,12 @@ Token quotedAt(const std::string& text, size_t begin) {
   const char quote = text[begin];
   Token token{quote == '"' ? Token::Kind::Word : Token::Kind::Text, "", static_cast<int>(begin)};
   for (size_t at = begin + 1; at < text.size(); ++at) {
-    if (text[at] == quote && text[++at] != quote) {
-      token.end = static_cast<int>(at);
+    if (text[at] == quote && text[at + 1] != quote) {
+      token.end = static_cast<int>(at + 1);
       return token;
     }
     token.text += text[at];
+    if (text[at] == quote) ++at;
   }
   throw QueryError("the quote is not closed", token.begin);
 }

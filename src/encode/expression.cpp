@@ -30,7 +30,13 @@ Value ExpressionEncoder::unboundColumn(const Expr& /*expr*/) {
 }
 
 Value ExpressionEncoder::value(const ExprPtr& expr, const Site& site) {
-  if (expr->known && trusts(*expr)) return universe_.constant(expr->value, expr->type);
+  if (expr->known && trusts(*expr)) {
+    // The value is that of one moment, on the bare schema.
+    approximate_ = approximate_ || anyPart(expr, [&](const Expr& part) {
+                     return part.readsClock || universe_.schema().changeable.contains(part.name);
+                   });
+    return universe_.constant(expr->value, expr->type);
+  }
   switch (expr->op) {
     case Expr::Op::Column:
       for (const Environment* level = site.environment; level != nullptr; level = level->outer) {

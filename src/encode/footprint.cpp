@@ -85,6 +85,8 @@ Footprint::Footprint(const std::vector<const Query*>& queries, const BindContext
         if (usedColumns.contains(plan->columns[i])) table.read.insert(static_cast<int>(i));
       }
       table.live.insert(table.read.begin(), table.read.end());
+      for (const auto& [position, formula] : table.rules.generated)
+        lineage.addDefinition(plan->columns[position], formula.test);
     });
   }
   for (bool changed = true; changed;) {

@@ -60,7 +60,7 @@ void Encoder::cut(const Plan& plan, Rows& rows, const std::vector<Values>& keys,
   const Value limit = plan.limit ? value(plan.limit, site) : Value::nullLike(number(0));
   const Value given = plan.offset ? value(plan.offset, site) : Value::of(number(0));
   const Term offset = ite(given.null, number(0), given.value);
-  site.assume(atMost(number(0), offset) & (limit.null | atMost(number(0), limit.value)));
+  site.assume(atMost(number(0), offset) & (limit.null | atMost(number(limit.value.isConstant() ? 0 : 1), limit.value)));
   const Rational mostRows = static_cast<Wide>(rows.size()) * std::max(shape_.copies, 1);
   if (!plan.offset && limit.value.isConstant() && limit.value->value >= mostRows) return;
 

@@ -43,7 +43,8 @@ bool Abstraction::trusts(const Expr& expr) const {
   constexpr size_t kLongestNumber = 13;
   const bool isExactNumber =
       !expr.type.isNumber() || !expr.value || (expr.value->size() <= kLongestNumber && Rational::parse(*expr.value));
-  if (expr.op == Expr::Op::Constant) return isExactNumber;
+  if (expr.op == Expr::Op::Constant)
+    return isExactNumber && (!expr.value || universe_.codec().encode(expr.type, *expr.value));
   if (expr.op != Expr::Op::Call) return false;
   if (!expr.known) return isExactCall(expr);
   // A function might read the clock, a setting or a table.

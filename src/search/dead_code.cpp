@@ -17,8 +17,9 @@ struct Layout {
   std::set<PlanPtr> onlyLookedAt;  ///< In a subquery, any row that is looked at counts.
   std::vector<PlanPtr> homes;      ///< The operators that have the leaf.
   bool isUsable = true;
+  bool writes;  ///< A row that is written matters even if what reads RETURNING drops it.
 
-  Layout(const Query& query, int leaf) {
+  Layout(const Query& query, int leaf) : writes(!query.written.empty()) {
     const auto markInner = [&](const PlanPtr& root) {
       walk(root, [&](const PlanPtr& inner) { onlyLookedAt.insert(inner); });
     };
@@ -42,7 +43,7 @@ struct Layout {
     if (users[plan].size() != 1) return plan;
     const PlanPtr& user = users[plan][0];
     const bool passes =
-        user->op == Plan::Op::Filter || (user->op == Plan::Op::Project && !user->keepsInput) ||
+        user->op == Plan::Op::Filter || (user->op == Plan::Op::Project && !writes) ||
         (user->op == Plan::Op::Join && !user->keepsRight() && (!user->keepsLeft() || user->inputs[0] == plan));
     return passes ? top(user) : plan;
   }

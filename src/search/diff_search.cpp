@@ -116,8 +116,9 @@ class DifferenceSearch {
       const Tuples right = sorted(withNullsIn(verdicts[1].outcome.rows, unstable));
       if (left == right && verdicts[0].outcome.changes == verdicts[1].outcome.changes) continue;
       keep(candidate, way, verdicts,
-           fmt::format("the first query has {} that the second lacks, and the second {}",
-                       counted(minus(left, right).size(), "row"), minus(right, left).size()));
+           left == right ? "the two statements change the tables in different ways"
+                         : fmt::format("the first query has {} that the second lacks, and the second {}",
+                                       counted(minus(left, right).size(), "row"), minus(right, left).size()));
       return true;
     }
     return false;

@@ -14,6 +14,7 @@ Term QuerySearch::goalOf(Encoded& encoding, size_t index) {
   const bool byCount = !query_.returnsRows && encoding.rung->encoder.shape().extraRows <= first_.extraRows + 1;
   Term differs = byCount ? sizesDiffer(encoding.answers, other) : resultsDiffer(encoding.answers, other, false);
   if (target.variant.reorders) differs = differs | ordersDiffer(encoding.answers, other);
+  if (target.variant.needsAnswer && needsChange_) differs = differs & encoding.shows;
   return encoding.variants[index] = other.assumed & differs;
 }
 

@@ -164,7 +164,7 @@ std::optional<std::string> Referee::checkRepeatable(const CInstance& instance, V
   const Outcome again = trial.outcome(statements_.execute(query_.sql, parametersOf(instance)), !query_.written.empty());
   const std::string today = trial.run("SELECT current_date").rows[0][0].value_or("");
   Outcome& first = verdict.outcome;
-  const std::string changing = "the result changes from run to run";
+  const char* changing = "the result changes from run to run";
   if (again.rows.size() != first.rows.size() || again.changes.size() != first.changes.size()) return changing;
   addAll(first.unstable, differingColumns(first.rows, again.rows));
   if (!query_.returnsRows && !first.unstable.empty()) return changing;
@@ -203,7 +203,7 @@ std::optional<std::string> Referee::checkRepeatable(const CInstance& instance, V
 
 std::optional<std::string> Referee::checkOtherDays(const CInstance& instance, const Tuples& today, Verdict& verdict) {
   const Tuple parameters = parametersOf(instance);
-  const std::string depends = "the result depends on the day";
+  const char* depends = "the result depends on the day";
   std::vector<int> changing;
   std::vector<Tuples> days;
   for (const Datum& clock : kClocks) {
@@ -221,7 +221,7 @@ std::optional<std::string> Referee::checkOtherDays(const CInstance& instance, co
   addAll(verdict.outcome.unstable, changing);
   const bool steady =
       std::ranges::all_of(days, [&](const Tuples& rows) { return sameBags(rows, today, verdict.outcome.unstable); });
-  return steady ? std::nullopt : std::optional(depends);
+  return steady ? std::nullopt : std::optional<std::string>(depends);
 }
 
 std::optional<std::string> Referee::checkOrder(Trial& trial, const Tuple& parameters, Verdict& verdict) {

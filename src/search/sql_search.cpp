@@ -56,6 +56,13 @@ Solution QuerySearch::run() {
   }
   std::ranges::stable_sort(solution_.fixtures, {}, &Fixture::goal);
   solution_.tables = bench_.tableNames();
+  walk(query_.root, {}, [&](const ExprPtr& expr) {
+    if (coverages_.empty() && bench_.universe().schema().changeable.contains(expr->name)) {
+      addUnique(
+          solution_.notes,
+          fmt::format("the search can't see the tables that {}() reads; make its body a query of its own", expr->name));
+    }
+  });
   if (kept_.empty() && !lastRefutation_.empty())
     solution_.notes.push_back("PostgreSQL refuted every candidate; the last time, " + lastRefutation_);
   return std::move(solution_);

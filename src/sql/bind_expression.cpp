@@ -32,6 +32,7 @@ const Fields* rangeNamed(const Scope& scope, const std::string& name) {
 
 /// A record that keeps its field names, which row_to_json and its like print.
 ExprPtr wholeRow(const Fields& fields) {
+  if (fields.size() == 1 && fields[0].isWholeRow) return fields[0].expr;
   Strings form{"(SELECT r FROM (SELECT "};
   for (const Field& field : fields)
     form.push_back(" AS " + quoteIdentifier(field.name) + (&field == &fields.back() ? ") r)" : ", "));
@@ -101,6 +102,13 @@ ExprPtr Binder::columnReference(Node node, const Scope& scope) {
   if (const Fields* range = rangeNamed(scope, names[std::max<size_t>(names.size(), 2) - 2])) {
     if (names.size() == 1 || names.back() == "*") return wholeRow(*range);
     if (ExprPtr found = fieldNamed(*range, names.back())) return found;
+  }
+  if (names.back() == "xmax" && !query_.written.empty()) {  // How an upsert tells whether it inserted.
+    return make(Expr{.op = Expr::Op::Call,
+                     .type = Type::named("xid"),
+                     .name = "xmax",
+                     .form = {"CAST('0' AS xid)"},
+                     .isVolatile = true});
   }
   if (!marksLeaves_) throw QueryError(fmt::format("there is no column {}", join(names, ".")));
   refuse(node, fmt::format("the system column or computed field {}", join(names, ".")));

@@ -173,6 +173,7 @@ Relation Binder::functionTable(Node node, const Scope& scope) {
   }
   if (node["alias"] && result.fields.size() == 1 && result.fields[0].name == name)
     result.fields[0].name = node["alias"].text("aliasname");
+  result.fields[0].isWholeRow = result.fields.size() == 1 && !plan.numbered;
   if (plan.numbered) {
     plan.columns.push_back(nextId_++);
     plan.types.push_back(Type::named("bigint"));

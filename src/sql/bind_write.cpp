@@ -147,8 +147,8 @@ PlanPtr Binder::onConflict(Node node, PlanPtr source, std::map<int, ExprPtr>& ro
   const Table& table = tableNamed(node["relation"]);
   const Node clause = node["on_conflict_clause"];
   const std::vector<int> key = conflictColumns(clause, table, row);
-  if (contains(key, -1)) refuse(clause, "ON CONFLICT on an expression");
-  if (key.empty()) return source;
+  // A conflict on an expression is not modelled: the row counts as new.
+  if (key.empty() || contains(key, -1)) return source;
   Relation both = aliased(scan(table, false, 'w'), targetAlias(node), {});
   Fields excluded;
   for (int column = 0; column < static_cast<int>(table.columns.size()); ++column) {

@@ -13,7 +13,8 @@ namespace rowcover::binding {
 struct Field {
   std::string name;
   ExprPtr expr;
-  ExprPtr literal;  ///< If it is an untyped literal, whose type a set operation or an INSERT may yet decide.
+  ExprPtr literal;          ///< If it is an untyped literal, whose type a set operation or an INSERT may yet decide.
+  bool isWholeRow = false;  ///< The one column of a function in FROM, which its alias means as well.
 };
 using Fields = std::vector<Field>;
 

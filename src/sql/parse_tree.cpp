@@ -156,7 +156,7 @@ ParseTree::ParseTree(const std::string& sql) {
     const std::string message = result.error->message;
     const size_t offset = firstCharacters(sql, std::max(result.error->cursorpos - 1, 0)).size();
     pg_query_free_protobuf_parse_result(result);
-    throw QueryError(message, static_cast<int>(offset));
+    throw QueryError(message + noBreakSpaceHint(message), static_cast<int>(offset));
   }
   PgQuery__ParseResult* tree = pg_query__parse_result__unpack(nullptr, result.parse_tree.len,
                                                               reinterpret_cast<const uint8_t*>(result.parse_tree.data));

@@ -20,7 +20,8 @@ bool isName(const Token& token) {
 
 NamedParameter parameterAt(const std::vector<Token>& tokens, size_t i, bool inSubscript) {
   const auto text = [&](size_t k) { return k < tokens.size() ? tokens[k].text : ""; };
-  if (tokens[i].isWord("sqlc") && text(i + 1) == "." && isOneOf(text(i + 2), {"arg", "narg"}) && text(i + 5) == ")") {
+  if (tokens[i].isWord("sqlc") && text(i + 1) == "." && isOneOf(text(i + 2), {"arg", "narg", "slice"}) &&
+      text(i + 5) == ")") {
     return {replaceAll(std::string(text(i + 4)), "'", ""), 6};
   }
   if (i == 0 || i + 1 == tokens.size() || !isName(tokens[i + 1]) || tokens[i + 1].begin != tokens[i].end) return {};
@@ -29,6 +30,17 @@ NamedParameter parameterAt(const std::vector<Token>& tokens, size_t i, bool inSu
   const bool endsOperator = before.end == tokens[i].begin && isOneOf(before.text, {"<", "@", "^"});
   if ((text(i) == ":" && !slice) || (text(i) == "@" && !endsOperator)) return {std::string(text(i + 1)), 2};
   return {};
+}
+
+/// sqlc.embed(t) stands for t.*
+std::string withoutEmbeds(std::string text) {
+  for (Token token = nextToken(text, 0); token.kind != Token::Kind::End; token = nextToken(text, token.end)) {
+    if (text.compare(token.begin, 11, "sqlc.embed(") != 0) continue;
+    const Token table = nextToken(text, token.begin + 11);
+    const size_t length = nextToken(text, table.end).end - token.begin;
+    text.replace(token.begin, length, fmt::format("{:<{}}", std::string(table.text) + ".*", length));
+  }
+  return text;
 }
 
 /// The parser recurses once for each operator in a chain such as 1 + 1 + ..., and would overflow the stack.
@@ -80,7 +92,8 @@ std::vector<Token> statementTokens(const std::string& text) {
 
 }  // namespace
 
-Statement normalizeStatement(const std::string& text) {
+Statement normalizeStatement(const std::string& written) {
+  const std::string text = withoutEmbeds(written);
   const std::vector<Token> tokens = statementTokens(text);
   const bool numbered = std::ranges::count(tokens, Token::Kind::Parameter, &Token::kind) > 0;
   Statement statement;

@@ -15,7 +15,7 @@ struct Statement {
 
 /// Accepts `$1`, `:name`, `@name` and `sqlc.arg(name)`, comments and a trailing semicolon. Throws QueryError unless
 /// the text is one statement of a size and depth that the parser can take.
-Statement normalizeStatement(const std::string& text);
+Statement normalizeStatement(const std::string& written);
 
 std::string renumberParameters(const std::string& sql, const std::function<int(int)>& newNumber);
 /// The statement with its named parameters numbered as in `names`. Throws QueryError for one that isn't there.

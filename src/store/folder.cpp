@@ -74,18 +74,18 @@ Manifest previousOutput(const fs::path& folder) {
   return manifest;
 }
 
-void replaceOutput(const fs::path& given, const std::function<Files(const Manifest& previous)>& build) {
-  const fs::path folder = (fs::weakly_canonical(fs::absolute(given)) / "").parent_path();
-  fs::create_directories(folder.parent_path());
-  const FolderLock lock(folder.parent_path());
-  const fs::path staging = folder.parent_path() / ("." + folder.filename().string() + ".rowcover-new");
-  const Files files = build(previousOutput(given));
+void replaceOutput(const fs::path& folder, const std::function<Files(const Manifest& previous)>& build) {
+  const fs::path target = (fs::weakly_canonical(fs::absolute(folder)) / "").parent_path();
+  fs::create_directories(target.parent_path());
+  const FolderLock lock(target.parent_path());
+  const fs::path staging = target.parent_path() / ("." + target.filename().string() + ".rowcover-new");
+  const Files files = build(previousOutput(folder));
   fs::remove_all(staging);
-  if (staleFiles(folder, files).empty()) return;
+  if (staleFiles(target, files).empty()) return;
   std::error_code ignored;
   try {
     for (const auto& [path, content] : files) writeFile(staging / path, content);
-    swapIn(staging, folder);
+    swapIn(staging, target);
   } catch (const std::runtime_error&) {
     fs::remove_all(staging, ignored);
     throw;

@@ -40,8 +40,8 @@ std::string escapeMarkup(std::string_view text) {
 
 std::string safeFileName(std::string_view name) {
   constexpr size_t kLongest = 80;
-  std::string plain = lower(name.substr(0, kLongest));
-  for (char& c : plain) c = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') ? c : '_';
+  std::string plain = std::string(name.substr(0, kLongest));
+  for (char& c : plain) c = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') ? c : '_';
   if (plain == name && !plain.empty()) return plain;
   return fmt::format("{}-{:08x}", plain.empty() ? "_" : plain, static_cast<uint32_t>(stableHash(name)));
 }

@@ -14,7 +14,7 @@ std::string quoteIdentifier(std::string_view name);
 std::string sqlComment(std::string_view text);
 /// Text for HTML or XML, in content or in a quoted attribute.
 std::string escapeMarkup(std::string_view text);
-/// A file name for any text. Different names give different files, also where file names ignore case.
+/// A file name for any text. Different names give different files.
 std::string safeFileName(std::string_view name);
 
 }  // namespace rowcover

@@ -112,6 +112,10 @@ std::string suggestion(std::string_view word, const Strings& known) {
   return closest.empty() ? "" : fmt::format("; did you mean '{}'?", closest);
 }
 
+std::string noBreakSpaceHint(std::string_view text) {
+  return mentions(text, "\u00A0") ? " (there is a no-break space, U+00A0; replace it by an ordinary one)" : "";
+}
+
 uint64_t stableHash(std::string_view text) {
   uint64_t hash = 14695981039346656037ULL;
   for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 1099511628211ULL;

@@ -29,6 +29,8 @@ size_t characterCount(std::string_view text);
 std::string counted(size_t count, std::string_view noun);
 /// "; did you mean 'x'?" for the closest of `known`, or nothing if none is close.
 std::string suggestion(std::string_view word, const Strings& known);
+/// Names the no-break spaces in `text`, if it has any: they look like spaces, and no parser takes them for one.
+std::string noBreakSpaceHint(std::string_view text);
 /// FNV-1a: the same on every platform and in every release, unlike std::hash.
 uint64_t stableHash(std::string_view text);
 

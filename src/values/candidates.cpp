@@ -141,6 +141,9 @@ void addCalendarSamples(const Numbers& integers, const Numbers& instants, const 
   for (const Rational& value : integers) {
     const int small = value >= 0 && value <= 31 ? static_cast<int>(value.numerator()) : -1;
     if (small >= 1 && small <= 12) samples.push_back(instantOf(years[0], small, 15));
+    // It may be an age.
+    for (const int age : value >= 13 && value <= 100 ? std::vector{5, -5} : std::vector<int>{})
+      samples.push_back(instantOf(2025 - static_cast<int>(value.numerator()) - age, 2, 10));
     if (small >= 1) samples.push_back(instantOf(years[0], 1, small));
     if (small >= 0 && step < kSecondsInDay) samples.push_back(instantOf(years[0], 3, 5) + Wide{small} * 3600);
   }

@@ -64,6 +64,17 @@ Strings jsonCandidates(const Hints& hints) {
         addUnique(documents, merged(before[i], *option));
     }
   }
+  if (!hints.jsonArrays.empty()) {
+    // What the query looks for may be meant for the elements.
+    Options elements = documents;
+    for (const ExprPtr& constant : hints.constants) append(elements, valuesToTry({constant->value.value_or("")}));
+    elements.resize(std::min(elements.size(), kMost / 4));
+    for (const Strings& path : hints.jsonArrays) {
+      for (const Json& element : elements) addUnique(documents, nested(path, Json::array({element})));
+      append(documents,
+             Options{nested(path, Json::array()), nested(path, Json::array({elements.back(), elements[0]}))});
+    }
+  }
   if (hints.computed) append(documents, Options{Json::array(), Json::array({1, 2})});
   return mapped(documents,
                 [](const Json& document) { return document.dump(-1, ' ', false, Json::error_handler_t::replace); });

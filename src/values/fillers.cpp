@@ -109,8 +109,7 @@ std::string range(const Type& type, size_t index) {
 }
 
 std::string special(const Type& type, size_t index) {
-  static const std::map<std::string, std::string> kForms = {{"uuid", "00000000-0000-4000-8000-{0:012}"},
-                                                            {"json", "{{\"n\": {0}}}"},
+  static const std::map<std::string, std::string> kForms = {{"json", "{{\"n\": {0}}}"},
                                                             {"jsonb", "{{\"n\": {0}}}"},
                                                             {"inet", "10.0.{1}.{2}"},
                                                             {"cidr", "10.{1}.{2}.0/24"},
@@ -171,6 +170,10 @@ std::string filler(const Schema& schema, const Type& type, const Purpose& purpos
   if (type.isInstant()) return instant(type, purpose, index);
   if (type.kind == Kind::Interval) return formatInterval(static_cast<Wide>(index + 1) * 1800);
   if (type.kind == Kind::Text || type.name.ends_with("citext")) return text(type, purpose, index);
+  // Each column has a prefix of its own, so that two that are mixed up don't happen to agree.
+  if (type.name == "uuid")
+    return fmt::format("{:08x}-0000-4000-8000-{:012}", stableHash(purpose.table + "." + purpose.column) % 0x10000,
+                       index + 1);
   const auto labels = schema.enums.find(type.name);
   return labels == schema.enums.end() ? special(type, index) : labels->second[index % labels->second.size()];
 }

@@ -66,6 +66,7 @@ void HintCollector::link(Origin a, Origin b) {
   for (const std::string& pattern : other.likePatterns) addUnique(hints.likePatterns, pattern);
   for (const std::string& pattern : other.regexes) addUnique(hints.regexes, pattern);
   append(hints.json, other.json);
+  append(hints.jsonArrays, other.jsonArrays);
   append(hints.castTo, other.castTo);
   append(hints.clockBounds, other.clockBounds);
   hints.ordered = hints.ordered || other.ordered;
@@ -140,14 +141,38 @@ void HintCollector::note(const ExprPtr& expr) {
   }
 }
 
+// Where a field is compared with a column or a parameter, both get a value that they can share.
+Strings HintCollector::sharedWith(const Exprs& others) {
+  Strings values;
+  for (const ExprPtr& other : others) {
+    for (const Origin& origin : lineage_.originsOf(other)) {
+      const Type type = typeOf_(origin);
+      if (type.kind != Kind::Text && !type.isNumber()) continue;
+      addUnique(values, type.isNumber() ? "7" : "blue");
+      of(origin).constants.push_back(constant(type.isNumber() ? "7" : "blue", type.unmodified()));
+    }
+  }
+  return values;
+}
+
 void HintCollector::noteJson(const ExprPtr& expr, const Exprs& constants) {
+  if (mentions(expr->name, "array_elements")) {
+    Strings path;
+    for (const Origin& origin : lineage_.originsOf(jsonPath(expr->args[0], path)))
+      of(origin).jsonArrays.push_back(path);
+  }
   if (expr->type.kind != Kind::Boolean) return;
   for (const ExprPtr& side : readsJsonField(*expr) ? Exprs{expr} : expr->args) {
     JsonProbe probe;
-    const ExprPtr base = jsonPath(side, probe.path);
+    ExprPtr base = jsonPath(side, probe.path);
+    if (side->name.ends_with("build_object") && side->args.size() >= 2 && side->args[0]->value) {
+      probe.path = {side->args[0]->value.value_or("")};
+      base = expr->args[0];
+    }
     if (probe.path.empty()) continue;
     if (!readsJsonField(*expr))
       probe.values = mapped(constants, [](const ExprPtr& constant) { return constant->value.value_or(""); });
+    if (!readsJsonField(*expr) && constants.empty()) probe.values = sharedWith(expr->args);
     for (const Origin& origin : lineage_.originsOf(base)) of(origin).json.push_back(probe);
   }
 }

@@ -21,10 +21,11 @@ struct Hints {
   Strings likePatterns;
   Strings regexes;
   std::vector<JsonProbe> json;
-  Strings castTo;         ///< Types that text of this class is cast to.
-  Exprs clockBounds;      ///< Constants that read the clock.
-  bool ordered = false;   ///< Some condition has <, <=, > or >=.
-  bool computed = false;  ///< Some function or operator other than a comparison reads it.
+  std::vector<Strings> jsonArrays;  ///< The paths of arrays whose elements are read one by one.
+  Strings castTo;                   ///< Types that text of this class is cast to.
+  Exprs clockBounds;                ///< Constants that read the clock.
+  bool ordered = false;             ///< Some condition has <, <=, > or >=.
+  bool computed = false;            ///< Some function or operator other than a comparison reads it.
   bool feedsFunction = false;
 
   /// Only equality within the class matters, so any distinct values will do.
@@ -45,6 +46,7 @@ class HintCollector {
 
  private:
   void linkAlike(const std::set<Origin>& origins);
+  Strings sharedWith(const Exprs& others);
   void noteJson(const ExprPtr& expr, const Exprs& constants);
 
   const Lineage& lineage_;

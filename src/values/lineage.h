@@ -22,6 +22,7 @@ class Lineage {
  public:
   void add(const PlanPtr& root);
   void addColumn(int id, Origin origin) { origins_[id] = origin; }
+  void addDefinition(int id, const ExprPtr& expr) { definitions_[id].push_back(expr); }
 
   /// Values flow through functions, aggregates and CASE results, but not through conditions or counts.
   std::set<Origin> originsOf(const ExprPtr& expr) const;

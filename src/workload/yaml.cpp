@@ -87,7 +87,8 @@ Yaml Yaml::parse(const Source& source) {
                        : mentions(error.msg, "illegal map value")
                            ? " (quote a text that holds ': ', or write it after |)"
                            : "";
-    throw InputError(fmt::format("{}: {}{}", source.where(static_cast<int>(at)), oneLine(error.msg), hint));
+    throw InputError(fmt::format("{}: {}{}", source.where(static_cast<int>(at)), oneLine(error.msg),
+                                 hint + noBreakSpaceHint(text.substr(0, at))));
   }
 }
 

@@ -32,6 +32,13 @@ TEST_F(BugFinding, DiffStatesItsBoundAndClaimsNoEquivalence) {
   ASSERT_STATUS(shell("rowcover diff a.sql b.sql --schema schema.sql"), 2);
 }
 
+TEST_F(BugFinding, NothingIsClaimedOfAllDatabasesFromOneMoment) {
+  write("schema.sql", "CREATE TABLE e (at timestamptz NOT NULL)");
+  write("a.sql", "SELECT 1 FROM e WHERE at > now() - interval '1 month'");
+  write("b.sql", "SELECT 1 FROM e WHERE at > now() - interval '31 days'");
+  EXPECT_THAT(shell("rowcover diff a.sql b.sql --schema schema.sql").out, HasSubstr("that were sampled"));
+}
+
 TEST_F(BugFinding, DiffCountsDuplicatesAndReachesThresholds) {
   write("schema.sql", kTable);
   for (const auto& [a, b] :

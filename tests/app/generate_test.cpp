@@ -202,6 +202,15 @@ TEST_F(Generate, FlagsOverrideSettingsWhichOverrideDefaults) {
   EXPECT_EQ(query("q")["fixtures"].size(), 2);
 }
 
+// tests/formats holds folders as released versions wrote them. They are never regenerated.
+TEST_F(Generate, AFolderOfFormatOneStillVerifies) {
+  fs::copy(SOURCE_DIR "/tests/formats/1", path(""), fs::copy_options::recursive);
+  EXPECT_THAT(verify().out, ::testing::MatchesRegex("[1-9][0-9]* passed, 0 failed\n"));
+  edit("w.yaml", "n + 1", "n + 2");
+  EXPECT_THAT(verify().out, HasSubstr("among the new rows of t"));
+  ASSERT_STATUS(generate(), 0);
+}
+
 TEST_F(Generate, UsageErrorsExitWithTwo) {
   EXPECT_THAT(shell("rowcover --version").out, ::testing::StartsWith("rowcover "));
   for (const char* command : {"init", "generate", "verify", "explain", "load", "diff", "cover", "export", "merge"}) {

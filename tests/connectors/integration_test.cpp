@@ -38,7 +38,7 @@ TEST_F(Example, JsonRowsGiveTheExpectedResult) {
                            join(table["columns"], ", "), values));
     }
   }
-  EXPECT_EQ(user.value(exported["sql"]), exported["expected"]["rows"][0][0]);
+  EXPECT_EQ(user.value(exported["sql"]), exported["expected"]["rows"][0][0].get<std::string>());
 }
 
 TEST_F(Example, TapAndJunitReportsAreReadByTheirTools) {

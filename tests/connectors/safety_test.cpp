@@ -31,7 +31,8 @@ class UsersDatabase : public WithServer {
 
 TEST_F(UsersDatabase, LoadCommitsAndMovesSequencesPastItsIds) {
   ASSERT_STATUS(load(), 0);
-  EXPECT_EQ(user.value("SELECT id FROM item WHERE n > 5"), query("q")["fixtures"][0]["expected"]["rows"][0][0]);
+  EXPECT_EQ(user.value("SELECT id FROM item WHERE n > 5"),
+            query("q")["fixtures"][0]["expected"]["rows"][0][0].get<std::string>());
   EXPECT_EQ(user.value("INSERT INTO item (unit, n) VALUES ('kg', 0) RETURNING id > (SELECT max(id) FROM item)"), "t");
 }
 

@@ -39,7 +39,7 @@ TEST(FileNames, StayInOneFolderAndApart) {
   for (const std::string& name :
        Strings{"a_b", "a/b", "A_B", "../x", "..", "", "manifest.json", std::string(300, 'x'), std::string(301, 'x')}) {
     const std::string file = safeFileName(name);
-    EXPECT_THAT(file, ::testing::MatchesRegex("[a-z0-9_][a-z0-9_-]{0,99}"));
+    EXPECT_THAT(file, ::testing::MatchesRegex("[A-Za-z0-9_][A-Za-z0-9_-]{0,99}"));
     EXPECT_TRUE(seen.insert(file).second) << name;
   }
   EXPECT_EQ(safeFileName("open_orders"), "open_orders");

@@ -32,6 +32,7 @@ TEST_F(Input, ErrorsNameTheFileTheLineAndTheCause) {
       {head + "  - files: none/*.sql", "w.yaml:3:12: there is no file"},
       {head + "  - {name: a, sql: x}\nsettings: {seed: -1}", "w.yaml:4:18: seed must be a whole number"},
       {head + "  - {name: a, sql: x}\n---\nschema: b", "w.yaml:5:1: a second YAML document"},
+      {"schema:\u00A0schema.sql\nqueries: []", "no-break space"},
       {"queries: []", "w.yaml:1:1: 'schema' is missing"},
       {"", "w.yaml:1:1: the workload must be a mapping"}};
   for (const auto& [text, message] : errors) EXPECT_THAT(errorOf(text), HasSubstr(message));
