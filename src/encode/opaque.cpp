@@ -8,7 +8,8 @@ namespace {
 using smt::number;
 using smt::truth;
 
-/// A call with its known arguments written in, and records (which have no text form to pass) taken apart.
+/// A call with its known arguments written in. So are the calls whose value can't be passed: a record has no text form,
+/// and an age would lose its months.
 struct Template {
   Strings form{""};
   Exprs holes;
@@ -21,7 +22,7 @@ struct Template {
       const ExprPtr& arg = call.args[i];
       if (arg->known) {
         form.back() += typedLiteral(arg->value, arg->type);
-      } else if (arg->op == Expr::Op::Call && arg->type.name == "record") {
+      } else if (arg->op == Expr::Op::Call && (arg->type.name == "record" || arg->name == "age")) {
         add(*arg);
       } else {
         holes.push_back(arg);

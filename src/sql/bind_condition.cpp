@@ -35,6 +35,8 @@ int Binder::addLeaf(Leaf leaf) {
 
 ExprPtr Binder::leaf(ExprPtr expr, const std::string& text, Span span) {
   if (!marksLeaves_ || expr->op == Expr::Op::Leaf) return expr;
+  // No probe can read xmax, so a branch on it could not be confirmed.
+  if (anyPart(expr, [](const Expr& part) { return part.op == Expr::Op::Call && part.name == "xmax"; })) return expr;
   const bool nullable = expr->nullable;
   const int id = addLeaf({.text = text, .span = span, .nullable = nullable});
   return make(Expr{.op = Expr::Op::Leaf,

@@ -9,10 +9,10 @@ queries:
   - {name: adults, sql: "SELECT id FROM account WHERE extract(year FROM age(born)) >= 18"}
   # gives: counted: [["2"]]
   - {name: counted, sql: "SELECT count(*) FROM ticket"}
-  # gives: listed: [["Open Water, Open Water"]]
+  # gives: listed: [["Paper Moons, Paper Moons"]]
   - {name: listed, sql: "SELECT string_agg(title, ', ') FROM ticket"}
   - {name: sqlc, sql: "SELECT sqlc.embed(t) FROM ticket t WHERE id IN (sqlc.slice('ids'))"}
   - name: upsert_on_expression
     sql: INSERT INTO account VALUES ($1, $2, 0, '2000-01-01') ON CONFLICT (lower(email)) DO UPDATE SET balance = 1 RETURNING xmax = 0
   # open: search: words @@ plainto_tsquery('english', 'crash'): null
-  # open: adults: extract ('year' FROM age(born)) >= 18: false
+  # open: built_object: meta @> jsonb_build_object('k', $1::text): null

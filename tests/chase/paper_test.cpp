@@ -105,12 +105,12 @@ TEST_F(Paper, TheChaseTakesFirstOrderSqlAndNamesWhatElse) {
 }
 
 TEST_F(Paper, TheChaseKeepsWhatItFoundWhenTimeIsUp) {
-  ASSERT_STATUS(shell("rowcover generate " SOURCE_DIR "/workloads/paper/tpch.yaml --out out --only q19b_not_q19a "
-                                                      "--algorithm disj-naive --timeout 2 --max-solutions 0"),
-                0);
-  EXPECT_EQ(query("q19b_not_q19a")["timed_out"], true);
-  ASSERT_STATUS(shell("rowcover verify " SOURCE_DIR "/workloads/paper/tpch.yaml --fixtures out --only q19b_not_q19a"),
-                0);
+  // At this limit the chase has far too many instances to finish on any machine.
+  const std::string workload = SOURCE_DIR "/workloads/paper/beers.yaml --only q4a_not_q4d";
+  ASSERT_STATUS(shell("rowcover generate " + workload + " --out out --algorithm disj-naive --limit 60 --timeout 2"), 0);
+  EXPECT_EQ(query("q4a_not_q4d")["timed_out"], true);
+  EXPECT_FALSE(query("q4a_not_q4d")["fixtures"].empty());
+  ASSERT_STATUS(shell("rowcover verify " + workload + " --fixtures out"), 0);
 }
 
 TEST_F(Paper, DrcErrorsHaveAPosition) {
