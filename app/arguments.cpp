@@ -14,9 +14,11 @@ bool isInShard(const std::string& name, const std::string& shard) {
                ? std::strtoul(parts[i].c_str(), nullptr, 10)
                : 0;
   };
-  if (number(0) < 1 || number(0) > number(1))
+  const uint64_t index = number(0);
+  const uint64_t count = number(1);
+  if (index < 1 || index > count)
     throw InputError(fmt::format("--shard takes I/N with I from 1 to N, not '{}'", shard));
-  return ((stableHash(name) * 0x9E3779B97F4A7C15ULL) >> 32U) % number(1) == number(0) - 1;
+  return ((stableHash(name) * 0x9E3779B97F4A7C15ULL) >> 32U) % count == index - 1;
 }
 
 }  // namespace
