@@ -20,7 +20,6 @@ class Yaml {
   static Yaml parse(const Source& source);
 
   bool isMap() const { return node_.IsMap(); }
-  bool isList() const { return node_.IsSequence(); }
   /// The entries of a mapping, by key in lower case with `_` for `-`. Only `known` keys are allowed.
   std::map<std::string, Yaml> fields(const Strings& known) const;
   /// The entries of a mapping with any keys.
