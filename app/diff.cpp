@@ -4,7 +4,7 @@
 #include "app/pipeline.h"
 #include "app/report/summary.h"
 #include "search/diff_search.h"
-#include "search/drc_bench.h"
+#include "search/drc_search.h"
 #include "store/folder.h"
 #include "util/error.h"
 #include "util/limits.h"

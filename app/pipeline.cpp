@@ -3,8 +3,9 @@
 #include <fmt/ranges.h>
 
 #include "chase/chase.h"
+#include "drc/program.h"
 #include "search/diff_search.h"
-#include "search/drc_bench.h"
+#include "search/drc_search.h"
 #include "search/referee.h"
 #include "util/error.h"
 #include "util/quote.h"

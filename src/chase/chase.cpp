@@ -109,8 +109,8 @@ class Driver {
     if (most > Universe::kMostSlots) return true;
     Rung& rung = bench_.workbench().rung({.rowsPerTable = most}, true);
     if (!encodings_.contains(most)) rung.require((encodings_[most] = bench_.encode(rung.encoder)).satisfied);
-    Finding finding = bench_.workbench().find(rung, placed(instance, rung),
-                                              {.fewestRows = static_cast<int>(instance.facts().size())});
+    Finding finding =
+        bench_.workbench().find(rung, placed(instance, rung), {{.fewest = static_cast<int>(instance.facts().size())}});
     if (finding.candidate)
       bench_.offer(std::move(*finding.candidate), instance.facts().size() + instance.conditions().size());
     return !isCapped();

@@ -84,6 +84,7 @@ Term Universe::declare(smt::Variable variable, Meaning meaning) {
 
 Term Universe::internal(const std::string& name, smt::Variable variable) {
   Term& term = internals_[name];
+  variable.isFlag = variable.isBoolean;
   if (!term.exists()) term = declare(std::move(variable), {});
   return term;
 }
@@ -91,7 +92,7 @@ Term Universe::internal(const std::string& name, smt::Variable variable) {
 Term Universe::present(const Table& table, int slot) {
   if (slot < 0) return smt::truth(true);
   Term& term = presences_[{table.id, slot}];
-  if (!term.exists()) term = declare({.isBoolean = true}, {Meaning::Role::Presence, {table.id}, slot});
+  if (!term.exists()) term = declare({.isBoolean = true, .isFlag = true}, {Meaning::Role::Presence, {table.id}, slot});
   return term;
 }
 

@@ -91,7 +91,7 @@ class DifferenceSearch {
       if (!finding.candidate) return finding.answer;
       Candidate& candidate = *finding.candidate;
       const std::vector<bool> way = mapped(encoded.traits, [&](Term trait) { return candidate.model.holds(trait); });
-      options.fewestRows = static_cast<int>(candidate.instance.rows.size());
+      options.rows.fewest = static_cast<int>(candidate.instance.rows.size());
       const bool confirmed = confirm(candidate, way);
       if (confirmed) ways_.push_back(way);
       refuted_ += confirmed ? 0 : 1;

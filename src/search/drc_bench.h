@@ -56,7 +56,4 @@ class DrcBench {
   Solution solution_;
 };
 
-/// The exact universal c-solution within the row bound, each c-instance with the fewest rows for its coverage.
-Solution searchDrc(const drc::Query& query, const Services& services, const SearchSettings& settings);
-
 }  // namespace rowcover

@@ -2,6 +2,7 @@
 
 #include <regex>
 
+#include "smt/implicant.h"
 #include "sql/print.h"
 #include "util/quote.h"
 #include "values/patterns.h"

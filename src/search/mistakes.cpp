@@ -42,23 +42,20 @@ void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const std
 
 void QuerySearch::pursueTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending) {
   const Variant& variant = targets_[index].variant;
-  FindOptions options{.minimal = false, .share = variant.mark >= 0 && isOpen(variant.mark) ? 0.5 : 0.15};
+  FindOptions options{{.minimal = false, .share = variant.mark >= 0 && isOpen(variant.mark) ? 0.5 : 0.15}};
   // A miss may as well be just across the boundary.
   for (const size_t other : variant.goal == Goal::Miss && variant.needs >= 0 ? pending : std::vector<size_t>{}) {
     if (other != index && !targets_[other].met && targets_[other].variant.needs == variant.needs)
-      options.wishes.push_back(goalOf(encoded(shape, exact_), other));
+      options.rows.wishes.push_back(goalOf(encoded(shape, exact_), other));
   }
   Kept kept{.goal = variant.goal, .madeFor = index};
   const auto always = [](const Verdict&) { return true; };
-  const auto beside = [&](Encoded& encoding) {
-    return goalOf(encoding, index) & (needsChange_ ? encoding.shows : encoding.answers.any());
-  };
   const auto alone = [&](Encoded& encoding) { return goalOf(encoding, index); };
-  Answer answer =
-      variant.goal == Goal::Miss && !coverages_.empty() ? pursue(shape, beside, options, kept, always) : Answer::No;
-  if (answer != Answer::Yes) answer = pursue(shape, alone, options, kept, always);
+  if (variant.goal == Goal::Miss && !coverages_.empty()) options.rows.preferred = smt::truth(true);
+  const Answer answer = pursue(shape, alone, options, kept, always);
   if (answer == Answer::Yes) return keep(std::move(kept));
   // What was too hard among few rows is harder among more.
+  if (variant.needs >= 0) isDead(variant.needs);
   if (answer == Answer::Unknown) targets_[index].failures += lastRefutation_.empty() ? 2 : 1;
   noteFailure(variant.mark, answer);
 }
@@ -85,8 +82,7 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
   for (const size_t index : pending) {
     const Variant& variant = targets_[index].variant;
     if (mustStop()) return;
-    if (!targets_[index].met && wanted(variant) && (variant.needs < 0 || !isDead(variant.needs)))
-      pursueTarget(shape, index, pending);
+    if (!targets_[index].met && wanted(variant) && !dead_.contains(variant.needs)) pursueTarget(shape, index, pending);
   }
 }
 

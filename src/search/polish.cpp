@@ -125,17 +125,6 @@ class Polisher {
 
 }  // namespace
 
-void dropSpareRows(Universe& universe, smt::ModelEditor& editor) {
-  for (bool dropped = true; dropped;) {
-    dropped = false;
-    for (auto variable = editor.variables().rbegin(); variable != editor.variables().rend(); ++variable) {
-      const Role role = universe.meaningOf(*variable).role;
-      const bool isSwitch = role == Role::Presence || (role == Role::Internal && (*variable)->isBoolean);
-      if (isSwitch && editor.valueOf(*variable) != 0 && editor.tryToSet({{*variable, 0}})) dropped = true;
-    }
-  }
-}
-
 void polishValues(Universe& universe, smt::ModelEditor& editor, int attempt) {
   Polisher(universe, editor, attempt).run();
 }

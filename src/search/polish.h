@@ -1,12 +1,9 @@
 #pragma once
 
 #include "encode/universe.h"
-#include "smt/model.h"
+#include "smt/model_editor.h"
 
 namespace rowcover {
-
-/// Drops the rows that the formula can do without.
-void dropSpareRows(Universe& universe, smt::ModelEditor& editor);
 
 /// Replaces the solver's arbitrary values by ones that read well, and makes cells differ unless they must agree.
 /// Another `attempt` gives other values.

@@ -115,7 +115,7 @@ void QuerySearch::enumerateSolutions(const Shape& shape) {
     }
     const size_t blockedBefore = blocked_.size();
     const Answer answer = pursueSolution(shape, anything, options);
-    if (answer == Answer::Yes) options.fewestRows = static_cast<int>(kept_.back().candidate.instance.rows.size());
+    if (answer == Answer::Yes) options.rows.fewest = static_cast<int>(kept_.back().candidate.instance.rows.size());
     if (blocked_.size() == blockedBefore) return;
   }
 }

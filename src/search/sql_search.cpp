@@ -83,6 +83,7 @@ QuerySearch::Encoded& QuerySearch::encoded(const Shape& shape, bool exact) {
       Encoder(bench_.universe(), bench_.queries(), {.empty = true}, exact).answers(query_.root, query_.outputs, false);
   encoding.shows =
       encoding.answers.any() & (bare.any().isFalse() ? smt::truth(true) : resultsDiffer(encoding.answers, bare, false));
+  rung.solver.shareTermsSoFar();
   return encodings_[&rung] = std::move(encoding);
 }
 
@@ -120,6 +121,8 @@ Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&
     Shape careful = shape;
     careful.widestJoin *= options.attempt > 0 ? kWidening : 1;
     Encoded& encoding = encoded(careful, exact_ || options.attempt % 2 == 1);
+    if (options.rows.preferred.exists())
+      options.rows.preferred = needsChange_ ? encoding.shows : encoding.answers.any();
     Finding finding = bench_.find(*encoding.rung, encoding.answers.assumed & goal(encoding), options);
     if (!finding.candidate) {
       if (finding.answer == Answer::Unknown) lastRefutation_.clear();
@@ -128,7 +131,7 @@ Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&
     result.candidate = std::move(*finding.candidate);
     result.tried.clear();
     if (confirm(encoding, result, accepts)) return Answer::Yes;
-    options.wishes.clear();
+    options.rows.wishes.clear();
   }
   return Answer::Unknown;
 }

@@ -10,26 +10,15 @@ namespace {
 constexpr double kWorkPerQuery = 60e6;
 constexpr double kWorkPerCheck = 1.5e6;
 
-int rowCount(const Terms& presences, const smt::Assignment& assignment) {
-  return static_cast<int>(std::ranges::count_if(presences, [&](Term present) {
-    const auto found = assignment.find(present->variable->index);
-    return found != assignment.end() && found->second != 0;
-  }));
-}
-
 }  // namespace
 
-Rung::Rung(Universe& universe, smt::Engine& engine, const std::vector<const Query*>& queries, const Shape& shape,
-           bool exact, unsigned workPerCheck)
-    : encoder(universe, queries, shape, exact),
-      constraints(encoder.constraints()),
-      presences(encoder.presences()),
-      solver(engine, workPerCheck) {
-  solver.require(constraints);
+Rung::Rung(Encoder own, smt::Engine& engine, unsigned workPerCheck)
+    : encoder(std::move(own)), rows(encoder.presences()), solver(engine, workPerCheck) {
+  require(encoder.constraints());
 }
 
 void Rung::require(Term formula) {
-  constraints = constraints & formula;
+  required.push_back(formula);
   solver.require(formula);
 }
 
@@ -50,58 +39,22 @@ void Workbench::chargeForTerms() {
 Rung& Workbench::rung(const Shape& shape, bool exact) {
   std::unique_ptr<Rung>& rung = rungs_[fmt::format("{} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable,
                                                    shape.widestJoin, shape.copies, shape.spread, exact)];
-  if (!rung) rung = std::make_unique<Rung>(universe_, engine_, queries_, shape, exact, workPerCheck_);
+  if (!rung) rung = std::make_unique<Rung>(Encoder(universe_, queries_, shape, exact), engine_, workPerCheck_);
   return *rung;
 }
 
 Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
-  constexpr int kRowsForWishes = 2;
-  constexpr double kShareForExtras = 0.03;
-  if (goal.isFalse()) return {smt::Answer::No};
-  smt::Solver& solver = rung.solver;
-  // Without a scope, the solver keeps what it learns.
-  std::optional<smt::Solver::Scope> scope;
-  if (!goal.isTrue() || !options.wishes.empty()) scope.emplace(solver);
-  solver.require(goal);
-  smt::Answer answer =
-      options.fewestRows > 0 ? solver.check({atMost(rung.presences, options.fewestRows)}) : smt::Answer::No;
-  const int fewest = options.fewestRows + (answer == smt::Answer::Yes || options.fewestRows == 0 ? 0 : 1);
-  if (answer != smt::Answer::Yes) answer = solver.check({}, options.share);
-  if (answer != smt::Answer::Yes) return {answer};
+  return finish(rung, solveWithFewest(rung.solver, rung.required, goal, rung.rows, options.rows), options);
+}
 
-  Term formula = rung.constraints & goal;
-  std::optional<smt::ModelEditor> editor;
-  smt::Assignment assignment;
-  const auto takeModel = [&] {
-    assignment = solver.model();
-    editor.reset();
-    if (rowCount(rung.presences, assignment) > fewest) {
-      dropSpareRows(universe_, editor.emplace(formula, assignment));
-      assignment = editor->assignment();
-    }
-    return rowCount(rung.presences, assignment);
-  };
-  int rows = takeModel();
-  const double share = options.minimal ? 1 : kShareForExtras;
-  while (rows > fewest && solver.check({atMost(rung.presences, rows - 1)}, share) == smt::Answer::Yes)
-    rows = takeModel();
-  const Term room = atMost(rung.presences, rows + kRowsForWishes);
-  for (const Term wish : options.wishes) {
-    if (solver.check({wish, room}, kShareForExtras) != smt::Answer::Yes) continue;
-    formula = formula & wish;
-    takeModel();
-    solver.require(wish);
-  }
-  if (!editor || !options.kept.empty()) {
-    smt::Model rough(assignment);
-    editor.emplace(
-        formula & smt::allOf(mapped(options.kept, [&](Term term) { return rough.holds(term) ? term : !term; })),
-        assignment);
-  }
-  polishValues(universe_, *editor, options.attempt);
-  smt::Model model(editor->assignment());
+Finding Workbench::finish(Rung& rung, smt::Draft draft, const FindOptions& options) {
+  if (draft.answer != smt::Answer::Yes) return {draft.answer};
+  append(draft.holding, options.kept);
+  smt::ModelEditor editor(draft.holding, std::move(draft.assignment));
+  polishValues(universe_, editor, options.attempt);
+  smt::Model model(editor.assignment());
   CInstance instance = exampleWorld(rung.encoder, model);
-  return {answer, Candidate{std::move(model), std::move(instance), rung.encoder.shape()}};
+  return {draft.answer, Candidate{std::move(model), std::move(instance), rung.encoder.shape()}};
 }
 
 Entry Workbench::entryFor(const Value& value, Origin origin, smt::Model& model) {
@@ -154,6 +107,12 @@ Encoder Workbench::encoderFor(Candidate& candidate, bool exact) {
   encoder.keepSlots(
       [&](const Table& table, int slot) { return candidate.model.holds(universe_.present(table, slot)); });
   return encoder;
+}
+
+std::unique_ptr<Rung> Workbench::rungFor(Candidate& candidate) {
+  auto rung = std::make_unique<Rung>(encoderFor(candidate, true), engine_, workPerCheck_);
+  rung->require(allOf(rung->rows.flags));
+  return rung;
 }
 
 Strings Workbench::tableNames() const {

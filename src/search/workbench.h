@@ -5,21 +5,20 @@
 
 #include "cinstance/solution.h"
 #include "encode/encoder.h"
-#include "smt/solver.h"
+#include "smt/fewest.h"
 
 namespace rowcover {
 
 /// One shape of database, with a solver that knows the schema's constraints on it.
 struct Rung {
-  Rung(Universe& universe, smt::Engine& engine, const std::vector<const Query*>& queries, const Shape& shape,
-       bool exact, unsigned workPerCheck);
+  Rung(Encoder own, smt::Engine& engine, unsigned workPerCheck);
 
-  /// Adds to `constraints`, for good.
+  /// Adds to `required`, for good.
   void require(Term formula);
 
   Encoder encoder;
-  Term constraints;
-  Terms presences;
+  Terms required;  ///< The schema's constraints, and what was added.
+  smt::Tally rows;
   smt::Solver solver;
 };
 
@@ -36,12 +35,9 @@ struct Finding {
 };
 
 struct FindOptions {
-  int fewestRows = 0;   ///< No model has fewer.
-  bool minimal = true;  ///< Spend a full check, not just a little work, on each attempt to shrink the model.
-  double share = 1;     ///< The part of the usual work that the goal is worth.
+  smt::FewestOptions rows;
   int attempt = 0;
-  Terms kept;    ///< Formulas whose truth the polishing of values must not change.
-  Terms wishes;  ///< Formulas to meet as well, as far as a few more rows allow.
+  Terms kept;  ///< Formulas whose truth the polishing of values must not change.
 };
 
 /// What every search shares: the variables, the solvers, the budget, and the way from a goal to a c-instance.
@@ -59,6 +55,10 @@ class Workbench {
   Rung& rung(const Shape& shape, bool exact);
 
   Finding find(Rung& rung, Term goal, const FindOptions& options);
+  /// Gives a draft readable values.
+  Finding finish(Rung& rung, smt::Draft draft, const FindOptions& options);
+  /// A rung of just the candidate's rows, all of which are there.
+  std::unique_ptr<Rung> rungFor(Candidate& candidate);
   /// An encoder over just the candidate's rows, which lists every combination of them.
   Encoder encoderFor(Candidate& candidate, bool exact);
   /// The names of the tables that the solver knows.

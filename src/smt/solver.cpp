@@ -1,5 +1,6 @@
 #include "smt/solver.h"
 
+#include <mutex>
 #include <unordered_set>
 #include <utility>
 
@@ -19,18 +20,26 @@ std::optional<double> Budget::secondsLeft() const {
 
 struct Engine::State {
   z3::context context;
-  Translator integers{context, false};
-  Translator reals{context, true};
+
   uint64_t workDone = 0;
 };
 
-Engine::Engine(Budget& budget) : budget_(budget), state_(std::make_unique<State>()) {}
+Engine::Engine(Budget& budget) : budget_(budget) {
+  static std::once_flag once;
+  // Compacting a model takes longer than reading it.
+  std::call_once(once, [] { z3::set_param("model.compact", false); });
+  state_ = std::make_unique<State>();
+}
+
 Engine::~Engine() = default;
 
 struct Solver::State {
   z3::solver solver;
-  Translator& translator;
-  std::unordered_set<uint32_t> seen;
+  Translator translator;
+  uint32_t sharedBelow = 0;
+  std::unordered_set<uint32_t> bounded;  ///< For good.
+  int scopes = 0;
+  std::vector<bool> seen;  ///< By id.
   Terms seenInOrder;
   std::vector<z3::expr> assumed;
 };
@@ -38,8 +47,8 @@ struct Solver::State {
 Solver::Solver(Engine& engine, unsigned workPerCheck, bool reals)
     : engine_(engine),
       workPerCheck_(workPerCheck),
-      state_(std::make_unique<State>(State{z3::solver(engine.state_->context, z3::solver::simple()),
-                                           reals ? engine.state_->reals : engine.state_->integers})) {
+      state_(std::make_unique<State>(
+          State{z3::solver(engine.state_->context, z3::solver::simple()), Translator(engine.state_->context, reals)})) {
   z3::params settings(engine.state_->context);
   settings.set("ctrl_c", false);
   settings.set("arith.solver", 2U);  // The older simplex is several times faster on these small problems.
@@ -54,16 +63,34 @@ Solver::Solver(Engine& engine, unsigned workPerCheck, bool reals)
 Solver::~Solver() = default;
 
 void Solver::introduce(Term term) {
-  if (!state_->seen.insert(term->id).second) return;
+  if (state_->seen.size() <= term->id) state_->seen.resize(term->id + 1);
+  if (state_->seen[term->id]) return;
+  state_->seen[term->id] = true;
   constexpr uint64_t kWorkPerTerm = 30;  // Z3 doesn't count reading a formula as work.
   engine_.budget().spend(kWorkPerTerm * (term->op == Op::Apply ? term->function->entries.size() : 1));
   state_->seenInOrder.push_back(term);
   for (const Term arg : term->args) introduce(arg);
-  if (term->op != Op::Variable) return;
-  if (const z3::expr bounds = state_->translator.bounds(term); !bounds.is_true()) state_->solver.add(bounds);
+  if (term->op == Op::Variable) bound(term);
+}
+
+void Solver::bound(Term variable) {
+  if (state_->bounded.contains(variable->id)) return;
+  if (state_->scopes == 0) state_->bounded.insert(variable->id);
+  if (const z3::expr bounds = state_->translator.bounds(variable); !bounds.is_true()) state_->solver.add(bounds);
+}
+
+void Solver::shareTermsSoFar() { state_->sharedBelow = static_cast<uint32_t>(Arena::current().size()); }
+
+void Solver::keep(const Terms& formulas) {
+  for (const Term formula : formulas) {
+    introduce(formula);
+    for (const z3::expr& definition : state_->translator.define(formula, state_->sharedBelow))
+      state_->solver.add(definition);
+  }
 }
 
 void Solver::require(Term formula) {
+  if (state_->scopes == 0) keep({formula});
   introduce(formula);
   state_->solver.add(state_->translator.formula(formula));
 }
@@ -109,14 +136,27 @@ std::vector<size_t> Solver::core() const {
   return positions;
 }
 
-Solver::Scope::Scope(Solver& solver) : solver_(solver), seen_(solver.state_->seenInOrder.size()) {
-  solver.state_->solver.push();
+Solver::Scope::Scope(Solver& solver, const Terms& upcoming)
+    : solver_(solver), seen_(solver.state_->seenInOrder.size()) {
+  State& state = *solver.state_;
+  if (state.scopes == 0) {
+    solver.keep(upcoming);
+    solver.forgetSince(seen_);
+  }
+  state.solver.push();
+  ++state.scopes;
+}
+
+void Solver::forgetSince(size_t seen) {
+  for (; state_->seenInOrder.size() > seen; state_->seenInOrder.pop_back())
+    state_->seen[state_->seenInOrder.back()->id] = false;
 }
 
 Solver::Scope::~Scope() {
   State& state = *solver_.state_;
   Z3_solver_pop(state.solver.ctx(), state.solver, 1);
-  for (; state.seenInOrder.size() > seen_; state.seenInOrder.pop_back()) state.seen.erase(state.seenInOrder.back()->id);
+  --state.scopes;
+  solver_.forgetSince(seen_);
 }
 
 }  // namespace rowcover::smt

@@ -31,7 +31,7 @@ class Budget {
   std::optional<std::chrono::steady_clock::time_point> deadline_;
 };
 
-/// A Z3 context with the translations of the current arena's terms. One serves all solvers of a query.
+/// A Z3 context. Its solvers can be used by one thread at a time.
 class Engine {
  public:
   explicit Engine(Budget& budget);
@@ -52,6 +52,10 @@ class Solver {
   Solver(Engine& engine, unsigned workPerCheck, bool reals = false);
   ~Solver();
 
+  /// Says that the terms made so far will recur in many scopes.
+  void shareTermsSoFar();
+  /// Reads formulas ahead of their use, outside any scope. Models then give values to their variables.
+  void keep(const Terms& formulas);
   void require(Term formula);
   /// `share` is the part of the usual work that this check is worth.
   Answer check(const Terms& assumptions = {}, double share = 1);
@@ -63,7 +67,8 @@ class Solver {
   /// What is required while it lives is forgotten afterwards.
   class Scope {
    public:
-    explicit Scope(Solver& solver);
+    /// `upcoming` are formulas that will be used in it. Their shared parts are read once, and stay.
+    explicit Scope(Solver& solver, const Terms& upcoming = {});
     ~Scope();
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
@@ -76,6 +81,8 @@ class Solver {
  private:
   struct State;
   void introduce(Term term);
+  void bound(Term variable);
+  void forgetSince(size_t seen);
 
   Engine& engine_;
   unsigned workPerCheck_;

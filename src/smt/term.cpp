@@ -52,9 +52,12 @@ const Rational& Function::at(const Numbers& arguments) const {
   return found == entries.end() ? otherwise : found->second;
 }
 
-bool Term::isConstant() const { return node_->op == Op::Constant; }
-bool Term::isTrue() const { return isConstant() && node_->value == 1; }
-bool Term::isFalse() const { return isConstant() && node_->value == 0; }
+Numbers Function::results() const {
+  Numbers values{otherwise};
+  for (const auto& entry : entries) values.push_back(entry.second);
+  normalize(values);
+  return values;
+}
 
 Arena::Arena()
     : previous_(std::exchange(currentArena, this)),
@@ -69,18 +72,36 @@ Term Arena::intern(Node node) {
   constexpr size_t kMostNodes = 800'000;  // About 150 MB.
   constexpr uint64_t kMixer = 0x9E3779B97F4A7C15ULL;
   uint64_t hash = static_cast<uint64_t>(node.op) + 16 * static_cast<uint64_t>(node.value.numerator());
+  hash += node.function == nullptr ? 0 : 1024 * static_cast<uint64_t>(node.function->tag);
   hash += node.variable == nullptr ? 0 : 1024 * static_cast<uint64_t>(node.variable->index);
   for (const Term arg : node.args) hash = ((hash * kMixer) ^ (hash >> 29U)) + arg->id;
-  for (auto [entry, end] = byHash_.equal_range(hash); entry != end; ++entry) {
-    const Node& other = *entry->second;
-    if (other.op == node.op && other.isBoolean == node.isBoolean && other.value == node.value &&
-        other.args == node.args && other.variable == node.variable && other.function == node.function) {
+  hash = (hash * kMixer) >> 32U;
+  if (2 * nodes_.size() >= byHash_.size()) growTable();
+  size_t place = hash & (byHash_.size() - 1);
+  for (; byHash_[place].node != nullptr; place = (place + 1) & (byHash_.size() - 1)) {
+    const Node& other = *byHash_[place].node;
+    if (byHash_[place].hash == hash && other.op == node.op && other.isBoolean == node.isBoolean &&
+        other.value == node.value && other.args == node.args && other.variable == node.variable &&
+        other.function == node.function) {
       return Term(&other);
     }
   }
   if (nodes_.size() >= kMostNodes) throw std::overflow_error("the formula grew too large");
   node.id = static_cast<uint32_t>(nodes_.size());
-  return Term(byHash_.emplace(hash, &nodes_.emplace_back(std::move(node)))->second);
+  byHash_[place] = {hash, &nodes_.emplace_back(std::move(node))};
+  return Term(byHash_[place].node);
+}
+
+void Arena::growTable() {
+  constexpr size_t kSmallest = 1024;
+  std::vector<Entry> larger(std::max(2 * byHash_.size(), kSmallest));
+  for (const Entry& entry : byHash_) {
+    if (entry.node == nullptr) continue;
+    size_t place = entry.hash & (larger.size() - 1);
+    while (larger[place].node != nullptr) place = (place + 1) & (larger.size() - 1);
+    larger[place] = entry;
+  }
+  byHash_ = std::move(larger);
 }
 
 Term Arena::declare(Variable variable) {
@@ -107,12 +128,8 @@ std::optional<Numbers> Arena::listValues(Term term) {
   if (term->isBoolean) return Numbers{0, 1};
   if (term->op == Op::Variable)
     return term->variable->choices.empty() ? std::nullopt : std::optional(term->variable->choices);
+  if (term->op == Op::Apply) return term->function->results();
   Numbers values;
-  if (term->op == Op::Apply) {
-    values.push_back(term->function->otherwise);
-    for (const auto& entry : term->function->entries) values.push_back(entry.second);
-    return values;
-  }
   for (size_t i = term->op == Op::Ite ? 1 : 0; i < term->args.size(); ++i) {
     const Numbers* own = valuesOf(term->args[i]);
     if (own == nullptr || (term->op == Op::Add && values.size() * own->size() > kMostSums)) return {};

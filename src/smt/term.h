@@ -17,8 +17,9 @@ using Numbers = std::vector<Rational>;
 
 struct Variable {
   bool isBoolean = false;
-  Numbers choices;    ///< If not empty, the only values, ascending.
-  Rational step = 1;  ///< Otherwise it is a multiple of this (any real, if 0) from `low` to `high`, if they differ.
+  bool isFlag = false;  ///< A boolean that should be false unless something needs it.
+  Numbers choices;      ///< If not empty, the only values, ascending.
+  Rational step = 1;    ///< Otherwise it is a multiple of this (any real, if 0) from `low` to `high`, if they differ.
   Rational low;
   Rational high;
   Rational preferred;  ///< Its value where nothing decides it.
@@ -35,6 +36,7 @@ struct Function {
   int tag = -1;  ///< For its maker.
 
   const Rational& at(const Numbers& arguments) const;
+  Numbers results() const;
 };
 
 enum class Op : uint8_t { Constant, Variable, Not, And, Or, Ite, Equal, Less, Add, Scale, Floor, Apply, AtMost };
@@ -67,6 +69,10 @@ struct Node {
   const Function* function = nullptr;
 };
 
+inline bool Term::isConstant() const { return node_->op == Op::Constant; }
+inline bool Term::isTrue() const { return isConstant() && node_->value == 1; }
+inline bool Term::isFalse() const { return isConstant() && node_->value == 0; }
+
 /// Owns the terms that this thread makes while it lives.
 class Arena {
  public:
@@ -85,13 +91,19 @@ class Arena {
   Term truth(bool value) const { return value ? true_ : false_; }
 
  private:
+  struct Entry {
+    uint64_t hash = 0;
+    const Node* node = nullptr;
+  };
+
+  void growTable();
   std::optional<Numbers> listValues(Term term);
 
   Arena* previous_;
   std::deque<Node> nodes_;
   std::deque<Variable> variables_;
   std::deque<Function> functions_;
-  std::unordered_multimap<uint64_t, const Node*> byHash_;
+  std::vector<Entry> byHash_;  ///< Open addressing; the size is a power of two.
   std::unordered_map<uint32_t, std::optional<Numbers>> values_;
   Term true_;
   Term false_;

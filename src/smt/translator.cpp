@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 #include "util/text.h"
 
 namespace rowcover::smt {
 namespace {
-
-const Numbers& valuesOf(Term term) { return *Arena::current().valuesOf(term); }
 
 z3::expr either(const z3::expr_vector& options) {
   return options.empty() ? options.ctx().bool_val(false) : options.size() == 1 ? options[0] : z3::mk_or(options);
@@ -20,9 +19,33 @@ z3::expr both(const z3::expr& a, const z3::expr& b) {
 
 }  // namespace
 
-z3::expr Translator::formula(Term term) {
+template <typename Translate>
+Translator::Formula Translator::measured(Term term, Translate translate) {
+  constexpr size_t kWorthAName = 16;
+  const size_t outer = std::exchange(partsSize_, 0);
+  const z3::expr whole = translate();
+  const size_t size = std::min(std::exchange(partsSize_, outer) + 1, kWorthAName);
+  if (size < kWorthAName || term->id >= namedBelow_) return {whole, size};
+  const z3::expr name(context_, Z3_mk_fresh_const(context_, "d", context_.bool_sort()));
+  definitions_.push_back(name == whole);
+  return {name};
+}
+
+z3::expr Translator::part(const Formula& formula) {
+  partsSize_ += formula.size;
+  return formula.expr;
+}
+
+Translator::Formula Translator::translated(Term term) {
   if (const auto found = formulas_.find(term->id); found != formulas_.end()) return found->second;
-  return formulas_.emplace(term->id, translateFormula(term)).first->second;
+  return formulas_.emplace(term->id, measured(term, [&] { return translateFormula(term); })).first->second;
+}
+
+std::vector<z3::expr> Translator::define(Term term, uint32_t namedBelow) {
+  namedBelow_ = namedBelow;
+  translated(term);
+  namedBelow_ = 0;
+  return std::exchange(definitions_, {});
 }
 
 z3::expr Translator::translateFormula(Term term) {
@@ -31,7 +54,7 @@ z3::expr Translator::translateFormula(Term term) {
   if (term->op == Op::Equal || term->op == Op::Less) return compare(term);
   if (term->op == Op::Apply) return applicationIs(term, 1);
   z3::expr_vector args(context_);
-  for (const Term arg : term->args) args.push_back(formula(arg));
+  for (const Term arg : term->args) args.push_back(part(translated(arg)));
   if (term->op == Op::Not) return !args[0];
   if (term->op == Op::Ite) return z3::ite(args[0], args[1], args[2]);
   if (term->op == Op::AtMost) return z3::atmost(args, static_cast<unsigned>(term->value.numerator()));
@@ -72,21 +95,44 @@ bool Translator::picks(Term term) {
   return picks_[term->id] = result;
 }
 
+const Numbers& Translator::valuesOf(Term picking) {
+  if (const auto found = values_.find(picking->id); found != values_.end()) return found->second;
+  Numbers values;
+  if (picking->op == Op::Ite) {
+    const Numbers& then = valuesOf(picking->args[1]);
+    std::ranges::set_union(then, valuesOf(picking->args[2]), std::back_inserter(values));
+  } else {
+    values = picking->op == Op::Apply ? picking->function->results()
+             : picking.isConstant()   ? Numbers{picking->value}
+                                      : picking->variable->choices;
+  }
+  return values_[picking->id] = std::move(values);
+}
+
 z3::expr Translator::is(Term term, const Rational& value) {
   if (term.isConstant()) return context_.bool_val(term->value == value);
-  std::map<Rational, z3::expr>& known = equalities_[term->id];
-  if (const auto found = known.find(value); found != known.end()) return found->second;
-  return known.emplace(value, translateIs(term, value)).first->second;
+  std::map<Rational, Formula>& known = equalities_[term->id];
+  if (const auto found = known.find(value); found != known.end()) return part(found->second);
+  return part(known.emplace(value, measured(term, [&] { return translateIs(term, value); })).first->second);
 }
 
 z3::expr Translator::translateIs(Term term, const Rational& value) {
   if (picks(term) && !std::ranges::binary_search(valuesOf(term), value)) return context_.bool_val(false);
   if (term->op == Op::Apply) return applicationIs(term, value);
-  if (term->op == Op::Ite) return z3::ite(formula(term->args[0]), is(term->args[1], value), is(term->args[2], value));
+  if (term->op == Op::Ite) {
+    const z3::expr condition = part(translated(term->args[0]));
+    const z3::expr then = is(term->args[1], value);
+    return z3::ite(condition, then, is(term->args[2], value));
+  }
   if (picks(term)) return context_.bool_val(true);
+  const auto [own, target] = sides(term, value);
+  return own == target;
+}
+
+std::pair<z3::expr, z3::expr> Translator::sides(Term term, const Rational& value) {
   const Scaled scaled = arithmetic(term);
   const Rational target = value * scaled.denominator;
-  return over(scaled, scaled.denominator * target.denominator()) == integer(target.numerator());
+  return {over(scaled, scaled.denominator * target.denominator()), integer(target.numerator())};
 }
 
 z3::expr Translator::applicationIs(Term application, const Rational& value) {
@@ -103,6 +149,7 @@ z3::expr Translator::applicationIs(Term application, const Rational& value) {
 }
 
 z3::expr Translator::integer(Wide value) {
+  if (!reals_ && value == static_cast<int64_t>(value)) return context_.int_val(static_cast<int64_t>(value));
   const std::string digits = fmt::format("{}", value);
   return reals_ ? context_.real_val(digits.c_str()) : context_.int_val(digits.c_str());
 }
@@ -130,7 +177,7 @@ Translator::Scaled Translator::translateArithmetic(Term term) {
   const auto constant = [&](const Rational& value) { return Scaled{integer(value.numerator()), value.denominator()}; };
   if (term.isConstant()) return constant(term->value);
   if (term->op == Op::Ite) {
-    const z3::expr condition = formula(term->args[0]);
+    const z3::expr condition = part(translated(term->args[0]));
     const Scaled then = arithmetic(term->args[1]);
     return choose(condition, then, arithmetic(term->args[2]));
   }
@@ -169,7 +216,9 @@ z3::expr Translator::bounds(Term variable) {
   const Variable& declared = *variable->variable;
   const Numbers& choices = declared.choices;
   const auto within = [&](const Rational& low, const Rational& high) {
-    return formula(atMost(number(low), variable) & atMost(variable, number(high)));
+    const auto [own, least] = sides(variable, low);
+    const auto [same, most] = sides(variable, high);
+    return least <= own && same <= most;
   };
   if (choices.empty())
     return declared.isBoolean || declared.low == declared.high ? context_.bool_val(true)
@@ -177,17 +226,26 @@ z3::expr Translator::bounds(Term variable) {
   if (choices.size() == 1) return context_.bool_val(true);
   const bool isRange = choices.back() - choices[0] + 1 == static_cast<Wide>(choices.size()) &&
                        std::ranges::all_of(choices, &Rational::isInteger);
-  return isRange ? within(choices[0], choices.back()) : formula(smt::anyOf(mapped(choices, [&](const Rational& choice) {
-    return equal(variable, number(choice));
-  })));
+  if (isRange) return within(choices[0], choices.back());
+  z3::expr_vector options(context_);
+  for (const Rational& choice : choices) options.push_back(is(variable, choice));
+  return either(options);
 }
 
 Rational Translator::read(const z3::model& model, Term variable) {
   const Variable& declared = *variable->variable;
-  if (declared.isBoolean) return model.eval(formula(variable), true).is_true() ? 1 : 0;
+  if (declared.isBoolean) {
+    Z3_ast value = Z3_model_get_const_interp(context_, model, formula(variable).decl());
+    return value != nullptr && Z3_get_bool_value(context_, value) == Z3_L_TRUE ? 1 : 0;
+  }
+  if (declared.choices.size() == 1) return declared.choices[0];
   const Scaled scaled = arithmetic(variable);
+  const z3::expr value = scaled.numerator.is_const() && model.has_interp(scaled.numerator.decl())
+                             ? model.get_const_interp(scaled.numerator.decl())
+                             : model.eval(scaled.numerator, true);
+  if (int64_t small = 0; !reals_ && value.is_numeral_i64(small)) return {small, scaled.denominator};
   std::string digits;
-  model.eval(scaled.numerator, true).is_numeral(digits);
+  value.is_numeral(digits);
   const Strings parts = split(digits + "/1", '/');
   return Rational::parse(parts[0]).value_or(0) / Rational::parse(parts[1]).value_or(1) / scaled.denominator;
 }

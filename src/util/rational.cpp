@@ -108,10 +108,11 @@ Rational operator*(const Rational& a, const Rational& b) {
   return {product(a.numerator_, b.numerator_), product(a.denominator_, b.denominator_)};
 }
 
-Rational operator/(const Rational& a, const Rational& b) { return a * Rational(b.denominator_, b.numerator_); }
+Rational operator/(const Rational& a, const Rational& b) {
+  return b == 1 ? a : a * Rational(b.denominator_, b.numerator_);
+}
 
-std::strong_ordering operator<=>(const Rational& a, const Rational& b) {
-  if (a.denominator_ == b.denominator_) return a.numerator_ <=> b.numerator_;
+std::strong_ordering Rational::compareFractions(const Rational& a, const Rational& b) {
   return product(a.numerator_, b.denominator_) <=> product(b.numerator_, a.denominator_);
 }
 

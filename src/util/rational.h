@@ -35,9 +35,13 @@ class Rational {
   friend Rational operator*(const Rational& a, const Rational& b);
   friend Rational operator/(const Rational& a, const Rational& b);
   friend bool operator==(const Rational& a, const Rational& b) = default;
-  friend std::strong_ordering operator<=>(const Rational& a, const Rational& b);
+  friend std::strong_ordering operator<=>(const Rational& a, const Rational& b) {
+    return a.denominator_ == b.denominator_ ? a.numerator_ <=> b.numerator_ : compareFractions(a, b);
+  }
 
  private:
+  static std::strong_ordering compareFractions(const Rational& a, const Rational& b);
+
   Wide numerator_;
   Wide denominator_ = 1;
 };

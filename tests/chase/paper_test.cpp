@@ -1,5 +1,5 @@
 #include "chase/chase.h"
-#include "search/drc_bench.h"
+#include "search/drc_search.h"
 #include "tests/support/harness.h"
 #include "tests/support/scratch.h"
 #include "util/error.h"

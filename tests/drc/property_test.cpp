@@ -1,7 +1,7 @@
 #include <random>
 
 #include "chase/chase.h"
-#include "search/drc_bench.h"
+#include "search/drc_search.h"
 #include "tests/support/harness.h"
 #include "tests/support/scratch.h"
 

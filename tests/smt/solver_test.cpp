@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "smt/model_editor.h"
 #include "tests/support/harness.h"
 
 namespace rowcover::test {
@@ -88,7 +89,7 @@ TEST(ModelEditor, KeepsOnlyChangesUnderWhichTheFormulaHolds) {
   Arena arena;
   const Term a = arena.declare({});
   const Term b = arena.declare({});
-  ModelEditor editor(less(a, b), {{0, 0}, {1, 1}});
+  ModelEditor editor({less(a, b)}, {{0, 0}, {1, 1}});
   EXPECT_FALSE(editor.tryToSet({{a, 5}}));
   EXPECT_TRUE(editor.tryToSet({{a, 5}, {b, 9}}));
   EXPECT_FALSE(editor.tryToSet({{b, 5}}));

@@ -1,0 +1,81 @@
+#include "smt/fewest.h"
+
+#include <algorithm>
+#include <ranges>
+
+#include "smt/model_editor.h"
+
+namespace rowcover::smt {
+namespace {
+
+/// Clears the flags that the formulas can do without, which spares the solver most of the way down.
+Assignment withoutSpareFlags(const Terms& formulas, Assignment assignment) {
+  ModelEditor editor(formulas, std::move(assignment));
+  for (bool cleared = true; cleared;) {
+    cleared = false;
+    for (const Term variable : std::views::reverse(editor.variables())) {
+      if (variable->variable->isFlag && editor.valueOf(variable) != 0 && editor.tryToSet({{variable, 0}}))
+        cleared = true;
+    }
+  }
+  return editor.assignment();
+}
+
+}  // namespace
+
+Tally::Tally(Terms own) : flags(std::move(own)) {
+  for (int count = 0; count <= static_cast<int>(flags.size()); ++count) bounds.push_back(smt::atMost(flags, count));
+}
+
+int Tally::countIn(const Assignment& assignment) const {
+  return static_cast<int>(std::ranges::count_if(flags, [&](Term flag) {
+    const auto found = assignment.find(flag->variable->index);
+    return found != assignment.end() && found->second != 0;
+  }));
+}
+
+Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Tally& tally,
+                      const FewestOptions& options) {
+  constexpr int kFlagsForWishes = 2;
+  constexpr double kShareForExtras = 0.03;
+  if (goal.isFalse()) return {Answer::No};
+  // Without a scope, the solver keeps what it learns.
+  std::optional<Solver::Scope> scope;
+  Terms upcoming = options.wishes;
+  if (!goal.isTrue()) upcoming.push_back(goal);
+  if (options.preferred.exists()) upcoming.push_back(options.preferred);
+  if (!upcoming.empty()) scope.emplace(solver, upcoming);
+  solver.require(goal);
+  Draft draft{Answer::No, {}, required};
+  draft.holding.push_back(goal);
+  if (options.preferred.exists()) {
+    draft.answer = solver.check({options.preferred}, options.share);
+    if (draft.answer == Answer::No && solver.core().empty()) return draft;
+    if (draft.answer == Answer::Yes) draft.holding.push_back(options.preferred);
+  } else if (options.fewest > 0) {
+    draft.answer = solver.check({tally.atMost(options.fewest)});
+  }
+  const int fewest = options.fewest + (draft.answer == Answer::Yes || options.fewest == 0 ? 0 : 1);
+  if (draft.answer != Answer::Yes) draft.answer = solver.check({}, options.share);
+  if (draft.answer != Answer::Yes) return draft;
+
+  const auto takeModel = [&] {
+    draft.assignment = solver.model();
+    if (tally.countIn(draft.assignment) > fewest)
+      draft.assignment = withoutSpareFlags(draft.holding, std::move(draft.assignment));
+    return tally.countIn(draft.assignment);
+  };
+  int count = takeModel();
+  if (options.preferred.exists() && draft.holding.back() == options.preferred) solver.require(options.preferred);
+  const double share = options.minimal ? 1 : kShareForExtras;
+  while (count > fewest && solver.check({tally.atMost(count - 1)}, share) == Answer::Yes) count = takeModel();
+  for (const Term wish : options.wishes) {
+    if (solver.check({wish, tally.atMost(count + kFlagsForWishes)}, kShareForExtras) != Answer::Yes) continue;
+    draft.holding.push_back(wish);
+    takeModel();
+    solver.require(wish);
+  }
+  return draft;
+}
+
+}  // namespace rowcover::smt

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "smt/solver.h"
+
+namespace rowcover::smt {
+
+/// Flags of which few should be true, such as the presences of row slots.
+struct Tally {
+  explicit Tally(Terms own);
+  int countIn(const Assignment& assignment) const;
+  Term atMost(int count) const { return bounds[std::min<size_t>(count, flags.size())]; }
+
+  Terms flags;
+  Terms bounds;  ///< By count.
+};
+
+struct FewestOptions {
+  int fewest = 0;       ///< No model has fewer.
+  bool minimal = true;  ///< Spend a full check, not just a little work, on each attempt to shrink the model.
+  double share = 1;     ///< The part of the usual work that the goal is worth.
+  Term preferred;       ///< If it exists, a formula to meet as well, unless no model is found that does.
+  Terms wishes;         ///< Formulas to meet as well, as far as a few more flags allow.
+};
+
+/// What the solver came up with.
+struct Draft {
+  Answer answer = Answer::Unknown;
+  Assignment assignment;
+  Terms holding;  ///< What the solver requires, the goal, and the wishes that were met.
+};
+
+/// A model of `goal` with the fewest of the tally's flags. `required` is all that the solver already has. It makes no
+/// terms, so any thread may run it.
+Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Tally& tally,
+                      const FewestOptions& options);
+
+}  // namespace rowcover::smt
