@@ -83,11 +83,11 @@ std::vector<Flag> withSharedFlags(std::vector<Flag> own, const Strings& shared) 
   return own;
 }
 
-size_t workerCount(const Settings& settings, size_t tasks) {
+size_t threadCount(const Settings& settings) {
   constexpr size_t kMostByDefault = 16;  // Each takes a connection and a copy of the database.
   cpu_set_t cores;
   const size_t available = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-  return std::min(settings.jobs > 0 ? settings.jobs : std::min(available, kMostByDefault), tasks);
+  return settings.jobs > 0 ? settings.jobs : std::min(available, kMostByDefault);
 }
 
 }  // namespace rowcover

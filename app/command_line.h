@@ -49,7 +49,7 @@ struct Command {
 
 /// The flags that several commands share, by name.
 std::vector<Flag> withSharedFlags(std::vector<Flag> own, const Strings& shared);
-size_t workerCount(const Settings& settings, size_t tasks);
+size_t threadCount(const Settings& settings);
 
 Command generateCommand();
 Command verifyCommand();

@@ -140,8 +140,10 @@ int generate(const Arguments& arguments) {
     throw InputError("--combined covers the whole workload; it can't go with --only or --shard");
   previousOutput(out);
 
-  postgres::Project project(
-      workload, {.server = arguments.find("server"), .workers = workerCount(workload.settings, specs.size())});
+  const size_t threads = threadCount(workload.settings);
+  const size_t workers = std::min(threads, specs.size());
+  postgres::Project project(workload,
+                            {.server = arguments.find("server"), .workers = workers, .helpers = threads - workers});
   const double startUp = stopwatch.seconds();
   SearchSettings settings = workload.settings.search;
   settings.generalizes = arguments.has("html") || arguments.has("combined");

@@ -16,7 +16,7 @@ QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, c
     : spec_(spec),
       worker_(worker),
       grounder_(project.schema(), worker.oracle),
-      services_{{project.schema(), worker.oracle, spec.role}, grounder_},
+      services_{{project.schema(), worker.oracle, spec.role}, grounder_, project.crew()},
       compiled_(project.compile(spec, worker)) {
   if (spec.sameAs) referenceSql_ = referenceSql(spec, compiled_, project.workload(), project.schema(), worker.oracle);
   if (spec.everyRow) violationSql_ = violationSql(spec, compiled_);

@@ -105,7 +105,7 @@ int verify(const Arguments& arguments) {
                                oneLine(record.name));
   }
   // One worker lists the changes in order.
-  const size_t workers = arguments.has("update") ? 1 : workerCount(workload.settings, (specs.size() + 3) / 4);
+  const size_t workers = arguments.has("update") ? 1 : std::min(threadCount(workload.settings), (specs.size() + 3) / 4);
   postgres::Project project(
       workload, {.server = arguments.find("server"), .database = arguments.find("dsn"), .workers = workers});
   Verifier verifier(project, manifest, arguments);

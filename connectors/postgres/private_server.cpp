@@ -38,7 +38,7 @@ void handOver(const fs::path& folder, const Command& base) {
 /// initdb takes ten times as long as a copy, so an empty cluster is kept for each build of the server.
 fs::path templateCluster() {
   const fs::path server = findBinaries("initdb") / "postgres";
-  const std::string build = fmt::format("{} {} {}", server.string(), fs::file_size(server),
+  const std::string build = fmt::format("trimmed {} {} {}", server.string(), fs::file_size(server),
                                         fs::last_write_time(server).time_since_epoch().count());
   return cacheFolder().empty() ? fs::path() : cacheFolder() / fmt::format("cluster-{:016x}", stableHash(build));
 }
@@ -116,6 +116,10 @@ void PrivateServer::createCluster(const Command& base, bool useCache) const {
                   "--locale=C.UTF-8",
                   "--wal-segsize=1"};
   if (!succeeds(initdb)) throw EnvironmentError("initdb failed: " + lastLines(base.log));
+  // Two thirds of the files belong to template1 and template0, which nothing here connects to or copies.
+  if (fs::exists(data / "base/5")) {
+    for (const char* unused : {"base/1", "base/4"}) fs::remove_all(data / unused);
+  }
   keepAsTemplate(data);
 }
 

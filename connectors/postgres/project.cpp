@@ -17,7 +17,8 @@ void Worker::actAs(const std::string& role) {
   role_ = role;
 }
 
-Project::Project(const Workload& workload, const ProjectOptions& options) : workload_(workload) {
+Project::Project(const Workload& workload, const ProjectOptions& options)
+    : workload_(workload), helpers_(options.helpers) {
   std::vector<std::unique_ptr<Session>> sessions;
   if (options.database) {
     Session& session = *sessions.emplace_back(std::make_unique<Session>(parseAddress(*options.database)));
@@ -49,6 +50,7 @@ Compiled Project::compile(const QuerySpec& spec, Worker& worker) const {
 
 void Project::inParallel(size_t count, const std::function<void(size_t, Worker&)>& work) {
   std::atomic<size_t> next = 0;
+  std::atomic<size_t> busy = workers_.size();
   std::once_flag first;
   std::exception_ptr failure;
   const auto drain = [&](Worker& worker) {
@@ -58,10 +60,13 @@ void Project::inParallel(size_t count, const std::function<void(size_t, Worker&)
       next = count;
       std::call_once(first, [&] { failure = std::current_exception(); });
     }
+    if (--busy == 0) crew_->dismiss();
+    crew_->help();
   };
   {
     std::vector<std::jthread> threads;
     for (size_t i = 1; i < workers_.size(); ++i) threads.emplace_back(drain, std::ref(*workers_[i]));
+    for (size_t i = 0; i < helpers_; ++i) threads.emplace_back(&Crew::help, crew_.get());
     drain(worker());
   }
   if (failure) std::rethrow_exception(failure);

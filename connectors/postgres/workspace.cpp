@@ -160,11 +160,13 @@ std::vector<std::unique_ptr<Session>> Workspace::openSessions(size_t count, cons
             fmt::format("the role '{}' {}", role, privileged.empty() ? "is not in the schema" : "is a superuser"));
       if (superuser) admin().run(fmt::format("GRANT {} TO {}", quoteIdentifier(role), name_));
     }
+    // Without fsync, which only a private server does without, copying the files is the quicker way.
+    const bool copiesFiles = private_ && std::stoi(admin().value("SHOW server_version_num")) >= 150000;
     admin_.reset();
     for (size_t i = 1; i < count; ++i) {
       if (janitor_) janitor_->remember(fmt::format("DROP DATABASE IF EXISTS {}_{} WITH (FORCE)", name_, i));
-      Session(server_).run(fmt::format("CREATE DATABASE {}_{} TEMPLATE {}{}", name_, i, inDatabase(0)["dbname"],
-                                       superuser ? " OWNER " + name_ : ""));
+      Session(server_).run(fmt::format("CREATE DATABASE {}_{} TEMPLATE {}{}{}", name_, i, inDatabase(0)["dbname"],
+                                       superuser ? " OWNER " + name_ : "", copiesFiles ? " STRATEGY FILE_COPY" : ""));
     }
     for (size_t i = 0; i < count; ++i) {
       Address address = inDatabase(i);

@@ -1,6 +1,7 @@
 #include "coverage/trial.h"
 
 #include <atomic>
+#include <utility>
 
 #include "sql/parse_tree.h"
 #include "util/error.h"
@@ -8,6 +9,8 @@
 
 namespace rowcover {
 namespace {
+
+constexpr const char* kUndo = "ROLLBACK TO loaded; ";
 
 /// For destructors: if the server is gone, whoever uses it next will say so.
 bool tryToRun(Database& database, const std::string& sql) {
@@ -57,32 +60,30 @@ Trial::Trial(Database& database, const std::string& script, const std::string& r
 
 Trial::~Trial() { tryToRun(database_, "ROLLBACK"); }
 
-Result Trial::undoing(const std::function<Result()>& work) {
+Result Trial::send(const std::string& sql) {
   try {
-    Result result = work();
-    database_.run("ROLLBACK TO loaded");
-    return result;
+    return database_.run(std::exchange(undo_, "") + sql);
   } catch (const SqlError&) {
-    database_.run("ROLLBACK TO loaded");
+    database_.run(kUndo);
     throw;
   }
 }
 
 Result Trial::run(const std::string& sql) {
-  return undoing([&] { return database_.run(sql); });
+  Result result = send(sql);
+  undo_ = kUndo;
+  return result;
 }
 
 Result Trial::runAndKeep(const std::string& sql) {
-  return undoing([&] {
-    Result result = database_.run(sql);
-    database_.run("SAVEPOINT loaded");
-    return result;
-  });
+  Result result = send(sql);
+  send("SAVEPOINT loaded");
+  return result;
 }
 
 std::map<std::string, std::string> Trial::writeCounts() {
   std::map<std::string, std::string> counts;
-  const Result result = database_.run(
+  const Result result = send(
       "SELECT coalesce(pg_partition_root(oid), oid::regclass), sum(n) FROM pg_class, LATERAL (SELECT "
       "pg_stat_get_xact_tuples_inserted(oid) + "
       "pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid)) c(n) WHERE relkind = 'r' AND oid > "
@@ -92,24 +93,27 @@ std::map<std::string, std::string> Trial::writeCounts() {
 }
 
 Outcome Trial::outcome(const std::string& sql, bool writes) {
+  if (!writes) {
+    Result result = run(sql);
+    return {std::move(result.names), std::move(result.rows)};
+  }
+  std::map<std::string, std::string> before = writeCounts();
+  Result result = send(sql);
+  send("SET LOCAL ROLE NONE");
   std::map<std::string, Result> after;
-  Result result = undoing([&] {
-    if (!writes) return database_.run(sql);
-    std::map<std::string, std::string> before = writeCounts();
-    Result own = database_.run(sql);
-    database_.run("SET LOCAL ROLE NONE");
-    for (const auto& [table, count] : writeCounts()) {
-      if (before[table] != count) after[table] = database_.run("TABLE " + table);
-    }
-    return own;
-  });
+  for (const auto& [table, count] : writeCounts()) {
+    if (before[table] != count) after[table] = send("TABLE " + table);
+  }
   Outcome outcome{std::move(result.names), std::move(result.rows)};
-  if (outcome.columns.empty() && writes) outcome.rows = {{std::to_string(result.affected)}};
+  if (outcome.columns.empty()) outcome.rows = {{std::to_string(result.affected)}};
+  undo_ = kUndo;
   for (const auto& [table, now] : after) {
-    const Tuples before = run("SET LOCAL ROLE NONE; TABLE " + table).rows;
-    const TableChange change{table, now.names, minus(before, now.rows), minus(now.rows, before)};
+    const Tuples earlier = run("SET LOCAL ROLE NONE; TABLE " + table).rows;
+    const TableChange change{table, now.names, minus(earlier, now.rows), minus(now.rows, earlier)};
     if (!change.removed.empty() || !change.added.empty()) outcome.changes.push_back(change);
   }
+  // The role must be back before anything else is prepared.
+  send("");
   return outcome;
 }
 

@@ -33,7 +33,7 @@ class Trial {
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
 
-  /// Runs a statement and undoes it, also if it fails.
+  /// Runs a statement, whose effects no later one sees.
   Result run(const std::string& sql);
   /// Runs a statement whose effects last until the trial ends.
   Result runAndKeep(const std::string& sql);
@@ -42,9 +42,11 @@ class Trial {
 
  private:
   std::map<std::string, std::string> writeCounts();
-  Result undoing(const std::function<Result()>& work);
+  /// Its effects stay, unless it fails.
+  Result send(const std::string& sql);
 
   Database& database_;
+  std::string undo_;  ///< Goes with the next statement, which saves a round trip.
 };
 
 /// Whether the statement has an INSERT, UPDATE or DELETE. Throws QueryError if it doesn't parse.

@@ -48,7 +48,7 @@ class DrcSearch {
 
   Stage stageOn(Rung& rung) {
     const DrcEncoding encoding = bench_.encode(rung.encoder);
-    rung.solver.shareTermsSoFar();
+    rung.shareTermsSoFar();
     rung.require(encoding.satisfied);
     rung.solver.keep(encoding.covered);
     return {rung, encoding, rung.required};

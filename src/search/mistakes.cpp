@@ -1,4 +1,7 @@
+
+
 #include "encode/difference.h"
+
 #include "search/query_search.h"
 
 // The `miss` and `edge` goals: databases on which the query and a variant of it give different results.
@@ -40,24 +43,30 @@ void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const std
   }
 }
 
-void QuerySearch::pursueTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending) {
+QuerySearch::Pursuit QuerySearch::pursuitOfTarget(const Shape& shape, size_t index,
+                                                  const std::vector<size_t>& pending) {
   const Variant& variant = targets_[index].variant;
-  FindOptions options{{.minimal = false, .share = variant.mark >= 0 && isOpen(variant.mark) ? 0.5 : 0.15}};
+  Pursuit pursuit{.shape = shape,
+                  .goal = [this, index](Encoded& encoding) { return goalOf(encoding, index); },
+                  .options = {{.minimal = false, .share = variant.mark >= 0 && isOpen(variant.mark) ? 0.5 : 0.15}},
+                  .besideAnswer = variant.goal == Goal::Miss && !coverages_.empty(),
+                  .kept = {.goal = variant.goal, .madeFor = index}};
   // A miss may as well be just across the boundary.
   for (const size_t other : variant.goal == Goal::Miss && variant.needs >= 0 ? pending : std::vector<size_t>{}) {
     if (other != index && !targets_[other].met && targets_[other].variant.needs == variant.needs)
-      options.rows.wishes.push_back(goalOf(encoded(shape, exact_), other));
+      pursuit.options.rows.wishes.push_back(goalOf(encoded(shape, exact_), other));
   }
-  Kept kept{.goal = variant.goal, .madeFor = index};
-  const auto always = [](const Verdict&) { return true; };
-  const auto alone = [&](Encoded& encoding) { return goalOf(encoding, index); };
-  if (variant.goal == Goal::Miss && !coverages_.empty()) options.rows.preferred = smt::truth(true);
-  const Answer answer = pursue(shape, alone, options, kept, always);
-  if (answer == Answer::Yes) return keep(std::move(kept));
+  return pursuit;
+}
+
+void QuerySearch::concludeTarget(Pursuit& pursuit) {
+  if (pursuit.answer == Answer::Yes) return keep(std::move(pursuit.kept));
+  Target& target = targets_[*pursuit.kept.madeFor];
+  // A proof spares this goal the larger shapes, and the other goals that need the branch all shapes.
+  if (target.variant.needs >= 0) isDead(target.variant.needs);
   // What was too hard among few rows is harder among more.
-  if (variant.needs >= 0) isDead(variant.needs);
-  if (answer == Answer::Unknown) targets_[index].failures += lastRefutation_.empty() ? 2 : 1;
-  noteFailure(variant.mark, answer);
+  if (pursuit.answer == Answer::Unknown) target.failures += pursuit.refutation.empty() ? 2 : 1;
+  noteFailure(target.variant.mark, pursuit);
 }
 
 void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const Variant&)>& wanted) {
@@ -79,11 +88,14 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
     const std::vector<size_t> asked = likelyTold(encoding, kept, [&](size_t index) { return !targets_[index].met; });
     credit(kept, asked, referee_.tell(kept.candidate.instance, kept.verdict, rivals(asked)));
   }
-  for (const size_t index : pending) {
-    const Variant& variant = targets_[index].variant;
-    if (mustStop()) return;
-    if (!targets_[index].met && wanted(variant) && !dead_.contains(variant.needs)) pursueTarget(shape, index, pending);
-  }
+  const auto isSettled = [&](size_t index) {
+    const Target& target = targets_[index];
+    return target.met || dead_.contains(target.variant.needs);
+  };
+  std::vector<size_t> waiting = pending;
+  std::erase_if(waiting, [&](size_t index) { return !wanted(targets_[index].variant); });
+  pursueAll(std::move(waiting), {isSettled, [&](size_t index) { return pursuitOfTarget(shape, index, pending); },
+                                 [&](Pursuit& pursuit) { concludeTarget(pursuit); }});
 }
 
 void QuerySearch::dropRedundant() {

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "search/lanes.h"
 #include "search/referee.h"
 #include "search/sql_search.h"
 #include "search/workbench.h"
@@ -24,6 +25,8 @@ class QuerySearch {
     std::map<int, Term> marks;
     Term shows;  ///< It has an answer that it doesn't have on the bare schema.
     std::map<size_t, Term> variants;
+
+    Term mark(int id) const { return marks.contains(id) ? marks.at(id) : smt::truth(false); }
   };
   /// A candidate that PostgreSQL accepted.
   struct Kept {
@@ -42,16 +45,40 @@ class QuerySearch {
     bool met = false;
     int failures = 0;
   };
-  using Acceptance = std::function<bool(const Verdict&)>;
+  /// A goal, in a form that holds for any encoding, and how far the search for it has come.
+  struct Pursuit {
+    Shape shape;
+    std::function<Term(Encoded&)> goal;
+    std::function<bool(const Verdict&)> accepts = [](const Verdict&) { return true; };
+    FindOptions options;
+    bool besideAnswer = false;  ///< The query should have an answer, too, if it can.
+    Kept kept;
+    Encoded* encoding = nullptr;  ///< That of the present attempt.
+    Term formula;
+    std::string refutation;
+    bool hasEnded = false;
+    smt::Answer answer = smt::Answer::Unknown;  ///< Also if every candidate was refuted.
+  };
+  /// Goals, by number, that can be pursued in any order.
+  struct Agenda {
+    std::function<bool(size_t)> isSettled;
+    std::function<Pursuit(size_t)> pursuitOf;
+    std::function<void(Pursuit&)> conclude;
+  };
+
+  // pursuit.cpp
+  void pursue(Pursuit& pursuit);
+  void pursueAll(std::vector<size_t> waiting, const Agenda& agenda);
+  /// Returns false if there is no further attempt.
+  bool prepareAttempt(Pursuit& pursuit);
+  void concludeAttempt(Pursuit& pursuit, smt::Draft draft);
+  bool confirm(Pursuit& pursuit);
+  void noteFailure(int mark, const Pursuit& pursuit);
 
   // sql_search.cpp
   Encoded& encoded(const Shape& shape, bool exact);
-  /// Solves, has PostgreSQL judge the candidate, and tries again in other ways if it is refuted.
-  smt::Answer pursue(const Shape& shape, const std::function<Term(Encoded&)>& goal, FindOptions options, Kept& result,
-                     const Acceptance& accepts);
-  bool confirm(Encoded& encoding, Kept& kept, const Acceptance& accepts);
+  Term answerIn(const Encoded& encoding) const { return needsChange_ ? encoding.shows : encoding.answers.any(); }
   void keep(Kept kept);
-  void noteFailure(int mark, smt::Answer answer);
   bool isBeyond(const Shape& shape, int mark);
   bool isDead(int mark);
   bool isOpen(int mark) const { return !covered_.contains(mark) && !dead_.contains(mark); }
@@ -66,7 +93,7 @@ class QuerySearch {
   bool findFirstSolution();
   void coverLeaves(const Shape& shape);
   void enumerateSolutions(const Shape& shape);
-  smt::Answer pursueSolution(const Shape& shape, const std::function<Term(Encoded&)>& goal, const FindOptions& options);
+  Pursuit pursueSolution(const Shape& shape, const std::function<Term(Encoded&)>& goal, const FindOptions& options);
   Term unlike(Encoded& encoding, const Marks& coverage) const;
   Marks coverageOf(const Marks& marks) const;
   bool isCapped() const { return settings_.maxSolutions > 0 && coverages_.size() >= settings_.maxSolutions; }
@@ -74,7 +101,8 @@ class QuerySearch {
   // mistakes.cpp
   void findMissesAndEdges();
   void meetTargets(const Shape& shape, const std::function<bool(const Variant&)>& wanted);
-  void pursueTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending);
+  Pursuit pursuitOfTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending);
+  void concludeTarget(Pursuit& pursuit);
   Term goalOf(Encoded& encoding, size_t index);
   std::vector<size_t> likelyTold(Encoded& encoding, Kept& kept, const std::function<bool(size_t)>& wanted);
   std::vector<Rival> rivals(const std::vector<size_t>& indexes) const;
@@ -84,6 +112,7 @@ class QuerySearch {
   const Query& query_;
   const SearchSettings& settings_;
   Workbench bench_;
+  Lanes lanes_;
   Referee referee_;
   std::vector<Branch> branches_;
   std::vector<Shape> thresholds_;

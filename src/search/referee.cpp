@@ -81,6 +81,12 @@ GroundInstance Referee::ground(const CInstance& instance, GroundingOptions optio
   return result;
 }
 
+// Rows with fixed times are the same on every day, so they are loaded once.
+void Referee::load(std::optional<Trial>& trial, const CInstance& instance, const GroundingOptions& options,
+                   const Datum& clock) {
+  if (!trial || options.relative) trial.emplace(database_, ground(instance, options, clock).script, role_);
+}
+
 std::string Referee::prepared(const std::string& key, const std::function<std::string()>& print,
                               const Tuple& parameters) {
   if (!printed_.contains(key)) printed_[key] = print();
@@ -206,12 +212,13 @@ std::optional<std::string> Referee::checkOtherDays(const CInstance& instance, co
   const char* depends = "the result depends on the day";
   std::vector<int> changing;
   std::vector<Tuples> days;
+  std::optional<Trial> trial;
   for (const Datum& clock : kClocks) {
-    Trial trial(database_, ground(instance, verdict.grounding, clock).script, role_);
-    days.push_back(emulated(trial, parameters, clock, hasOrder_ ? 1 : 0));
+    load(trial, instance, verdict.grounding, clock);
+    days.push_back(emulated(*trial, parameters, clock, hasOrder_ ? 1 : 0));
     if (days.back().size() != today.size()) return depends;
     addAll(changing, differingColumns(days.back(), days[0]));
-    const ProbeResult found = probe(trial, parameters, clock);
+    const ProbeResult found = probe(*trial, parameters, clock);
     if (days.size() == 1) verdict.probe = found;
     std::erase_if(verdict.probe.marks, [&](int mark) { return !found.marks.contains(mark); });
   }
@@ -267,10 +274,11 @@ void Referee::dropUntold(Trial& trial, const Tuple& parameters, const Datum& clo
 std::vector<size_t> Referee::tell(const CInstance& instance, const Verdict& verdict, const std::vector<Rival>& rivals) {
   std::vector<size_t> told(rivals.size());
   std::iota(told.begin(), told.end(), 0);
+  std::optional<Trial> trial;
   for (size_t day = 0; day < (readsClock_ ? 3 : 1) && !told.empty(); ++day) {
     const Datum clock = readsClock_ ? kClocks[day] : Datum();
-    Trial trial(database_, ground(instance, verdict.grounding, clock).script, role_);
-    dropUntold(trial, parametersOf(instance), clock, verdict, rivals, told);
+    load(trial, instance, verdict.grounding, clock);
+    dropUntold(*trial, parametersOf(instance), clock, verdict, rivals, told);
   }
   return told;
 }

@@ -46,6 +46,8 @@ class Referee {
  private:
   Tuple parametersOf(const CInstance& instance) const;
   GroundInstance ground(const CInstance& instance, GroundingOptions options, const Datum& clock);
+  void load(std::optional<Trial>& trial, const CInstance& instance, const GroundingOptions& options,
+            const Datum& clock);
   Tuples emulated(Trial& trial, const Tuple& parameters, const Datum& clock, int tieBreak);
   ProbeResult probe(Trial& trial, const Tuple& parameters, const Datum& clock);
   std::optional<std::string> checkRepeatable(const CInstance& instance, Verdict& verdict);

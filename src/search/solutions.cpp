@@ -3,15 +3,8 @@
 
 // The universal c-solution: one smallest database for each set of leaves that can be true together.
 namespace rowcover {
-namespace {
 
 using smt::Answer;
-
-Term markIn(const std::map<int, Term>& marks, int mark) {
-  return marks.contains(mark) ? marks.at(mark) : smt::truth(false);
-}
-
-}  // namespace
 
 Marks QuerySearch::coverageOf(const Marks& marks) const {
   Marks coverage;
@@ -24,38 +17,38 @@ Marks QuerySearch::coverageOf(const Marks& marks) const {
 Term QuerySearch::unlike(Encoded& encoding, const Marks& coverage) const {
   Terms differences;
   for (const Branch& branch : branches_) {
-    const Term holds = markIn(encoding.marks, branch.mark);
+    const Term holds = encoding.mark(branch.mark);
     if (branch.outcome == Truth::True) differences.push_back(coverage.contains(branch.mark) ? !holds : holds);
   }
   return anyOf(differences);
 }
 
 // A coverage is not offered again, whether PostgreSQL confirmed it or refuted it.
-Answer QuerySearch::pursueSolution(const Shape& shape, const std::function<Term(Encoded&)>& goal,
-                                   const FindOptions& options) {
-  Encoded* used = nullptr;
-  const auto whole = [&](Encoded& encoding) {
-    used = &encoding;
-    Terms parts{goal(encoding), needsChange_ ? encoding.shows : encoding.answers.any()};
+QuerySearch::Pursuit QuerySearch::pursueSolution(const Shape& shape, const std::function<Term(Encoded&)>& goal,
+                                                 const FindOptions& options) {
+  const auto whole = [this, goal](Encoded& encoding) {
+    Terms parts{goal(encoding), answerIn(encoding)};
     for (const Marks& coverage : blocked_) parts.push_back(unlike(encoding, coverage));
     return allOf(parts);
   };
-  Kept kept;
-  const Answer answer = pursue(shape, whole, options, kept, [&](const Verdict& verdict) {
+  const auto accepts = [this](const Verdict& verdict) {
     return verdict.probe.answers > 0 && !coverages_.contains(coverageOf(verdict.probe.marks));
-  });
-  if (answer == Answer::Yes) {
+  };
+  Pursuit pursuit{shape, whole, accepts, options};
+  pursue(pursuit);
+  Kept& kept = pursuit.kept;
+  if (pursuit.answer == Answer::Yes) {
     coverages_.insert(coverageOf(kept.verdict.probe.marks));
     addUnique(blocked_, coverageOf(kept.verdict.probe.marks));
     keep(std::move(kept));
   } else if (!coverages_.empty() && !kept.candidate.model.assignment().empty()) {
     Marks believed;
-    for (const auto& [mark, holds] : used->marks) {
+    for (const auto& [mark, holds] : pursuit.encoding->marks) {
       if (kept.candidate.model.holds(holds)) believed.insert(mark);
     }
     addUnique(blocked_, coverageOf(believed));
   }
-  return answer;
+  return pursuit;
 }
 
 bool QuerySearch::findFirstSolution() {
@@ -63,17 +56,18 @@ bool QuerySearch::findFirstSolution() {
   append(shapes, thresholds_);
   append(shapes, std::vector<Shape>{{.extraRows = 3, .widestJoin = 128}, {.extraRows = 5}});
   for (const Shape& shape : shapes) {
-    const Answer answer = pursueSolution(shape, [](Encoded&) { return smt::truth(true); }, {});
+    const Pursuit pursuit = pursueSolution(shape, [](Encoded&) { return smt::truth(true); }, {});
+    const Answer answer = pursuit.answer;
     first_ = shape;
     if (answer == Answer::Yes) return true;
-    if (answer == Answer::Unknown) noteFailure(-1, answer);
+    noteFailure(-1, pursuit);
     if (const auto proof =
             &shape == shapes.data() ? proveEmpty(query_, bench_.universe(), bench_.engine()) : std::nullopt) {
       addUnique(solution_.notes, "it has no answer on any database: " + *proof);
       solution_.provedEmpty = true;
       return false;
     }
-    for (const Branch& branch : branches_) noteFailure(branch.mark, answer);
+    for (const Branch& branch : branches_) noteFailure(branch.mark, pursuit);
     const bool exact =
         answer == Answer::No && shape.copies == 0 && !encoded(shape, exact_).rung->encoder.isApproximate();
     if (exact) solution_.rowBound = shape.level();
@@ -92,12 +86,12 @@ void QuerySearch::coverLeaves(const Shape& shape) {
     }
     if (open.empty()) return;
     const auto someOpen = [&](Encoded& encoding) {
-      return smt::anyOf(mapped(open, [&](int mark) { return markIn(encoding.marks, mark); }));
+      return smt::anyOf(mapped(open, [&](int mark) { return encoding.mark(mark); }));
     };
     const size_t blockedBefore = blocked_.size();
-    const Answer answer = pursueSolution(shape, someOpen, {});
-    if (answer == Answer::Yes || blocked_.size() > blockedBefore) continue;
-    for (const int mark : open) noteFailure(mark, answer);
+    const Pursuit pursuit = pursueSolution(shape, someOpen, {});
+    if (pursuit.answer == Answer::Yes || blocked_.size() > blockedBefore) continue;
+    for (const int mark : open) noteFailure(mark, pursuit);
     return;
   }
 }
@@ -114,7 +108,7 @@ void QuerySearch::enumerateSolutions(const Shape& shape) {
       return;
     }
     const size_t blockedBefore = blocked_.size();
-    const Answer answer = pursueSolution(shape, anything, options);
+    const Answer answer = pursueSolution(shape, anything, options).answer;
     if (answer == Answer::Yes) options.rows.fewest = static_cast<int>(kept_.back().candidate.instance.rows.size());
     if (blocked_.size() == blockedBefore) return;
   }

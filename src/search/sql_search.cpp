@@ -24,6 +24,7 @@ QuerySearch::QuerySearch(const Query& query, const PinnedParameters& pinned, con
     : query_(query),
       settings_(settings),
       bench_({&query}, services.context, pinned, settings),
+      lanes_(bench_, services.crew),
       referee_(query, services.context.schema, services.context.oracle.database(), services.grounder,
                services.context.role),
       branches_(branchesOf(query)),
@@ -51,10 +52,11 @@ Solution QuerySearch::run() {
   // Proofs get a budget of their own, so that a hard search doesn't hide dead code.
   bench_.budget().renew();
   settleBranches(solution_);
+  std::ranges::stable_sort(kept_, {},
+                           [](const Kept& kept) { return std::pair(kept.goal, kept.madeFor.value_or(SIZE_MAX)); });
   for (Kept& kept : kept_) {
     if (!kept.dropped && settings_.goals.contains(kept.goal)) solution_.fixtures.push_back(fixtureOf(kept));
   }
-  std::ranges::stable_sort(solution_.fixtures, {}, &Fixture::goal);
   solution_.tables = bench_.tableNames();
   walk(query_.root, {}, [&](const ExprPtr& expr) {
     if (coverages_.empty() && bench_.universe().schema().changeable.contains(expr->name)) {
@@ -83,57 +85,8 @@ QuerySearch::Encoded& QuerySearch::encoded(const Shape& shape, bool exact) {
       Encoder(bench_.universe(), bench_.queries(), {.empty = true}, exact).answers(query_.root, query_.outputs, false);
   encoding.shows =
       encoding.answers.any() & (bare.any().isFalse() ? smt::truth(true) : resultsDiffer(encoding.answers, bare, false));
-  rung.solver.shareTermsSoFar();
+  rung.shareTermsSoFar();
   return encodings_[&rung] = std::move(encoding);
-}
-
-bool QuerySearch::confirm(Encoded& encoding, Kept& kept, const Acceptance& accepts) {
-  std::vector<size_t> asked = likelyTold(encoding, kept, [&](size_t index) { return !targets_[index].met; });
-  if (kept.madeFor) addUnique(asked, *kept.madeFor);
-  for (const GroundingOptions& grounding : Referee::groundings(kept.candidate.instance)) {
-    auto judgement = referee_.judge(kept.candidate.instance, grounding, rivals(asked));
-    if (const auto* refutation = std::get_if<Refutation>(&judgement)) {
-      lastRefutation_ = refutation->reason;
-      exact_ = exact_ || refutation->queryFailed;
-      continue;
-    }
-    kept.verdict = std::get<Verdict>(std::move(judgement));
-    const bool tells = !kept.madeFor || std::ranges::any_of(kept.verdict.told, [&](size_t position) {
-      return asked[position] == kept.madeFor;
-    });
-    if (tells && accepts(kept.verdict)) {
-      credit(kept, asked, kept.verdict.told);
-      return true;
-    }
-    lastRefutation_ = "the rows did not meet the goal";
-  }
-  ++refutations_;
-  return false;
-}
-
-// Returns Unknown if every candidate was refuted.
-Answer QuerySearch::pursue(const Shape& shape, const std::function<Term(Encoded&)>& goal, FindOptions options,
-                           Kept& result, const Acceptance& accepts) {
-  const int attempts = kept_.empty() ? 4 : 2;
-  for (options.attempt = 0; options.attempt < attempts && !mustStop(); ++options.attempt) {
-    // What was left out of the encoding may be why PostgreSQL disagreed.
-    constexpr size_t kWidening = 4;
-    Shape careful = shape;
-    careful.widestJoin *= options.attempt > 0 ? kWidening : 1;
-    Encoded& encoding = encoded(careful, exact_ || options.attempt % 2 == 1);
-    if (options.rows.preferred.exists())
-      options.rows.preferred = needsChange_ ? encoding.shows : encoding.answers.any();
-    Finding finding = bench_.find(*encoding.rung, encoding.answers.assumed & goal(encoding), options);
-    if (!finding.candidate) {
-      if (finding.answer == Answer::Unknown) lastRefutation_.clear();
-      return options.attempt == 0 ? finding.answer : Answer::Unknown;
-    }
-    result.candidate = std::move(*finding.candidate);
-    result.tried.clear();
-    if (confirm(encoding, result, accepts)) return Answer::Yes;
-    options.rows.wishes.clear();
-  }
-  return Answer::Unknown;
 }
 
 void QuerySearch::keep(Kept kept) {
@@ -143,18 +96,12 @@ void QuerySearch::keep(Kept kept) {
   kept_.push_back(std::move(kept));
 }
 
-void QuerySearch::noteFailure(int mark, Answer answer) {
-  if (answer == Answer::Unknown)
-    doubts_[mark] =
-        lastRefutation_.empty() ? "the solver gave up" : "PostgreSQL refuted the candidates: " + lastRefutation_;
-}
-
 // The search takes short cuts, so a claim about all databases of a shape needs an exact check of its own.
 bool QuerySearch::isBeyond(const Shape& shape, int mark) {
   try {
     Encoded& encoding = encoded(shape, true);
     Encoder& encoder = encoding.rung->encoder;
-    Terms ways{encoding.marks.contains(mark) ? encoding.marks.at(mark) : smt::truth(false)};
+    Terms ways{encoding.mark(mark)};
     for (const Variant& variant : encoder.isApproximate() ? std::vector<Variant>{} : variantsOf(query_)) {
       if (variant.mark == mark)
         ways.push_back(resultsDiffer(encoding.answers, encoder.answers(variant.build(), query_.outputs, false), true));
@@ -180,18 +127,21 @@ void QuerySearch::findRemainingBranches() {
   if (!settings_.goals.contains(Goal::Miss) || kept_.empty()) return;
   std::vector<Shape> shapes{{.extraRows = first_.extraRows + 1}, {.extraRows = first_.extraRows + 2}};
   append(shapes, thresholds_);
+  const auto isSettled = [&](size_t mark) { return !isOpen(static_cast<int>(mark)) || isDead(static_cast<int>(mark)); };
+  const auto conclude = [&](Pursuit& pursuit) {
+    if (pursuit.answer == Answer::Yes) return keep(std::move(pursuit.kept));
+    noteFailure(pursuit.kept.mark, pursuit);
+  };
   for (const Shape& shape : shapes) {
-    for (const Branch& branch : branches_) {
-      if (mustStop() || !isOpen(branch.mark) || isDead(branch.mark)) continue;
-      const auto goal = [&](Encoded& encoding) {
-        return encoding.marks.contains(branch.mark) ? encoding.marks.at(branch.mark) : smt::truth(false);
-      };
-      Kept kept{.goal = Goal::Miss, .mark = branch.mark};
-      const Answer answer = pursue(shape, goal, {}, kept,
-                                   [&](const Verdict& verdict) { return verdict.probe.marks.contains(branch.mark); });
-      if (answer == Answer::Yes) keep(std::move(kept));
-      if (answer != Answer::Yes) noteFailure(branch.mark, answer);
-    }
+    const auto pursuitOf = [&](size_t number) -> Pursuit {
+      const auto mark = static_cast<int>(number);
+      return {.shape = shape,
+              .goal = [mark](Encoded& encoding) { return encoding.mark(mark); },
+              .accepts = [mark](const Verdict& verdict) { return verdict.probe.marks.contains(mark); },
+              .kept = {.goal = Goal::Miss, .mark = mark}};
+    };
+    pursueAll(mapped(branches_, [](const Branch& branch) { return static_cast<size_t>(branch.mark); }),
+              {isSettled, pursuitOf, conclude});
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "cinstance/solution.h"
 #include "encode/universe.h"
+#include "util/crew.h"
 
 namespace rowcover {
 
@@ -9,6 +10,7 @@ namespace rowcover {
 struct Services {
   BindContext context;
   Grounder& grounder;
+  Crew& crew;
 };
 
 /// Finds a SQL query's c-solution and its `miss` and `edge` fixtures, each confirmed by PostgreSQL.

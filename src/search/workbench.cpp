@@ -22,6 +22,11 @@ void Rung::require(Term formula) {
   solver.require(formula);
 }
 
+void Rung::shareTermsSoFar() {
+  sharedBelow = static_cast<uint32_t>(smt::Arena::current().size());
+  solver.shareTermsBelow(sharedBelow);
+}
+
 Workbench::Workbench(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned,
                      const SearchSettings& settings)
     : queries_(std::move(queries)),
@@ -44,7 +49,7 @@ Rung& Workbench::rung(const Shape& shape, bool exact) {
 }
 
 Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
-  return finish(rung, solveWithFewest(rung.solver, rung.required, goal, rung.rows, options.rows), options);
+  return finish(rung, rung.solve(goal, options.rows), options);
 }
 
 Finding Workbench::finish(Rung& rung, smt::Draft draft, const FindOptions& options) {

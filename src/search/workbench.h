@@ -15,11 +15,17 @@ struct Rung {
 
   /// Adds to `required`, for good.
   void require(Term formula);
+  /// Says that the terms made so far will recur in many goals.
+  void shareTermsSoFar();
+  smt::Draft solve(Term goal, const smt::FewestOptions& options) {
+    return solveWithFewest(solver, required, goal, rows, options);
+  }
 
   Encoder encoder;
   Terms required;  ///< The schema's constraints, and what was added.
   smt::Tally rows;
   smt::Solver solver;
+  uint32_t sharedBelow = 0;
 };
 
 /// A model with few rows and readable values, and its example world.
@@ -49,6 +55,7 @@ class Workbench {
   Universe& universe() { return universe_; }
   smt::Engine& engine() { return engine_; }
   smt::Budget& budget() { return budget_; }
+  unsigned workPerCheck() const { return workPerCheck_; }
   const std::vector<const Query*>& queries() const { return queries_; }
   /// Building formulas is work, too.
   void chargeForTerms();

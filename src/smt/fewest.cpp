@@ -38,6 +38,7 @@ Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Ta
                       const FewestOptions& options) {
   constexpr int kFlagsForWishes = 2;
   constexpr double kShareForExtras = 0.03;
+  constexpr double kShareOfSecondTry = 0.25;
   if (goal.isFalse()) return {Answer::No};
   // Without a scope, the solver keeps what it learns.
   std::optional<Solver::Scope> scope;
@@ -56,7 +57,9 @@ Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Ta
     draft.answer = solver.check({tally.atMost(options.fewest)});
   }
   const int fewest = options.fewest + (draft.answer == Answer::Yes || options.fewest == 0 ? 0 : 1);
-  if (draft.answer != Answer::Yes) draft.answer = solver.check({}, options.share);
+  // The goal is seldom much easier without what is preferred.
+  const double left = options.preferred.exists() && draft.answer == Answer::Unknown ? kShareOfSecondTry : 1;
+  if (draft.answer != Answer::Yes) draft.answer = solver.check({}, options.share * left);
   if (draft.answer != Answer::Yes) return draft;
 
   const auto takeModel = [&] {

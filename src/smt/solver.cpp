@@ -79,7 +79,7 @@ void Solver::bound(Term variable) {
   if (const z3::expr bounds = state_->translator.bounds(variable); !bounds.is_true()) state_->solver.add(bounds);
 }
 
-void Solver::shareTermsSoFar() { state_->sharedBelow = static_cast<uint32_t>(Arena::current().size()); }
+void Solver::shareTermsBelow(uint32_t id) { state_->sharedBelow = id; }
 
 void Solver::keep(const Terms& formulas) {
   for (const Term formula : formulas) {

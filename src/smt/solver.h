@@ -52,8 +52,8 @@ class Solver {
   Solver(Engine& engine, unsigned workPerCheck, bool reals = false);
   ~Solver();
 
-  /// Says that the terms made so far will recur in many scopes.
-  void shareTermsSoFar();
+  /// Says that the terms with smaller ids will recur in many formulas.
+  void shareTermsBelow(uint32_t id);
   /// Reads formulas ahead of their use, outside any scope. Models then give values to their variables.
   void keep(const Terms& formulas);
   void require(Term formula);

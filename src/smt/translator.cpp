@@ -9,6 +9,12 @@
 namespace rowcover::smt {
 namespace {
 
+/// Z3 4.8.12's move assignment leaks the old term, and a context with leaked terms is slow to delete.
+template <typename Holder>
+void overwrite(Holder& target, const Holder& value) {
+  target = value;
+}
+
 z3::expr either(const z3::expr_vector& options) {
   return options.empty() ? options.ctx().bool_val(false) : options.size() == 1 ? options[0] : z3::mk_or(options);
 }
@@ -77,7 +83,7 @@ z3::expr Translator::compare(Term comparison) {
   auto next = valuesOf(a).begin();
   for (const Rational& value : valuesOf(b)) {
     for (; next != valuesOf(a).end() && *next < value; ++next) {
-      if (comparison->op == Op::Less) smaller = smaller.is_false() ? is(a, *next) : smaller || is(a, *next);
+      if (comparison->op == Op::Less) overwrite(smaller, smaller.is_false() ? is(a, *next) : smaller || is(a, *next));
     }
     if (comparison->op == Op::Less && !smaller.is_false()) cases.push_back(both(smaller, is(b, value)));
     if (comparison->op == Op::Equal && next != valuesOf(a).end() && *next == value)
@@ -142,7 +148,7 @@ z3::expr Translator::applicationIs(Term application, const Rational& value) {
   for (const auto& [arguments, result] : function.entries) {
     if ((result == value) == byDefault) continue;
     z3::expr row = context_.bool_val(true);
-    for (size_t i = 0; i < arguments.size(); ++i) row = both(row, is(application->args[i], arguments[i]));
+    for (size_t i = 0; i < arguments.size(); ++i) overwrite(row, both(row, is(application->args[i], arguments[i])));
     if (!row.is_false()) rows.push_back(row);
   }
   return byDefault ? !either(rows) : either(rows);
@@ -184,7 +190,7 @@ Translator::Scaled Translator::translateArithmetic(Term term) {
   if (picks(term)) {
     Scaled result = constant(valuesOf(term)[0]);
     for (size_t i = 1; i < valuesOf(term).size(); ++i)
-      result = choose(is(term, valuesOf(term)[i]), constant(valuesOf(term)[i]), result);
+      overwrite(result, choose(is(term, valuesOf(term)[i]), constant(valuesOf(term)[i]), result));
     return result;
   }
   if (term->op == Op::Variable) {

@@ -21,7 +21,8 @@ struct Scratch {
   std::unique_ptr<postgres::Session> session;
   Oracle oracle{*session};
   RowGrounder grounder{schema, oracle};
-  Services services{{schema, oracle}, grounder};
+  Crew crew;
+  Services services{{schema, oracle}, grounder, crew};
 };
 
 }  // namespace rowcover::test

@@ -1,0 +1,65 @@
+#include "search/lanes.h"
+
+namespace rowcover {
+
+struct Lanes::Lane {
+  explicit Lane(const smt::Budget& query) : budget(query) {}
+
+  smt::Solver& solverFor(const Rung& rung, unsigned workPerCheck) {
+    if (!engine) engine.emplace(budget);
+    const auto [entry, added] = solvers.try_emplace(&rung, *engine, workPerCheck);
+    if (added) {
+      for (const Term formula : rung.required) entry->second.require(formula);
+      entry->second.shareTermsBelow(rung.sharedBelow);
+    }
+    return entry->second;
+  }
+
+  smt::Budget budget;
+  std::optional<smt::Engine> engine;
+  std::map<const Rung*, smt::Solver> solvers;
+  smt::Draft draft;
+  std::optional<Crew::Task> task;  ///< Last, so that it ends before what it uses.
+};
+
+Lanes::Lanes(Workbench& bench, Crew& crew) : bench_(bench), crew_(crew) {}
+Lanes::~Lanes() = default;
+
+void Lanes::beginRound() {
+  // A round that was cut short may have left a goal that only some runs would get to.
+  for (; !busy_.empty(); busy_.pop_front()) lanes_.erase(busy_.front());
+  workAtFirst_ = bench_.budget().workLeft();
+  width_ = 0;
+}
+
+size_t Lanes::widthFor(size_t waiting, size_t finished) {
+  // A lane has to make a context and to read the query anew.
+  constexpr uint64_t kWorkPerLane = 2'000'000;
+  // One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
+  constexpr uint64_t kMostLanes = 4;
+  if (finished == 0) return 0;
+  const uint64_t workAhead = (workAtFirst_ - bench_.budget().workLeft()) / finished * waiting;
+  const size_t worth = std::min<uint64_t>({workAhead / kWorkPerLane, waiting, kMostLanes});
+  if (worth > 1) width_ = std::max(width_, worth);
+  return width_;
+}
+
+void Lanes::start(size_t lane, const Rung& rung, Term goal, const smt::FewestOptions& options) {
+  if (!lanes_.contains(lane)) lanes_[lane] = std::make_unique<Lane>(bench_.budget());
+  Lane& own = *lanes_[busy_.emplace_back(lane)];
+  own.budget.dropWorkLimit();
+  own.task.emplace(crew_, [&own, &rung, goal, options, workPerCheck = bench_.workPerCheck()] {
+    own.draft = solveWithFewest(own.solverFor(rung, workPerCheck), rung.required, goal, rung.rows, options);
+  });
+}
+
+std::pair<size_t, smt::Draft> Lanes::takeOldest() {
+  const size_t lane = busy_.front();
+  Lane& own = *lanes_.at(lane);
+  own.task->finish();
+  busy_.pop_front();
+  bench_.budget().spend(UINT64_MAX - own.budget.workLeft());
+  return {lane, std::move(own.draft)};
+}
+
+}  // namespace rowcover

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <future>
+#include <memory>
+#include <mutex>
+
+namespace rowcover {
+
+/// Lets threads that have nothing to do take tasks off those that have. A task that nobody takes is run by whoever
+/// needs its result, so a crew without helpers works, too.
+class Crew {
+ public:
+  /// Its end waits for the task, or withdraws it if it has not begun.
+  class Task {
+   public:
+    Task(Crew& crew, std::function<void()> work);
+    ~Task();
+    Task(const Task&) = delete;
+    Task& operator=(const Task&) = delete;
+
+    /// Returns once the work is done, and throws what it threw. Call it once.
+    void finish();
+
+   private:
+    friend class Crew;
+    Crew& crew_;
+    std::packaged_task<void()> work_;
+    bool done_ = false;
+  };
+
+  /// Runs others' tasks until `dismiss()`.
+  void help();
+  void dismiss();
+
+ private:
+  void run(Task& task, std::unique_lock<std::mutex>& lock);
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Task*> waiting_;
+  bool dismissed_ = false;
+};
+
+}  // namespace rowcover
