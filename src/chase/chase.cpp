@@ -107,7 +107,7 @@ class Driver {
     int most = 1;
     for (const Fact& fact : instance.facts()) most = std::max(most, ++rows[fact.table]);
     if (most > Universe::kMostSlots) return true;
-    Rung& rung = bench_.workbench().rung({.rowsPerTable = most}, true);
+    Rung& rung = bench_.workbench().rung({.rowsPerTable = most, .sharesParents = false}, true);
     if (!encodings_.contains(most)) rung.require((encodings_[most] = bench_.encode(rung.encoder)).satisfied);
     Finding finding =
         bench_.workbench().find(rung, placed(instance, rung), {{.fewest = static_cast<int>(instance.facts().size())}});

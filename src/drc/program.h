@@ -37,8 +37,10 @@ Program compile(const Query& query);
 
 /// A SELECT of the query's answers.
 std::string toSql(const Query& query, const Schema& schema);
-/// A SELECT of one row, with a boolean for each leaf: whether the database covers it.
+/// The same, with a boolean for each leaf after the answer's columns: whether the database covers it.
 std::string coverageSql(const Query& query, const Schema& schema);
+/// The numbers of the leaves that the rows of coverageSql() say are covered.
+std::vector<int> coveredLeaves(const Query& query, const Tuples& rows);
 
 /// The text of a DRC query with the same answers, as a set, on databases without NULLs. Throws QueryError for SQL
 /// outside the first-order fragment.

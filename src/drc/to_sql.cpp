@@ -27,7 +27,7 @@ class SqlWriter {
     const std::string all = answers();
     for (const int output : query_.outputs)
       bound_[output] = "answers." + quoteIdentifier(query_.variables[output].name);
-    return fmt::format("WITH answers AS MATERIALIZED ({}) SELECT {}", all,
+    return fmt::format("WITH answers AS MATERIALIZED ({}) SELECT answers.*, {} FROM answers", all,
                        joinMapped(program_.covers, ", ", [&](const Step& covers) {
                          return "EXISTS (SELECT FROM answers WHERE " + condition(covers) + ")";
                        }));
@@ -97,5 +97,14 @@ class SqlWriter {
 
 std::string toSql(const Query& query, const Schema& schema) { return SqlWriter(query, schema).answers(); }
 std::string coverageSql(const Query& query, const Schema& schema) { return SqlWriter(query, schema).coverage(); }
+
+std::vector<int> coveredLeaves(const Query& query, const Tuples& rows) {
+  const size_t leaves = leavesOf(query.formula).size();
+  std::vector<int> covered;
+  for (size_t i = 0; i < leaves && !rows.empty(); ++i) {
+    if (rows[0][rows[0].size() - leaves + i] == "t") covered.push_back(static_cast<int>(i) + 1);
+  }
+  return covered;
+}
 
 }  // namespace rowcover::drc

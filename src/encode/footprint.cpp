@@ -76,6 +76,7 @@ Footprint::Footprint(const std::vector<const Query*>& queries, const BindContext
     walk(query->root, [&](const PlanPtr& plan) {
       if (plan->table == nullptr) return;
       TableUse& table = use(*this, *plan->table, context);
+      table.written.insert(plan->targets.begin(), plan->targets.end());
       table.live.insert(plan->targets.begin(), plan->targets.end());
       table.isInserted = table.isInserted || (plan->op == Plan::Op::Project &&
                                               (plan->inserts || plan->targets.size() == plan->table->columns.size()));

@@ -14,7 +14,8 @@ struct TableUse {
   const Table* table;
   TableRules rules;
   int occurrences = 0;
-  std::set<int> read;                          ///< Columns that a query reads.
+  std::set<int> read;  ///< Columns that a query reads.
+  std::set<int> written;
   std::set<int> live;                          ///< Those, and the columns that constraints tie to a value.
   std::vector<const ForeignKey*> foreignKeys;  ///< Those that a row can't escape by leaving a column NULL.
   std::vector<const TableRules::BoundUniqueness*> uniques;

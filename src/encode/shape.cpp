@@ -1,5 +1,7 @@
 #include "encode/shape.h"
 
+#include <ranges>
+
 #include "util/limits.h"
 
 namespace rowcover {
@@ -61,21 +63,52 @@ std::optional<std::vector<int>> columnsToVary(const TableUse& use, const Roles& 
   return varied;
 }
 
+/// Whether nothing but the foreign key depends on which parent a row has.
+bool takesAnyParent(const TableUse& child, const ForeignKey& key) {
+  return std::ranges::none_of(key.columns, [&](int column) {
+    const auto binds = [&](const auto& rule) { return rule.columns.contains(column); };
+    return child.read.contains(column) || child.written.contains(column) ||
+           !child.table->columns[column].allowed.empty() || !child.table->columns[column].generatedSql.empty() ||
+           std::ranges::any_of(child.rules.checks, binds) || std::ranges::any_of(child.rules.uniques, binds) ||
+           std::ranges::any_of(std::views::values(child.rules.generated), binds) ||
+           std::ranges::any_of(child.table->foreignKeys, [&](const ForeignKey& other) {
+             return &other != &key && contains(other.columns, column);
+           });
+  });
+}
+
+/// Whether any database can do with one row of the table, by making it the parent of all that have one there.
+bool needsOneRow(const TableUse& parent, const Footprint& footprint) {
+  std::set<std::vector<int>> targets;
+  for (const auto& [id, child] : footprint.tables) {
+    for (const ForeignKey* key : child.foreignKeys) {
+      if (key->parent != parent.table->id) continue;
+      if (!takesAnyParent(child, *key)) return false;
+      targets.insert(key->parentColumns);
+    }
+  }
+  return parent.occurrences == 0 && parent.written.empty() && targets.size() == 1;
+}
+
 }  // namespace
 
 std::map<int, int> slotCounts(const Footprint& footprint, const Shape& shape) {
   constexpr int kMostForOccurrences = 4;
   std::map<int, int> counts;
+  std::set<int> growWithChildren;
   for (const auto& [id, use] : footprint.tables) {
     const int own = std::clamp(use.occurrences, 1, kMostForOccurrences) + shape.extraRows;
-    counts[id] = shape.empty ? 0 : std::min(shape.rowsPerTable > 0 ? shape.rowsPerTable : own, Universe::kMostSlots);
+    const bool isShared = shape.sharesParents && needsOneRow(use, footprint);
+    counts[id] = shape.empty ? 0
+                 : isShared  ? 1
+                             : std::min(shape.rowsPerTable > 0 ? shape.rowsPerTable : own, Universe::kMostSlots);
+    if (use.occurrences == 0 && !isShared) growWithChildren.insert(id);
   }
   // Children whose foreign keys have to differ need as many parents.
   for (size_t round = 0; round < counts.size(); ++round) {
     for (const auto& [id, use] : footprint.tables) {
       for (const ForeignKey* key : use.foreignKeys) {
-        if (footprint.tables.at(key->parent).occurrences == 0)
-          counts[key->parent] = std::max(counts[key->parent], counts[id]);
+        if (growWithChildren.contains(key->parent)) counts[key->parent] = std::max(counts[key->parent], counts[id]);
       }
     }
   }

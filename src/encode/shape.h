@@ -16,6 +16,8 @@ struct Shape {
   bool spread = false;     ///< The copies differ in what is sorted and grouped by, as a LIMIT needs.
   bool empty = false;      ///< No slots at all: the bare schema.
 
+  bool sharesParents = true;  ///< A table that only gives rows a parent that nothing looks at has a single slot.
+
   int level() const { return rowsPerTable > 0 ? rowsPerTable : extraRows + 1; }
 };
 

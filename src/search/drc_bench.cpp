@@ -6,14 +6,23 @@
 
 namespace rowcover {
 
-DrcBench::DrcBench(const drc::Query& query, const std::string& resultSql, const Services& services,
+namespace {
+
+BindContext withoutTexts(BindContext context) {
+  context.describes = false;
+  return context;
+}
+
+}  // namespace
+
+DrcBench::DrcBench(const drc::Query& query, std::string resultSql, const Services& services,
                    const SearchSettings& settings)
     : query_(query),
       services_(services),
       settings_(settings),
       program_(compile(query)),
-      resultSql_(resultSql.empty() ? toSql(query, services.context.schema) : resultSql),
-      coverage_(bindQuery(coverageSql(query, services.context.schema), services.context)),
+      resultSql_(std::move(resultSql)),
+      coverage_(bindQuery(coverageSql(query, services.context.schema), withoutTexts(services.context))),
       workbench_({&coverage_}, services.context, {}, settings),
       statements_(services.context.oracle.database()) {
   solution_.notes = query.warnings;
@@ -28,11 +37,11 @@ bool DrcBench::offer(Candidate candidate, size_t size) {
   Fixture fixture{.script = ground.script, .rowCount = ground.rowCount};
   try {
     Trial trial(services_.context.oracle.database(), ground.script, services_.context.role);
-    fixture.expected = trial.outcome(statements_.execute(resultSql_, {}), false);
-    const Tuple covered = trial.run(statements_.execute(coverage_.sql, {})).rows.at(0);
-    for (size_t i = 0; i < covered.size(); ++i) {
-      if (covered[i] == "t") fixture.covers.push_back(static_cast<int>(i) + 1);
-    }
+    fixture.expected = trial.outcome(statements_.execute(coverage_.sql, {}), false);
+    fixture.covers = drc::coveredLeaves(query_, fixture.expected.rows);
+    fixture.expected.columns.resize(fixture.expected.columns.size() - program_.covers.size());
+    for (Tuple& row : fixture.expected.rows) row.resize(fixture.expected.columns.size());
+    if (!resultSql_.empty()) fixture.expected = trial.outcome(statements_.execute(resultSql_, {}), false);
   } catch (const SqlError& error) {
     addUnique(solution_.notes, fmt::format("PostgreSQL refuted a candidate: {}", error.what()));
     return false;

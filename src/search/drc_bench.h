@@ -10,8 +10,9 @@ namespace rowcover {
 
 /// A DRC query over the row slots of one encoder.
 struct DrcEncoding {
-  Term satisfied;  ///< It has an answer, and no cell that it reads is NULL.
-  Terms covered;   ///< By leaf.
+  Term satisfied;     ///< It has an answer, and no cell that it reads is NULL.
+  Term answersFirst;  ///< The first rows of their tables give an answer. Any database with one can be written so.
+  Terms covered;      ///< By leaf.
 };
 
 /// What the default search and the chase share for a DRC query: its encoding, PostgreSQL's verdict on a candidate,
@@ -19,8 +20,7 @@ struct DrcEncoding {
 class DrcBench {
  public:
   /// The expected results are those of `resultSql`, or else of the query's own translation.
-  DrcBench(const drc::Query& query, const std::string& resultSql, const Services& services,
-           const SearchSettings& settings);
+  DrcBench(const drc::Query& query, std::string resultSql, const Services& services, const SearchSettings& settings);
 
   Workbench& workbench() { return workbench_; }
   const SearchSettings& settings() const { return settings_; }

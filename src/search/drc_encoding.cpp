@@ -17,15 +17,23 @@ class StepEncoder {
   DrcEncoding encode(const drc::Program& program) {
     Terms answers;
     std::vector<Terms> covers(program.covers.size());
-    const std::function<void(size_t, Term)> enumerate = [&](size_t source, Term guard) {
-      if (source < program.sources.size())
-        return bind(program.sources[source], [&](Term own) { enumerate(source + 1, guard & own); });
+    Terms firstAnswers;
+    std::map<int, int> uses;
+    const std::function<void(size_t, Term, bool)> enumerate = [&](size_t source, Term guard, bool isFirst) {
+      if (source < program.sources.size()) {
+        return bind(program.sources[source], [&](Term own, const Table& table, int slot) {
+          const int earlier = uses[table.id]++;
+          enumerate(source + 1, guard & own, isFirst && slot <= earlier);
+          --uses[table.id];
+        });
+      }
       answers.push_back(guard & holds(program.isAnswer));
+      if (isFirst) firstAnswers.push_back(answers.back());
       for (size_t leaf = 0; leaf < covers.size(); ++leaf)
         covers[leaf].push_back(answers.back() & holds(program.covers[leaf]));
     };
-    enumerate(0, smt::truth(true));
-    return {anyOf(answers) & allOf(assumptions_), mapped(covers, smt::anyOf)};
+    enumerate(0, smt::truth(true), true);
+    return {anyOf(answers) & allOf(assumptions_), anyOf(firstAnswers), mapped(covers, smt::anyOf)};
   }
 
  private:
@@ -40,14 +48,14 @@ class StepEncoder {
                                                           : universe_.constant(argument.text, argument.type);
   }
 
-  /// Binds the step's variables in every possible way, and passes on when that way applies.
-  void bind(const Step& step, const std::function<void(Term)>& use) {
+  /// Binds the step's variables in every possible way, and passes on when that way applies, and its slot.
+  void bind(const Step& step, const std::function<void(Term, const Table&, int)>& use) {
     for (const Origin root :
          step.op == Step::Op::SomeValue ? query_.variables[step.variables[0]].roots : std::set<Origin>{}) {
       const Table& table = universe_.schema().tables[root.table];
       for (const int slot : encoder_.slots(table)) {
         bound_[step.variables[0]] = cell(table, slot, root.column);
-        use(universe_.present(table, slot) & !bound_[step.variables[0]].null);
+        use(universe_.present(table, slot) & !bound_[step.variables[0]].null, table, slot);
       }
     }
     if (step.op == Step::Op::SomeValue) return;
@@ -62,7 +70,7 @@ class StepEncoder {
         if (std::erase(unbound, argument.variable) > 0) bound_[argument.variable] = own;
         matches.push_back(equal(own.value, operand(argument).value) & !own.null);
       }
-      use(allOf(matches));
+      use(allOf(matches), table, slot);
     }
   }
 
@@ -80,7 +88,9 @@ class StepEncoder {
     if (step.op == Step::Op::Any) return anyOf(children());
     if (step.op == Step::Op::Not) return !children()[0];
     Terms ways;
-    bind(step, [&](Term applies) { ways.push_back(applies.isFalse() ? applies : applies & allOf(children())); });
+    bind(step, [&](Term applies, const Table&, int) {
+      ways.push_back(applies.isFalse() ? applies : applies & allOf(children()));
+    });
     return anyOf(ways);
   }
 

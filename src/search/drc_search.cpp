@@ -51,7 +51,9 @@ class DrcSearch {
     rung.shareTermsSoFar();
     rung.require(encoding.satisfied);
     rung.solver.keep(encoding.covered);
-    return {rung, encoding, rung.required};
+    Stage stage{rung, encoding, rung.required};
+    rung.require(encoding.answersFirst);
+    return stage;
   }
 
   bool isCapped() const { return settings_.maxSolutions > 0 && bench_.count() >= settings_.maxSolutions; }

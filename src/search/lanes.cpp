@@ -34,7 +34,7 @@ void Lanes::beginRound() {
 
 size_t Lanes::widthFor(size_t waiting, size_t finished) {
   // A lane has to make a context and to read the query anew.
-  constexpr uint64_t kWorkPerLane = 2'000'000;
+  constexpr uint64_t kWorkPerLane = 3'000'000;
   // One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
   constexpr uint64_t kMostLanes = 4;
   if (finished == 0) return 0;

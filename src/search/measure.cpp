@@ -59,10 +59,11 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters,
 }
 
 std::vector<Branch> measureCoverage(const drc::Query& query, const BindContext& context) {
-  const Tuple covered = context.oracle.database().run(coverageSql(query, context.schema)).rows.at(0);
+  const std::vector<int> covered =
+      coveredLeaves(query, context.oracle.database().run(coverageSql(query, context.schema) + " LIMIT 1").rows);
   std::vector<Branch> branches = branchesOf(query);
   for (Branch& branch : branches)
-    branch.state = covered[branch.id - 1] == "t" ? BranchState::Covered : BranchState::Unknown;
+    branch.state = contains(covered, branch.id) ? BranchState::Covered : BranchState::Unknown;
   return branches;
 }
 

@@ -42,8 +42,9 @@ void Workbench::chargeForTerms() {
 }
 
 Rung& Workbench::rung(const Shape& shape, bool exact) {
-  std::unique_ptr<Rung>& rung = rungs_[fmt::format("{} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable,
-                                                   shape.widestJoin, shape.copies, shape.spread, exact)];
+  std::unique_ptr<Rung>& rung =
+      rungs_[fmt::format("{} {} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable, shape.widestJoin, shape.copies,
+                         shape.spread, shape.sharesParents, exact)];
   if (!rung) rung = std::make_unique<Rung>(Encoder(universe_, queries_, shape, exact), engine_, workPerCheck_);
   return *rung;
 }

@@ -69,7 +69,9 @@ ExprPtr Binder::catalogExpression(const std::string& sql, const Scope& scope) {
   return bound;
 }
 
-std::string Binder::textOf(Node node) const { return marksLeaves_ ? abbreviate(oneLine(node.sql()), 160) : ""; }
+std::string Binder::textOf(Node node) const {
+  return marksLeaves_ && context_.describes ? abbreviate(oneLine(node.sql()), 160) : "";
+}
 
 // The parser records only where tokens begin, so the end is found by closing what is open.
 Span Binder::spanOf(Node node) const {

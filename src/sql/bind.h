@@ -11,8 +11,9 @@ namespace rowcover {
 struct BindContext {
   const Schema& schema;
   Oracle& oracle;
-  std::string role;  ///< Whose row-level security policies apply, if any.
-  int firstId = 0;   ///< Keeps the ids of two queries apart.
+  std::string role;       ///< Whose row-level security policies apply, if any.
+  int firstId = 0;        ///< Keeps the ids of two queries apart.
+  bool describes = true;  ///< Give each part of the query its text, which takes most of the time.
 };
 
 /// The `firstId` for the second of two queries.

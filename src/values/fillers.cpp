@@ -38,12 +38,14 @@ bool suits(const std::string& key, const Purpose& purpose) {
 }
 
 const Strings* wordsFor(const Purpose& purpose, bool numbers) {
-  for (const WordList& list : wordLists()) {
-    if (list.numbers == numbers &&
-        std::ranges::any_of(list.keys, [&](const std::string& key) { return suits(key, purpose); }))
-      return &list.values;
-  }
-  return nullptr;
+  thread_local std::map<std::tuple<std::string, std::string, bool>, const Strings*> known;
+  const auto [entry, added] = known.try_emplace({purpose.table, purpose.column, numbers});
+  if (!added) return entry->second;
+  const auto list = std::ranges::find_if(wordLists(), [&](const WordList& own) {
+    return own.numbers == numbers &&
+           std::ranges::any_of(own.keys, [&](const std::string& key) { return suits(key, purpose); });
+  });
+  return entry->second = list == wordLists().end() ? nullptr : &list->values;
 }
 
 /// A, B, ..., Z, AA, ...
