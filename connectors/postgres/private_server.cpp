@@ -38,7 +38,7 @@ void handOver(const fs::path& folder, const Command& base) {
 /// initdb takes ten times as long as a copy, so an empty cluster is kept for each build of the server.
 fs::path templateCluster() {
   const fs::path server = findBinaries("initdb") / "postgres";
-  const std::string build = fmt::format("trimmed {} {} {}", server.string(), fs::file_size(server),
+  const std::string build = fmt::format("{} {} {}", server.string(), fs::file_size(server),
                                         fs::last_write_time(server).time_since_epoch().count());
   return cacheFolder().empty() ? fs::path() : cacheFolder() / fmt::format("cluster-{:016x}", stableHash(build));
 }
@@ -52,6 +52,19 @@ void keepAsTemplate(const fs::path& data) {
   fs::copy(data, staging, fs::copy_options::recursive, failed);
   if (!failed) fs::rename(staging, kept, failed);
   fs::remove_all(staging, failed);
+}
+
+void copyCluster(const fs::path& from, const fs::path& to, bool withTemplates) {
+  // Since PostgreSQL 15, template1, template0 and postgres have the ids 1, 4 and 5.
+  const bool skipsTemplates = !withTemplates && fs::exists(from / "base/5");
+  fs::create_directory(to, from);
+  for (const fs::path& entry : fs::directory_iterator(from)) {
+    if (!skipsTemplates || entry.filename() != "base")
+      fs::copy(entry, to / entry.filename(), fs::copy_options::recursive);
+  }
+  if (!skipsTemplates) return;
+  fs::create_directory(to / "base", from / "base");
+  fs::copy(from / "base/5", to / "base/5");
 }
 
 std::string lastLines(const fs::path& log) {
@@ -70,7 +83,7 @@ fs::path cacheFolder() {
   return {};
 }
 
-PrivateServer::PrivateServer() {
+PrivateServer::PrivateServer(bool hasTemplates) : hasTemplates_(hasTemplates) {
   const bool cached = fs::exists(templateCluster());
   try {
     start(cached);
@@ -99,7 +112,7 @@ Address PrivateServer::address() const {
 
 void PrivateServer::createCluster(const Command& base, bool useCache) const {
   const fs::path data = folder_ / "data";
-  if (useCache) fs::copy(templateCluster(), data, fs::copy_options::recursive);
+  if (useCache) copyCluster(templateCluster(), data, hasTemplates_);
   handOver(folder_, base);
   if (useCache) return;
   Command initdb = base;
@@ -116,10 +129,6 @@ void PrivateServer::createCluster(const Command& base, bool useCache) const {
                   "--locale=C.UTF-8",
                   "--wal-segsize=1"};
   if (!succeeds(initdb)) throw EnvironmentError("initdb failed: " + lastLines(base.log));
-  // Two thirds of the files belong to template1 and template0, which nothing here connects to or copies.
-  if (fs::exists(data / "base/5")) {
-    for (const char* unused : {"base/1", "base/4"}) fs::remove_all(data / unused);
-  }
   keepAsTemplate(data);
 }
 

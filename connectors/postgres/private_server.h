@@ -15,7 +15,8 @@ std::filesystem::path cacheFolder();
 /// process does.
 class PrivateServer {
  public:
-  PrivateServer();
+  /// Without template0 and template1 it has a third of the files, and starts sooner.
+  explicit PrivateServer(bool hasTemplates = true);
   ~PrivateServer();
   /// Of the superuser, in the database `postgres`.
   Address address() const;
@@ -24,6 +25,7 @@ class PrivateServer {
   void start(bool useCache);
   void createCluster(const Command& base, bool useCache) const;
 
+  bool hasTemplates_;
   std::filesystem::path folder_;
   std::unique_ptr<Janitor> janitor_;
   pid_t process_ = 0;

@@ -41,7 +41,7 @@ std::optional<std::string> missingRole(const SqlError& error) {
 
 Workspace::Workspace(const std::optional<std::string>& server) {
   if (!server) {
-    private_ = std::make_unique<PrivateServer>();
+    private_ = std::make_unique<PrivateServer>(false);
     server_ = private_->address();
     name_ = "rowcover_runner";
     return;

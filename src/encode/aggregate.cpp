@@ -43,6 +43,7 @@ Rows Encoder::aggregate(const Plan& plan, Stage& stage) {
   if (sets.empty()) sets.emplace_back();
   for (int key = 0; plan.groupingSets.empty() && key < static_cast<int>(plan.keys.size()); ++key)
     sets[0].push_back(key);
+  groupingSets_ = std::max(groupingSets_, sets.size());
   Rows result;
   for (const std::vector<int>& set : sets) append(result, groups(plan, set, rows, members, stage));
   return result;

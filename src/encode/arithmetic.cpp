@@ -27,11 +27,41 @@ Term symmetric(Term value, const std::function<Term(Term)>& ofMagnitude) {
   return ite(less(value, number(0)), ofMagnitude(value * -1) * -1, ofMagnitude(value));
 }
 
+/// Whether every value of the term is a multiple of `step`.
+bool isMultiple(Term term, const Rational& step, std::set<std::pair<uint32_t, Rational>>& checked) {
+  if (!checked.emplace(term->id, step).second) return true;
+  const auto divides = [&](const Rational& value) { return (value / step).isInteger(); };
+  const auto holdsOf = [&](Term arg) { return isMultiple(arg, step, checked); };
+  switch (term->op) {
+    case smt::Op::Constant:
+      return divides(term->value);
+    case smt::Op::Variable:
+      return term->variable->choices.empty() ? term->variable->step != 0 && divides(term->variable->step)
+                                             : std::ranges::all_of(term->variable->choices, divides);
+    case smt::Op::Ite:
+      return holdsOf(term->args[1]) && holdsOf(term->args[2]);
+    case smt::Op::Add:
+      return std::ranges::all_of(term->args, holdsOf);
+    case smt::Op::Scale:
+      return isMultiple(term->args[0], step / term->value, checked);
+    default:
+      return term->op == smt::Op::Floor && divides(1);
+  }
+}
+
+/// Rounding is among the hardest things for the solver, and most casts don't need any.
+bool needsRounding(Term value, const Rational& step) {
+  std::set<std::pair<uint32_t, Rational>> checked;
+  return !isMultiple(value, step, checked);
+}
+
 Term truncated(Term value, const Rational& step = 1) {
+  if (!needsRounding(value, step)) return value;
   return symmetric(value, [&](Term magnitude) { return floor(magnitude * (1 / step)) * step; });
 }
 
 Term rounded(Term value, const Rational& step) {
+  if (!needsRounding(value, step)) return value;
   return symmetric(value, [&](Term magnitude) { return floor(magnitude * (1 / step) + number({1, 2})) * step; });
 }
 

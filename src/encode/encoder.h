@@ -130,7 +130,8 @@ class Encoder : public ExpressionEncoder {
   Shape shape_;
   bool exact_;
   bool traced_ = false;
-  size_t certainRows_ = 0;  ///< The most rows that any relation had for certain, as VALUES has.
+  size_t certainRows_ = 0;   ///< The most rows that any relation had for certain, as VALUES has.
+  size_t groupingSets_ = 1;  ///< The most that any aggregate had: one row makes as many.
   std::map<int, std::vector<int>> slots_;
   std::map<int, std::vector<int>> copyable_;
   std::map<PlanPtr, Relation> relations_;

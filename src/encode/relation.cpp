@@ -241,7 +241,7 @@ Rows Encoder::project(const Plan& plan, Stage& stage) {
 
 Rows Encoder::compacted(Rows rows, Terms& assumptions) {
   const Row layout{truth(false), number(1), rows[0].cells};
-  const size_t places = std::max(4, shape_.level() * 2) + (certainRows_ > 1 ? certainRows_ : 0);
+  const size_t places = std::max(4, shape_.level() * 2) + (certainRows_ > 1 ? certainRows_ : 0) + (groupingSets_ - 1);
   if (rows.size() <= places + places / 2) return rows;
   std::erase_if(rows, [](const Row& row) { return row.present.isFalse(); });
   if (rows.size() <= places) return rows.empty() ? Rows{layout} : rows;

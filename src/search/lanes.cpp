@@ -3,10 +3,11 @@
 namespace rowcover {
 
 struct Lanes::Lane {
-  explicit Lane(const smt::Budget& query) : budget(query) {}
+  explicit Lane(Workbench& bench)
+      : budget(bench.budget()), lazy(bench.engine().isLazy()), workPerCheck(bench.workPerCheck()) {}
 
-  smt::Solver& solverFor(const Rung& rung, unsigned workPerCheck) {
-    if (!engine) engine.emplace(budget);
+  smt::Solver& solverFor(const Rung& rung) {
+    if (!engine) engine.emplace(budget, lazy);
     const auto [entry, added] = solvers.try_emplace(&rung, *engine, workPerCheck);
     if (added) {
       for (const Term formula : rung.required) entry->second.require(formula);
@@ -16,6 +17,8 @@ struct Lanes::Lane {
   }
 
   smt::Budget budget;
+  bool lazy;
+  unsigned workPerCheck;
   std::optional<smt::Engine> engine;
   std::map<const Rung*, smt::Solver> solvers;
   smt::Draft draft;
@@ -36,7 +39,7 @@ size_t Lanes::widthFor(size_t waiting, size_t finished) {
   // A lane has to make a context and to read the query anew.
   constexpr uint64_t kWorkPerLane = 3'000'000;
   // One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
-  constexpr uint64_t kMostLanes = 4;
+  constexpr uint64_t kMostLanes = 3;
   if (finished == 0) return 0;
   const uint64_t workAhead = (workAtFirst_ - bench_.budget().workLeft()) / finished * waiting;
   const size_t worth = std::min<uint64_t>({workAhead / kWorkPerLane, waiting, kMostLanes});
@@ -45,11 +48,11 @@ size_t Lanes::widthFor(size_t waiting, size_t finished) {
 }
 
 void Lanes::start(size_t lane, const Rung& rung, Term goal, const smt::FewestOptions& options) {
-  if (!lanes_.contains(lane)) lanes_[lane] = std::make_unique<Lane>(bench_.budget());
+  if (!lanes_.contains(lane)) lanes_[lane] = std::make_unique<Lane>(bench_);
   Lane& own = *lanes_[busy_.emplace_back(lane)];
   own.budget.dropWorkLimit();
-  own.task.emplace(crew_, [&own, &rung, goal, options, workPerCheck = bench_.workPerCheck()] {
-    own.draft = solveWithFewest(own.solverFor(rung, workPerCheck), rung.required, goal, rung.rows, options);
+  own.task.emplace(crew_, [&own, &rung, goal, options] {
+    own.draft = solveWithFewest(own.solverFor(rung), rung.required, goal, rung.rows, options);
   });
 }
 

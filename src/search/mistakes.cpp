@@ -66,6 +66,8 @@ void QuerySearch::concludeTarget(Pursuit& pursuit) {
   if (target.variant.needs >= 0) isDead(target.variant.needs);
   // What was too hard among few rows is harder among more.
   if (pursuit.answer == Answer::Unknown) target.failures += pursuit.refutation.empty() ? 2 : 1;
+  if (pursuit.answer == Answer::Unknown && pursuit.refutation.empty() && !target.tooHardAt)
+    target.tooHardAt = pursuit.shape;
   noteFailure(target.variant.mark, pursuit);
 }
 
@@ -73,9 +75,7 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
   constexpr int kMostFailures = 2;
   std::vector<size_t> pending;
   for (size_t index = 0; index < targets_.size(); ++index) {
-    const Target& target = targets_[index];
-    if (!target.met && target.failures < kMostFailures && !dead_.contains(target.variant.needs))
-      pending.push_back(index);
+    if (!isSettled(index) && targets_[index].failures < kMostFailures) pending.push_back(index);
   }
   if (mustStop() || std::ranges::none_of(pending, [&](size_t index) { return wanted(targets_[index].variant); }))
     return;
@@ -88,13 +88,29 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
     const std::vector<size_t> asked = likelyTold(encoding, kept, [&](size_t index) { return !targets_[index].met; });
     credit(kept, asked, referee_.tell(kept.candidate.instance, kept.verdict, rivals(asked)));
   }
-  const auto isSettled = [&](size_t index) {
-    const Target& target = targets_[index];
-    return target.met || dead_.contains(target.variant.needs);
-  };
   std::vector<size_t> waiting = pending;
   std::erase_if(waiting, [&](size_t index) { return !wanted(targets_[index].variant); });
-  pursueAll(std::move(waiting), {isSettled, [&](size_t index) { return pursuitOfTarget(shape, index, pending); },
+  pursueAll(std::move(waiting), {[&](size_t index) { return isSettled(index); },
+                                 [&](size_t index) { return pursuitOfTarget(shape, index, pending); },
+                                 [&](Pursuit& pursuit) { concludeTarget(pursuit); }});
+}
+
+// A goal gets little work at first, so that a few hard ones can't use up the budget. Most that are hard even among few
+// rows have a model all the same.
+void QuerySearch::retryHardTargets(int mostExtraRows) {
+  constexpr double kPatientShare = 0.7;
+  std::vector<size_t> waiting;
+  for (size_t index = 0; index < targets_.size(); ++index) {
+    const std::optional<Shape>& shape = targets_[index].tooHardAt;
+    if (shape && shape->extraRows <= mostExtraRows) waiting.push_back(index);
+  }
+  const auto patiently = [&](size_t index) {
+    Pursuit pursuit = pursuitOfTarget(*targets_[index].tooHardAt, index, {});
+    pursuit.options.rows.share = kPatientShare;
+    pursuit.besideAnswer = false;
+    return pursuit;
+  };
+  pursueAll(std::move(waiting), {[&](size_t index) { return isSettled(index); }, patiently,
                                  [&](Pursuit& pursuit) { concludeTarget(pursuit); }});
 }
 
@@ -142,6 +158,7 @@ void QuerySearch::findMissesAndEdges() {
   meetTargets({.extraRows = start + 1},
               [&](const Variant& variant) { return variant.needs < 0 || forOpenBranch(variant); });
   meetTargets({.extraRows = start + 2}, forOpenBranch);
+  retryHardTargets(start);
   dropRedundant();
 }
 

@@ -17,6 +17,9 @@ bool QuerySearch::prepareAttempt(Pursuit& pursuit) {
   Encoded& encoding = *(pursuit.encoding = &encoded(careful, exact_ || attempt % 2 == 1));
   pursuit.formula = encoding.answers.assumed & pursuit.goal(encoding);
   pursuit.options.rows.preferred = pursuit.besideAnswer ? answerIn(encoding) : Term();
+  // Sums are what makes a goal hard that has a model; the larger shapes are mostly tried for goals that have none.
+  if (!kept_.empty() && bench_.engine().isLazy() && (careful.extraRows <= first_.extraRows + 1 || careful.copies > 0))
+    pursuit.options.rows.hints = bench_.valuesIn(kept_[0].candidate, *encoding.rung);
   return true;
 }
 

@@ -6,6 +6,7 @@
 #include "search/referee.h"
 #include "search/sql_search.h"
 #include "search/workbench.h"
+#include "util/stopwatch.h"
 
 namespace rowcover {
 
@@ -44,6 +45,7 @@ class QuerySearch {
     PlanPtr root;
     bool met = false;
     int failures = 0;
+    std::optional<Shape> tooHardAt;  ///< Where the solver first gave up on it.
   };
   /// A goal, in a form that holds for any encoding, and how far the search for it has come.
   struct Pursuit {
@@ -107,10 +109,13 @@ class QuerySearch {
   std::vector<size_t> likelyTold(Encoded& encoding, Kept& kept, const std::function<bool(size_t)>& wanted);
   std::vector<Rival> rivals(const std::vector<size_t>& indexes) const;
   void credit(Kept& kept, const std::vector<size_t>& asked, const std::vector<size_t>& told);
+  void retryHardTargets(int mostExtraRows);
   void dropRedundant();
+  bool isSettled(size_t target) const { return targets_[target].met || dead_.contains(targets_[target].variant.needs); }
 
   const Query& query_;
   const SearchSettings& settings_;
+  Stopwatch stopwatch_;
   Workbench bench_;
   Lanes lanes_;
   Referee referee_;

@@ -93,6 +93,7 @@ void QuerySearch::keep(Kept kept) {
   if (settings_.goals.contains(kept.goal))
     covered_.insert(kept.verdict.probe.marks.begin(), kept.verdict.probe.marks.end());
   if (kept.goal == Goal::Solution && settings_.onFound) settings_.onFound(fixtureOf(kept));
+  if (kept_.empty()) solution_.secondsToFirst = stopwatch_.seconds();
   kept_.push_back(std::move(kept));
 }
 

@@ -10,6 +10,16 @@ namespace {
 constexpr double kWorkPerQuery = 60e6;
 constexpr double kWorkPerCheck = 1.5e6;
 
+bool hasSums(const std::vector<const Query*>& queries) {
+  bool found = false;
+  for (const Query* query : queries) {
+    walk(query->root, [&](const PlanPtr& plan) {
+      for (const Aggregation& call : plan->aggregations) found = found || isOneOf(call.name, {"sum", "avg"});
+    });
+  }
+  return found;
+}
+
 }  // namespace
 
 Rung::Rung(Encoder own, smt::Engine& engine, unsigned workPerCheck)
@@ -33,7 +43,7 @@ Workbench::Workbench(std::vector<const Query*> queries, const BindContext& conte
       universe_(queries_, context, pinned, settings.seed),
       workPerCheck_(static_cast<unsigned>(std::min(kWorkPerCheck * settings.effort, 4e9))),
       budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout),
-      engine_(budget_) {}
+      engine_(budget_, hasSums(queries_)) {}
 
 void Workbench::chargeForTerms() {
   constexpr size_t kWorkPerTerm = 40;
@@ -119,6 +129,28 @@ std::unique_ptr<Rung> Workbench::rungFor(Candidate& candidate) {
   auto rung = std::make_unique<Rung>(encoderFor(candidate, true), engine_, workPerCheck_);
   rung->require(allOf(rung->rows.flags));
   return rung;
+}
+
+Terms Workbench::valuesIn(Candidate& candidate, const Rung& rung) {
+  Terms values;
+  const auto add = [&](Term variable) {
+    if (variable.isConstant()) return;
+    values.push_back(variable->isBoolean ? (candidate.model.holds(variable) ? variable : !variable)
+                                         : equal(variable, smt::number(candidate.model.valueOf(variable))));
+  };
+  for (const auto& [id, use] : universe_.footprint().tables) {
+    for (const int slot : rung.encoder.slots(*use.table)) {
+      if (slot < 0 || !candidate.model.holds(universe_.present(*use.table, slot))) continue;
+      add(universe_.present(*use.table, slot));
+      for (const int column : use.live) {
+        if (!use.table->columns[column].generatedSql.empty()) continue;
+        const Value cell = universe_.cell(*use.table, slot, column);
+        add(cell.null);
+        if (!candidate.model.holds(cell.null)) add(cell.value);
+      }
+    }
+  }
+  return values;
 }
 
 Strings Workbench::tableNames() const {

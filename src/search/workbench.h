@@ -68,6 +68,8 @@ class Workbench {
   std::unique_ptr<Rung> rungFor(Candidate& candidate);
   /// An encoder over just the candidate's rows, which lists every combination of them.
   Encoder encoderFor(Candidate& candidate, bool exact);
+  /// That the candidate's rows are there, with its values: a formula for each cell that the rung has.
+  Terms valuesIn(Candidate& candidate, const Rung& rung);
   /// The names of the tables that the solver knows.
   Strings tableNames() const;
 

@@ -21,6 +21,20 @@ Assignment withoutSpareFlags(const Terms& formulas, Assignment assignment) {
   return editor.assignment();
 }
 
+/// Assumes the hints, and gives up those that clash until the rest allow a model. With most values known, little is
+/// left to search.
+Answer checkNear(Solver& solver, Terms hints, double share) {
+  constexpr int kMostRounds = 8;
+  for (int round = 0; round < kMostRounds && !hints.empty(); ++round) {
+    const Answer answer = solver.check(hints, share);
+    if (answer != Answer::No) return answer;
+    const std::vector<size_t> core = solver.core();
+    if (core.empty()) return answer;
+    for (const size_t position : std::views::reverse(core)) hints.erase(hints.begin() + static_cast<int>(position));
+  }
+  return Answer::Unknown;
+}
+
 }  // namespace
 
 Tally::Tally(Terms own) : flags(std::move(own)) {
@@ -39,6 +53,7 @@ Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Ta
   constexpr int kFlagsForWishes = 2;
   constexpr double kShareForExtras = 0.03;
   constexpr double kShareOfSecondTry = 0.25;
+  constexpr double kShareWithHints = 0.5;
   if (goal.isFalse()) return {Answer::No};
   // Without a scope, the solver keeps what it learns.
   std::optional<Solver::Scope> scope;
@@ -60,6 +75,7 @@ Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Ta
   // The goal is seldom much easier without what is preferred.
   const double left = options.preferred.exists() && draft.answer == Answer::Unknown ? kShareOfSecondTry : 1;
   if (draft.answer != Answer::Yes) draft.answer = solver.check({}, options.share * left);
+  if (draft.answer == Answer::Unknown) draft.answer = checkNear(solver, options.hints, options.share * kShareWithHints);
   if (draft.answer != Answer::Yes) return draft;
 
   const auto takeModel = [&] {

@@ -19,6 +19,7 @@ struct FewestOptions {
   bool minimal = true;  ///< Spend a full check, not just a little work, on each attempt to shrink the model.
   double share = 1;     ///< The part of the usual work that the goal is worth.
   Term preferred;       ///< If it exists, a formula to meet as well, unless no model is found that does.
+  Terms hints;          ///< Values that are likely to be part of a model, for when the solver gives up without them.
   Terms wishes;         ///< Formulas to meet as well, as far as a few more flags allow.
 };
 

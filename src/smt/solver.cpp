@@ -24,7 +24,7 @@ struct Engine::State {
   uint64_t workDone = 0;
 };
 
-Engine::Engine(Budget& budget) : budget_(budget) {
+Engine::Engine(Budget& budget, bool lazy) : budget_(budget), lazy_(lazy) {
   static std::once_flag once;
   // Compacting a model takes longer than reading it.
   std::call_once(once, [] { z3::set_param("model.compact", false); });
@@ -52,7 +52,7 @@ Solver::Solver(Engine& engine, unsigned workPerCheck, bool reals)
   z3::params settings(engine.state_->context);
   settings.set("ctrl_c", false);
   settings.set("arith.solver", 2U);  // The older simplex is several times faster on these small problems.
-  settings.set("relevancy", 0U);
+  settings.set("relevancy", engine.isLazy() ? 2U : 0U);
   settings.set("auto_config", false);
   settings.set("arith.propagate_eqs", false);
   if (const auto seconds = engine.budget().secondsLeft())

@@ -34,14 +34,18 @@ class Budget {
 /// A Z3 context. Its solvers can be used by one thread at a time.
 class Engine {
  public:
-  explicit Engine(Budget& budget);
+  /// A `lazy` solver passes on to its arithmetic only the comparisons that matter so far. That costs a little, and pays
+  /// where there are sums.
+  explicit Engine(Budget& budget, bool lazy = false);
   ~Engine();
   Budget& budget() { return budget_; }
+  bool isLazy() const { return lazy_; }
 
  private:
   friend class Solver;
   struct State;
   Budget& budget_;
+  bool lazy_;
   std::unique_ptr<State> state_;
 };
 

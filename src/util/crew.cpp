@@ -7,6 +7,7 @@ namespace rowcover {
 Crew::Task::Task(Crew& crew, std::function<void()> work) : crew_(crew), work_(std::move(work)) {
   const std::lock_guard lock(crew_.mutex_);
   crew_.waiting_.push_back(this);
+  ++crew_.offered_;
   crew_.changed_.notify_all();
 }
 

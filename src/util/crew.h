@@ -1,10 +1,10 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <functional>
 #include <future>
-#include <memory>
 #include <mutex>
 
 namespace rowcover {
@@ -34,6 +34,7 @@ class Crew {
   /// Runs others' tasks until `dismiss()`.
   void help();
   void dismiss();
+  size_t tasksOffered() const { return offered_; }
 
  private:
   void run(Task& task, std::unique_lock<std::mutex>& lock);
@@ -41,6 +42,7 @@ class Crew {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Task*> waiting_;
+  std::atomic<size_t> offered_ = 0;
   bool dismissed_ = false;
 };
 

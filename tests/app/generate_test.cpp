@@ -104,6 +104,22 @@ TEST_F(Generate, TheBytesDependOnTheSeedButNotOnJobsShardsOrTheCache) {
   EXPECT_EQ(filesIn("merged"), filesIn("out"));
 }
 
+TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
+  std::string schema = "CREATE TABLE t0 (id integer PRIMARY KEY, n integer);";
+  std::string from = "t0";
+  std::string where = "t0.n > 0";
+  for (int i = 1; i < 14; ++i) {
+    schema += fmt::format("CREATE TABLE t{} (id integer PRIMARY KEY, up integer REFERENCES t{}, n integer);", i, i - 1);
+    from += fmt::format(" JOIN t{0} ON t{0}.up = t{1}.id", i, i - 1);
+    where += fmt::format(" AND t{}.n > t{}.n + 2", i, i - 1);
+  }
+  workload(schema, fmt::format("queries: [{{name: q, sql: SELECT sum(t0.n) FROM {} WHERE {}}}]", from, where));
+  const Exit alone = generate("--jobs 1 --no-cache --profile --effort 0.5");
+  ASSERT_STATUS(alone, 0);
+  EXPECT_THAT(alone.err, ::testing::ContainsRegex("profile: [1-9][0-9]+ goals offered"));
+  ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --check"), 0);
+}
+
 TEST_F(Generate, EditingOneQueryLeavesTheOthersFilesAlone) {
   copyExample();
   ASSERT_STATUS(generate(), 0);

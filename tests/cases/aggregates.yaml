@@ -17,3 +17,11 @@ queries:
       SELECT hours - lag(hours) OVER w, sum(hours) OVER (w ROWS BETWEEN 1 PRECEDING AND CURRENT ROW)
       FROM task WINDOW w AS (ORDER BY opened_on)
   - {name: spread, sql: "SELECT person_id FROM task GROUP BY 1 HAVING stddev(hours) > 5"}
+  - name: ranked_rollup
+    sql: |
+      SELECT rank() OVER (ORDER BY sum(hours)) FROM (SELECT *, hours + 1 AS a, hours + 2 AS b FROM task) t
+      GROUP BY ROLLUP (id, person_id, stage, hours, opened_on, closed_at, a, b)
+  - name: cast_sums
+    sql: |
+      SELECT team_id FROM person GROUP BY 1
+      HAVING CAST(sum(salary) AS numeric(15, 4)) > 10.005 AND CAST(sum(salary) AS integer) = 10

@@ -92,8 +92,8 @@ class DrcProperty : public ::testing::TestWithParam<unsigned> {
                        form == 5 ? " and " : " or ", formula(variables, depth - 1));
   }
 
-  drc::Query randomQuery() {
-    text = "{ (x) | exists y (r(x, y) and " + formula({"x", "y"}, 2) + ") }";
+  drc::Query randomQuery(const std::string& opening = "(x) | exists y (r(x, y)") {
+    text = "{ " + opening + " and " + formula({"x", "y"}, 2) + ") }";
     drc::Query query = drc::parse(text);
     check(query, scratch.schema, scratch.oracle);
     return query;
@@ -159,8 +159,10 @@ class DrcProperty : public ::testing::TestWithParam<unsigned> {
 };
 
 TEST_P(DrcProperty, TheSearchFindsWhatBruteForceFinds) {
-  for (int round = 0; round < 15; ++round) {
-    const drc::Query query = randomQuery();
+  // An answer comes from one row, from two rows of one table, or from rows of two tables.
+  const Strings openings{"(x) | exists y (r(x, y)", "(x, y) | (s(x) and s(y)", "(x, y) | exists z (r(x, z) and s(y)"};
+  for (int round = 0; round < 21; ++round) {
+    const drc::Query query = randomQuery(openings[round % openings.size()]);
     const Solution solution = searchDrc(query, scratch.services, {.rows = 2, .generalizes = true});
     std::map<Coverage, size_t> found;
     for (const Fixture& fixture : solution.fixtures) found[fixture.covers] = fixture.rowCount;

@@ -137,7 +137,7 @@ TEST_P(EncodingProperty, ModelsAgreeWithPostgres) {
     std::map<int, Term> marks = answers.marks();
     for (const Branch& branch : branchesOf(query)) marks.emplace(branch.mark, smt::truth(false));
     for (const Branch& branch : branchesOf(query)) {
-      Finding finding = bench.find(rung, answers.assumed & marks.at(branch.mark), {.fewestRows = 6});
+      Finding finding = bench.find(rung, answers.assumed & marks.at(branch.mark), {{.fewest = 6}});
       if (!finding.candidate) continue;
       smt::Model& model = finding.candidate->model;
       const std::string script = scratch.grounder.ground(finding.candidate->instance, {}).script;

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "smt/fewest.h"
 #include "smt/model_editor.h"
 #include "tests/support/harness.h"
 
@@ -58,31 +59,84 @@ class RandomTerms {
   const Function* table_;
 };
 
-TEST(Solver, AgreesWithTheEvaluatorOnEveryAssignment) {
+Assignment assignmentNumber(int code, const RandomTerms& terms) {
+  return {{0, Rational(code % 5 - 2, 2)}, {1, terms.variables[1]->variable->choices[code / 5 % 3]}, {2, code / 15}};
+}
+
+TEST(Solver, AgreesWithTheEvaluatorOnEveryAssignmentWhetherTermsAreSharedOrNot) {
   Arena arena;
   RandomTerms terms(arena);
   Budget budget(UINT64_MAX, 0);
+  for (const bool lazy : {false, true}) {
+    Engine engine(budget, lazy);
+    Solver solver(engine, 1'000'000);
+    std::map<Answer, int> answers;
+    Terms shared;
+    for (int i = 0; i < 10; ++i) shared.push_back(terms.formula(5));
+    solver.shareTermsBelow(static_cast<uint32_t>(arena.size()));
+    for (int round = 0; round < 300; ++round) {
+      const Term formula =
+          terms.formula(4) & (round % 3 == 0 ? truth(true) : equal(shared[round % 10], terms.formula(1)));
+      bool satisfiable = false;
+      for (int code = 0; code < 30; ++code)
+        satisfiable = satisfiable || Model(assignmentNumber(code, terms)).holds(formula);
+      const Solver::Scope scope(solver, round % 2 == 0 ? Terms{formula} : Terms{});
+      solver.require(formula);
+      const Answer answer = solver.check();
+      ++answers[answer];
+      ASSERT_EQ(answer, satisfiable ? Answer::Yes : Answer::No) << "round " << round;
+      ASSERT_TRUE(!satisfiable || Model(solver.model()).holds(formula)) << "round " << round;
+    }
+    EXPECT_GT(answers[Answer::No], 20);
+    EXPECT_GT(answers[Answer::Yes], 20);
+  }
+}
+
+TEST(ModelEditor, AgreesWithEvaluatingAfresh) {
+  Arena arena;
+  RandomTerms terms(arena);
+  std::map<bool, int> outcomes;
+  for (int round = 0; round < 100; ++round) {
+    const Terms kept{terms.formula(3), terms.formula(2) | terms.formula(2)};
+    const Term watched = terms.formula(4);
+    Model before(assignmentNumber(round % 30, terms));
+    ModelEditor editor(kept, before.assignment(), {watched});
+    for (int step = 0; step < 30; ++step) {
+      Model after(assignmentNumber(step * 7 % 30, terms));
+      const bool allowed =
+          std::ranges::all_of(kept, [&](Term term) { return before.holds(term) == after.holds(term); });
+      const bool wanted = step % 4 != 0;
+      const auto changes =
+          mapped(terms.variables, [&](Term variable) { return std::pair(variable, after.valueOf(variable)); });
+      ASSERT_EQ(editor.tryToSet(changes, [&] { return wanted; }), allowed && wanted) << round << " " << step;
+      ++outcomes[allowed];
+      if (allowed && wanted) before = after;
+      ASSERT_EQ(editor.assignment(), before.assignment());
+      ASSERT_EQ(editor.holds(watched), before.holds(watched));
+    }
+  }
+  EXPECT_GT(outcomes[true], 300);
+  EXPECT_GT(outcomes[false], 300);
+}
+
+TEST(Fewest, MeetsWhatIsPreferredAndWishedOnlyWhereItCan) {
+  Arena arena;
+  Terms flags;
+  for (int i = 0; i < 6; ++i) flags.push_back(arena.declare({.isBoolean = true, .isFlag = true}));
+  const Tally tally(flags);
+  Budget budget(UINT64_MAX, 0);
   Engine engine(budget);
   Solver solver(engine, 1'000'000);
-  std::map<Answer, int> answers;
-  for (int round = 0; round < 400; ++round) {
-    const Term formula = terms.formula(4);
-    bool satisfiable = false;
-    for (int code = 0; code < 30; ++code) {
-      satisfiable = satisfiable || Model({{0, Rational(code % 5 - 2, 2)},
-                                          {1, terms.variables[1]->variable->choices[code / 5 % 3]},
-                                          {2, code / 15}})
-                                       .holds(formula);
-    }
-    const Solver::Scope scope(solver);
-    solver.require(formula);
-    const Answer answer = solver.check();
-    ++answers[answer];
-    ASSERT_EQ(answer, satisfiable ? Answer::Yes : Answer::No) << "round " << round;
-    ASSERT_TRUE(!satisfiable || Model(solver.model()).holds(formula)) << "round " << round;
-  }
-  EXPECT_GT(answers[Answer::No], 20);
-  EXPECT_GT(answers[Answer::Yes], 20);
+  const Term goal = (allOf({flags[0], flags[1], flags[2]}) | flags[3]) & !flags[5];
+  const auto set = [&](const FewestOptions& options) {
+    Model model(solveWithFewest(solver, {}, goal, tally, options).assignment);
+    return joinMapped(flags, "", [&](Term flag) { return std::string(model.holds(flag) ? "1" : "0"); });
+  };
+  EXPECT_EQ(set({}), "000100");
+  EXPECT_EQ(set({.preferred = !flags[3]}), "111000");
+  EXPECT_EQ(set({.preferred = flags[5]}), "000100");
+  EXPECT_EQ(set({.wishes = {flags[5], flags[4]}}), "000110");
+  EXPECT_EQ(solveWithFewest(solver, {}, goal & flags[5], tally, {.preferred = flags[0]}).answer, Answer::No);
 }
 
 TEST(ModelEditor, KeepsOnlyChangesUnderWhichTheFormulaHolds) {
