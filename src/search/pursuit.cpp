@@ -24,10 +24,10 @@ bool QuerySearch::prepareAttempt(Pursuit& pursuit) {
 }
 
 void QuerySearch::concludeAttempt(Pursuit& pursuit, smt::Draft draft) {
-  Finding finding = bench_.finish(*pursuit.encoding->rung, std::move(draft), pursuit.options);
+  const Answer answer = draft.answer;
   int& attempt = pursuit.options.attempt;
-  if (finding.candidate) {
-    pursuit.kept.candidate = std::move(*finding.candidate);
+  if (answer == Answer::Yes) {
+    pursuit.kept.candidate = bench_.polished(pursuit.encoding->rung->encoder, std::move(draft), pursuit.options);
     pursuit.kept.tried.clear();
     if (confirm(pursuit)) {
       pursuit.answer = Answer::Yes;
@@ -36,7 +36,7 @@ void QuerySearch::concludeAttempt(Pursuit& pursuit, smt::Draft draft) {
     }
     pursuit.options.rows.wishes.clear();
     if (++attempt < (kept_.empty() ? 4 : 2)) return;
-  } else if (finding.answer == Answer::Unknown) {
+  } else if (answer == Answer::Unknown) {
     pursuit.refutation.clear();
   }
   // The answer beside the goal may be what PostgreSQL didn't see.
@@ -44,7 +44,7 @@ void QuerySearch::concludeAttempt(Pursuit& pursuit, smt::Draft draft) {
     attempt = 0;
     return;
   }
-  pursuit.answer = attempt == 0 ? finding.answer : Answer::Unknown;
+  pursuit.answer = attempt == 0 ? answer : Answer::Unknown;
   pursuit.hasEnded = true;
 }
 

@@ -60,17 +60,18 @@ Rung& Workbench::rung(const Shape& shape, bool exact) {
 }
 
 Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
-  return finish(rung, rung.solve(goal, options.rows), options);
+  smt::Draft draft = rung.solve(goal, options.rows);
+  if (draft.answer != smt::Answer::Yes) return {draft.answer};
+  return {smt::Answer::Yes, polished(rung.encoder, std::move(draft), options)};
 }
 
-Finding Workbench::finish(Rung& rung, smt::Draft draft, const FindOptions& options) {
-  if (draft.answer != smt::Answer::Yes) return {draft.answer};
+Candidate Workbench::polished(Encoder& encoder, smt::Draft draft, const FindOptions& options) {
   append(draft.holding, options.kept);
   smt::ModelEditor editor(draft.holding, std::move(draft.assignment));
   polishValues(universe_, editor, options.attempt);
   smt::Model model(editor.assignment());
-  CInstance instance = exampleWorld(rung.encoder, model);
-  return {draft.answer, Candidate{std::move(model), std::move(instance), rung.encoder.shape()}};
+  CInstance instance = exampleWorld(encoder, model);
+  return {std::move(model), std::move(instance), encoder.shape()};
 }
 
 Entry Workbench::entryFor(const Value& value, Origin origin, smt::Model& model) {
@@ -123,12 +124,6 @@ Encoder Workbench::encoderFor(Candidate& candidate, bool exact) {
   encoder.keepSlots(
       [&](const Table& table, int slot) { return candidate.model.holds(universe_.present(table, slot)); });
   return encoder;
-}
-
-std::unique_ptr<Rung> Workbench::rungFor(Candidate& candidate) {
-  auto rung = std::make_unique<Rung>(encoderFor(candidate, true), engine_, workPerCheck_);
-  rung->require(allOf(rung->rows.flags));
-  return rung;
 }
 
 Terms Workbench::valuesIn(Candidate& candidate, const Rung& rung) {

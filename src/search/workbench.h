@@ -62,10 +62,8 @@ class Workbench {
   Rung& rung(const Shape& shape, bool exact);
 
   Finding find(Rung& rung, Term goal, const FindOptions& options);
-  /// Gives a draft readable values.
-  Finding finish(Rung& rung, smt::Draft draft, const FindOptions& options);
-  /// A rung of just the candidate's rows, all of which are there.
-  std::unique_ptr<Rung> rungFor(Candidate& candidate);
+  /// The model of a draft, with readable values.
+  Candidate polished(Encoder& encoder, smt::Draft draft, const FindOptions& options);
   /// An encoder over just the candidate's rows, which lists every combination of them.
   Encoder encoderFor(Candidate& candidate, bool exact);
   /// That the candidate's rows are there, with its values: a formula for each cell that the rung has.
