@@ -1,5 +1,7 @@
 #include "drc/program.h"
 
+#include <optional>
+
 namespace rowcover::drc {
 namespace {
 
@@ -100,7 +102,48 @@ Step stepOf(const Formula& formula) {
                    .children = mapped(formula.children, stepOf)});
 }
 
+/// For a step that looks for values of several variables with which an atom fails: those variables and the atom.
+std::optional<Step> missingRowIn(const Step& step) {
+  Step row{.op = Step::Op::SomeRow};
+  const Step* inner = &step;
+  for (; inner->op == Step::Op::SomeValue && inner->children.size() == 1; inner = inner->children.data())
+    row.variables.push_back(inner->variables[0]);
+  if (inner->op != Step::Op::Not || inner->children[0].op != Step::Op::SomeRow) return {};
+  const Step& atom = inner->children[0];
+  if (!atom.variables.empty() || !atom.children.empty()) return {};
+  row.leaf = atom.leaf;
+  return row;
+}
+
+// Rows fill the whole product of the domains if there is one, and a change to one value always gives another. So it is
+// enough to look next to the rows, rather than at every combination.
+Step withoutProducts(Step step) {
+  constexpr size_t kFewestVariables = 3;
+  const std::optional<Step> row = missingRowIn(step);
+  if (!row || row->variables.size() < kFewestVariables) {
+    for (Step& child : step.children) child = withoutProducts(std::move(child));
+    return step;
+  }
+  const Step fails = negation(finished({.op = Step::Op::SomeRow, .leaf = row->leaf}));
+  Step noRow{.children = {negation(finished(*row))}};
+  Step ways{.op = Step::Op::Any};
+  for (const int variable : row->variables) {
+    noRow.children.push_back({.op = Step::Op::SomeValue, .variables = {variable}});
+    Step beside = *row;
+    beside.children = {finished({.op = Step::Op::SomeValue, .children = {fails}, .variables = {variable}})};
+    ways.children.push_back(finished(std::move(beside)));
+  }
+  ways.children.push_back(finished(std::move(noRow)));
+  return finished(std::move(ways));
+}
+
 }  // namespace
+
+Program forSolver(Program program) {
+  program.isAnswer = withoutProducts(std::move(program.isAnswer));
+  for (Step& covers : program.covers) covers = withoutProducts(std::move(covers));
+  return program;
+}
 
 Program compile(const Query& query) {
   Program program{.isAnswer = stepOf(query.formula)};

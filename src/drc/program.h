@@ -34,6 +34,8 @@ struct Program {
 };
 
 Program compile(const Query& query);
+/// The same meaning in more steps but fewer combinations of values, all of which the solver's encoding must list.
+Program forSolver(Program program);
 
 /// A SELECT of the query's answers.
 std::string toSql(const Query& query, const Schema& schema);

@@ -20,7 +20,7 @@ DrcBench::DrcBench(const drc::Query& query, std::string resultSql, const Service
     : query_(query),
       services_(services),
       settings_(settings),
-      program_(compile(query)),
+      program_(forSolver(compile(query))),
       resultSql_(std::move(resultSql)),
       coverage_(bindQuery(coverageSql(query, services.context.schema), withoutTexts(services.context))),
       workbench_({&coverage_}, services.context, {}, settings),

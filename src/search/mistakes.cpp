@@ -1,7 +1,4 @@
-
-
 #include "encode/difference.h"
-
 #include "search/query_search.h"
 
 // The `miss` and `edge` goals: databases on which the query and a variant of it give different results.
@@ -95,8 +92,7 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
                                  [&](Pursuit& pursuit) { concludeTarget(pursuit); }});
 }
 
-// A goal gets little work at first, so that a few hard ones can't use up the budget. Most that are hard even among few
-// rows have a model all the same.
+// A goal gets little work at first, so that a few hard ones can't use up the budget.
 void QuerySearch::retryHardTargets(int mostExtraRows) {
   constexpr double kPatientShare = 0.7;
   std::vector<size_t> waiting;

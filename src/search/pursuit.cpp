@@ -14,10 +14,11 @@ bool QuerySearch::prepareAttempt(Pursuit& pursuit) {
   const int attempt = pursuit.options.attempt;
   Shape careful = pursuit.shape;
   careful.widestJoin *= attempt > 0 ? kWidening : 1;
-  Encoded& encoding = *(pursuit.encoding = &encoded(careful, exact_ || attempt % 2 == 1));
+  Encoded& encoding = encoded(careful, exact_ || attempt % 2 == 1);
+  pursuit.encoding = &encoding;
   pursuit.formula = encoding.answers.assumed & pursuit.goal(encoding);
   pursuit.options.rows.preferred = pursuit.besideAnswer ? answerIn(encoding) : Term();
-  // Sums are what makes a goal hard that has a model; the larger shapes are mostly tried for goals that have none.
+  // Hints help with sums, and only if there is a model: most goals that get to the larger shapes have none.
   if (!kept_.empty() && bench_.engine().isLazy() && (careful.extraRows <= first_.extraRows + 1 || careful.copies > 0))
     pursuit.options.rows.hints = bench_.valuesIn(kept_[0].candidate, *encoding.rung);
   return true;

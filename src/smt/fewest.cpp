@@ -35,6 +35,17 @@ Answer checkNear(Solver& solver, Terms hints, double share) {
   return Answer::Unknown;
 }
 
+/// Any model of what the solver has, for when the one that was hoped for ended in `hoped`.
+Answer checkAny(Solver& solver, Answer hoped, const FewestOptions& options) {
+  constexpr double kShareOfSecondTry = 0.25;
+  constexpr double kShareWithHints = 0.5;
+  if (options.preferred.exists() && hoped == Answer::No && solver.core().empty()) return Answer::No;
+  // A goal is seldom much easier without what is preferred.
+  const bool wasHard = options.preferred.exists() && hoped == Answer::Unknown;
+  const Answer answer = solver.check({}, options.share * (wasHard ? kShareOfSecondTry : 1));
+  return answer == Answer::Unknown ? checkNear(solver, options.hints, options.share * kShareWithHints) : answer;
+}
+
 }  // namespace
 
 Tally::Tally(Terms own) : flags(std::move(own)) {
@@ -52,8 +63,6 @@ Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Ta
                       const FewestOptions& options) {
   constexpr int kFlagsForWishes = 2;
   constexpr double kShareForExtras = 0.03;
-  constexpr double kShareOfSecondTry = 0.25;
-  constexpr double kShareWithHints = 0.5;
   if (goal.isFalse()) return {Answer::No};
   // Without a scope, the solver keeps what it learns.
   std::optional<Solver::Scope> scope;
@@ -62,37 +71,32 @@ Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Ta
   if (options.preferred.exists()) upcoming.push_back(options.preferred);
   if (!upcoming.empty()) scope.emplace(solver, upcoming);
   solver.require(goal);
-  Draft draft{Answer::No, {}, required};
-  draft.holding.push_back(goal);
-  if (options.preferred.exists()) {
-    draft.answer = solver.check({options.preferred}, options.share);
-    if (draft.answer == Answer::No && solver.core().empty()) return draft;
-    if (draft.answer == Answer::Yes) draft.holding.push_back(options.preferred);
-  } else if (options.fewest > 0) {
-    draft.answer = solver.check({tally.atMost(options.fewest)});
-  }
-  const int fewest = options.fewest + (draft.answer == Answer::Yes || options.fewest == 0 ? 0 : 1);
-  // The goal is seldom much easier without what is preferred.
-  const double left = options.preferred.exists() && draft.answer == Answer::Unknown ? kShareOfSecondTry : 1;
-  if (draft.answer != Answer::Yes) draft.answer = solver.check({}, options.share * left);
-  if (draft.answer == Answer::Unknown) draft.answer = checkNear(solver, options.hints, options.share * kShareWithHints);
+  const bool prefers = options.preferred.exists();
+  const Answer hoped = prefers              ? solver.check({options.preferred}, options.share)
+                       : options.fewest > 0 ? solver.check({tally.atMost(options.fewest)})
+                                            : Answer::No;
+  const int fewest = options.fewest + (hoped == Answer::Yes || options.fewest == 0 ? 0 : 1);
+  Draft draft{hoped == Answer::Yes ? hoped : checkAny(solver, hoped, options), {}, required};
   if (draft.answer != Answer::Yes) return draft;
 
+  draft.holding.push_back(goal);
   const auto takeModel = [&] {
     draft.assignment = solver.model();
     if (tally.countIn(draft.assignment) > fewest)
       draft.assignment = withoutSpareFlags(draft.holding, std::move(draft.assignment));
     return tally.countIn(draft.assignment);
   };
-  int count = takeModel();
-  if (options.preferred.exists() && draft.holding.back() == options.preferred) solver.require(options.preferred);
+  const auto meet = [&](Term extra) {
+    draft.holding.push_back(extra);
+    const int flags = takeModel();
+    solver.require(extra);
+    return flags;
+  };
+  int count = prefers && hoped == Answer::Yes ? meet(options.preferred) : takeModel();
   const double share = options.minimal ? 1 : kShareForExtras;
   while (count > fewest && solver.check({tally.atMost(count - 1)}, share) == Answer::Yes) count = takeModel();
   for (const Term wish : options.wishes) {
-    if (solver.check({wish, tally.atMost(count + kFlagsForWishes)}, kShareForExtras) != Answer::Yes) continue;
-    draft.holding.push_back(wish);
-    takeModel();
-    solver.require(wish);
+    if (solver.check({wish, tally.atMost(count + kFlagsForWishes)}, kShareForExtras) == Answer::Yes) meet(wish);
   }
   return draft;
 }

@@ -18,7 +18,7 @@ struct FewestOptions {
   int fewest = 0;       ///< No model has fewer.
   bool minimal = true;  ///< Spend a full check, not just a little work, on each attempt to shrink the model.
   double share = 1;     ///< The part of the usual work that the goal is worth.
-  Term preferred;       ///< If it exists, a formula to meet as well, unless no model is found that does.
+  Term preferred;       ///< A formula to meet as well, unless no model is found that does. Not with `fewest`.
   Terms hints;          ///< Values that are likely to be part of a model, for when the solver gives up without them.
   Terms wishes;         ///< Formulas to meet as well, as far as a few more flags allow.
 };
@@ -27,7 +27,7 @@ struct FewestOptions {
 struct Draft {
   Answer answer = Answer::Unknown;
   Assignment assignment;
-  Terms holding;  ///< What the solver requires, the goal, and the wishes that were met.
+  Terms holding;  ///< What the solver requires, the goal, and whatever else was met.
 };
 
 /// A model of `goal` with the fewest of the tally's flags. `required` is all that the solver already has. It makes no

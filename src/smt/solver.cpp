@@ -20,7 +20,6 @@ std::optional<double> Budget::secondsLeft() const {
 
 struct Engine::State {
   z3::context context;
-
   uint64_t workDone = 0;
 };
 
@@ -131,7 +130,8 @@ std::vector<size_t> Solver::core() const {
   for (const z3::expr& literal : state_->solver.unsat_core()) clashing.insert(literal.id());
   std::vector<size_t> positions;
   for (size_t i = 0; i < state_->assumed.size(); ++i) {
-    if (clashing.contains(state_->assumed[i].id())) positions.push_back(i);
+    // Z3 leaves a plain `false` out of its core.
+    if (clashing.contains(state_->assumed[i].id()) || state_->assumed[i].is_false()) positions.push_back(i);
   }
   return positions;
 }

@@ -115,7 +115,7 @@ TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
   }
   workload(schema, fmt::format("queries: [{{name: q, sql: SELECT sum(t0.n) FROM {} WHERE {}}}]", from, where));
   const Exit alone = generate("--jobs 1 --no-cache --profile --effort 0.5");
-  ASSERT_STATUS(alone, 0);
+  ASSERT_EQ(alone.status, 0) << alone.err;
   EXPECT_THAT(alone.err, ::testing::ContainsRegex("profile: [1-9][0-9]+ goals offered"));
   ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --check"), 0);
 }

@@ -183,6 +183,28 @@ TEST_P(DrcProperty, EveryWorldOfTheChaseSatisfiesTheQuery) {
   EXPECT_GT(worlds, 200);
 }
 
+// Listing the combinations of values would take 4^9 terms.
+TEST(Drc, ANegatedAtomMayHaveManyVariablesOfItsOwn) {
+  const Strings names = split("a b c d e f g h i", ' ');
+  const Scratch scratch("CREATE TABLE s (k integer NOT NULL); CREATE TABLE w (k integer NOT NULL, " +
+                        join(names, " integer NOT NULL, ") + " integer NOT NULL)");
+  const auto fewestRows = [&](const std::string& quantifier, const std::string& sign) {
+    drc::Query query =
+        drc::parse(fmt::format("{{ (k) | s(k) and exists {0} (w(k, {0}) or k < 0) and {1} {0} ({2}w(k, {0})) }}",
+                               join(names, ", "), quantifier, sign));
+    check(query, scratch.schema, scratch.services.context.oracle);
+    std::map<Coverage, size_t> found;
+    const Solution solution = searchDrc(query, scratch.services, {.rows = 3});
+    EXPECT_FALSE(solution.exhausted);
+    for (const Fixture& fixture : solution.fixtures) found[fixture.covers] = fixture.rowCount;
+    return found;
+  };
+  // A row for k leaves a combination out only beside a second row; without one, any other row gives the domains values.
+  EXPECT_EQ(fewestRows("exists", "not "),
+            (std::map<Coverage, size_t>{{{1, 2, 4}, 3}, {{1, 3, 4}, 2}, {{1, 2, 3, 4}, 3}}));
+  EXPECT_EQ(fewestRows("forall", ""), (std::map<Coverage, size_t>{{{1, 2, 4}, 2}, {{1, 2, 3, 4}, 2}}));
+}
+
 INSTANTIATE_TEST_SUITE_P(Seeds, DrcProperty, ::testing::Range(1U, 4U));
 
 }  // namespace

@@ -135,6 +135,7 @@ TEST(Fewest, MeetsWhatIsPreferredAndWishedOnlyWhereItCan) {
   EXPECT_EQ(set({}), "000100");
   EXPECT_EQ(set({.preferred = !flags[3]}), "111000");
   EXPECT_EQ(set({.preferred = flags[5]}), "000100");
+  EXPECT_EQ(set({.preferred = truth(false)}), "000100");
   EXPECT_EQ(set({.wishes = {flags[5], flags[4]}}), "000110");
   EXPECT_EQ(solveWithFewest(solver, {}, goal & flags[5], tally, {.preferred = flags[0]}).answer, Answer::No);
 }
