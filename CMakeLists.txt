@@ -12,7 +12,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
-set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+# The libraries are position-independent, which would otherwise keep GCC from inlining within a file.
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -fno-semantic-interposition")
 # Structs here have defaults for their members, and designated initializers name only the rest.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${ROWCOVER_WERROR}>:-Werror>)
 # GCC 12 warns falsely inside libstdc++ at -O2 (its bugs 105329 and 80635).

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <fstream>
 #include <thread>
 
 #include "util/error.h"
@@ -65,6 +66,15 @@ void copyCluster(const fs::path& from, const fs::path& to, bool withTemplates) {
   if (!skipsTemplates) return;
   fs::create_directory(to / "base", from / "base");
   fs::copy(from / "base/5", to / "base/5");
+}
+
+/// The server writes its state into the last line of its lock file. Each connection that comes too early costs it a
+/// process.
+bool isReady(const fs::path& data) {
+  std::ifstream lock(data / "postmaster.pid");
+  std::string state;
+  for (std::string line; std::getline(lock, line);) state = line;
+  return state.starts_with("ready");
 }
 
 std::string lastLines(const fs::path& log) {
@@ -141,7 +151,7 @@ void PrivateServer::start(bool useCache) {
   server.words = {program, "-D", folder_ / "data", "-k", folder_, "-p", "5432"};
   for (const char* setting :
        {"listen_addresses=", "fsync=off", "full_page_writes=off", "synchronous_commit=off", "wal_level=minimal",
-        "max_wal_senders=0", "autovacuum=off", "timezone=UTC", "shared_buffers=64MB", "dynamic_shared_memory_type=mmap",
+        "max_wal_senders=0", "autovacuum=off", "timezone=UTC", "shared_buffers=32MB", "dynamic_shared_memory_type=mmap",
         "max_parallel_workers_per_gather=0", "max_locks_per_transaction=256", "restart_after_crash=off",
         "log_min_messages=fatal", "log_min_error_statement=panic"}) {
     append(server.words, Strings{"-c", setting});
@@ -159,19 +169,20 @@ void PrivateServer::start(bool useCache) {
   process_ = spawn(server);
   janitor_->remember(std::to_string(process_));
 
-  for (int wait = 0; wait < 20'000; ++wait) {
-    try {
-      if (fs::exists(folder_ / ".s.PGSQL.5432")) return static_cast<void>(Session(address()));
-    } catch (const EnvironmentError& error) {
-      if (mentions(error.what(), "FATAL") && !mentions(error.what(), "starting up")) throw;
+  for (int wait = 0; wait < 60'000; ++wait) {
+    if (isReady(folder_ / "data")) {
+      // A cluster that was damaged in the cache may start, and fail only now.
+      firstSession_ = std::make_unique<Session>(address());
+      return;
     }
     if (waitpid(process_, nullptr, WNOHANG) != 0) break;
-    std::this_thread::sleep_for(std::chrono::milliseconds(3));
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   throw EnvironmentError("the private PostgreSQL did not start: " + lastLines(server.log));
 }
 
 PrivateServer::~PrivateServer() {
+  firstSession_.reset();
   janitor_.reset();
   waitpid(process_, nullptr, 0);
 }

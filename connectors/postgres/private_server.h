@@ -20,6 +20,8 @@ class PrivateServer {
   ~PrivateServer();
   /// Of the superuser, in the database `postgres`.
   Address address() const;
+  /// The connection to `address()` that showed the server to work. Call it once.
+  std::unique_ptr<Session> takeFirstSession() { return std::move(firstSession_); }
 
  private:
   void start(bool useCache);
@@ -29,6 +31,7 @@ class PrivateServer {
   std::filesystem::path folder_;
   std::unique_ptr<Janitor> janitor_;
   pid_t process_ = 0;
+  std::unique_ptr<Session> firstSession_;
 };
 
 }  // namespace rowcover::postgres

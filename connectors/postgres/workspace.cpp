@@ -43,6 +43,7 @@ Workspace::Workspace(const std::optional<std::string>& server) {
   if (!server) {
     private_ = std::make_unique<PrivateServer>(false);
     server_ = private_->address();
+    admin_ = private_->takeFirstSession();
     name_ = "rowcover_runner";
     return;
   }

@@ -161,6 +161,7 @@ class Collector {
     const auto as = [&](Plan::JoinType type, const std::string& purpose, int leaf) {
       Variant& variant = change(plan, purpose, [&](Plan& copy) { copy.join = type; });
       variant.goal = Goal::Miss;
+      if (plan->join == Plan::JoinType::Inner) variant.innerJoin = plan;
       variant.mark = variant.needs = leaf < 0 ? -1 : markOf(leaf, Truth::False);
     };
     const std::string unmatched = fmt::format("a row has no match in {}", plan->text);

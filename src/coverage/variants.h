@@ -23,6 +23,7 @@ struct Variant {
   int needs = -1;            ///< A branch without which it can't differ from the query.
   bool needsAnswer = false;  ///< It also differs on empty tables, which would not show the purpose.
   bool reorders = false;     ///< Only the order of the result may differ.
+  PlanPtr innerJoin;         ///< The join that it turns into a left join, if that is its mistake.
   std::function<PlanPtr()> build;
 };
 

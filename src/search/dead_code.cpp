@@ -109,6 +109,23 @@ PlanPtr flipped(const PlanPtr& plan, int mark, bool to) {
   });
 }
 
+/// Whether the join, as one of type `outer`, has no row on that side without a match, or none that matters.
+bool neverPads(const PlanPtr& join, Plan::JoinType outer, size_t side, Layout& layout, Prover& prover) {
+  // A WHERE above may throw every padded row out again.
+  Plan unmatched = *join;
+  unmatched.join = outer;
+  unmatched.condition = booleanConstant(false);
+  const auto padded = [&](const PlanPtr& plan) { return plan == join ? make(unmatched) : nullptr; };
+  if (!layout.onlyLookedAt.contains(join) && !prover.admits(rewrite(layout.top(join), padded, {}), -1)) return true;
+  Plan inner = *join;
+  inner.join = Plan::JoinType::Inner;
+  if (side == 1) std::swap(inner.inputs[0], inner.inputs[1]);
+  return prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
+    abstraction.assumeUnmatched(inner, facts);
+    return smt::truth(true);
+  });
+}
+
 bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
   const int leaf = leafOf(mark);
   Plan inner = *home;
@@ -117,16 +134,7 @@ bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
     const size_t side = position - home->leaves.begin();
     if (home->op != Plan::Op::Join) return !prover.admits(home->inputs[side], -1);
     if (outcomeOf(mark) == Truth::True) return !prover.admits(make(inner), -1);
-    // A WHERE above may throw every padded row out again.
-    Plan unmatched = *home;
-    unmatched.condition = booleanConstant(false);
-    const auto padded = [&](const PlanPtr& plan) { return plan == home ? make(unmatched) : nullptr; };
-    if (!layout.onlyLookedAt.contains(home) && !prover.admits(rewrite(layout.top(home), padded, {}), -1)) return true;
-    if (side == 1) std::swap(inner.inputs[0], inner.inputs[1]);
-    return prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
-      abstraction.assumeUnmatched(inner, facts);
-      return smt::truth(true);
-    });
+    return neverPads(home, home->join, side, layout, prover);
   }
   const bool neverOccurs = prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
     abstraction.lookAt(*home, facts);
@@ -152,6 +160,12 @@ std::optional<std::string> proveUnreachable(const Query& query, int mark, Univer
     return {};
   std::erase(prover.clashes, query.leaves[leafOf(mark)].text);
   return prover.explanation();
+}
+
+bool mayAsWellBeLeft(const Query& query, const PlanPtr& join, Universe& universe, smt::Engine& engine) {
+  Layout layout(query, -2);
+  Prover prover(universe, engine);
+  return layout.isUsable && neverPads(join, Plan::JoinType::Left, 0, layout, prover);
 }
 
 std::optional<std::string> proveEmpty(const Query& query, Universe& universe, smt::Engine& engine) {

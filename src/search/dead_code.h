@@ -14,4 +14,7 @@ std::optional<std::string> proveUnreachable(const Query& query, int mark, Univer
 /// Tries to prove that the query has no answer on any database.
 std::optional<std::string> proveEmpty(const Query& query, Universe& universe, smt::Engine& engine);
 
+/// Whether it is proved that the query is the same with this inner join as a left join.
+bool mayAsWellBeLeft(const Query& query, const PlanPtr& join, Universe& universe, smt::Engine& engine);
+
 }  // namespace rowcover

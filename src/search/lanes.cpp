@@ -36,13 +36,17 @@ void Lanes::beginRound() {
 }
 
 size_t Lanes::widthFor(size_t waiting, size_t finished) {
-  // A lane has to make a context and to read the query anew.
-  constexpr uint64_t kWorkPerLane = 3'000'000;
+  constexpr uint64_t kWorkPerLane = 2'000'000;
   // One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
   constexpr uint64_t kMostLanes = 3;
-  if (finished == 0) return 0;
-  const uint64_t workAhead = (workAtFirst_ - bench_.budget().workLeft()) / finished * waiting;
-  const size_t worth = std::min<uint64_t>({workAhead / kWorkPerLane, waiting, kMostLanes});
+  // The first goal also paid for reading the query, as each lane will have to.
+  const uint64_t spent = workAtFirst_ - bench_.budget().workLeft();
+  if (finished <= 1) {
+    firstGoal_ = spent;
+    return 0;
+  }
+  const uint64_t workAhead = (spent - firstGoal_) / (finished - 1) * waiting;
+  const size_t worth = std::min<uint64_t>({workAhead / (kWorkPerLane + 4 * firstGoal_), waiting, kMostLanes});
   if (worth > 1) width_ = std::max(width_, worth);
   return width_;
 }

@@ -32,6 +32,7 @@ class Lanes {
   std::map<size_t, std::unique_ptr<Lane>> lanes_;
   std::deque<size_t> busy_;
   uint64_t workAtFirst_ = 0;
+  uint64_t firstGoal_ = 0;
   size_t width_ = 0;
 };
 

@@ -1,4 +1,7 @@
+#include <utility>
+
 #include "encode/difference.h"
+#include "search/dead_code.h"
 #include "search/query_search.h"
 
 // The `miss` and `edge` goals: databases on which the query and a variant of it give different results.
@@ -40,12 +43,18 @@ void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const std
   }
 }
 
+bool QuerySearch::isSettled(size_t index) const {
+  const Target& target = targets_[index];
+  return target.met || target.isHarmless || dead_.contains(target.variant.needs);
+}
+
 QuerySearch::Pursuit QuerySearch::pursuitOfTarget(const Shape& shape, size_t index,
                                                   const std::vector<size_t>& pending) {
   const Variant& variant = targets_[index].variant;
+  const double share = variant.mark < 0 || !isOpen(variant.mark) ? 0.15 : isLongShot(shape) ? 0.25 : 0.5;
   Pursuit pursuit{.shape = shape,
                   .goal = [this, index](Encoded& encoding) { return goalOf(encoding, index); },
-                  .options = {{.minimal = false, .share = variant.mark >= 0 && isOpen(variant.mark) ? 0.5 : 0.15}},
+                  .options = {{.minimal = false, .share = share}},
                   .besideAnswer = variant.goal == Goal::Miss && !coverages_.empty(),
                   .kept = {.goal = variant.goal, .madeFor = index}};
   // A miss may as well be just across the boundary.
@@ -61,6 +70,8 @@ void QuerySearch::concludeTarget(Pursuit& pursuit) {
   Target& target = targets_[*pursuit.kept.madeFor];
   // A proof spares this goal the larger shapes, and the other goals that need the branch all shapes.
   if (target.variant.needs >= 0) isDead(target.variant.needs);
+  if (const PlanPtr join = std::exchange(target.variant.innerJoin, nullptr))
+    target.isHarmless = mayAsWellBeLeft(query_, join, bench_.universe(), bench_.engine());
   // What was too hard among few rows is harder among more.
   if (pursuit.answer == Answer::Unknown) target.failures += pursuit.refutation.empty() ? 2 : 1;
   if (pursuit.answer == Answer::Unknown && pursuit.refutation.empty() && !target.tooHardAt)

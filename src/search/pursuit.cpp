@@ -18,8 +18,8 @@ bool QuerySearch::prepareAttempt(Pursuit& pursuit) {
   pursuit.encoding = &encoding;
   pursuit.formula = encoding.answers.assumed & pursuit.goal(encoding);
   pursuit.options.rows.preferred = pursuit.besideAnswer ? answerIn(encoding) : Term();
-  // Hints help with sums, and only if there is a model: most goals that get to the larger shapes have none.
-  if (!kept_.empty() && bench_.engine().isLazy() && (careful.extraRows <= first_.extraRows + 1 || careful.copies > 0))
+  // Hints help with sums, and only if there is a model.
+  if (!kept_.empty() && bench_.engine().isLazy() && !isLongShot(careful))
     pursuit.options.rows.hints = bench_.valuesIn(kept_[0].candidate, *encoding.rung);
   return true;
 }

@@ -44,6 +44,7 @@ class QuerySearch {
     Variant variant;
     PlanPtr root;
     bool met = false;
+    bool isHarmless = false;  ///< The mistake is proved to change nothing.
     int failures = 0;
     std::optional<Shape> tooHardAt;  ///< Where the solver first gave up on it.
   };
@@ -84,6 +85,8 @@ class QuerySearch {
   bool isBeyond(const Shape& shape, int mark);
   bool isDead(int mark);
   bool isOpen(int mark) const { return !covered_.contains(mark) && !dead_.contains(mark); }
+  /// Only goals that had no model among fewer rows get to such a shape, and most have none there either.
+  bool isLongShot(const Shape& shape) const { return shape.copies == 0 && shape.extraRows > first_.extraRows + 1; }
   bool mustStop();
   void findRemainingBranches();
   void settleBranches(Solution& solution);
@@ -111,7 +114,7 @@ class QuerySearch {
   void credit(Kept& kept, const std::vector<size_t>& asked, const std::vector<size_t>& told);
   void retryHardTargets(int mostExtraRows);
   void dropRedundant();
-  bool isSettled(size_t target) const { return targets_[target].met || dead_.contains(targets_[target].variant.needs); }
+  bool isSettled(size_t index) const;
 
   const Query& query_;
   const SearchSettings& settings_;

@@ -139,6 +139,7 @@ void QuerySearch::findRemainingBranches() {
       return {.shape = shape,
               .goal = [mark](Encoded& encoding) { return encoding.mark(mark); },
               .accepts = [mark](const Verdict& verdict) { return verdict.probe.marks.contains(mark); },
+              .options = {{.share = isLongShot(shape) ? 0.25 : 1}},
               .kept = {.goal = Goal::Miss, .mark = mark}};
     };
     pursueAll(mapped(branches_, [](const Branch& branch) { return static_cast<size_t>(branch.mark); }),

@@ -7,7 +7,7 @@
 namespace rowcover {
 namespace {
 
-constexpr double kWorkPerQuery = 60e6;
+constexpr double kWorkPerQuery = 50e6;
 constexpr double kWorkPerCheck = 1.5e6;
 
 bool hasSums(const std::vector<const Query*>& queries) {

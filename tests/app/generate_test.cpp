@@ -120,6 +120,13 @@ TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
   ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --check"), 0);
 }
 
+TEST_F(Generate, ACachedClusterThatStartsButTakesNoConnectionIsRebuilt) {
+  workload("CREATE TABLE t (n integer)", "queries: [{name: q, sql: SELECT n FROM t}]");
+  const std::string run = "ROWCOVER_CACHE=$PWD/cache rowcover generate w.yaml --out out";
+  ASSERT_STATUS(shell(run + " && rm cache/cluster-*/base/*/pg_filenode.map && " + run + " --check"), 0);
+  EXPECT_EQ(shell("ls cache/cluster-*/base/*/pg_filenode.map").status, 0);
+}
+
 TEST_F(Generate, EditingOneQueryLeavesTheOthersFilesAlone) {
   copyExample();
   ASSERT_STATUS(generate(), 0);
