@@ -74,8 +74,10 @@ void QuerySearch::concludeTarget(Pursuit& pursuit) {
     target.isHarmless = mayAsWellBeLeft(query_, join, bench_.universe(), bench_.engine());
   // What was too hard among few rows is harder among more.
   if (pursuit.answer == Answer::Unknown) target.failures += pursuit.refutation.empty() ? 2 : 1;
-  if (pursuit.answer == Answer::Unknown && pursuit.refutation.empty() && !target.tooHardAt)
-    target.tooHardAt = pursuit.shape;
+  // A refuted goal over sums may only need other values.
+  const bool mayYield =
+      pursuit.refutation.empty() || (bench_.engine().isLazy() && pursuit.shape.extraRows > first_.extraRows);
+  if (pursuit.answer == Answer::Unknown && mayYield && !target.tooHardAt) target.tooHardAt = pursuit.shape;
   noteFailure(target.variant.mark, pursuit);
 }
 

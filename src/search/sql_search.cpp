@@ -157,11 +157,11 @@ void QuerySearch::settleBranches(Solution& solution) {
       branch.reason = dead_.at(branch.mark);
     } else if (solution.timedOut || solution.exhausted) {
       branch.reason = solution.timedOut ? "the time ran out" : "the budget of solver work ran out";
-    } else if (doubts_.contains(branch.mark)) {
-      branch.reason = doubts_.at(branch.mark);
     } else if (isBeyond(bound, branch.mark)) {
       branch.state = BranchState::Bounded;
       branch.reason = fmt::format("no database with up to {} a table covers it", counted(bound.level(), "row"));
+    } else if (doubts_.contains(branch.mark)) {
+      branch.reason = doubts_.at(branch.mark);
     } else if (!settings_.goals.contains(Goal::Miss)) {
       branch.reason = "no solution covers it, and the goal 'miss' is off";
     } else {
