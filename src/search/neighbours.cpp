@@ -1,6 +1,6 @@
 #include "search/neighbours.h"
 
-#include "smt/model_editor.h"
+#include "search/polish.h"
 
 namespace rowcover {
 namespace {
@@ -11,11 +11,7 @@ Numbers valuesToTry(Universe& universe, smt::ModelEditor& editor, Term cell) {
   if (!cell->variable->choices.empty()) return cell->variable->choices;
   const Meaning& meaning = universe.meaningOf(cell);
   const Origin own = universe.classOf(meaning.origin);
-  Numbers marks;
-  for (const ExprPtr& constant : universe.hints(own).constants) {
-    if (constant->type.family() == meaning.type.family())
-      addUnique(marks, universe.constant(constant->value, constant->type).value->value);
-  }
+  Numbers marks = constantsAround(universe, meaning);
   for (const Term other : editor.variables()) {
     const Meaning& role = universe.meaningOf(other);
     if (other != cell && role.role == Meaning::Role::Value && universe.classOf(role.origin) == own)

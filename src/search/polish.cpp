@@ -58,11 +58,7 @@ class Polisher {
     if (variable->isBoolean || !variable->variable->choices.empty()) return values;
     const Type& type = meaning.type;
     const Rational unit = type.isInstant() ? kSecondsInDay : type.kind == Kind::Interval ? 3600 : 1;
-    Numbers near;
-    for (const ExprPtr& constant : universe_.hints(meaning.origin).constants) {
-      if (constant->type.family() == type.family())
-        addUnique(near, universe_.constant(constant->value, constant->type).value->value);
-    }
+    const Numbers near = constantsAround(universe_, meaning);
     for (const int distance : type.isInstant() ? std::vector{3, 5, 12, 2, 1, 40} : std::vector{5, 10, 2, 3, 1, 50}) {
       for (const Rational& constant : near)
         append(values, Numbers{constant.roundedTo(unit) + unit * distance, constant.roundedTo(unit) - unit * distance});
@@ -124,6 +120,15 @@ class Polisher {
 };
 
 }  // namespace
+
+Numbers constantsAround(Universe& universe, const Meaning& cell) {
+  Numbers values;
+  for (const ExprPtr& constant : universe.hints(cell.origin).constants) {
+    if (constant->type.family() == cell.type.family())
+      addUnique(values, universe.constant(constant->value, constant->type).value->value);
+  }
+  return values;
+}
 
 void polishValues(Universe& universe, smt::ModelEditor& editor, int attempt) {
   Polisher(universe, editor, attempt).run();

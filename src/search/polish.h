@@ -5,6 +5,9 @@
 
 namespace rowcover {
 
+/// The constants that the cell's class is compared with.
+Numbers constantsAround(Universe& universe, const Meaning& cell);
+
 /// Replaces the solver's arbitrary values by ones that read well, and makes cells differ unless they must agree.
 /// Another `attempt` gives other values.
 void polishValues(Universe& universe, smt::ModelEditor& editor, int attempt);

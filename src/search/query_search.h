@@ -46,7 +46,7 @@ class QuerySearch {
     bool met = false;
     bool isHarmless = false;  ///< The mistake is proved to change nothing.
     int failures = 0;
-    std::optional<Shape> tooHardAt;  ///< Where the solver first gave up on it.
+    std::optional<Shape> tooHardAt;  ///< Where it first failed in a way that a second try may mend.
   };
   /// A goal, in a form that holds for any encoding, and how far the search for it has come.
   struct Pursuit {
