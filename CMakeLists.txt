@@ -3,12 +3,14 @@ project(rowcover VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Test-data generator fo
 
 option(ROWCOVER_WERROR "Treat warnings as errors" OFF)
 option(ROWCOVER_TESTS "Build the tests" ON)
+option(CMAKE_UNITY_BUILD "Compile the files of a folder together, which takes a third of the time" ON)
 option(ROWCOVER_FUZZ "Build the libFuzzer targets, with sanitizers (needs Clang)" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
