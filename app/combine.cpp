@@ -49,9 +49,9 @@ class Combiner {
     subject.referee =
         std::make_unique<Referee>(subject.query, project_.schema(), *worker_.session, grounder_, spec.role);
     for (const Branch& branch : branchesOf(subject.query)) subject.idOfMark[branch.mark] = branch.id;
-    for (const Variant& variant : variantsOf(subject.query)) {
-      if (subject.idOfMark.contains(variant.mark))
-        subject.flips.emplace(subject.idOfMark[variant.mark], variant.build());
+    for (const Mistake& mistake : mistakesOf(subject.query)) {
+      if (subject.idOfMark.contains(mistake.mark))
+        subject.flips.emplace(subject.idOfMark[mistake.mark], mistake.build());
     }
     std::set<int> covered;
     std::vector<Fixture> apart;
@@ -59,10 +59,11 @@ class Combiner {
       Run run{&subject};
       std::ranges::copy_if(fixture.covers, std::inserter(run.branches, run.branches.end()),
                            [&](int id) { return !covered.contains(id); });
-      if (run.branches.empty() && &fixture != record.solution.fixtures.data() && fixture.goal != Goal::Counterexample)
+      if (run.branches.empty() && &fixture != record.solution.fixtures.data() &&
+          fixture.goal != GoalKind::Counterexample)
         continue;
       covered.insert(run.branches.begin(), run.branches.end());
-      if (fixture.goal == Goal::Counterexample || !place(fixture, run)) apart.push_back(fixture);
+      if (fixture.goal == GoalKind::Counterexample || !place(fixture, run)) apart.push_back(fixture);
     }
     record.solution.fixtures = std::move(apart);
   }

@@ -11,7 +11,7 @@ std::string branchReport(const QuerySpec& spec, const QueryRecord& record, const
   for (const bool dead : {true, false}) {
     for (const Branch& branch : record.solution.branches) {
       const bool isAsked =
-          settings.search.goals.contains(branch.outcome == Truth::True ? Goal::Solution : Goal::Miss) &&
+          settings.search.goals.contains(branch.outcome == Truth::True ? GoalKind::Solution : GoalKind::Miss) &&
           record.error.empty();
       const bool isDead = branch.state == BranchState::Unreachable;
       if (isDead == dead && (isDead ? branch.outcome != Truth::Null : branch.state != BranchState::Covered && isAsked))

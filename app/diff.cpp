@@ -31,7 +31,7 @@ Solution drcDifferences(const std::vector<std::unique_ptr<QueryJob>>& jobs, cons
         searchDrc(drc::difference(formulas[first], formulas[1 - first], services.context.schema), services, settings);
     for (Fixture fixture : own.fixtures) {
       Trial trial(services.context.oracle.database(), fixture.script, "");
-      fixture.goal = Goal::Counterexample;
+      fixture.goal = GoalKind::Counterexample;
       fixture.purposes = {fmt::format("the {} query has {} that the other lacks", first == 0 ? "first" : "second",
                                       counted(fixture.expected.rows.size(), "answer"))};
       fixture.covers.clear();

@@ -48,7 +48,7 @@ void explainQuery(postgres::Project& project, const QuerySpec& spec, const Argum
   settings.onFound = [&](const Fixture& fixture) { show(fixture, ++shown); };
   const QueryRecord record = job.solve(settings);
   for (const Fixture& fixture : record.solution.fixtures) {
-    if (fixture.goal == Goal::Counterexample || (fixture.goal != Goal::Solution && arguments.has("goals")))
+    if (fixture.goal == GoalKind::Counterexample || (fixture.goal != GoalKind::Solution && arguments.has("goals")))
       show(fixture, ++shown);
   }
   showBranches(spec, record.solution, job.compiled().formula.has_value());

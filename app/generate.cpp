@@ -51,7 +51,7 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
     }
     attempt.secondsGrounding = job.secondsGrounding();
     const bool mayBeEmpty = (solution.provedEmpty && spec.kind != QuerySpec::Kind::Scenario) ||
-                            settings.algorithm != "search" || !settings.goals.contains(Goal::Solution);
+                            settings.algorithm != "search" || !settings.goals.contains(GoalKind::Solution);
     if (solution.fixtures.empty() && !mayBeEmpty) {
       Strings reasons = remarksOn(solution);
       append(reasons, solution.notes);
@@ -116,7 +116,7 @@ void printProfile(postgres::Project& project, const std::vector<Attempt>& attemp
                              attempt.record.solution.secondsToFirst, oneLine(attempt.record.name));
   }
   for (size_t i = 0; i < project.workerCount(); ++i) waiting += project.worker(i).session->secondsWaited();
-  std::cerr << fmt::format("profile: {} goals offered to other threads\n", project.crew().tasksOffered());
+  std::cerr << fmt::format("profile: {} goals offered to other threads\n", project.tasks().tasksOffered());
   std::cerr << fmt::format("profile: start-up {:.2f} search {:.2f} grounding {:.2f} postgresql {:.2f}\n", startUp,
                            std::max(all - grounding - waiting, 0.0), grounding, waiting);
 }

@@ -16,7 +16,7 @@ QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, c
     : spec_(spec),
       worker_(worker),
       grounder_(project.schema(), worker.oracle),
-      services_{{project.schema(), worker.oracle, spec.role}, grounder_, project.crew()},
+      services_{{project.schema(), worker.oracle, spec.role}, grounder_, project.tasks()},
       compiled_(project.compile(spec, worker)) {
   if (spec.sameAs) referenceSql_ = referenceSql(spec, compiled_, project.workload(), project.schema(), worker.oracle);
   if (spec.everyRow) violationSql_ = violationSql(spec, compiled_);
@@ -46,7 +46,7 @@ std::string QueryJob::cacheKey(const SearchSettings& settings) const {
                       settings.algorithm,
                       compiled_.formula ? coverageSql(*compiled_.formula, services_.context.schema) : ""};
   return fmt::format("{} {} {} {} {} {} {} {} {}", texts, pinned,
-                     mapped(settings.goals, [](Goal goal) { return nameOf(goal); }), settings.maxSolutions,
+                     mapped(settings.goals, [](GoalKind goal) { return nameOf(goal); }), settings.maxSolutions,
                      settings.rows, settings.timeout, settings.effort, settings.seed, settings.limit);
 }
 
@@ -101,7 +101,7 @@ Solution QueryJob::search(const SearchSettings& settings) {
 }
 
 void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
-  settings.goals = {Goal::Solution};
+  settings.goals = {GoalKind::Solution};
   settings.maxSolutions = 1;
   settings.onFound = nullptr;
   const Query query = bind(compiled_.statement.sql);
@@ -120,7 +120,7 @@ void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
     const auto judgement = referee.judge(*fixture.instance, fixture.grounding, {});
     const auto* verdict = std::get_if<Verdict>(&judgement);
     if (verdict == nullptr) continue;
-    fixture.goal = Goal::Counterexample;
+    fixture.goal = GoalKind::Counterexample;
     fixture.purposes = {"a result row breaks 'every_row'"};
     fixture.expected = verdict->outcome;
     solution.fixtures.push_back(std::move(fixture));

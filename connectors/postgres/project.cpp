@@ -60,13 +60,13 @@ void Project::inParallel(size_t count, const std::function<void(size_t, Worker&)
       next = count;
       std::call_once(first, [&] { failure = std::current_exception(); });
     }
-    if (--busy == 0) crew_->dismiss();
-    crew_->help();
+    if (--busy == 0) tasks_->dismiss();
+    tasks_->help();
   };
   {
     std::vector<std::jthread> threads;
     for (size_t i = 1; i < workers_.size(); ++i) threads.emplace_back(drain, std::ref(*workers_[i]));
-    for (size_t i = 0; i < helpers_; ++i) threads.emplace_back(&Crew::help, crew_.get());
+    for (size_t i = 0; i < helpers_; ++i) threads.emplace_back(&TaskQueue::help, tasks_.get());
     drain(worker());
   }
   if (failure) std::rethrow_exception(failure);

@@ -4,7 +4,7 @@
 
 #include "connectors/postgres/workspace.h"
 #include "sql/oracle.h"
-#include "util/crew.h"
+#include "util/task_queue.h"
 #include "workload/compile.h"
 
 namespace rowcover::postgres {
@@ -27,7 +27,7 @@ struct ProjectOptions {
   std::optional<std::string> database;  ///< An existing database that has the schema, to use in place of one.
   std::optional<Source> data;           ///< A script to run after the schema.
   size_t workers = 1;
-  size_t helpers = 0;  ///< Threads without a connection, which only help the crew.
+  size_t helpers = 0;  ///< Threads without a connection, which only take tasks.
 };
 
 /// A workload, with its schema on a server and connections to work there.
@@ -39,10 +39,10 @@ class Project {
   const Schema& schema() const { return schema_; }
   Worker& worker(size_t index = 0) { return *workers_[index]; }
   size_t workerCount() const { return workers_.size(); }
-  Crew& crew() const { return *crew_; }
+  TaskQueue& tasks() const { return *tasks_; }
   Compiled compile(const QuerySpec& spec, Worker& worker) const;
   /// Calls `work` for each index below `count`, on one thread for each worker. A thread that runs out of
-  /// indexes helps the crew. Rethrows the first exception.
+  /// indexes takes tasks. Rethrows the first exception.
   void inParallel(size_t count, const std::function<void(size_t, Worker&)>& work);
 
  private:
@@ -51,7 +51,7 @@ class Project {
   Schema schema_;
   std::vector<std::unique_ptr<Worker>> workers_;
   size_t helpers_;
-  std::unique_ptr<Crew> crew_ = std::make_unique<Crew>();
+  std::unique_ptr<TaskQueue> tasks_ = std::make_unique<TaskQueue>();
 };
 
 }  // namespace rowcover::postgres

@@ -68,7 +68,7 @@ class Driver {
   }
 
   /// The instance's rows in the first slots of their tables, with its conditions, and its symbols all different.
-  Term placed(const Instance& instance, Rung& rung) {
+  Term placed(const Instance& instance, ShapeSolver& rung) {
     Universe& universe = rung.encoder.universe();
     std::map<int, int> rows;
     std::map<Symbol, Value> values;
@@ -107,7 +107,7 @@ class Driver {
     int most = 1;
     for (const Fact& fact : instance.facts()) most = std::max(most, ++rows[fact.table]);
     if (most > Universe::kMostSlots) return true;
-    Rung& rung = bench_.workbench().rung({.rowsPerTable = most, .sharesParents = false}, true);
+    ShapeSolver& rung = bench_.workbench().rung({.rowsPerTable = most, .sharesParents = false}, true);
     if (!encodings_.contains(most)) rung.require((encodings_[most] = bench_.encode(rung.encoder)).satisfied);
     Finding finding =
         bench_.workbench().find(rung, placed(instance, rung), {{.fewest = static_cast<int>(instance.facts().size())}});

@@ -12,7 +12,7 @@ namespace rowcover {
 
 /// Rows that PostgreSQL has loaded and confirmed, and the result to expect on them.
 struct Fixture {
-  Goal goal = Goal::Solution;
+  GoalKind goal = GoalKind::Solution;
   Strings purposes;
   std::string script;  ///< Without its opening comment.
   size_t rowCount = 0;
@@ -42,7 +42,7 @@ struct Solution {
 };
 
 struct SearchSettings {
-  std::set<Goal> goals{Goal::Solution, Goal::Miss, Goal::Edge};
+  std::set<GoalKind> goals{GoalKind::Solution, GoalKind::Miss, GoalKind::Edge};
   size_t maxSolutions = 0;  ///< 0 for no cap.
   int rows = 0;             ///< The row bound; 0 for the default.
   double timeout = 0;

@@ -18,28 +18,28 @@ class Collector {
  public:
   explicit Collector(const Query& query) : query_(query) {}
 
-  std::vector<Variant> collect() {
+  std::vector<Mistake> collect() {
     walk(query_.root, [&](const PlanPtr& plan) { visit(plan); });
-    std::ranges::stable_sort(variants_, {}, &Variant::goal);
-    return std::move(variants_);
+    std::ranges::stable_sort(mistakes_, {}, &Mistake::goal);
+    return std::move(mistakes_);
   }
 
  private:
-  Variant& add(const ExprPtr& from, const ExprPtr& to, std::string purpose) {
-    return variants_.emplace_back(
-        Variant{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
+  Mistake& add(const ExprPtr& from, const ExprPtr& to, std::string purpose) {
+    return mistakes_.emplace_back(
+        Mistake{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
                   return rewrite(root, {}, [&](const ExprPtr& expr) { return expr == from ? to : nullptr; });
                 }});
   }
 
-  Variant& add(const PlanPtr& from, const PlanPtr& to, std::string purpose) {
-    return variants_.emplace_back(
-        Variant{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
+  Mistake& add(const PlanPtr& from, const PlanPtr& to, std::string purpose) {
+    return mistakes_.emplace_back(
+        Mistake{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
                   return rewrite(root, [&](const PlanPtr& plan) { return plan == from ? to : nullptr; }, {});
                 }});
   }
 
-  Variant& change(const PlanPtr& plan, std::string purpose, const std::function<void(Plan&)>& edit) {
+  Mistake& change(const PlanPtr& plan, std::string purpose, const std::function<void(Plan&)>& edit) {
     Plan copy = *plan;
     edit(copy);
     return add(plan, make(std::move(copy)), std::move(purpose));
@@ -71,12 +71,12 @@ class Collector {
 
   void outcomes(const ExprPtr& leaf, bool negated) {
     const auto flip = [&](Truth outcome, const ExprPtr& replacement, bool keepsOut) {
-      Variant& variant =
+      Mistake& mistake =
           add(leaf, replacement,
               fmt::format("[{}] is {}, and that alone {}", leaf->text, nameOf(outcome),
                           keepsOut ? "keeps a row out or changes the result" : "lets a row in or changes the result"));
-      variant.goal = keepsOut ? Goal::Miss : Goal::Edge;
-      variant.mark = variant.needs = markOf(leaf->id, outcome);
+      mistake.goal = keepsOut ? GoalKind::Miss : GoalKind::Edge;
+      mistake.mark = mistake.needs = markOf(leaf->id, outcome);
     };
     const ExprPtr opposite = logical(Expr::Op::Not, {leaf});
     const auto unlessNull = [&](bool value) {
@@ -159,10 +159,10 @@ class Collector {
   void joinTypes(const PlanPtr& plan) {
     if (plan->condition->op == Expr::Op::Constant && plan->join == Plan::JoinType::Inner) return;
     const auto as = [&](Plan::JoinType type, const std::string& purpose, int leaf) {
-      Variant& variant = change(plan, purpose, [&](Plan& copy) { copy.join = type; });
-      variant.goal = Goal::Miss;
-      if (plan->join == Plan::JoinType::Inner) variant.innerJoin = plan;
-      variant.mark = variant.needs = leaf < 0 ? -1 : markOf(leaf, Truth::False);
+      Mistake& mistake = change(plan, purpose, [&](Plan& copy) { copy.join = type; });
+      mistake.goal = GoalKind::Miss;
+      if (plan->join == Plan::JoinType::Inner) mistake.innerJoin = plan;
+      mistake.mark = mistake.needs = leaf < 0 ? -1 : markOf(leaf, Truth::False);
     };
     const std::string unmatched = fmt::format("a row has no match in {}", plan->text);
     if (plan->join == Plan::JoinType::Inner) as(Plan::JoinType::Left, unmatched + " and is left out", -1);
@@ -179,9 +179,9 @@ class Collector {
   void matches(const PlanPtr& plan) {
     for (const int leaf : plan->leaves) {
       if (leaf < 0) continue;
-      Variant& variant = change(plan, fmt::format("a match in {} changes the result", plan->text),
+      Mistake& mistake = change(plan, fmt::format("a match in {} changes the result", plan->text),
                                 [](Plan& copy) { copy.condition = booleanConstant(false); });
-      variant.mark = variant.needs = markOf(leaf, Truth::True);
+      mistake.mark = mistake.needs = markOf(leaf, Truth::True);
     }
   }
 
@@ -274,7 +274,7 @@ class Collector {
                                    .inputs = {copy.inputs[1]},
                                    .columns = copy.inputs[1]->columns,
                                    .condition = booleanConstant(false)});
-      }).goal = Goal::Miss;
+      }).goal = GoalKind::Miss;
     } else if (plan->keepsDuplicates) {
       Plan distinct{.op = Plan::Op::Aggregate, .inputs = {plan}, .isDistinct = true};
       for (size_t i = 0; i < plan->columns.size(); ++i)
@@ -285,22 +285,22 @@ class Collector {
 
   const Query& query_;
   std::set<const Expr*> seen_;
-  std::vector<Variant> variants_;
+  std::vector<Mistake> mistakes_;
 };
 
 }  // namespace
 
-std::string nameOf(Goal goal) {
+std::string nameOf(GoalKind goal) {
   return std::array{"solution", "miss", "edge", "counterexample"}.at(static_cast<size_t>(goal));
 }
 
-Goal goalNamed(const std::string& name) {
-  for (const Goal goal : {Goal::Solution, Goal::Miss, Goal::Counterexample}) {
+GoalKind goalKindNamed(const std::string& name) {
+  for (const GoalKind goal : {GoalKind::Solution, GoalKind::Miss, GoalKind::Counterexample}) {
     if (nameOf(goal) == name) return goal;
   }
-  return Goal::Edge;
+  return GoalKind::Edge;
 }
 
-std::vector<Variant> variantsOf(const Query& query) { return Collector(query).collect(); }
+std::vector<Mistake> mistakesOf(const Query& query) { return Collector(query).collect(); }
 
 }  // namespace rowcover

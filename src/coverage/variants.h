@@ -8,16 +8,16 @@
 
 namespace rowcover {
 
-enum class Goal { Solution, Miss, Edge, Counterexample };
+enum class GoalKind { Solution, Miss, Edge, Counterexample };
 
-std::string nameOf(Goal goal);
+std::string nameOf(GoalKind goal);
 /// A name that this release doesn't know counts as `edge`.
-Goal goalNamed(const std::string& name);
+GoalKind goalKindNamed(const std::string& name);
 
 /// The query with one plausible mistake. A fixture meets a `miss` or `edge` goal if the two give different results,
 /// which is what makes the goal visible through any aggregate, DISTINCT or LIMIT above it.
-struct Variant {
-  Goal goal = Goal::Edge;
+struct Mistake {
+  GoalKind goal = GoalKind::Edge;
   std::string purpose;       ///< What such a fixture shows, in plain words.
   int mark = -1;             ///< The branch that such a fixture covers, if any.
   int needs = -1;            ///< A branch without which it can't differ from the query.
@@ -27,6 +27,6 @@ struct Variant {
   std::function<PlanPtr()> build;
 };
 
-std::vector<Variant> variantsOf(const Query& query);
+std::vector<Mistake> mistakesOf(const Query& query);
 
 }  // namespace rowcover

@@ -123,7 +123,7 @@ Rows Encoder::join(const PlanPtr& plan, Stage& stage) {
   // A row that a recursion overlooks could close a cycle.
   const bool fits =
       (count <= widest && count * stage.width <= shape_.widestJoin * kNestingAllowance) || !workTables_.empty();
-  // A variant of the query follows the query's choice, so that their rows line up.
+  // A mistake follows the query's choice, so that their rows line up.
   if (isNarrow_.emplace(plan->id, fits || count <= static_cast<size_t>(shape_.level())).first->second)
     return allPairs(*plan, input(plan->inputs[0], stage), stage);
   approximate_ = true;

@@ -231,7 +231,7 @@ Rows Encoder::project(const Plan& plan, Stage& stage) {
         defined.cells.emplace_back(definition.column, value(definition.expr, site));
       }
     });
-    // A variant may break a constraint: that is a difference, too.
+    // A mistake may break a constraint: that is a difference, too.
     if (!plan.targets.empty() && traced_) admitWritten(plan, defined, stage);
     if (!plan.keepsInput) rows[i].cells.clear();
     append(rows[i].cells, defined.cells);

@@ -73,7 +73,7 @@ class DifferenceSearch {
 
   Answer enumerate(const Shape& shape, size_t most) {
     constexpr int kMostRefuted = 12;
-    Rung& rung = bench_.rung(shape, true);
+    ShapeSolver& rung = bench_.rung(shape, true);
     const Encoded encoded = encode(rung.encoder);
     const auto unlike = [&](const std::vector<bool>& way) {
       Terms differences;
@@ -126,7 +126,7 @@ class DifferenceSearch {
 
   void keep(Candidate& candidate, const std::vector<bool>& way, const std::vector<Verdict>& verdicts,
             const std::string& purpose) {
-    Fixture fixture{.goal = Goal::Counterexample,
+    Fixture fixture{.goal = GoalKind::Counterexample,
                     .purposes = {purpose},
                     .script = verdicts[0].ground.script,
                     .rowCount = verdicts[0].ground.rowCount,
@@ -146,7 +146,7 @@ class DifferenceSearch {
   }
 
   const SearchSettings& settings_;
-  Workbench bench_;
+  CandidateFinder bench_;
   std::vector<std::unique_ptr<Referee>> referees_;
   std::vector<std::vector<bool>> ways_;
   int refuted_ = 0;

@@ -22,7 +22,7 @@ class DrcBench {
   /// The expected results are those of `resultSql`, or else of the query's own translation.
   DrcBench(const drc::Query& query, std::string resultSql, const Services& services, const SearchSettings& settings);
 
-  Workbench& workbench() { return workbench_; }
+  CandidateFinder& workbench() { return workbench_; }
   const SearchSettings& settings() const { return settings_; }
   DrcEncoding encode(Encoder& encoder);
   /// Whether a test holds of two values, as if it were positive.
@@ -50,7 +50,7 @@ class DrcBench {
   drc::Program program_;
   std::string resultSql_;
   Query coverage_;
-  Workbench workbench_;
+  CandidateFinder workbench_;
   Statements statements_;
   std::map<std::vector<int>, Found> found_;
   Solution solution_;

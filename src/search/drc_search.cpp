@@ -94,8 +94,8 @@ class DrcSearch {
 
   const SearchSettings& settings_;
   DrcBench bench_;
-  Workbench& workbench_;
-  Rung& rung_;
+  CandidateFinder& workbench_;
+  ShapeSolver& rung_;
   DrcEncoding encoding_;
   std::set<Coverage> known_;  ///< Offered, or waiting to be.
   bool sound_ = true;

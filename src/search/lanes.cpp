@@ -3,10 +3,10 @@
 namespace rowcover {
 
 struct Lanes::Lane {
-  explicit Lane(Workbench& bench)
+  explicit Lane(CandidateFinder& bench)
       : budget(bench.budget()), lazy(bench.engine().isLazy()), workPerCheck(bench.workPerCheck()) {}
 
-  smt::Solver& solverFor(const Rung& rung) {
+  smt::Solver& solverFor(const ShapeSolver& rung) {
     if (!engine) engine.emplace(budget, lazy);
     const auto [entry, added] = solvers.try_emplace(&rung, *engine, workPerCheck);
     if (added) {
@@ -20,12 +20,12 @@ struct Lanes::Lane {
   bool lazy;
   unsigned workPerCheck;
   std::optional<smt::Engine> engine;
-  std::map<const Rung*, smt::Solver> solvers;
-  smt::Draft draft;
-  std::optional<Crew::Task> task;  ///< Last, so that it ends before what it uses.
+  std::map<const ShapeSolver*, smt::Solver> solvers;
+  smt::SolverResult result;
+  std::optional<TaskQueue::Task> task;  ///< Last, so that it ends before what it uses.
 };
 
-Lanes::Lanes(Workbench& bench, Crew& crew) : bench_(bench), crew_(crew) {}
+Lanes::Lanes(CandidateFinder& bench, TaskQueue& tasks) : bench_(bench), tasks_(tasks) {}
 Lanes::~Lanes() = default;
 
 void Lanes::beginRound() {
@@ -51,22 +51,22 @@ size_t Lanes::widthFor(size_t waiting, size_t finished) {
   return width_;
 }
 
-void Lanes::start(size_t lane, const Rung& rung, Term goal, const smt::FewestOptions& options) {
+void Lanes::start(size_t lane, const ShapeSolver& rung, Term goal, const smt::FewestOptions& options) {
   if (!lanes_.contains(lane)) lanes_[lane] = std::make_unique<Lane>(bench_);
   Lane& own = *lanes_[busy_.emplace_back(lane)];
   own.budget.dropWorkLimit();
-  own.task.emplace(crew_, [&own, &rung, goal, options] {
-    own.draft = solveWithFewest(own.solverFor(rung), rung.required, goal, rung.rows, options);
+  own.task.emplace(tasks_, [&own, &rung, goal, options] {
+    own.result = solveWithFewest(own.solverFor(rung), rung.required, goal, rung.rows, options);
   });
 }
 
-std::pair<size_t, smt::Draft> Lanes::takeOldest() {
+std::pair<size_t, smt::SolverResult> Lanes::takeOldest() {
   const size_t lane = busy_.front();
   Lane& own = *lanes_.at(lane);
   own.task->finish();
   busy_.pop_front();
   bench_.budget().spend(UINT64_MAX - own.budget.workLeft());
-  return {lane, std::move(own.draft)};
+  return {lane, std::move(own.result)};
 }
 
 }  // namespace rowcover

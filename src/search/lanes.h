@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "search/workbench.h"
-#include "util/crew.h"
+#include "util/task_queue.h"
 
 namespace rowcover {
 
@@ -12,23 +12,23 @@ namespace rowcover {
 /// counted. Threads decide only how soon an answer comes.
 class Lanes {
  public:
-  Lanes(Workbench& bench, Crew& crew);
+  Lanes(CandidateFinder& bench, TaskQueue& tasks);
   ~Lanes();
 
   /// Begins a list of goals that cost about the same.
   void beginRound();
   /// How many lanes the waiting goals will pay for, judging by the finished ones. It never falls within a round.
   size_t widthFor(size_t waiting, size_t finished);
-  /// The lane's last draft must have been taken.
-  void start(size_t lane, const Rung& rung, Term goal, const smt::FewestOptions& options);
-  /// The lane that was started first, and its draft. Charges its work to the query.
-  std::pair<size_t, smt::Draft> takeOldest();
+  /// The lane's last result must have been taken.
+  void start(size_t lane, const ShapeSolver& rung, Term goal, const smt::FewestOptions& options);
+  /// The lane that was started first, and its result. Charges its work to the query.
+  std::pair<size_t, smt::SolverResult> takeOldest();
 
  private:
   struct Lane;
 
-  Workbench& bench_;
-  Crew& crew_;
+  CandidateFinder& bench_;
+  TaskQueue& tasks_;
   std::map<size_t, std::unique_ptr<Lane>> lanes_;
   std::deque<size_t> busy_;
   uint64_t workAtFirst_ = 0;

@@ -39,16 +39,16 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters,
   smt::Budget budget(kWorkForProofs, 0);
   smt::Engine engine(budget);
   const std::optional<Tuple> own = digestOf(query, query.root, options, database);
-  const std::vector<Variant> variants = variantsOf(query);
+  const std::vector<Mistake> mistakes = mistakesOf(query);
 
   std::vector<Branch> branches = branchesOf(query);
   for (Branch& branch : branches) {
     const auto proof =
         covered.contains(branch.mark) ? std::nullopt : proveUnreachable(query, branch.mark, universe, engine);
     const bool decides =
-        !proof && (covered.contains(branch.mark) || std::ranges::any_of(variants, [&](const Variant& variant) {
-                     const std::optional<Tuple> other = variant.mark == branch.mark
-                                                            ? digestOf(query, variant.build(), options, database)
+        !proof && (covered.contains(branch.mark) || std::ranges::any_of(mistakes, [&](const Mistake& mistake) {
+                     const std::optional<Tuple> other = mistake.mark == branch.mark
+                                                            ? digestOf(query, mistake.build(), options, database)
                                                             : std::nullopt;
                      return own && other && own != other;
                    }));

@@ -24,11 +24,11 @@ bool QuerySearch::prepareAttempt(Pursuit& pursuit) {
   return true;
 }
 
-void QuerySearch::concludeAttempt(Pursuit& pursuit, smt::Draft draft) {
-  const Answer answer = draft.answer;
+void QuerySearch::concludeAttempt(Pursuit& pursuit, smt::SolverResult result) {
+  const Answer answer = result.answer;
   int& attempt = pursuit.options.attempt;
   if (answer == Answer::Yes) {
-    pursuit.kept.candidate = bench_.polished(pursuit.encoding->rung->encoder, std::move(draft), pursuit.options);
+    pursuit.kept.candidate = bench_.polished(pursuit.encoding->rung->encoder, std::move(result), pursuit.options);
     pursuit.kept.tried.clear();
     if (confirm(pursuit)) {
       pursuit.answer = Answer::Yes;
@@ -110,10 +110,10 @@ void QuerySearch::pursueAll(std::vector<size_t> waiting, const Agenda& agenda) {
       pursue(pursuit);
       agenda.conclude(pursuit);
     } else {
-      auto [lane, draft] = lanes_.takeOldest();
+      auto [lane, result] = lanes_.takeOldest();
       auto& [goal, pursuit] = byLane.at(lane);
       if (!agenda.isSettled(goal)) {
-        concludeAttempt(pursuit, std::move(draft));
+        concludeAttempt(pursuit, std::move(result));
         if (startOn(lane)) continue;
         agenda.conclude(pursuit);
       }

@@ -21,11 +21,11 @@ class QuerySearch {
  private:
   /// The query, encoded on one rung.
   struct Encoded {
-    Rung* rung = nullptr;
+    ShapeSolver* rung = nullptr;
     Answers answers;
     std::map<int, Term> marks;
     Term shows;  ///< It has an answer that it doesn't have on the bare schema.
-    std::map<size_t, Term> variants;
+    std::map<size_t, Term> mistakes;
 
     Term mark(int id) const { return marks.contains(id) ? marks.at(id) : smt::truth(false); }
   };
@@ -33,15 +33,15 @@ class QuerySearch {
   struct Kept {
     Candidate candidate;
     Verdict verdict;
-    Goal goal = Goal::Solution;
-    std::optional<size_t> madeFor;  ///< A variant.
+    GoalKind goal = GoalKind::Solution;
+    std::optional<size_t> madeFor;  ///< A mistake.
     int mark = -1;                  ///< Or the branch that it was made for.
     std::set<size_t> told;
     std::set<size_t> tried;
     bool dropped = false;
   };
   struct Target {
-    Variant variant;
+    Mistake mistake;
     PlanPtr root;
     bool met = false;
     bool isHarmless = false;  ///< The mistake is proved to change nothing.
@@ -74,7 +74,7 @@ class QuerySearch {
   void pursueAll(std::vector<size_t> waiting, const Agenda& agenda);
   /// Returns false if there is no further attempt.
   bool prepareAttempt(Pursuit& pursuit);
-  void concludeAttempt(Pursuit& pursuit, smt::Draft draft);
+  void concludeAttempt(Pursuit& pursuit, smt::SolverResult result);
   bool confirm(Pursuit& pursuit);
   void noteFailure(int mark, const Pursuit& pursuit);
 
@@ -105,7 +105,7 @@ class QuerySearch {
 
   // mistakes.cpp
   void findMissesAndEdges();
-  void meetTargets(const Shape& shape, const std::function<bool(const Variant&)>& wanted);
+  void meetTargets(const Shape& shape, const std::function<bool(const Mistake&)>& wanted);
   Pursuit pursuitOfTarget(const Shape& shape, size_t index, const std::vector<size_t>& pending);
   void concludeTarget(Pursuit& pursuit);
   Term goalOf(Encoded& encoding, size_t index);
@@ -119,12 +119,12 @@ class QuerySearch {
   const Query& query_;
   const SearchSettings& settings_;
   Stopwatch stopwatch_;
-  Workbench bench_;
+  CandidateFinder bench_;
   Lanes lanes_;
   Referee referee_;
   std::vector<Branch> branches_;
   std::vector<Shape> thresholds_;
-  std::map<const Rung*, Encoded> encodings_;
+  std::map<const ShapeSolver*, Encoded> encodings_;
   std::deque<Kept> kept_;
   std::vector<Target> targets_;
   std::set<Marks> coverages_;

@@ -124,7 +124,7 @@ void QuerySearch::findSolutions() {
     if (!findFirstSolution()) return;
   }
   doubts_.clear();
-  if (!settings_.goals.contains(Goal::Solution)) return;
+  if (!settings_.goals.contains(GoalKind::Solution)) return;
   Shape bound = first_;
   bound.extraRows = std::max(first_.extraRows, settings_.rows > 0 ? settings_.rows - 1 : 1);
   solution_.rowBound = bound.level();

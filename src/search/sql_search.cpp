@@ -15,7 +15,7 @@ Solution searchSql(const Query& query, const PinnedParameters& pinned, const Ser
 
 Solution searchScenario(const Query& query, const PinnedParameters& pinned, const Services& services,
                         SearchSettings settings) {
-  settings.goals = {Goal::Solution};
+  settings.goals = {GoalKind::Solution};
   return QuerySearch(query, pinned, services, settings).runOnce();
 }
 
@@ -24,7 +24,7 @@ QuerySearch::QuerySearch(const Query& query, const PinnedParameters& pinned, con
     : query_(query),
       settings_(settings),
       bench_({&query}, services.context, pinned, settings),
-      lanes_(bench_, services.crew),
+      lanes_(bench_, services.tasks),
       referee_(query, services.context.schema, services.context.oracle.database(), services.grounder,
                services.context.role),
       branches_(branchesOf(query)),
@@ -77,7 +77,7 @@ bool QuerySearch::mustStop() {
 }
 
 QuerySearch::Encoded& QuerySearch::encoded(const Shape& shape, bool exact) {
-  Rung& rung = bench_.rung(shape, exact);
+  ShapeSolver& rung = bench_.rung(shape, exact);
   if (const auto found = encodings_.find(&rung); found != encodings_.end()) return found->second;
   Encoded encoding{&rung, rung.encoder.answers(query_.root, query_.outputs, true)};
   encoding.marks = encoding.answers.marks();
@@ -92,7 +92,7 @@ QuerySearch::Encoded& QuerySearch::encoded(const Shape& shape, bool exact) {
 void QuerySearch::keep(Kept kept) {
   if (settings_.goals.contains(kept.goal))
     covered_.insert(kept.verdict.probe.marks.begin(), kept.verdict.probe.marks.end());
-  if (kept.goal == Goal::Solution && settings_.onFound) settings_.onFound(fixtureOf(kept));
+  if (kept.goal == GoalKind::Solution && settings_.onFound) settings_.onFound(fixtureOf(kept));
   if (kept_.empty()) solution_.secondsToFirst = stopwatch_.seconds();
   kept_.push_back(std::move(kept));
 }
@@ -103,9 +103,9 @@ bool QuerySearch::isBeyond(const Shape& shape, int mark) {
     Encoded& encoding = encoded(shape, true);
     Encoder& encoder = encoding.rung->encoder;
     Terms ways{encoding.mark(mark)};
-    for (const Variant& variant : encoder.isApproximate() ? std::vector<Variant>{} : variantsOf(query_)) {
-      if (variant.mark == mark)
-        ways.push_back(resultsDiffer(encoding.answers, encoder.answers(variant.build(), query_.outputs, false), true));
+    for (const Mistake& mistake : encoder.isApproximate() ? std::vector<Mistake>{} : mistakesOf(query_)) {
+      if (mistake.mark == mark)
+        ways.push_back(resultsDiffer(encoding.answers, encoder.answers(mistake.build(), query_.outputs, false), true));
     }
     return !encoder.isApproximate() &&
            encoding.rung->solver.check({encoding.answers.assumed, anyOf(ways)}, 0.2) == Answer::No;
@@ -125,7 +125,7 @@ bool QuerySearch::isDead(int mark) {
 
 // Outcomes that change no result can still occur beside an answer: the second arm of an OR, or a row in a subquery.
 void QuerySearch::findRemainingBranches() {
-  if (!settings_.goals.contains(Goal::Miss) || kept_.empty()) return;
+  if (!settings_.goals.contains(GoalKind::Miss) || kept_.empty()) return;
   std::vector<Shape> shapes{{.extraRows = first_.extraRows + 1}, {.extraRows = first_.extraRows + 2}};
   append(shapes, thresholds_);
   const auto isSettled = [&](size_t mark) { return !isOpen(static_cast<int>(mark)) || isDead(static_cast<int>(mark)); };
@@ -140,7 +140,7 @@ void QuerySearch::findRemainingBranches() {
               .goal = [mark](Encoded& encoding) { return encoding.mark(mark); },
               .accepts = [mark](const Verdict& verdict) { return verdict.probe.marks.contains(mark); },
               .options = {{.share = isLongShot(shape) ? 0.25 : 1}},
-              .kept = {.goal = Goal::Miss, .mark = mark}};
+              .kept = {.goal = GoalKind::Miss, .mark = mark}};
     };
     pursueAll(mapped(branches_, [](const Branch& branch) { return static_cast<size_t>(branch.mark); }),
               {isSettled, pursuitOf, conclude});
@@ -162,7 +162,7 @@ void QuerySearch::settleBranches(Solution& solution) {
       branch.reason = fmt::format("no database with up to {} a table covers it", counted(bound.level(), "row"));
     } else if (doubts_.contains(branch.mark)) {
       branch.reason = doubts_.at(branch.mark);
-    } else if (!settings_.goals.contains(Goal::Miss)) {
+    } else if (!settings_.goals.contains(GoalKind::Miss)) {
       branch.reason = "no solution covers it, and the goal 'miss' is off";
     } else {
       branch.reason =
@@ -200,10 +200,10 @@ Fixture QuerySearch::fixtureOf(Kept& kept) {
                   .expected = kept.verdict.outcome,
                   .grounding = kept.verdict.grounding};
   Marks marks = kept.verdict.probe.marks;
-  if (kept.madeFor) fixture.purposes.push_back(targets_[*kept.madeFor].variant.purpose);
+  if (kept.madeFor) fixture.purposes.push_back(targets_[*kept.madeFor].mistake.purpose);
   for (const size_t index : kept.told) {
-    marks.insert(targets_[index].variant.mark);
-    if (kept.goal != Goal::Solution) addUnique(fixture.purposes, targets_[index].variant.purpose);
+    marks.insert(targets_[index].mistake.mark);
+    if (kept.goal != GoalKind::Solution) addUnique(fixture.purposes, targets_[index].mistake.purpose);
   }
   Strings holding;
   for (const Branch& branch : branches_) {
@@ -213,7 +213,7 @@ Fixture QuerySearch::fixtureOf(Kept& kept) {
     if (branch.outcome == Truth::True && kept.verdict.probe.marks.contains(branch.mark))
       holding.push_back("[" + branch.text + "]");
   }
-  if (kept.goal == Goal::Solution) {
+  if (kept.goal == GoalKind::Solution) {
     fixture.purposes = {holding.empty()
                             ? "the query has an answer"
                             : "the query has an answer, with these conditions true: " + join(holding, ", ")};

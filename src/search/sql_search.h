@@ -2,7 +2,7 @@
 
 #include "cinstance/solution.h"
 #include "encode/universe.h"
-#include "util/crew.h"
+#include "util/task_queue.h"
 
 namespace rowcover {
 
@@ -10,7 +10,7 @@ namespace rowcover {
 struct Services {
   BindContext context;
   Grounder& grounder;
-  Crew& crew;
+  TaskQueue& tasks;
 };
 
 /// Finds a SQL query's c-solution and its `miss` and `edge` fixtures, each confirmed by PostgreSQL.

@@ -22,59 +22,59 @@ bool hasSums(const std::vector<const Query*>& queries) {
 
 }  // namespace
 
-Rung::Rung(Encoder own, smt::Engine& engine, unsigned workPerCheck)
+ShapeSolver::ShapeSolver(Encoder own, smt::Engine& engine, unsigned workPerCheck)
     : encoder(std::move(own)), rows(encoder.presences()), solver(engine, workPerCheck) {
   require(encoder.constraints());
 }
 
-void Rung::require(Term formula) {
+void ShapeSolver::require(Term formula) {
   required.push_back(formula);
   solver.require(formula);
 }
 
-void Rung::shareTermsSoFar() {
+void ShapeSolver::shareTermsSoFar() {
   sharedBelow = static_cast<uint32_t>(smt::Arena::current().size());
   solver.shareTermsBelow(sharedBelow);
 }
 
-Workbench::Workbench(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned,
-                     const SearchSettings& settings)
+CandidateFinder::CandidateFinder(std::vector<const Query*> queries, const BindContext& context,
+                                 const PinnedParameters& pinned, const SearchSettings& settings)
     : queries_(std::move(queries)),
       universe_(queries_, context, pinned, settings.seed),
       workPerCheck_(static_cast<unsigned>(std::min(kWorkPerCheck * settings.effort, 4e9))),
       budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout),
       engine_(budget_, hasSums(queries_)) {}
 
-void Workbench::chargeForTerms() {
+void CandidateFinder::chargeForTerms() {
   constexpr size_t kWorkPerTerm = 40;
   const size_t terms = smt::Arena::current().size();
   budget_.spend(kWorkPerTerm * (terms - std::exchange(termsCharged_, terms)));
 }
 
-Rung& Workbench::rung(const Shape& shape, bool exact) {
-  std::unique_ptr<Rung>& rung =
+ShapeSolver& CandidateFinder::rung(const Shape& shape, bool exact) {
+  std::unique_ptr<ShapeSolver>& rung =
       rungs_[fmt::format("{} {} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable, shape.widestJoin, shape.copies,
                          shape.spread, shape.sharesParents, exact)];
-  if (!rung) rung = std::make_unique<Rung>(Encoder(universe_, queries_, shape, exact), engine_, workPerCheck_);
+  if (!rung) rung = std::make_unique<ShapeSolver>(Encoder(universe_, queries_, shape, exact), engine_, workPerCheck_);
   return *rung;
 }
 
-Finding Workbench::find(Rung& rung, Term goal, const FindOptions& options) {
-  smt::Draft draft = rung.solve(goal, options.rows);
-  if (draft.answer != smt::Answer::Yes) return {draft.answer};
-  return {smt::Answer::Yes, polished(rung.encoder, std::move(draft), options)};
+Finding CandidateFinder::find(ShapeSolver& rung, Term goal, const FindOptions& options) {
+  smt::SolverResult result = rung.solve(goal, options.rows);
+  if (result.answer != smt::Answer::Yes) return {result.answer};
+  return {smt::Answer::Yes, polished(rung.encoder, std::move(result), options)};
 }
 
-Candidate Workbench::polished(Encoder& encoder, smt::Draft draft, const FindOptions& options) {
-  append(draft.holding, options.kept);
-  smt::ModelEditor editor(draft.holding, std::move(draft.assignment));
+Candidate CandidateFinder::polished(Encoder& encoder, smt::SolverResult result, const FindOptions& options) {
+  append(result.holding, options.kept);
+  smt::ModelEditor editor(result.holding, std::move(result.assignment));
   polishValues(universe_, editor, options.attempt);
   smt::Model model(editor.assignment());
   CInstance instance = exampleWorld(encoder, model);
   return {std::move(model), std::move(instance), encoder.shape()};
 }
 
-Entry Workbench::entryFor(const Value& value, Origin origin, smt::Model& model) {
+Entry CandidateFinder::entryFor(const Value& value, Origin origin, smt::Model& model) {
   if (model.holds(value.null)) return {};
   const Rational code = model.valueOf(value.value);
   const Type& type = universe_.typeOf(origin);
@@ -93,7 +93,7 @@ Entry Workbench::entryFor(const Value& value, Origin origin, smt::Model& model) 
   return entry;
 }
 
-CInstance Workbench::exampleWorld(Encoder& encoder, smt::Model& model) {
+CInstance CandidateFinder::exampleWorld(Encoder& encoder, smt::Model& model) {
   CInstance instance;
   for (const auto& [id, use] : universe_.footprint().tables) {
     const Table& table = *use.table;
@@ -117,7 +117,7 @@ CInstance Workbench::exampleWorld(Encoder& encoder, smt::Model& model) {
   return instance;
 }
 
-Encoder Workbench::encoderFor(Candidate& candidate, bool exact) {
+Encoder CandidateFinder::encoderFor(Candidate& candidate, bool exact) {
   Shape shape = candidate.shape;
   shape.widestJoin = 4096;
   Encoder encoder(universe_, queries_, shape, exact);
@@ -126,7 +126,7 @@ Encoder Workbench::encoderFor(Candidate& candidate, bool exact) {
   return encoder;
 }
 
-Terms Workbench::valuesIn(Candidate& candidate, const Rung& rung) {
+Terms CandidateFinder::valuesIn(Candidate& candidate, const ShapeSolver& rung) {
   Terms values;
   const auto add = [&](Term variable) {
     if (variable.isConstant()) return;
@@ -148,7 +148,7 @@ Terms Workbench::valuesIn(Candidate& candidate, const Rung& rung) {
   return values;
 }
 
-Strings Workbench::tableNames() const {
+Strings CandidateFinder::tableNames() const {
   return mapped(universe_.footprint().tables, [](const auto& entry) { return entry.second.table->sql; });
 }
 

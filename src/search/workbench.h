@@ -10,20 +10,20 @@
 namespace rowcover {
 
 /// One shape of database, with a solver that knows the schema's constraints on it.
-struct Rung {
-  Rung(Encoder own, smt::Engine& engine, unsigned workPerCheck);
+struct ShapeSolver {
+  ShapeSolver(Encoder own, smt::Engine& engine, unsigned workPerCheck);
 
   /// Adds to `required`, for good.
   void require(Term formula);
   /// Says that the terms made so far will recur in many goals.
   void shareTermsSoFar();
-  smt::Draft solve(Term goal, const smt::FewestOptions& options) {
+  smt::SolverResult solve(Term goal, const smt::FewestOptions& options) {
     return solveWithFewest(solver, required, goal, rows, options);
   }
 
   Encoder encoder;
   Terms required;  ///< The schema's constraints, and what was added.
-  smt::Tally rows;
+  smt::FlagCounter rows;
   smt::Solver solver;
   uint32_t sharedBelow = 0;
 };
@@ -47,10 +47,10 @@ struct FindOptions {
 };
 
 /// What every search shares: the variables, the solvers, the budget, and the way from a goal to a c-instance.
-class Workbench {
+class CandidateFinder {
  public:
-  Workbench(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned,
-            const SearchSettings& settings);
+  CandidateFinder(std::vector<const Query*> queries, const BindContext& context, const PinnedParameters& pinned,
+                  const SearchSettings& settings);
 
   Universe& universe() { return universe_; }
   smt::Engine& engine() { return engine_; }
@@ -59,15 +59,15 @@ class Workbench {
   const std::vector<const Query*>& queries() const { return queries_; }
   /// Building formulas is work, too.
   void chargeForTerms();
-  Rung& rung(const Shape& shape, bool exact);
+  ShapeSolver& rung(const Shape& shape, bool exact);
 
-  Finding find(Rung& rung, Term goal, const FindOptions& options);
-  /// The model of a draft, with readable values.
-  Candidate polished(Encoder& encoder, smt::Draft draft, const FindOptions& options);
+  Finding find(ShapeSolver& rung, Term goal, const FindOptions& options);
+  /// The model of a result, with readable values.
+  Candidate polished(Encoder& encoder, smt::SolverResult result, const FindOptions& options);
   /// An encoder over just the candidate's rows, which lists every combination of them.
   Encoder encoderFor(Candidate& candidate, bool exact);
   /// That the candidate's rows are there, with its values: a formula for each cell that the rung has.
-  Terms valuesIn(Candidate& candidate, const Rung& rung);
+  Terms valuesIn(Candidate& candidate, const ShapeSolver& rung);
   /// The names of the tables that the solver knows.
   Strings tableNames() const;
 
@@ -81,7 +81,7 @@ class Workbench {
   smt::Budget budget_;
   smt::Engine engine_;
   size_t termsCharged_ = 0;
-  std::map<std::string, std::unique_ptr<Rung>> rungs_;
+  std::map<std::string, std::unique_ptr<ShapeSolver>> rungs_;
 };
 
 }  // namespace rowcover

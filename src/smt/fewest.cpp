@@ -48,19 +48,19 @@ Answer checkAny(Solver& solver, Answer hoped, const FewestOptions& options) {
 
 }  // namespace
 
-Tally::Tally(Terms own) : flags(std::move(own)) {
+FlagCounter::FlagCounter(Terms own) : flags(std::move(own)) {
   for (int count = 0; count <= static_cast<int>(flags.size()); ++count) bounds.push_back(smt::atMost(flags, count));
 }
 
-int Tally::countIn(const Assignment& assignment) const {
+int FlagCounter::countIn(const Assignment& assignment) const {
   return static_cast<int>(std::ranges::count_if(flags, [&](Term flag) {
     const auto found = assignment.find(flag->variable->index);
     return found != assignment.end() && found->second != 0;
   }));
 }
 
-Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Tally& tally,
-                      const FewestOptions& options) {
+SolverResult solveWithFewest(Solver& solver, const Terms& required, Term goal, const FlagCounter& counter,
+                             const FewestOptions& options) {
   constexpr int kFlagsForWishes = 2;
   constexpr double kShareForExtras = 0.03;
   if (goal.isFalse()) return {Answer::No};
@@ -73,32 +73,32 @@ Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Ta
   solver.require(goal);
   const bool prefers = options.preferred.exists();
   const Answer hoped = prefers              ? solver.check({options.preferred}, options.share)
-                       : options.fewest > 0 ? solver.check({tally.atMost(options.fewest)})
+                       : options.fewest > 0 ? solver.check({counter.atMost(options.fewest)})
                                             : Answer::No;
   const int fewest = options.fewest + (hoped == Answer::Yes || options.fewest == 0 ? 0 : 1);
-  Draft draft{hoped == Answer::Yes ? hoped : checkAny(solver, hoped, options), {}, required};
-  if (draft.answer != Answer::Yes) return draft;
+  SolverResult result{hoped == Answer::Yes ? hoped : checkAny(solver, hoped, options), {}, required};
+  if (result.answer != Answer::Yes) return result;
 
-  draft.holding.push_back(goal);
+  result.holding.push_back(goal);
   const auto takeModel = [&] {
-    draft.assignment = solver.model();
-    if (tally.countIn(draft.assignment) > fewest)
-      draft.assignment = withoutSpareFlags(draft.holding, std::move(draft.assignment));
-    return tally.countIn(draft.assignment);
+    result.assignment = solver.model();
+    if (counter.countIn(result.assignment) > fewest)
+      result.assignment = withoutSpareFlags(result.holding, std::move(result.assignment));
+    return counter.countIn(result.assignment);
   };
   const auto meet = [&](Term extra) {
-    draft.holding.push_back(extra);
+    result.holding.push_back(extra);
     const int flags = takeModel();
     solver.require(extra);
     return flags;
   };
   int count = prefers && hoped == Answer::Yes ? meet(options.preferred) : takeModel();
   const double share = options.minimal ? 1 : kShareForExtras;
-  while (count > fewest && solver.check({tally.atMost(count - 1)}, share) == Answer::Yes) count = takeModel();
+  while (count > fewest && solver.check({counter.atMost(count - 1)}, share) == Answer::Yes) count = takeModel();
   for (const Term wish : options.wishes) {
-    if (solver.check({wish, tally.atMost(count + kFlagsForWishes)}, kShareForExtras) == Answer::Yes) meet(wish);
+    if (solver.check({wish, counter.atMost(count + kFlagsForWishes)}, kShareForExtras) == Answer::Yes) meet(wish);
   }
-  return draft;
+  return result;
 }
 
 }  // namespace rowcover::smt

@@ -5,8 +5,8 @@
 namespace rowcover::smt {
 
 /// Flags of which few should be true, such as the presences of row slots.
-struct Tally {
-  explicit Tally(Terms own);
+struct FlagCounter {
+  explicit FlagCounter(Terms own);
   int countIn(const Assignment& assignment) const;
   Term atMost(int count) const { return bounds[std::min<size_t>(count, flags.size())]; }
 
@@ -24,15 +24,15 @@ struct FewestOptions {
 };
 
 /// What the solver came up with.
-struct Draft {
+struct SolverResult {
   Answer answer = Answer::Unknown;
   Assignment assignment;
   Terms holding;  ///< What the solver requires, the goal, and whatever else was met.
 };
 
-/// A model of `goal` with the fewest of the tally's flags. `required` is all that the solver already has. It makes no
+/// A model of `goal` with the fewest of the counter's flags. `required` is all that the solver already has. It makes no
 /// terms, so any thread may run it.
-Draft solveWithFewest(Solver& solver, const Terms& required, Term goal, const Tally& tally,
-                      const FewestOptions& options);
+SolverResult solveWithFewest(Solver& solver, const Terms& required, Term goal, const FlagCounter& counter,
+                             const FewestOptions& options);
 
 }  // namespace rowcover::smt

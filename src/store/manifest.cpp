@@ -88,7 +88,7 @@ Json toJson(const Fixture& fixture) {
 }
 
 Fixture fixtureFrom(const Json& json) {
-  Fixture fixture{.goal = goalNamed(json.at("goal")),
+  Fixture fixture{.goal = goalKindNamed(json.at("goal")),
                   .rowCount = json.value("size", 0U),
                   .parameters = tupleFrom(json.value("params", Json::array())),
                   .expected = outcomeFrom(json.at("expected")),

@@ -37,7 +37,7 @@ void Settings::set(const std::string& key, const std::string& value, const std::
   if (key == "goals") {
     search.goals.clear();
     for (const std::string& word : split(value, ','))
-      search.goals.insert(goalNamed(oneOf(word, {"solution", "miss", "edge"}, where)));
+      search.goals.insert(goalKindNamed(oneOf(word, {"solution", "miss", "edge"}, where)));
   }
   if (key == "algorithm")
     search.algorithm =

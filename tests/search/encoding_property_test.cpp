@@ -131,8 +131,8 @@ TEST_P(EncodingProperty, ModelsAgreeWithPostgres) {
   int compared = 0;
   for (int round = 0; round < 20; ++round) {
     const Query query = bindQuery(random.query(), scratch.services.context);
-    Workbench bench({&query}, scratch.services.context, {}, {});
-    Rung& rung = bench.rung({.rowsPerTable = 2, .widestJoin = 1000}, true);
+    CandidateFinder bench({&query}, scratch.services.context, {}, {});
+    ShapeSolver& rung = bench.rung({.rowsPerTable = 2, .widestJoin = 1000}, true);
     const Answers answers = rung.encoder.answers(query.root, query.outputs, true);
     std::map<int, Term> marks = answers.marks();
     for (const Branch& branch : branchesOf(query)) marks.emplace(branch.mark, smt::truth(false));

@@ -123,13 +123,13 @@ TEST(Fewest, MeetsWhatIsPreferredAndWishedOnlyWhereItCan) {
   Arena arena;
   Terms flags;
   for (int i = 0; i < 6; ++i) flags.push_back(arena.declare({.isBoolean = true, .isFlag = true}));
-  const Tally tally(flags);
+  const FlagCounter counter(flags);
   Budget budget(UINT64_MAX, 0);
   Engine engine(budget);
   Solver solver(engine, 1'000'000);
   const Term goal = (allOf({flags[0], flags[1], flags[2]}) | flags[3]) & !flags[5];
   const auto set = [&](const FewestOptions& options) {
-    Model model(solveWithFewest(solver, {}, goal, tally, options).assignment);
+    Model model(solveWithFewest(solver, {}, goal, counter, options).assignment);
     return joinMapped(flags, "", [&](Term flag) { return std::string(model.holds(flag) ? "1" : "0"); });
   };
   EXPECT_EQ(set({}), "000100");
@@ -137,7 +137,7 @@ TEST(Fewest, MeetsWhatIsPreferredAndWishedOnlyWhereItCan) {
   EXPECT_EQ(set({.preferred = flags[5]}), "000100");
   EXPECT_EQ(set({.preferred = truth(false)}), "000100");
   EXPECT_EQ(set({.wishes = {flags[5], flags[4]}}), "000110");
-  EXPECT_EQ(solveWithFewest(solver, {}, goal & flags[5], tally, {.preferred = flags[0]}).answer, Answer::No);
+  EXPECT_EQ(solveWithFewest(solver, {}, goal & flags[5], counter, {.preferred = flags[0]}).answer, Answer::No);
 }
 
 TEST(ModelEditor, KeepsOnlyChangesUnderWhichTheFormulaHolds) {

@@ -21,8 +21,8 @@ struct Scratch {
   std::unique_ptr<postgres::Session> session;
   Oracle oracle{*session};
   RowGrounder grounder{schema, oracle};
-  Crew crew;
-  Services services{{schema, oracle}, grounder, crew};
+  TaskQueue tasks;
+  Services services{{schema, oracle}, grounder, tasks};
 };
 
 }  // namespace rowcover::test

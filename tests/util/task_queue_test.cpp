@@ -1,4 +1,4 @@
-#include "util/crew.h"
+#include "util/task_queue.h"
 
 #include <gtest/gtest.h>
 
@@ -8,22 +8,22 @@
 namespace rowcover::test {
 namespace {
 
-TEST(Crew, WithoutHelpersATaskRunsWhenItIsNeededOrNotAtAll) {
-  Crew crew;
+TEST(TaskQueue, WithoutHelpersATaskRunsWhenItIsNeededOrNotAtAll) {
+  TaskQueue tasks;
   int runs = 0;
-  const Crew::Task unneeded(crew, [&] { runs += 10; });
-  Crew::Task needed(crew, [&] { ++runs; });
+  const TaskQueue::Task unneeded(tasks, [&] { runs += 10; });
+  TaskQueue::Task needed(tasks, [&] { ++runs; });
   EXPECT_EQ(runs, 0);
   needed.finish();
   EXPECT_EQ(runs, 1);
 }
 
-TEST(Crew, AHelperTakesATaskAndWhatItThrowsReachesTheOwner) {
-  Crew crew;
-  const std::jthread helper(&Crew::help, &crew);
+TEST(TaskQueue, AHelperTakesATaskAndWhatItThrowsReachesTheOwner) {
+  TaskQueue tasks;
+  const std::jthread helper(&TaskQueue::help, &tasks);
   std::latch begun(1);
   std::thread::id runner;
-  Crew::Task task(crew, [&] {
+  TaskQueue::Task task(tasks, [&] {
     runner = std::this_thread::get_id();
     begun.count_down();
     throw std::overflow_error("too large");
@@ -31,7 +31,7 @@ TEST(Crew, AHelperTakesATaskAndWhatItThrowsReachesTheOwner) {
   begun.wait();
   EXPECT_THROW(task.finish(), std::overflow_error);
   EXPECT_EQ(runner, helper.get_id());
-  crew.dismiss();
+  tasks.dismiss();
 }
 
 }  // namespace

@@ -10,13 +10,13 @@
 namespace rowcover {
 
 /// Lets threads that have nothing to do take tasks off those that have. A task that nobody takes is run by whoever
-/// needs its result, so a crew without helpers works, too.
-class Crew {
+/// needs its result, so a queue without helpers works, too.
+class TaskQueue {
  public:
   /// Its end waits for the task, or withdraws it if it has not begun.
   class Task {
    public:
-    Task(Crew& crew, std::function<void()> work);
+    Task(TaskQueue& tasks, std::function<void()> work);
     ~Task();
     Task(const Task&) = delete;
     Task& operator=(const Task&) = delete;
@@ -25,8 +25,8 @@ class Crew {
     void finish();
 
    private:
-    friend class Crew;
-    Crew& crew_;
+    friend class TaskQueue;
+    TaskQueue& tasks_;
     std::packaged_task<void()> work_;
     bool done_ = false;
   };
