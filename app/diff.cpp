@@ -35,8 +35,8 @@ Solution drcDifferences(const std::vector<std::unique_ptr<QueryJob>>& jobs, cons
       fixture.purposes = {fmt::format("the {} query has {} that the other lacks", first == 0 ? "first" : "second",
                                       counted(fixture.expected.rows.size(), "answer"))};
       fixture.covers.clear();
-      fixture.expected = canonical(trial.outcome(jobs[0]->compiled().statement.sql, false));
-      fixture.otherResult = canonical(trial.outcome(jobs[1]->compiled().statement.sql, false));
+      fixture.expected = canonical(observe(trial, jobs[0]->compiled().statement.sql, false));
+      fixture.otherResult = canonical(observe(trial, jobs[1]->compiled().statement.sql, false));
       all.fixtures.push_back(std::move(fixture));
     }
     all.provedEmpty = all.provedEmpty && own.provedEmpty && !own.sampled;

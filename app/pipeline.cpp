@@ -143,16 +143,13 @@ QueryRecord QueryJob::solve(const SearchSettings& settings) {
 
 Strings QueryJob::brokenExpectations(Trial& trial, Statements& statements, const Fixture& fixture) const {
   const auto outcomeOf = [&](const std::string& sql) {
-    return trial.outcome(statements.execute(sql, fixture.parameters), writesRows(sql));
+    return observe(trial, statements.execute(sql, fixture.parameters), writesRows(sql));
   };
   Strings faults;
   if (!referenceSql_.empty()) {
     const Outcome own = outcomeOf(compiled_.statement.sql);
-    Outcome reference = outcomeOf(referenceSql_);
+    Outcome reference = asExpectationFor(outcomeOf(referenceSql_), fixture.expected);
     reference.columns = own.columns;
-    reference.unstable = fixture.expected.unstable;
-    for (size_t i = 0; i < std::min(reference.changes.size(), fixture.expected.changes.size()); ++i)
-      reference.changes[i].unstable = fixture.expected.changes[i].unstable;
     for (const std::string& line : differences(reference, own)) faults.push_back("against 'same_as', " + line);
   }
   for (const Tuple& row : violationSql_.empty() ? Tuples{} : outcomeOf(violationSql_).rows)

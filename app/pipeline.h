@@ -1,8 +1,8 @@
 #pragma once
 
 #include "connectors/postgres/project.h"
-#include "coverage/trial.h"
 #include "grounding/grounder.h"
+#include "outcome/observe.h"
 #include "search/sql_search.h"
 #include "store/manifest.h"
 

@@ -71,7 +71,7 @@ class Verifier {
       Trial trial(database, prologue_ + fixture.script, spec.role);
       stage = "the query fails";
       const Outcome actual =
-          trial.outcome(statements.execute(job.compiled().statement.sql, fixture.parameters), writes);
+          observe(trial, statements.execute(job.compiled().statement.sql, fixture.parameters), writes);
       Strings faults = differences(fixture.expected, actual);
       if (updates_ && !faults.empty()) {
         changes.push_back("UPDATED " + fixture.file + "\n" + indented(join(std::exchange(faults, {}), "\n"), "  "));

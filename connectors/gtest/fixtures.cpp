@@ -1,7 +1,7 @@
 #include <rowcover/fixtures.h>
 
 #include "connectors/postgres/project.h"
-#include "coverage/trial.h"
+#include "outcome/observe.h"
 #include "store/manifest.h"
 #include "util/error.h"
 
@@ -87,7 +87,7 @@ std::vector<std::string> Sandbox::differences(const std::string& sql) {
   const std::string statement = normalizeStatement(sql).sql;
   return rowcover::differences(
       state_->fixture.expected,
-      trial.outcome(state_->statements.execute(statement, state_->fixture.parameters), writesRows(statement)));
+      observe(trial, state_->statements.execute(statement, state_->fixture.parameters), writesRows(statement)));
 }
 
 }  // namespace rowcover::fixtures

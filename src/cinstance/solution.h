@@ -6,7 +6,7 @@
 
 #include "cinstance/instance.h"
 #include "coverage/variants.h"
-#include "schema/results.h"
+#include "outcome/outcome.h"
 
 namespace rowcover {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/ranges.h>
 
-#include "schema/results.h"
+#include "schema/rows.h"
 
 namespace rowcover {
 

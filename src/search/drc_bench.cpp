@@ -37,11 +37,11 @@ bool DrcBench::offer(Candidate candidate, size_t size) {
   Fixture fixture{.script = ground.script, .rowCount = ground.rowCount};
   try {
     Trial trial(services_.context.oracle.database(), ground.script, services_.context.role);
-    fixture.expected = trial.outcome(statements_.execute(coverage_.sql, {}), false);
+    fixture.expected = observe(trial, statements_.execute(coverage_.sql, {}), false);
     fixture.covers = drc::coveredLeaves(query_, fixture.expected.rows);
     fixture.expected.columns.resize(fixture.expected.columns.size() - program_.covers.size());
     for (Tuple& row : fixture.expected.rows) row.resize(fixture.expected.columns.size());
-    if (!resultSql_.empty()) fixture.expected = trial.outcome(statements_.execute(resultSql_, {}), false);
+    if (!resultSql_.empty()) fixture.expected = observe(trial, statements_.execute(resultSql_, {}), false);
   } catch (const SqlError& error) {
     addUnique(solution_.notes, fmt::format("PostgreSQL refuted a candidate: {}", error.what()));
     return false;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "coverage/trial.h"
 #include "drc/program.h"
+#include "outcome/observe.h"
 #include "search/sql_search.h"
 #include "search/workbench.h"
 #include "util/stopwatch.h"

@@ -117,7 +117,7 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
     verdict.ground = ground(instance, grounding, {});
     std::optional<Trial> trial(std::in_place, database_, verdict.ground.script, role_);
     loaded = true;
-    verdict.outcome = trial->outcome(statements_.execute(query_.sql, parameters), writes);
+    verdict.outcome = observe(*trial, statements_.execute(query_.sql, parameters), writes);
     Outcome& outcome = verdict.outcome;
     const Tuples own = emulated(*trial, parameters, {}, 0);
     if (mayChange_) {
@@ -167,7 +167,8 @@ bool Referee::mayBeUnstable(int column, const CInstance& instance) const {
 // in both, so it is looked for by name.
 std::optional<std::string> Referee::checkRepeatable(const CInstance& instance, Verdict& verdict) {
   Trial trial(database_, verdict.ground.script, role_);
-  const Outcome again = trial.outcome(statements_.execute(query_.sql, parametersOf(instance)), !query_.written.empty());
+  const Outcome again =
+      observe(trial, statements_.execute(query_.sql, parametersOf(instance)), !query_.written.empty());
   const std::string today = trial.run("SELECT current_date").rows[0][0].value_or("");
   Outcome& first = verdict.outcome;
   const char* changing = "the result changes from run to run";

@@ -5,7 +5,7 @@
 
 #include "cinstance/solution.h"
 #include "coverage/probe.h"
-#include "coverage/trial.h"
+#include "outcome/observe.h"
 #include "values/lineage.h"
 
 namespace rowcover {

@@ -1,7 +1,7 @@
 #include <random>
 
 #include "coverage/probe.h"
-#include "coverage/trial.h"
+#include "outcome/observe.h"
 #include "search/dead_code.h"
 #include "search/workbench.h"
 #include "tests/support/harness.h"

@@ -1,8 +1,5 @@
-#include "schema/results.h"
+#include "outcome/outcome.h"
 
-#include <iterator>
-
-#include "util/quote.h"
 #include "util/text.h"
 
 namespace rowcover {
@@ -23,35 +20,6 @@ TableChange changeOf(const Outcome& outcome, const std::string& table) {
 
 }  // namespace
 
-Tuples sorted(Tuples rows) {
-  std::ranges::sort(rows);
-  return rows;
-}
-
-Tuples withNullsIn(Tuples rows, const std::vector<int>& columns) {
-  for (Tuple& row : rows) {
-    for (const size_t column : columns) {
-      if (column < row.size()) row[column].reset();
-    }
-  }
-  return rows;
-}
-
-Tuples minus(const Tuples& a, const Tuples& b) {
-  Tuples rest;
-  std::ranges::set_difference(sorted(a), sorted(b), std::back_inserter(rest));
-  return rest;
-}
-
-std::vector<int> differingColumns(const Tuples& a, const Tuples& b) {
-  std::vector<int> columns;
-  for (size_t column = 0; !a.empty() && column < a[0].size(); ++column) {
-    const auto valueIn = [&](const Tuple& row) { return Tuple{row[column]}; };
-    if (sorted(mapped(a, valueIn)) != sorted(mapped(b, valueIn))) columns.push_back(static_cast<int>(column));
-  }
-  return columns;
-}
-
 Outcome canonical(Outcome outcome) {
   outcome.rows = withNullsIn(outcome.rows, outcome.unstable);
   if (!outcome.ordered) outcome.rows = sorted(outcome.rows);
@@ -60,14 +28,6 @@ Outcome canonical(Outcome outcome) {
     change.added = sorted(withNullsIn(change.added, change.unstable));
   }
   return outcome;
-}
-
-std::string describe(const Tuple& row) {
-  return "(" +
-         joinMapped(
-             row, ", ",
-             [](const Datum& value) { return value && Rational::parse(*value) ? *value : quoteNullable(value); }) +
-         ")";
 }
 
 Strings differences(const Outcome& expected, const Outcome& actual) {
@@ -91,6 +51,14 @@ Strings differences(const Outcome& expected, const Outcome& actual) {
     compare(wanted.added, found.added, wanted.unstable, " among the new rows of " + table, lines);
   }
   return lines;
+}
+
+Outcome asExpectationFor(Outcome reference, const Outcome& other) {
+  reference.columns = other.columns;
+  reference.ordered = false;
+  append(reference.unstable, other.unstable);
+  for (TableChange& change : reference.changes) append(change.unstable, changeOf(other, change.table).unstable);
+  return reference;
 }
 
 }  // namespace rowcover

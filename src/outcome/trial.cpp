@@ -1,9 +1,8 @@
-#include "coverage/trial.h"
+#include "outcome/trial.h"
 
 #include <atomic>
 #include <utility>
 
-#include "sql/parse_tree.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -22,14 +21,7 @@ bool tryToRun(Database& database, const std::string& sql) {
   }
 }
 
-bool hasWrite(Node node) {
-  return isOneOf(node.type(), {"InsertStmt", "UpdateStmt", "DeleteStmt", "MergeStmt"}) ||
-         std::ranges::any_of(node.children(), hasWrite);
-}
-
 }  // namespace
-
-bool writesRows(const std::string& sql) { return hasWrite(ParseTree(sql).statement()); }
 
 Statements::~Statements() {
   if (!names_.empty())
@@ -60,7 +52,7 @@ Trial::Trial(Database& database, const std::string& script, const std::string& r
 
 Trial::~Trial() { tryToRun(database_, "ROLLBACK"); }
 
-Result Trial::send(const std::string& sql) {
+Result Trial::step(const std::string& sql) {
   try {
     return database_.run(std::exchange(undo_, "") + sql);
   } catch (const SqlError&) {
@@ -70,51 +62,17 @@ Result Trial::send(const std::string& sql) {
 }
 
 Result Trial::run(const std::string& sql) {
-  Result result = send(sql);
-  undo_ = kUndo;
+  Result result = step(sql);
+  undo();
   return result;
 }
 
 Result Trial::runAndKeep(const std::string& sql) {
-  Result result = send(sql);
-  send("SAVEPOINT loaded");
+  Result result = step(sql);
+  step("SAVEPOINT loaded");
   return result;
 }
 
-std::map<std::string, std::string> Trial::writeCounts() {
-  std::map<std::string, std::string> counts;
-  const Result result = send(
-      "SELECT coalesce(pg_partition_root(oid), oid::regclass), sum(n) FROM pg_class, LATERAL (SELECT "
-      "pg_stat_get_xact_tuples_inserted(oid) + "
-      "pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid)) c(n) WHERE relkind = 'r' AND oid > "
-      "16383 AND n > 0 GROUP BY 1");
-  for (const Tuple& row : result.rows) counts[row[0].value_or("")] = row[1].value_or("");
-  return counts;
-}
-
-Outcome Trial::outcome(const std::string& sql, bool writes) {
-  if (!writes) {
-    Result result = run(sql);
-    return {std::move(result.names), std::move(result.rows)};
-  }
-  std::map<std::string, std::string> before = writeCounts();
-  Result result = send(sql);
-  send("SET LOCAL ROLE NONE");
-  std::map<std::string, Result> after;
-  for (const auto& [table, count] : writeCounts()) {
-    if (before[table] != count) after[table] = send("TABLE " + table);
-  }
-  Outcome outcome{std::move(result.names), std::move(result.rows)};
-  if (outcome.columns.empty()) outcome.rows = {{std::to_string(result.affected)}};
-  undo_ = kUndo;
-  for (const auto& [table, now] : after) {
-    const Tuples earlier = run("SET LOCAL ROLE NONE; TABLE " + table).rows;
-    const TableChange change{table, now.names, minus(earlier, now.rows), minus(now.rows, earlier)};
-    if (!change.removed.empty() || !change.added.empty()) outcome.changes.push_back(change);
-  }
-  // The role must be back before anything else is prepared.
-  send("");
-  return outcome;
-}
+void Trial::undo() { undo_ = kUndo; }
 
 }  // namespace rowcover

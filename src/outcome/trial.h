@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "schema/results.h"
+#include "schema/rows.h"
 #include "sql/plan.h"
 
 namespace rowcover {
@@ -37,19 +37,13 @@ class Trial {
   Result run(const std::string& sql);
   /// Runs a statement whose effects last until the trial ends.
   Result runAndKeep(const std::string& sql);
-  /// What a statement returns and, if it `writes`, the rows that it changes. Rows come in the server's order.
-  Outcome outcome(const std::string& sql, bool writes);
+  /// Runs a statement whose effects later ones see until `undo()`, or until one fails.
+  Result step(const std::string& sql);
+  void undo();
 
  private:
-  std::map<std::string, std::string> writeCounts();
-  /// Its effects stay, unless it fails.
-  Result send(const std::string& sql);
-
   Database& database_;
   std::string undo_;  ///< Goes with the next statement, which saves a round trip.
 };
-
-/// Whether the statement has an INSERT, UPDATE or DELETE. Throws QueryError if it doesn't parse.
-bool writesRows(const std::string& sql);
 
 }  // namespace rowcover

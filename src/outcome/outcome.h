@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "schema/database.h"
+#include "schema/rows.h"
 
 namespace rowcover {
 
@@ -27,17 +27,13 @@ struct Outcome {
   std::vector<TableChange> changes;
 };
 
-Tuples sorted(Tuples rows);
-Tuples withNullsIn(Tuples rows, const std::vector<int>& columns);
-/// The rows of `a` that `b` lacks, as bags.
-Tuples minus(const Tuples& a, const Tuples& b);
-/// The columns whose bags of values differ. Both sides have the same number of rows.
-std::vector<int> differingColumns(const Tuples& a, const Tuples& b);
 /// With NULL for what varies, and rows in a fixed order.
 Outcome canonical(Outcome outcome);
-/// "(1, 'a', NULL)"
-std::string describe(const Tuple& row);
-/// One line for each missing and extra row, or none if `actual` is as expected.
+/// The one comparison of outcomes: a line for each missing and extra row, or none if `actual` is as expected.
 std::vector<std::string> differences(const Outcome& expected, const Outcome& actual);
+
+/// `reference` as an expectation for another statement, whose outcome is `other`. The names of result columns may
+/// differ, and so may the order of rows and whatever varies in either.
+Outcome asExpectationFor(Outcome reference, const Outcome& other);
 
 }  // namespace rowcover
