@@ -2,6 +2,7 @@
 
 #include "app/pipeline.h"
 #include "grounding/disjoint.h"
+#include "mistakes/mistakes.h"
 #include "search/referee.h"
 #include "util/quote.h"
 

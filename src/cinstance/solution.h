@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "cinstance/instance.h"
-#include "coverage/variants.h"
+#include "coverage/branches.h"
+#include "coverage/goal_kind.h"
 #include "outcome/outcome.h"
 
 namespace rowcover {

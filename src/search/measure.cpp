@@ -1,8 +1,8 @@
 #include "search/measure.h"
 
 #include "coverage/probe.h"
-#include "coverage/variants.h"
 #include "drc/program.h"
+#include "mistakes/mistakes.h"
 #include "search/dead_code.h"
 #include "util/error.h"
 

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "mistakes/mistakes.h"
 #include "search/lanes.h"
 #include "search/referee.h"
 #include "search/sql_search.h"

@@ -59,6 +59,8 @@ struct SortKey {
   bool descending = false;
   bool nullsFirst = false;
   std::string text;
+
+  void reverse() { descending = !descending; }
 };
 
 struct Frame {

@@ -5,14 +5,9 @@
 #include <vector>
 
 #include "coverage/branches.h"
+#include "coverage/goal_kind.h"
 
 namespace rowcover {
-
-enum class GoalKind { Solution, Miss, Edge, Counterexample };
-
-std::string nameOf(GoalKind goal);
-/// A name that this release doesn't know counts as `edge`.
-GoalKind goalKindNamed(const std::string& name);
 
 /// The query with one plausible mistake. A fixture meets a `miss` or `edge` goal if the two give different results,
 /// which is what makes the goal visible through any aggregate, DISTINCT or LIMIT above it.

@@ -1,0 +1,77 @@
+#include <map>
+
+#include "mistakes/list.h"
+
+// Other groups, or another aggregate or window function over them.
+namespace rowcover {
+namespace {
+
+void grouping(const PlanPtr& plan, MistakeList& list) {
+  if (plan->isDistinct) {
+    list.add(plan, plan->inputs[0], fmt::format("{} removes a repeated row", plan->text));
+    return;
+  }
+  for (size_t i = 0; i < plan->keys.size() && plan->groupingSets.empty(); ++i) {
+    const ExprPtr key = plan->keys[i];
+    const bool hasMinimum = key->type.kind != Kind::Other && key->type.kind != Kind::Boolean;
+    if (key->text.empty() || !hasMinimum) continue;
+    list.change(plan, fmt::format("only {} sets two groups apart", key->text),
+                [&](Plan& copy) {
+                  copy.keys.erase(copy.keys.begin() + static_cast<int>(i));
+                  copy.aggregations.push_back(
+                      {.column = key->id, .type = key->type, .name = "min", .function = "min", .args = {key}});
+                })
+        .needsAnswer = true;
+  }
+}
+
+void aggregation(const PlanPtr& plan, size_t index, MistakeList& list) {
+  static const std::multimap<std::string, std::string> kConfused = {
+      {"min", "max"},         {"max", "min"},          {"sum", "max"},          {"avg", "max"},
+      {"avg", "sum"},         {"bool_and", "bool_or"}, {"bool_or", "bool_and"}, {"rank", "row_number"},
+      {"rank", "dense_rank"}, {"dense_rank", "rank"},  {"lag", "lead"},         {"lead", "lag"}};
+  const Aggregation& call = plan->aggregations[index];
+  if (call.text.empty()) return;
+  const auto edit = [&](const std::string& purpose, const std::function<void(Aggregation&)>& apply) {
+    list.change(plan, purpose, [&](Plan& copy) { apply(copy.aggregations[index]); }).needsAnswer = plan->keys.empty();
+  };
+  for (auto [other, end] = kConfused.equal_range(call.name); other != end; ++other) {
+    const std::string name = other->second;
+    edit(fmt::format("{} differs from {}", call.text, name),
+         [&](Aggregation& copy) { copy.name = copy.function = name; });
+  }
+  const bool grouped = plan->op == Plan::Op::Aggregate;
+  if (grouped && !call.args.empty() &&
+      (call.distinct || call.dependsOnOrder() || isOneOf(call.name, {"count", "sum", "avg"}))) {
+    edit(fmt::format("a value repeats in {}", call.text), [](Aggregation& copy) {
+      copy.distinct = !copy.distinct;
+      copy.order.clear();
+    });
+  }
+  if (call.name == "count" && !call.args.empty() && !call.distinct && call.args[0]->nullable) {
+    edit(fmt::format("{} skips a NULL", call.text), [](Aggregation& copy) { copy.args.clear(); });
+  }
+  if (call.name == "count" && call.args.empty()) {
+    edit(fmt::format("{} counts several rows", call.text), [](Aggregation& copy) {
+      copy.name = copy.function = "max";
+      copy.args = {constant("1", Type::named("bigint"))};
+    });
+  }
+  if (!call.partition.empty())
+    edit(fmt::format("{} has several partitions", call.text), [](Aggregation& copy) { copy.partition.clear(); });
+  for (const auto keys : {&Aggregation::order, &Aggregation::windowOrder}) {
+    for (size_t i = 0; i < (call.*keys).size(); ++i) {
+      edit(fmt::format("the order of {} matters in {}", (call.*keys)[i].text, call.text),
+           [&](Aggregation& copy) { (copy.*keys)[i].reverse(); });
+    }
+  }
+}
+
+}  // namespace
+
+void addAggregateMistakes(const PlanPtr& plan, MistakeList& list) {
+  for (size_t i = 0; i < plan->aggregations.size(); ++i) aggregation(plan, i, list);
+  if (plan->op == Plan::Op::Aggregate && !plan->text.empty()) grouping(plan, list);
+}
+
+}  // namespace rowcover

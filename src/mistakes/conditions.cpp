@@ -1,0 +1,80 @@
+#include "mistakes/list.h"
+
+// A condition that has the other outcome, another boundary or another pattern.
+namespace rowcover {
+namespace {
+
+void outcomes(const ExprPtr& leaf, bool negated, MistakeList& list) {
+  const auto flip = [&](Truth outcome, const ExprPtr& replacement, bool keepsOut) {
+    Mistake& mistake = list.add(
+        leaf, replacement,
+        fmt::format("[{}] is {}, and that alone {}", leaf->text, nameOf(outcome),
+                    keepsOut ? "keeps a row out or changes the result" : "lets a row in or changes the result"));
+    mistake.goal = keepsOut ? GoalKind::Miss : GoalKind::Edge;
+    mistake.mark = mistake.needs = markOf(leaf->id, outcome);
+  };
+  const ExprPtr opposite = logical(Expr::Op::Not, {leaf});
+  const auto unlessNull = [&](bool value) {
+    return leaf->nullable ? logical(value ? Expr::Op::Or : Expr::Op::And, {leaf, opposite}) : booleanConstant(value);
+  };
+  flip(Truth::False, unlessNull(true), !negated);
+  flip(Truth::True, unlessNull(false), negated);
+  if (leaf->nullable)
+    flip(Truth::Null, call("coalesce", "COALESCE(%, %)", {leaf, booleanConstant(!negated)}, Type::boolean()), true);
+}
+
+void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
+  const std::string& symbol = test.name;
+  if (test.args[0]->type.kind == Kind::Boolean) return;
+  // Each of these turns only true into false, or only false into true.
+  const auto instead = [&](const ExprPtr& other, Truth changed, const char* purpose) {
+    list.add(leaf, other, fmt::format(fmt::runtime(purpose), leaf->text)).needs = markOf(leaf->id, changed);
+  };
+  if (symbol == "=" || symbol == "<>") {
+    const Truth unequal = symbol == "=" ? Truth::False : Truth::True;
+    instead(withOperator(test, symbol == "=" ? ">=" : "<"), unequal, "the left side of [{}] is the larger");
+    instead(withOperator(test, symbol == "=" ? "<=" : ">"), unequal, "the left side of [{}] is the smaller");
+    return;
+  }
+  const bool strict = symbol.size() == 1;
+  instead(withOperator(test, strict ? symbol + "=" : symbol.substr(0, 1)), strict ? Truth::False : Truth::True,
+          "a value is on the boundary of [{}]");
+  if (!strict) instead(withOperator(test, "="), Truth::True, "a value is inside the boundary of [{}]");
+
+  // Moving the boundary by one step shows only if a value is right next to it.
+  const Type& type = test.args[0]->type;
+  const bool exact =
+      type.kind == Kind::Integer || type.kind == Kind::Date || (type.kind == Kind::Decimal && type.length > 0);
+  const ExprPtr& bound = test.args[1];
+  if (!exact || !bound->known || (type.kind == Kind::Date && bound->type.kind != Kind::Date)) return;
+  const ExprPtr step = type.kind == Kind::Decimal ? constant(type.step().decimal(), Type::named("numeric"))
+                                                  : constant("1", Type::named("integer"));
+  const bool upwards = symbol.starts_with('<') != strict;
+  instead(binary(symbol, test.args[0], binary(upwards ? "+" : "-", bound, step, bound->type), test.type),
+          strict ? Truth::True : Truth::False, "a value is next to the boundary of [{}]");
+}
+
+void patterns(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
+  list.add(leaf, withOperator(test, test.name.ends_with('*') ? replaceAll(test.name, "*", "") : test.name + "*"),
+           fmt::format("only upper and lower case decide [{}]", leaf->text));
+  const ExprPtr& pattern = test.args[1];
+  if (pattern->op != Expr::Op::Constant || !pattern->value || pattern->value->size() < 2) return;
+  const std::string& text = *pattern->value;
+  const auto with = [&](const std::string& other, const char* end) {
+    list.add(leaf, binary(test.name, test.args[0], constant(other, pattern->type), test.type),
+             fmt::format("the {} of the text decides [{}]", end, leaf->text));
+  };
+  with(text.starts_with('%') ? text.substr(1) : "%" + text, "start");
+  with(text.ends_with('%') ? text.substr(0, text.size() - 1) : text + "%", "end");
+}
+
+}  // namespace
+
+void addConditionMistakes(const ExprPtr& leaf, bool negated, MistakeList& list) {
+  outcomes(leaf, negated, list);
+  const Expr& test = *leaf->args[0];
+  if (isComparison(test)) boundaries(leaf, test, list);
+  if (test.op == Expr::Op::Call && isOneOf(test.name, {"~~", "!~~", "~~*", "!~~*"})) patterns(leaf, test, list);
+}
+
+}  // namespace rowcover
