@@ -3,7 +3,7 @@
 #include "app/pipeline.h"
 #include "grounding/disjoint.h"
 #include "mistakes/mistakes.h"
-#include "search/referee.h"
+#include "referee/referee.h"
 #include "util/quote.h"
 
 // First fit: a fixture's rows join the first database that still loads with them, and on which PostgreSQL confirms

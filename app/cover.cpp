@@ -4,7 +4,7 @@
 #include "app/pipeline.h"
 #include "app/progress.h"
 #include "drc/program.h"
-#include "search/measure.h"
+#include "measure/measure.h"
 #include "util/error.h"
 #include "util/limits.h"
 

@@ -3,8 +3,8 @@
 #include "app/command_line.h"
 #include "app/pipeline.h"
 #include "app/report/summary.h"
+#include "drc/enumeration/enumerate.h"
 #include "search/diff_search.h"
-#include "search/drc_search.h"
 #include "store/folder.h"
 #include "util/error.h"
 #include "util/limits.h"
@@ -27,8 +27,8 @@ Solution drcDifferences(const std::vector<std::unique_ptr<QueryJob>>& jobs, cons
   const Services& services = jobs[0]->services();
   Solution all{.provedEmpty = true};
   for (const size_t first : {0, 1}) {
-    const Solution own =
-        searchDrc(drc::difference(formulas[first], formulas[1 - first], services.context.schema), services, settings);
+    const Solution own = enumerateDrc(drc::difference(formulas[first], formulas[1 - first], services.context.schema),
+                                      services, settings);
     for (Fixture fixture : own.fixtures) {
       Trial trial(services.context.oracle.database(), fixture.script, "");
       fixture.goal = GoalKind::Counterexample;

@@ -3,10 +3,10 @@
 #include <fmt/ranges.h>
 
 #include "chase/chase.h"
+#include "drc/enumeration/enumerate.h"
 #include "drc/program.h"
+#include "referee/referee.h"
 #include "search/diff_search.h"
-#include "search/drc_search.h"
-#include "search/referee.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -72,7 +72,7 @@ Solution QueryJob::search(const SearchSettings& settings) {
   const bool chases = settings.algorithm != "search";
   if (compiled_.formula)
     return chases ? chase::run(*compiled_.formula, "", services_, settings)
-                  : searchDrc(*compiled_.formula, services_, settings);
+                  : enumerateDrc(*compiled_.formula, services_, settings);
   if (spec_.kind == QuerySpec::Kind::Scenario) {
     const Query goal = bind(compiled_.goalSql);
     Solution solution = searchScenario(goal, pinnedFor(goal), services_, settings);

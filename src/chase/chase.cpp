@@ -13,10 +13,10 @@ class Driver {
          const SearchSettings& settings)
       : query_(query),
         settings_(settings),
-        bench_(query, resultSql, services, settings),
+        solutions_(query, resultSql, services, settings),
         vocabulary_(query, services.context.schema),
-        encoder_(bench_.workbench().universe(), {}, {.empty = true}, true),
-        chase_(bench_, encoder_, vocabulary_, !settings.algorithm.ends_with("naive")),
+        encoder_(solutions_.finder().universe(), {}, {.empty = true}, true),
+        chase_(solutions_, encoder_, vocabulary_, !settings.algorithm.ends_with("naive")),
         tree_(treeOf(query.formula)),
         start_(vocabulary_),
         outputs_(query.variables.size(), kAny) {
@@ -27,27 +27,27 @@ class Driver {
   Solution run() {
     const std::vector<drc::PlacedLeaf> leaves = leavesOf(query_.formula);
     const size_t last = settings_.limit > 0 ? settings_.limit : settings_.timeout > 0 ? SIZE_MAX : 2 * leaves.size();
-    if (settings_.timeout > 0) bench_.workbench().budget().dropWorkLimit();
+    if (settings_.timeout > 0) solutions_.finder().budget().dropWorkLimit();
     bool goesOn = true;
     size_t limit = 0;
     while (goesOn && limit < last) {
       chase_.setLimit(++limit);
       goesOn = chaseFrom(start_);
       for (const drc::PlacedLeaf& placed : leaves) {
-        if (goesOn && settings_.algorithm.ends_with("add") && !bench_.isCovered(placed.leaf->leaf))
+        if (goesOn && settings_.algorithm.ends_with("add") && !solutions_.isCovered(placed.leaf->leaf))
           goesOn = chaseToCover(*placed.leaf);
       }
       goesOn = chase_.takeLimitStruck() && goesOn;
     }
     const bool capped = isCapped();
-    Solution solution = bench_.finish(false, 0);
+    Solution solution = solutions_.finish(false, 0);
     solution.capped = capped;
     solution.sizeLimit = static_cast<int>(limit);
     return solution;
   }
 
  private:
-  bool isCapped() const { return settings_.maxSolutions > 0 && bench_.count() >= settings_.maxSolutions; }
+  bool isCapped() const { return settings_.maxSolutions > 0 && solutions_.count() >= settings_.maxSolutions; }
 
   bool chaseFrom(const Instance& start) {
     const auto chaseTree = [&](const TreePtr& tree) {
@@ -100,25 +100,25 @@ class Driver {
     return allOf(parts) & chase_.conditionsOf(instance, valueOf);
   }
 
-  /// Grounds a satisfying instance under all of the schema's constraints. The bench minimizes by coverage.
+  /// Grounds a satisfying instance under all of the schema's constraints. The smallest for each coverage is kept.
   bool report(const Instance& instance) {
     if (!reported_.insert(instance.canonicalForm(0)).second) return true;
     std::map<int, int> rows;
     int most = 1;
     for (const Fact& fact : instance.facts()) most = std::max(most, ++rows[fact.table]);
     if (most > Universe::kMostSlots) return true;
-    ShapeSolver& rung = bench_.workbench().rung({.rowsPerTable = most, .sharesParents = false}, true);
-    if (!encodings_.contains(most)) rung.require((encodings_[most] = bench_.encode(rung.encoder)).satisfied);
+    ShapeSolver& rung = solutions_.finder().rung({.rowsPerTable = most, .sharesParents = false}, true);
+    if (!encodings_.contains(most)) rung.require((encodings_[most] = solutions_.encode(rung.encoder)).satisfied);
     Finding finding =
-        bench_.workbench().find(rung, placed(instance, rung), {{.fewest = static_cast<int>(instance.facts().size())}});
+        solutions_.finder().find(rung, placed(instance, rung), {{.fewest = static_cast<int>(instance.facts().size())}});
     if (finding.candidate)
-      bench_.offer(std::move(*finding.candidate), instance.facts().size() + instance.conditions().size());
+      solutions_.offer(std::move(*finding.candidate), instance.facts().size() + instance.conditions().size());
     return !isCapped();
   }
 
   const drc::Query& query_;
   const SearchSettings& settings_;
-  DrcBench bench_;
+  DrcSolutions solutions_;
   Vocabulary vocabulary_;
   Encoder encoder_;
   TreeChase chase_;

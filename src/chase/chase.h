@@ -1,7 +1,8 @@
 #pragma once
 
+#include "candidate/services.h"
+#include "cinstance/solution.h"
 #include "drc/formula.h"
-#include "search/sql_search.h"
 
 namespace rowcover::chase {
 

@@ -30,12 +30,12 @@ bool wantsEqual(const Tree& leaf) { return (leaf.leaf->name == "=") == leaf.posi
 
 }  // namespace
 
-TreeChase::TreeChase(DrcBench& bench, Encoder& encoder, Vocabulary& vocabulary, bool existentialsOnly)
-    : bench_(bench),
+TreeChase::TreeChase(DrcSolutions& solutions, Encoder& encoder, Vocabulary& vocabulary, bool existentialsOnly)
+    : solutions_(solutions),
       encoder_(encoder),
       vocabulary_(vocabulary),
       existentialsOnly_(existentialsOnly),
-      solver_(bench.workbench().engine(), kWorkPerCheck) {}
+      solver_(solutions.finder().engine(), kWorkPerCheck) {}
 
 bool TreeChase::fits(const Instance& instance) {
   limitStruck_ = limitStruck_ || instance.size() > limit_;
@@ -49,8 +49,8 @@ bool TreeChase::treeChaseBfs(const TreePtr& tree, const Mapping& mapping, const 
   std::deque<Instance> queue;
   std::unordered_set<std::string> visited;
   const Consumer reach = [&](const Instance& instance) {
-    bench_.workbench().budget().spend(kWorkPerStep);
-    if (bench_.workbench().budget().isSpent()) return false;
+    solutions_.finder().budget().spend(kWorkPerStep);
+    if (solutions_.finder().budget().isSpent()) return false;
     // Nulls outside any row don't add to the size, so their number needs a bound of its own.
     const size_t homeless = instance.homeless().size();
     if (!fits(instance) || homeless > mapping.size() ||
@@ -188,7 +188,7 @@ bool TreeChase::treeSat(const Tree& tree, Mapping& mapping, const Instance& inst
   if (tree.leaf != nullptr) return leafHolds(tree, mapping, instance);
   if (tree.op == Op::And) return treeSat(*tree.left, mapping, instance) && treeSat(*tree.right, mapping, instance);
   if (tree.op == Op::Or) return treeSat(*tree.left, mapping, instance) || treeSat(*tree.right, mapping, instance);
-  bench_.workbench().budget().spend(1);
+  solutions_.finder().budget().spend(1);
   for (const Symbol value : instance.domainOf(tree.variable)) {
     mapping[tree.variable] = value;
     if (treeSat(*tree.left, mapping, instance) == (tree.op == Op::Exists)) return tree.op == Op::Exists;
@@ -200,7 +200,7 @@ Term TreeChase::conditionsOf(const Instance& instance, const std::function<Value
   return smt::allOf(mapped(instance.conditions(), [&](const Condition& condition) {
     const Value left = valueOf(condition.left);
     if (condition.like == nullptr) return less(left.value, valueOf(condition.right).value);
-    const Term matches = bench_.test(encoder_, *condition.like, {left, left});
+    const Term matches = solutions_.test(encoder_, *condition.like, {left, left});
     return condition.positive ? matches : !matches;
   }));
 }

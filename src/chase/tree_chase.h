@@ -4,7 +4,7 @@
 
 #include "chase/instance.h"
 #include "chase/tree.h"
-#include "search/drc_bench.h"
+#include "drc/solving/solutions.h"
 
 namespace rowcover::chase {
 
@@ -18,7 +18,7 @@ using Consumer = std::function<bool(const Instance&)>;
 class TreeChase {
  public:
   /// With `existentialsOnly`, a universal quantifier adds no labeled null.
-  TreeChase(DrcBench& bench, Encoder& encoder, Vocabulary& vocabulary, bool existentialsOnly);
+  TreeChase(DrcSolutions& solutions, Encoder& encoder, Vocabulary& vocabulary, bool existentialsOnly);
 
   /// Tree-Chase-BFS. At the `top`, an instance is complete only when all its nulls stand in rows.
   bool treeChaseBfs(const TreePtr& tree, const Mapping& mapping, const Instance& start, const Consumer& consume,
@@ -50,7 +50,7 @@ class TreeChase {
   bool fits(const Instance& instance);
   Symbols symbolsOf(const drc::Formula& leaf, const Mapping& mapping, const Instance& instance);
 
-  DrcBench& bench_;
+  DrcSolutions& solutions_;
   Encoder& encoder_;
   Vocabulary& vocabulary_;
   bool existentialsOnly_;

@@ -1,9 +1,9 @@
 #include "search/diff_search.h"
 
+#include "candidate/finder.h"
 #include "encode/difference.h"
-#include "search/generalize.h"
-#include "search/referee.h"
-#include "search/workbench.h"
+#include "generalize/generalize.h"
+#include "referee/referee.h"
 
 namespace rowcover {
 namespace {
@@ -14,8 +14,8 @@ class DifferenceSearch {
  public:
   DifferenceSearch(const Query& left, const Query& right, const PinnedParameters& pinned, const Services& services,
                    const SearchSettings& settings)
-      : settings_(settings), bench_({&left, &right}, services.context, pinned, settings) {
-    for (const Query* query : bench_.queries()) {
+      : settings_(settings), finder_({&left, &right}, services.context, pinned, settings) {
+    for (const Query* query : finder_.queries()) {
       referees_.push_back(std::make_unique<Referee>(*query, services.context.schema, services.context.oracle.database(),
                                                     services.grounder, services.context.role));
     }
@@ -29,12 +29,12 @@ class DifferenceSearch {
       bool exact = true;
       for (int level = 1; level <= rows && !solution_.capped; ++level) {
         const Shape shape{.rowsPerTable = level, .widestJoin = solution_.fixtures.empty() ? kWidest : 32};
-        exact = enumerate(shape, SIZE_MAX) == Answer::No && !bench_.rung(shape, true).encoder.isApproximate() &&
+        exact = enumerate(shape, SIZE_MAX) == Answer::No && !finder_.rung(shape, true).encoder.isApproximate() &&
                 exact && refuted_ == 0;
         if (exact) solution_.rowBound = level;
       }
       // Larger databases only for thresholds, and only to find a first difference.
-      for (Shape shape : thresholdShapes(bench_.queries(), bench_.universe().footprint())) {
+      for (Shape shape : thresholdShapes(finder_.queries(), finder_.universe().footprint())) {
         shape.widestJoin = kWidest;
         if (solution_.fixtures.empty()) enumerate(shape, 1);
         if (solution_.fixtures.empty() && shape.copies + 2 <= Universe::kMostSlots)
@@ -44,9 +44,9 @@ class DifferenceSearch {
       solution_.notes.push_back(std::string("the search stopped early: ") + error.what());
     }
     solution_.provedEmpty = solution_.fixtures.empty() && solution_.rowBound > 0;
-    solution_.timedOut = bench_.budget().timedOut();
-    solution_.exhausted = bench_.budget().workLeft() == 0;
-    solution_.tables = bench_.tableNames();
+    solution_.timedOut = finder_.budget().timedOut();
+    solution_.exhausted = finder_.budget().workLeft() == 0;
+    solution_.tables = finder_.tableNames();
     return std::move(solution_);
   }
 
@@ -59,7 +59,7 @@ class DifferenceSearch {
   Encoded encode(Encoder& encoder) {
     std::vector<Answers> sides;
     Encoded result;
-    for (const Query* query : bench_.queries()) {
+    for (const Query* query : finder_.queries()) {
       const std::map<int, Term> marks = sides.emplace_back(encoder.answers(query->root, query->outputs, true)).marks();
       for (const Branch& branch : branchesOf(*query)) {
         if (branch.outcome == Truth::True)
@@ -73,7 +73,7 @@ class DifferenceSearch {
 
   Answer enumerate(const Shape& shape, size_t most) {
     constexpr int kMostRefuted = 12;
-    ShapeSolver& rung = bench_.rung(shape, true);
+    ShapeSolver& rung = finder_.rung(shape, true);
     const Encoded encoded = encode(rung.encoder);
     const auto unlike = [&](const std::vector<bool>& way) {
       Terms differences;
@@ -87,7 +87,7 @@ class DifferenceSearch {
         solution_.capped = true;
         break;
       }
-      Finding finding = bench_.find(rung, smt::truth(true), options);
+      Finding finding = finder_.find(rung, smt::truth(true), options);
       if (!finding.candidate) return finding.answer;
       Candidate& candidate = *finding.candidate;
       const std::vector<bool> way = mapped(encoded.traits, [&](Term trait) { return candidate.model.holds(trait); });
@@ -134,7 +134,7 @@ class DifferenceSearch {
                     .expected = verdicts[0].outcome,
                     .otherResult = verdicts[1].outcome};
     if (settings_.generalizes) {
-      Encoder encoder = bench_.encoderFor(candidate, true);
+      Encoder encoder = finder_.encoderFor(candidate, true);
       const Encoded own = encode(encoder);
       Terms parts{own.differs};
       for (size_t i = 0; i < way.size(); ++i) parts.push_back(way[i] ? own.traits[i] : smt::truth(true));
@@ -146,7 +146,7 @@ class DifferenceSearch {
   }
 
   const SearchSettings& settings_;
-  CandidateFinder bench_;
+  CandidateFinder finder_;
   std::vector<std::unique_ptr<Referee>> referees_;
   std::vector<std::vector<bool>> ways_;
   int refuted_ = 0;

@@ -3,8 +3,8 @@
 namespace rowcover {
 
 struct Lanes::Lane {
-  explicit Lane(CandidateFinder& bench)
-      : budget(bench.budget()), lazy(bench.engine().isLazy()), workPerCheck(bench.workPerCheck()) {}
+  explicit Lane(CandidateFinder& finder)
+      : budget(finder.budget()), lazy(finder.engine().isLazy()), workPerCheck(finder.workPerCheck()) {}
 
   smt::Solver& solverFor(const ShapeSolver& rung) {
     if (!engine) engine.emplace(budget, lazy);
@@ -25,13 +25,13 @@ struct Lanes::Lane {
   std::optional<TaskQueue::Task> task;  ///< Last, so that it ends before what it uses.
 };
 
-Lanes::Lanes(CandidateFinder& bench, TaskQueue& tasks) : bench_(bench), tasks_(tasks) {}
+Lanes::Lanes(CandidateFinder& finder, TaskQueue& tasks) : finder_(finder), tasks_(tasks) {}
 Lanes::~Lanes() = default;
 
 void Lanes::beginRound() {
   // A round that was cut short may have left a goal that only some runs would get to.
   for (; !busy_.empty(); busy_.pop_front()) lanes_.erase(busy_.front());
-  workAtFirst_ = bench_.budget().workLeft();
+  workAtFirst_ = finder_.budget().workLeft();
   width_ = 0;
 }
 
@@ -40,7 +40,7 @@ size_t Lanes::widthFor(size_t waiting, size_t finished) {
   // One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
   constexpr uint64_t kMostLanes = 3;
   // The first goal also paid for reading the query, as each lane will have to.
-  const uint64_t spent = workAtFirst_ - bench_.budget().workLeft();
+  const uint64_t spent = workAtFirst_ - finder_.budget().workLeft();
   if (finished <= 1) {
     firstGoal_ = spent;
     return 0;
@@ -52,7 +52,7 @@ size_t Lanes::widthFor(size_t waiting, size_t finished) {
 }
 
 void Lanes::start(size_t lane, const ShapeSolver& rung, Term goal, const smt::FewestOptions& options) {
-  if (!lanes_.contains(lane)) lanes_[lane] = std::make_unique<Lane>(bench_);
+  if (!lanes_.contains(lane)) lanes_[lane] = std::make_unique<Lane>(finder_);
   Lane& own = *lanes_[busy_.emplace_back(lane)];
   own.budget.dropWorkLimit();
   own.task.emplace(tasks_, [&own, &rung, goal, options] {
@@ -65,7 +65,7 @@ std::pair<size_t, smt::SolverResult> Lanes::takeOldest() {
   Lane& own = *lanes_.at(lane);
   own.task->finish();
   busy_.pop_front();
-  bench_.budget().spend(UINT64_MAX - own.budget.workLeft());
+  finder_.budget().spend(UINT64_MAX - own.budget.workLeft());
   return {lane, std::move(own.result)};
 }
 

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "search/workbench.h"
+#include "candidate/finder.h"
 #include "util/task_queue.h"
 
 namespace rowcover {
@@ -12,7 +12,7 @@ namespace rowcover {
 /// counted. Threads decide only how soon an answer comes.
 class Lanes {
  public:
-  Lanes(CandidateFinder& bench, TaskQueue& tasks);
+  Lanes(CandidateFinder& finder, TaskQueue& tasks);
   ~Lanes();
 
   /// Begins a list of goals that cost about the same.
@@ -27,7 +27,7 @@ class Lanes {
  private:
   struct Lane;
 
-  CandidateFinder& bench_;
+  CandidateFinder& finder_;
   TaskQueue& tasks_;
   std::map<size_t, std::unique_ptr<Lane>> lanes_;
   std::deque<size_t> busy_;

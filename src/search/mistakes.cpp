@@ -1,7 +1,7 @@
 #include <utility>
 
 #include "encode/difference.h"
-#include "search/dead_code.h"
+#include "proof/unreachable.h"
 #include "search/query_search.h"
 
 // The `miss` and `edge` goals: databases on which the query and a mistake of it give different results.
@@ -71,12 +71,12 @@ void QuerySearch::concludeTarget(Pursuit& pursuit) {
   // A proof spares this goal the larger shapes, and the other goals that need the branch all shapes.
   if (target.mistake.needs >= 0) isDead(target.mistake.needs);
   if (const PlanPtr join = std::exchange(target.mistake.innerJoin, nullptr))
-    target.isHarmless = mayAsWellBeLeft(query_, join, bench_.universe(), bench_.engine());
+    target.isHarmless = mayAsWellBeLeft(query_, join, finder_.universe(), finder_.engine());
   // What was too hard among few rows is harder among more.
   if (pursuit.answer == Answer::Unknown) target.failures += pursuit.refutation.empty() ? 2 : 1;
   // A refuted goal over sums may only need other values.
   const bool mayYield =
-      pursuit.refutation.empty() || (bench_.engine().isLazy() && pursuit.shape.extraRows > first_.extraRows);
+      pursuit.refutation.empty() || (finder_.engine().isLazy() && pursuit.shape.extraRows > first_.extraRows);
   if (pursuit.answer == Answer::Unknown && mayYield && !target.tooHardAt) target.tooHardAt = pursuit.shape;
   noteFailure(target.mistake.mark, pursuit);
 }

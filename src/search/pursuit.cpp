@@ -19,8 +19,8 @@ bool QuerySearch::prepareAttempt(Pursuit& pursuit) {
   pursuit.formula = encoding.answers.assumed & pursuit.goal(encoding);
   pursuit.options.rows.preferred = pursuit.besideAnswer ? answerIn(encoding) : Term();
   // Hints help with sums, and only if there is a model.
-  if (!kept_.empty() && bench_.engine().isLazy() && !isLongShot(careful))
-    pursuit.options.rows.hints = bench_.valuesIn(kept_[0].candidate, *encoding.rung);
+  if (!kept_.empty() && finder_.engine().isLazy() && !isLongShot(careful))
+    pursuit.options.rows.hints = finder_.valuesIn(kept_[0].candidate, *encoding.rung);
   return true;
 }
 
@@ -28,7 +28,7 @@ void QuerySearch::concludeAttempt(Pursuit& pursuit, smt::SolverResult result) {
   const Answer answer = result.answer;
   int& attempt = pursuit.options.attempt;
   if (answer == Answer::Yes) {
-    pursuit.kept.candidate = bench_.polished(pursuit.encoding->rung->encoder, std::move(result), pursuit.options);
+    pursuit.kept.candidate = finder_.polished(pursuit.encoding->rung->encoder, std::move(result), pursuit.options);
     pursuit.kept.tried.clear();
     if (confirm(pursuit)) {
       pursuit.answer = Answer::Yes;

@@ -2,11 +2,11 @@
 
 #include <deque>
 
+#include "candidate/finder.h"
 #include "mistakes/mistakes.h"
+#include "referee/referee.h"
 #include "search/lanes.h"
-#include "search/referee.h"
 #include "search/sql_search.h"
-#include "search/workbench.h"
 #include "util/stopwatch.h"
 
 namespace rowcover {
@@ -120,7 +120,7 @@ class QuerySearch {
   const Query& query_;
   const SearchSettings& settings_;
   Stopwatch stopwatch_;
-  CandidateFinder bench_;
+  CandidateFinder finder_;
   Lanes lanes_;
   Referee referee_;
   std::vector<Branch> branches_;

@@ -1,4 +1,4 @@
-#include "search/dead_code.h"
+#include "proof/unreachable.h"
 #include "search/query_search.h"
 
 // The universal c-solution: one smallest database for each set of leaves that can be true together.
@@ -62,7 +62,7 @@ bool QuerySearch::findFirstSolution() {
     if (answer == Answer::Yes) return true;
     noteFailure(-1, pursuit);
     if (const auto proof =
-            &shape == shapes.data() ? proveEmpty(query_, bench_.universe(), bench_.engine()) : std::nullopt) {
+            &shape == shapes.data() ? proveEmpty(query_, finder_.universe(), finder_.engine()) : std::nullopt) {
       addUnique(solution_.notes, "it has no answer on any database: " + *proof);
       solution_.provedEmpty = true;
       return false;

@@ -1,6 +1,6 @@
 #include "encode/difference.h"
-#include "search/dead_code.h"
-#include "search/generalize.h"
+#include "generalize/generalize.h"
+#include "proof/unreachable.h"
 #include "search/query_search.h"
 #include "util/error.h"
 
@@ -23,18 +23,18 @@ QuerySearch::QuerySearch(const Query& query, const PinnedParameters& pinned, con
                          const SearchSettings& settings)
     : query_(query),
       settings_(settings),
-      bench_({&query}, services.context, pinned, settings),
-      lanes_(bench_, services.tasks),
+      finder_({&query}, services.context, pinned, settings),
+      lanes_(finder_, services.tasks),
       referee_(query, services.context.schema, services.context.oracle.database(), services.grounder,
                services.context.role),
       branches_(branchesOf(query)),
-      thresholds_(thresholdShapes({&query}, bench_.universe().footprint())) {}
+      thresholds_(thresholdShapes({&query}, finder_.universe().footprint())) {}
 
 Solution QuerySearch::runOnce() {
   branches_.clear();
   needsChange_ = false;
   if (findFirstSolution()) solution_.fixtures.push_back(fixtureOf(kept_[0]));
-  solution_.tables = bench_.tableNames();
+  solution_.tables = finder_.tableNames();
   return std::move(solution_);
 }
 
@@ -47,19 +47,19 @@ Solution QuerySearch::run() {
       addUnique(solution_.notes, std::string("the search stopped early: ") + error.what());
     }
   }
-  solution_.timedOut = bench_.budget().timedOut();
-  solution_.exhausted = bench_.budget().workLeft() == 0;
+  solution_.timedOut = finder_.budget().timedOut();
+  solution_.exhausted = finder_.budget().workLeft() == 0;
   // Proofs get a budget of their own, so that a hard search doesn't hide dead code.
-  bench_.budget().renew();
+  finder_.budget().renew();
   settleBranches(solution_);
   std::ranges::stable_sort(kept_, {},
                            [](const Kept& kept) { return std::pair(kept.goal, kept.madeFor.value_or(SIZE_MAX)); });
   for (Kept& kept : kept_) {
     if (!kept.dropped && settings_.goals.contains(kept.goal)) solution_.fixtures.push_back(fixtureOf(kept));
   }
-  solution_.tables = bench_.tableNames();
+  solution_.tables = finder_.tableNames();
   walk(query_.root, {}, [&](const ExprPtr& expr) {
-    if (coverages_.empty() && bench_.universe().schema().changeable.contains(expr->name)) {
+    if (coverages_.empty() && finder_.universe().schema().changeable.contains(expr->name)) {
       addUnique(
           solution_.notes,
           fmt::format("the search can't see the tables that {}() reads; make its body a query of its own", expr->name));
@@ -72,17 +72,17 @@ Solution QuerySearch::run() {
 
 bool QuerySearch::mustStop() {
   constexpr int kMostRefutations = 150;
-  bench_.chargeForTerms();
-  return bench_.budget().isSpent() || refutations_ >= kMostRefutations;
+  finder_.chargeForTerms();
+  return finder_.budget().isSpent() || refutations_ >= kMostRefutations;
 }
 
 QuerySearch::Encoded& QuerySearch::encoded(const Shape& shape, bool exact) {
-  ShapeSolver& rung = bench_.rung(shape, exact);
+  ShapeSolver& rung = finder_.rung(shape, exact);
   if (const auto found = encodings_.find(&rung); found != encodings_.end()) return found->second;
   Encoded encoding{&rung, rung.encoder.answers(query_.root, query_.outputs, true)};
   encoding.marks = encoding.answers.marks();
-  const Answers bare =
-      Encoder(bench_.universe(), bench_.queries(), {.empty = true}, exact).answers(query_.root, query_.outputs, false);
+  const Answers bare = Encoder(finder_.universe(), finder_.queries(), {.empty = true}, exact)
+                           .answers(query_.root, query_.outputs, false);
   encoding.shows =
       encoding.answers.any() & (bare.any().isFalse() ? smt::truth(true) : resultsDiffer(encoding.answers, bare, false));
   rung.shareTermsSoFar();
@@ -116,9 +116,9 @@ bool QuerySearch::isBeyond(const Shape& shape, int mark) {
 
 bool QuerySearch::isDead(int mark) {
   if (isOpen(mark) && !unprovable_.contains(mark)) {
-    const std::optional<std::string> proof = proveUnreachable(query_, mark, bench_.universe(), bench_.engine());
+    const std::optional<std::string> proof = proveUnreachable(query_, mark, finder_.universe(), finder_.engine());
     if (proof) dead_[mark] = *proof;
-    if (!proof && !bench_.budget().isSpent()) unprovable_.insert(mark);
+    if (!proof && !finder_.budget().isSpent()) unprovable_.insert(mark);
   }
   return dead_.contains(mark);
 }
@@ -174,7 +174,7 @@ void QuerySearch::settleBranches(Solution& solution) {
 
 CInstance QuerySearch::generalized(Kept& kept) {
   try {
-    Encoder encoder = bench_.encoderFor(kept.candidate, kept.madeFor.has_value());
+    Encoder encoder = finder_.encoderFor(kept.candidate, kept.madeFor.has_value());
     const Answers answers = encoder.answers(query_.root, query_.outputs, true);
     Terms parts{answers.assumed};
     if (!kept.verdict.outcome.rows.empty() && kept.verdict.probe.answers > 0) parts.push_back(answers.any());

@@ -1,5 +1,5 @@
 #include "chase/chase.h"
-#include "search/drc_search.h"
+#include "drc/enumeration/enumerate.h"
 #include "tests/support/harness.h"
 #include "tests/support/scratch.h"
 #include "util/error.h"
@@ -38,7 +38,7 @@ TEST_P(RunningExample, YieldsThePapersInstances) {
   const drc::Query query =
       compile(*workload.find("wrong_extra"), workload, scratch.schema, scratch.oracle).formula.value();
   const SearchSettings settings{.algorithm = GetParam(), .limit = 10, .generalizes = true};
-  const Solution solution = settings.algorithm == "search" ? searchDrc(query, scratch.services, settings)
+  const Solution solution = settings.algorithm == "search" ? enumerateDrc(query, scratch.services, settings)
                                                            : chase::run(query, "", scratch.services, settings);
   const std::vector<Strings> found =
       mapped(solution.fixtures, [](const Fixture& fixture) { return outline(*fixture.instance); });

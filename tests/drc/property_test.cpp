@@ -1,7 +1,7 @@
 #include <random>
 
 #include "chase/chase.h"
-#include "search/drc_search.h"
+#include "drc/enumeration/enumerate.h"
 #include "tests/support/harness.h"
 #include "tests/support/scratch.h"
 
@@ -163,7 +163,7 @@ TEST_P(DrcProperty, TheSearchFindsWhatBruteForceFinds) {
   const Strings openings{"(x) | exists y (r(x, y)", "(x, y) | (s(x) and s(y)", "(x, y) | exists z (r(x, z) and s(y)"};
   for (int round = 0; round < 21; ++round) {
     const drc::Query query = randomQuery(openings[round % openings.size()]);
-    const Solution solution = searchDrc(query, scratch.services, {.rows = 2, .generalizes = true});
+    const Solution solution = enumerateDrc(query, scratch.services, {.rows = 2, .generalizes = true});
     std::map<Coverage, size_t> found;
     for (const Fixture& fixture : solution.fixtures) found[fixture.covers] = fixture.rowCount;
     ASSERT_EQ(found, bruteForce(query)) << text;
@@ -194,7 +194,7 @@ TEST(Drc, ANegatedAtomMayHaveManyVariablesOfItsOwn) {
                                join(names, ", "), quantifier, sign));
     check(query, scratch.schema, scratch.services.context.oracle);
     std::map<Coverage, size_t> found;
-    const Solution solution = searchDrc(query, scratch.services, {.rows = 3});
+    const Solution solution = enumerateDrc(query, scratch.services, {.rows = 3});
     EXPECT_FALSE(solution.exhausted);
     for (const Fixture& fixture : solution.fixtures) found[fixture.covers] = fixture.rowCount;
     return found;

@@ -1,9 +1,9 @@
 #include <random>
 
-#include "coverage/probe.h"
+#include "candidate/finder.h"
 #include "outcome/observe.h"
-#include "search/dead_code.h"
-#include "search/workbench.h"
+#include "proof/unreachable.h"
+#include "referee/probe.h"
 #include "tests/support/harness.h"
 #include "tests/support/scratch.h"
 
@@ -131,20 +131,20 @@ TEST_P(EncodingProperty, ModelsAgreeWithPostgres) {
   int compared = 0;
   for (int round = 0; round < 20; ++round) {
     const Query query = bindQuery(random.query(), scratch.services.context);
-    CandidateFinder bench({&query}, scratch.services.context, {}, {});
-    ShapeSolver& rung = bench.rung({.rowsPerTable = 2, .widestJoin = 1000}, true);
+    CandidateFinder finder({&query}, scratch.services.context, {}, {});
+    ShapeSolver& rung = finder.rung({.rowsPerTable = 2, .widestJoin = 1000}, true);
     const Answers answers = rung.encoder.answers(query.root, query.outputs, true);
     std::map<int, Term> marks = answers.marks();
     for (const Branch& branch : branchesOf(query)) marks.emplace(branch.mark, smt::truth(false));
     for (const Branch& branch : branchesOf(query)) {
-      Finding finding = bench.find(rung, answers.assumed & marks.at(branch.mark), {{.fewest = 6}});
+      Finding finding = finder.find(rung, answers.assumed & marks.at(branch.mark), {{.fewest = 6}});
       if (!finding.candidate) continue;
       smt::Model& model = finding.candidate->model;
       const std::string script = scratch.grounder.ground(finding.candidate->instance, {}).script;
       SCOPED_TRACE(ddl + script + query.sql + "\n" + describe(branch));
-      EXPECT_EQ(proveUnreachable(query, branch.mark, bench.universe(), bench.engine()), std::nullopt);
+      EXPECT_EQ(proveUnreachable(query, branch.mark, finder.universe(), finder.engine()), std::nullopt);
       Trial trial(*scratch.session, script, "");
-      ASSERT_EQ(predictedRows(answers, query, bench.universe(), model),
+      ASSERT_EQ(predictedRows(answers, query, finder.universe(), model),
                 withPlainNumbers(trial.run(query.sql).rows, query));
       // Under a LIMIT, rows that look alike may have come by different ways.
       const Marks confirmed = readProbe(trial.run(printProbe(query, {}))).marks;

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "candidate/services.h"
 #include "connectors/postgres/workspace.h"
 #include "grounding/grounder.h"
-#include "search/sql_search.h"
 
 namespace rowcover::test {
 

@@ -1,4 +1,4 @@
-#include "coverage/probe.h"
+#include "referee/probe.h"
 
 namespace rowcover {
 namespace {

@@ -1,4 +1,4 @@
-#include "search/referee.h"
+#include "referee/referee.h"
 
 #include <array>
 #include <numeric>

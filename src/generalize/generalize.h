@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/workbench.h"
+#include "candidate/finder.h"
 
 namespace rowcover {
 

@@ -1,6 +1,6 @@
-#include "search/dead_code.h"
+#include "proof/unreachable.h"
 
-#include "search/abstraction.h"
+#include "proof/abstraction.h"
 
 // A branch is covered by a row on which the leaf has the outcome and which then becomes an answer, or would if the
 // leaf were the other way. So it is dead if no such row gets through the enclosing filters and joins either way.

@@ -1,7 +1,7 @@
-#include "search/drc_search.h"
+#include "drc/enumeration/enumerate.h"
 
-#include "search/drc_bench.h"
-#include "search/neighbours.h"
+#include "drc/enumeration/neighbours.h"
+#include "drc/solving/solutions.h"
 
 // Coverages are found by growing size. Most differ from an earlier one by a single cell, and the evaluator finds those;
 // the solver finds the others, and shows in the end that none is left.
@@ -11,17 +11,17 @@ namespace {
 using smt::Answer;
 using Coverage = std::vector<bool>;
 
-class DrcSearch {
+class Enumeration {
  public:
-  DrcSearch(const drc::Query& query, const Services& services, const SearchSettings& settings, int rows)
+  Enumeration(const drc::Query& query, const Services& services, const SearchSettings& settings, int rows)
       : settings_(settings),
-        bench_(query, "", services, settings),
-        workbench_(bench_.workbench()),
-        rung_(workbench_.rung({.rowsPerTable = rows}, true)),
-        encoding_(bench_.encode(rung_.encoder)) {
-    rung_.shareTermsSoFar();
-    rung_.require(encoding_.satisfied & encoding_.answersFirst);
-    rung_.solver.keep(encoding_.covered);
+        solutions_(query, "", services, settings),
+        finder_(solutions_.finder()),
+        solver_(finder_.rung({.rowsPerTable = rows}, true)),
+        encoding_(solutions_.encode(solver_.encoder)) {
+    solver_.shareTermsSoFar();
+    solver_.require(encoding_.satisfied & encoding_.answersFirst);
+    solver_.solver.keep(encoding_.covered);
   }
 
   Solution run() {
@@ -32,19 +32,19 @@ class DrcSearch {
       answer = finding.answer;
       if (finding.candidate) offerWithNeighbours(std::move(*finding.candidate));
     }
-    if (answer == Answer::Yes) answer = rung_.solver.check();
-    Solution solution = bench_.finish(answer == Answer::No && sound_, rung_.encoder.shape().level());
+    if (answer == Answer::Yes) answer = solver_.solver.check();
+    Solution solution = solutions_.finish(answer == Answer::No && sound_, solver_.encoder.shape().level());
     solution.capped = answer == Answer::Yes;
     if (answer == Answer::Unknown && !solution.timedOut) solution.exhausted = true;
     return solution;
   }
 
  private:
-  bool isCapped() const { return settings_.maxSolutions > 0 && bench_.count() >= settings_.maxSolutions; }
+  bool isCapped() const { return settings_.maxSolutions > 0 && solutions_.count() >= settings_.maxSolutions; }
 
   /// A smallest candidate with a new coverage. None has fewer rows than `fewest`, which is raised to its own.
   Finding next(Term goal, int& fewest) {
-    Finding finding = workbench_.find(rung_, goal, {.rows = {.fewest = fewest}, .kept = encoding_.covered});
+    Finding finding = finder_.find(solver_, goal, {.rows = {.fewest = fewest}, .kept = encoding_.covered});
     if (finding.candidate) fewest = static_cast<int>(finding.candidate->instance.rows.size());
     return finding;
   }
@@ -56,10 +56,10 @@ class DrcSearch {
     Terms differences;
     for (size_t i = 0; i < coverage.size(); ++i)
       differences.push_back(coverage[i] ? !encoding_.covered[i] : encoding_.covered[i]);
-    rung_.require(anyOf(differences));
+    solver_.require(anyOf(differences));
     const size_t size = candidate.instance.rows.size();
-    const size_t before = bench_.count();
-    sound_ = bench_.offer(std::move(candidate), size) && bench_.count() > before && sound_;
+    const size_t before = solutions_.count();
+    sound_ = solutions_.offer(std::move(candidate), size) && solutions_.count() > before && sound_;
   }
 
   // Under a cap, those that cover new leaves come first.
@@ -69,7 +69,7 @@ class DrcSearch {
     for (size_t round = 0; round < covered.size() && !isCapped(); ++round) {
       Terms open;
       for (size_t i = 0; i < covered.size(); ++i) {
-        if (!bench_.isCovered(static_cast<int>(i) + 1)) open.push_back(covered[i]);
+        if (!solutions_.isCovered(static_cast<int>(i) + 1)) open.push_back(covered[i]);
       }
       Finding finding = next(anyOf(open), fewest);
       if (!finding.candidate) return;
@@ -79,23 +79,23 @@ class DrcSearch {
 
   /// No coverage that is still missing has fewer rows than `first`, so any that its rows can give is minimal, too.
   void offerWithNeighbours(Candidate first) {
-    Encoder encoder = workbench_.encoderFor(first, true);
-    const DrcEncoding own = bench_.encode(encoder);
+    Encoder encoder = finder_.encoderFor(first, true);
+    const DrcEncoding own = solutions_.encode(encoder);
     const Terms valid{encoder.constraints(), own.satisfied};
     std::vector<Candidate> waiting{std::move(first)};
     do {
       const smt::Assignment start = waiting.back().model.assignment();
       offer(std::move(waiting.back()), own.covered);
       waiting.pop_back();
-      for (smt::Assignment& near : neighbours(workbench_.universe(), valid, start, own.covered, known_))
-        waiting.push_back(workbench_.polished(encoder, {Answer::Yes, std::move(near), valid}, {.kept = own.covered}));
-    } while (!waiting.empty() && !isCapped() && !workbench_.budget().isSpent());
+      for (smt::Assignment& near : neighbours(finder_.universe(), valid, start, own.covered, known_))
+        waiting.push_back(finder_.polished(encoder, {Answer::Yes, std::move(near), valid}, {.kept = own.covered}));
+    } while (!waiting.empty() && !isCapped() && !finder_.budget().isSpent());
   }
 
   const SearchSettings& settings_;
-  DrcBench bench_;
-  CandidateFinder& workbench_;
-  ShapeSolver& rung_;
+  DrcSolutions solutions_;
+  CandidateFinder& finder_;
+  ShapeSolver& solver_;
   DrcEncoding encoding_;
   std::set<Coverage> known_;  ///< Offered, or waiting to be.
   bool sound_ = true;
@@ -103,13 +103,13 @@ class DrcSearch {
 
 }  // namespace
 
-Solution searchDrc(const drc::Query& query, const Services& services, const SearchSettings& settings) {
+Solution enumerateDrc(const drc::Query& query, const Services& services, const SearchSettings& settings) {
   constexpr int kDefaultRows = 4;
   // The last check has to rule out every other coverage, and an exact answer is worth the wait.
   constexpr double kPatience = 20;
   SearchSettings patient = settings;
   patient.effort *= kPatience;
-  return DrcSearch(query, services, patient, settings.rows > 0 ? settings.rows : kDefaultRows).run();
+  return Enumeration(query, services, patient, settings.rows > 0 ? settings.rows : kDefaultRows).run();
 }
 
 }  // namespace rowcover

@@ -1,9 +1,10 @@
-#include "search/measure.h"
+#include "measure/measure.h"
 
-#include "coverage/probe.h"
+#include "drc/branches.h"
 #include "drc/program.h"
 #include "mistakes/mistakes.h"
-#include "search/dead_code.h"
+#include "proof/unreachable.h"
+#include "referee/probe.h"
 #include "util/error.h"
 
 namespace rowcover {
@@ -65,14 +66,6 @@ std::vector<Branch> measureCoverage(const drc::Query& query, const BindContext& 
   for (Branch& branch : branches)
     branch.state = contains(covered, branch.id) ? BranchState::Covered : BranchState::Unknown;
   return branches;
-}
-
-std::vector<Branch> branchesOf(const drc::Query& query) {
-  return mapped(leavesOf(query.formula), [](const drc::PlacedLeaf& placed) {
-    return Branch{.id = placed.leaf->leaf,
-                  .text = (placed.leaf->positive ? "" : "not ") + placed.leaf->text,
-                  .span = placed.leaf->span};
-  });
 }
 
 }  // namespace rowcover

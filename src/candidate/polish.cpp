@@ -1,4 +1,4 @@
-#include "search/polish.h"
+#include "candidate/polish.h"
 
 #include "values/calendar.h"
 

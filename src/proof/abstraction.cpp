@@ -1,4 +1,4 @@
-#include "search/abstraction.h"
+#include "proof/abstraction.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "search/drc_bench.h"
+#include "drc/solving/solutions.h"
 
 namespace rowcover {
 namespace {
@@ -7,8 +7,8 @@ using drc::Step;
 
 class StepEncoder {
  public:
-  StepEncoder(DrcBench& bench, const drc::Query& query, Encoder& encoder)
-      : bench_(bench),
+  StepEncoder(DrcSolutions& solutions, const drc::Query& query, Encoder& encoder)
+      : solutions_(solutions),
         query_(query),
         encoder_(encoder),
         universe_(encoder.universe()),
@@ -83,7 +83,7 @@ class StepEncoder {
   Term evaluate(const Step& step) {
     const auto children = [&] { return mapped(step.children, [&](const Step& child) { return holds(child); }); };
     if (step.op == Step::Op::Test)
-      return bench_.test(encoder_, step.leaf, {operand(step.leaf.arguments[0]), operand(step.leaf.arguments[1])});
+      return solutions_.test(encoder_, step.leaf, {operand(step.leaf.arguments[0]), operand(step.leaf.arguments[1])});
     if (step.op == Step::Op::All) return allOf(children());
     if (step.op == Step::Op::Any) return anyOf(children());
     if (step.op == Step::Op::Not) return !children()[0];
@@ -94,7 +94,7 @@ class StepEncoder {
     return anyOf(ways);
   }
 
-  DrcBench& bench_;
+  DrcSolutions& solutions_;
   const drc::Query& query_;
   Encoder& encoder_;
   Universe& universe_;
@@ -105,13 +105,13 @@ class StepEncoder {
 
 }  // namespace
 
-DrcEncoding DrcBench::encode(Encoder& encoder) {
+DrcEncoding DrcSolutions::encode(Encoder& encoder) {
   DrcEncoding encoding = StepEncoder(*this, query_, encoder).encode(program_);
   solution_.sampled = solution_.sampled || encoder.isApproximate();
   return encoding;
 }
 
-Term DrcBench::test(Encoder& encoder, const drc::Formula& leaf, const Values& operands) {
+Term DrcSolutions::test(Encoder& encoder, const drc::Formula& leaf, const Values& operands) {
   const bool isLike = leaf.name == "like";
   const drc::Argument& first = leaf.arguments[0];
   const Type type = isLike               ? Type::named("text")

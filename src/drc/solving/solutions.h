@@ -1,9 +1,10 @@
 #pragma once
 
+#include "candidate/finder.h"
+#include "candidate/services.h"
+#include "cinstance/solution.h"
 #include "drc/program.h"
 #include "outcome/observe.h"
-#include "search/sql_search.h"
-#include "search/workbench.h"
 #include "util/stopwatch.h"
 
 namespace rowcover {
@@ -17,12 +18,13 @@ struct DrcEncoding {
 
 /// What the default search and the chase share for a DRC query: its encoding, PostgreSQL's verdict on a candidate,
 /// and the c-solution so far, which keeps the smallest c-instance for each coverage.
-class DrcBench {
+class DrcSolutions {
  public:
   /// The expected results are those of `resultSql`, or else of the query's own translation.
-  DrcBench(const drc::Query& query, std::string resultSql, const Services& services, const SearchSettings& settings);
+  DrcSolutions(const drc::Query& query, std::string resultSql, const Services& services,
+               const SearchSettings& settings);
 
-  CandidateFinder& workbench() { return workbench_; }
+  CandidateFinder& finder() { return finder_; }
   const SearchSettings& settings() const { return settings_; }
   DrcEncoding encode(Encoder& encoder);
   /// Whether a test holds of two values, as if it were positive.
@@ -50,7 +52,7 @@ class DrcBench {
   drc::Program program_;
   std::string resultSql_;
   Query coverage_;
-  CandidateFinder workbench_;
+  CandidateFinder finder_;
   Statements statements_;
   std::map<std::vector<int>, Found> found_;
   Solution solution_;

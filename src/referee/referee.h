@@ -4,8 +4,8 @@
 #include <variant>
 
 #include "cinstance/solution.h"
-#include "coverage/probe.h"
 #include "outcome/observe.h"
+#include "referee/probe.h"
 #include "values/lineage.h"
 
 namespace rowcover {

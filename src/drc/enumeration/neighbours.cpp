@@ -1,6 +1,6 @@
-#include "search/neighbours.h"
+#include "drc/enumeration/neighbours.h"
 
-#include "search/polish.h"
+#include "candidate/polish.h"
 
 namespace rowcover {
 namespace {

@@ -1,8 +1,8 @@
-#include "search/workbench.h"
+#include "candidate/finder.h"
 
 #include <utility>
 
-#include "search/polish.h"
+#include "candidate/polish.h"
 
 namespace rowcover {
 namespace {

@@ -1,4 +1,4 @@
-#include "search/generalize.h"
+#include "generalize/generalize.h"
 
 #include <regex>
 

@@ -1,7 +1,7 @@
-#include "search/drc_bench.h"
+#include "drc/solving/solutions.h"
 
-#include "search/generalize.h"
-#include "search/measure.h"
+#include "drc/branches.h"
+#include "generalize/generalize.h"
 #include "util/error.h"
 
 namespace rowcover {
@@ -15,24 +15,24 @@ BindContext withoutTexts(BindContext context) {
 
 }  // namespace
 
-DrcBench::DrcBench(const drc::Query& query, std::string resultSql, const Services& services,
-                   const SearchSettings& settings)
+DrcSolutions::DrcSolutions(const drc::Query& query, std::string resultSql, const Services& services,
+                           const SearchSettings& settings)
     : query_(query),
       services_(services),
       settings_(settings),
       program_(forSolver(compile(query))),
       resultSql_(std::move(resultSql)),
       coverage_(bindQuery(coverageSql(query, services.context.schema), withoutTexts(services.context))),
-      workbench_({&coverage_}, services.context, {}, settings),
+      finder_({&coverage_}, services.context, {}, settings),
       statements_(services.context.oracle.database()) {
   solution_.notes = query.warnings;
 }
 
-bool DrcBench::isCovered(int leaf) const {
+bool DrcSolutions::isCovered(int leaf) const {
   return std::ranges::any_of(found_, [&](const auto& entry) { return contains(entry.first, leaf); });
 }
 
-bool DrcBench::offer(Candidate candidate, size_t size) {
+bool DrcSolutions::offer(Candidate candidate, size_t size) {
   const GroundInstance ground = services_.grounder.ground(candidate.instance, {});
   Fixture fixture{.script = ground.script, .rowCount = ground.rowCount};
   try {
@@ -54,7 +54,7 @@ bool DrcBench::offer(Candidate candidate, size_t size) {
   fixture.purposes = {"the query has an answer, and these leaves are covered: " +
                       joinMapped(fixture.covers, ", ", [](int leaf) { return std::to_string(leaf); })};
   if (settings_.generalizes) {
-    Encoder encoder = workbench_.encoderFor(candidate, true);
+    Encoder encoder = finder_.encoderFor(candidate, true);
     const DrcEncoding own = encode(encoder);
     const Term covers =
         own.satisfied & smt::allOf(mapped(fixture.covers, [&](int leaf) { return own.covered[leaf - 1]; }));
@@ -73,13 +73,13 @@ bool DrcBench::offer(Candidate candidate, size_t size) {
   return true;
 }
 
-Solution DrcBench::finish(bool complete, int rowBound) {
+Solution DrcSolutions::finish(bool complete, int rowBound) {
   solution_.fixtures.resize(found_.size());
   for (const auto& entry : found_) solution_.fixtures[entry.second.sequence] = entry.second.fixture;
-  solution_.tables = workbench_.tableNames();
+  solution_.tables = finder_.tableNames();
   solution_.rowBound = rowBound;
-  solution_.timedOut = !complete && workbench_.budget().timedOut();
-  solution_.exhausted = !complete && workbench_.budget().workLeft() == 0;
+  solution_.timedOut = !complete && finder_.budget().timedOut();
+  solution_.exhausted = !complete && finder_.budget().workLeft() == 0;
   solution_.provedEmpty = complete && found_.empty();
   solution_.branches = branchesOf(query_);
   for (Branch& branch : solution_.branches) {

@@ -11,7 +11,4 @@ namespace rowcover {
 std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters, const BindContext& context);
 std::vector<Branch> measureCoverage(const drc::Query& query, const BindContext& context);
 
-/// A branch for each leaf, all of them unknown.
-std::vector<Branch> branchesOf(const drc::Query& query);
-
 }  // namespace rowcover
