@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "candidate/polish.h"
+#include "encode/constraints.h"
 
 namespace rowcover {
 namespace {
@@ -23,8 +24,8 @@ bool hasSums(const std::vector<const Query*>& queries) {
 }  // namespace
 
 ShapeSolver::ShapeSolver(Encoder own, smt::Engine& engine, unsigned workPerCheck)
-    : encoder(std::move(own)), rows(encoder.presences()), solver(engine, workPerCheck) {
-  require(encoder.constraints());
+    : encoder(std::move(own)), rows(encoder.slots().presences()), solver(engine, workPerCheck) {
+  require(constraintsOn(encoder));
 }
 
 void ShapeSolver::require(Term formula) {
@@ -97,7 +98,7 @@ CInstance CandidateFinder::exampleWorld(Encoder& encoder, smt::Model& model) {
   CInstance instance;
   for (const auto& [id, use] : universe_.footprint().tables) {
     const Table& table = *use.table;
-    for (const int slot : encoder.slots(table)) {
+    for (const int slot : encoder.slots().of(table)) {
       if (slot < 0 || !model.holds(universe_.present(table, slot))) continue;
       InstanceRow& row = instance.rows.emplace_back(InstanceRow{&table});
       for (const int column : use.live) {
@@ -106,9 +107,9 @@ CInstance CandidateFinder::exampleWorld(Encoder& encoder, smt::Model& model) {
         if (entry.example || use.read.contains(column) || !table.columns[column].defaultSql.empty())
           row.cells[column] = entry;
       }
-      if (slot != 0 || !model.holds(encoder.isCopied(table))) continue;
+      if (slot != 0 || !model.holds(encoder.slots().isCopied(table))) continue;
       row.copies = encoder.shape().copies;
-      row.varied = encoder.copyable().at(id);
+      row.varied = encoder.slots().variedInCopies(table);
     }
   }
   for (int i = 0; i < static_cast<int>(universe_.parameterCount()); ++i) {
@@ -121,7 +122,7 @@ Encoder CandidateFinder::encoderFor(Candidate& candidate, bool exact) {
   Shape shape = candidate.shape;
   shape.widestJoin = 4096;
   Encoder encoder(universe_, queries_, shape, exact);
-  encoder.keepSlots(
+  encoder.slots().keep(
       [&](const Table& table, int slot) { return candidate.model.holds(universe_.present(table, slot)); });
   return encoder;
 }
@@ -134,7 +135,7 @@ Terms CandidateFinder::valuesIn(Candidate& candidate, const ShapeSolver& rung) {
                                          : equal(variable, smt::number(candidate.model.valueOf(variable))));
   };
   for (const auto& [id, use] : universe_.footprint().tables) {
-    for (const int slot : rung.encoder.slots(*use.table)) {
+    for (const int slot : rung.encoder.slots().of(*use.table)) {
       if (slot < 0 || !candidate.model.holds(universe_.present(*use.table, slot))) continue;
       add(universe_.present(*use.table, slot));
       for (const int column : use.live) {

@@ -1,5 +1,7 @@
 #include "encode/difference.h"
 
+#include "encode/rows.h"
+
 namespace rowcover {
 namespace {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "encode/encoder.h"
+#include "encode/answers.h"
 
 namespace rowcover {
 

@@ -28,6 +28,14 @@ class ExpressionEncoder {
   Universe& universe() { return universe_; }
   /// Whether anything so far was sampled or restricted, so that "no model" doesn't mean "no database".
   bool isApproximate() const { return approximate_; }
+  void noteApproximation() { approximate_ = true; }
+
+  Values values(const Exprs& exprs, const Site& site);
+  /// The solver stays linear: unless a factor has few values, one is confined to a short list.
+  Term multiply(Term a, Term b, const Site& site);
+  Term divide(Term a, Term b, const Site& site);
+  /// Changes with its arguments, as a function's result would.
+  static Term standIn(const std::string& name, const Terms& args);
 
  protected:
   virtual Value subquery(const Expr& expr, const Site& site) = 0;
@@ -37,13 +45,6 @@ class ExpressionEncoder {
   virtual Value unboundColumn(const Expr& expr);
   /// Whether to use the expression's known value or model.
   virtual bool trusts(const Expr& /*expr*/) const { return true; }
-
-  Values values(const Exprs& exprs, const Site& site);
-  /// The solver stays linear: unless a factor has few values, one is confined to a short list.
-  Term multiply(Term a, Term b, const Site& site);
-  Term divide(Term a, Term b, const Site& site);
-  /// Changes with its arguments, as a function's result would.
-  static Term standIn(const std::string& name, const Terms& args);
 
   Universe& universe_;
   bool approximate_ = false;

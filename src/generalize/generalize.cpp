@@ -46,7 +46,7 @@ class Generalizer {
   void forEachRow(const std::function<void(const TableUse&, int, InstanceRow&)>& visit) {
     size_t next = 0;
     for (const auto& [id, use] : universe_.footprint().tables) {
-      for (const int slot : encoder_.slots(*use.table)) {
+      for (const int slot : encoder_.slots().of(*use.table)) {
         if (slot >= 0) visit(use, slot, instance_.rows[next++]);
       }
     }
@@ -94,7 +94,7 @@ class Generalizer {
     for (const ForeignKey* key : use.foreignKeys) {
       const Table& parent = universe_.schema().tables[key->parent];
       const Values own = mapped(key->columns, [&](int column) { return universe_.cell(*use.table, slot, column); });
-      for (const int other : encoder_.slots(parent)) {
+      for (const int other : encoder_.slots().of(parent)) {
         const Values target =
             mapped(key->parentColumns, [&](int column) { return universe_.cell(parent, other, column); });
         const bool points = model_.holds(same(own, target)) && !model_.holds(own[0].null);
@@ -129,7 +129,7 @@ class Generalizer {
         const auto keyOf = [&](int row) {
           return rootOf(universe_.cell(*use.table, row, *rule->columns.begin()).value);
         };
-        found = found || (keyOf(slot) == a && std::ranges::any_of(encoder_.slots(*use.table), [&](int other) {
+        found = found || (keyOf(slot) == a && std::ranges::any_of(encoder_.slots().of(*use.table), [&](int other) {
                             return other != slot && keyOf(other) == b;
                           }));
       }

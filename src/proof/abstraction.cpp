@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "encode/encoder.h"
+#include "encode/rows.h"
 
 namespace rowcover {
 namespace {

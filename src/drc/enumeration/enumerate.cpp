@@ -2,6 +2,7 @@
 
 #include "drc/enumeration/neighbours.h"
 #include "drc/solving/solutions.h"
+#include "encode/constraints.h"
 
 // Coverages are found by growing size. Most differ from an earlier one by a single cell, and the evaluator finds those;
 // the solver finds the others, and shows in the end that none is left.
@@ -81,7 +82,7 @@ class Enumeration {
   void offerWithNeighbours(Candidate first) {
     Encoder encoder = finder_.encoderFor(first, true);
     const DrcEncoding own = solutions_.encode(encoder);
-    const Terms valid{encoder.constraints(), own.satisfied};
+    const Terms valid{constraintsOn(encoder), own.satisfied};
     std::vector<Candidate> waiting{std::move(first)};
     do {
       const smt::Assignment start = waiting.back().model.assignment();

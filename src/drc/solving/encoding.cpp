@@ -53,14 +53,14 @@ class StepEncoder {
     for (const Origin root :
          step.op == Step::Op::SomeValue ? query_.variables[step.variables[0]].roots : std::set<Origin>{}) {
       const Table& table = universe_.schema().tables[root.table];
-      for (const int slot : encoder_.slots(table)) {
+      for (const int slot : encoder_.slots().of(table)) {
         bound_[step.variables[0]] = cell(table, slot, root.column);
         use(universe_.present(table, slot) & !bound_[step.variables[0]].null, table, slot);
       }
     }
     if (step.op == Step::Op::SomeValue) return;
     const Table& table = *step.leaf.table;
-    for (const int slot : encoder_.slots(table)) {
+    for (const int slot : encoder_.slots().of(table)) {
       Terms matches{universe_.present(table, slot)};
       std::vector<int> unbound = step.variables;
       for (size_t i = 0; i < step.leaf.arguments.size(); ++i) {

@@ -1,4 +1,4 @@
-#include "encode/encoder.h"
+#include "encode/operators/operators.h"
 
 namespace rowcover {
 namespace {
@@ -13,21 +13,21 @@ Terms equalsAmong(const Rows& rows, size_t count, const Row& row) {
   return found;
 }
 
-}  // namespace
-
-Rows Encoder::arm(const Plan& plan, size_t index, Stage& stage) {
-  Rows rows = input(plan.inputs[index], stage);
+Rows arm(const Plan& plan, size_t index, Stage& stage) {
+  Rows rows = stage.input(plan.inputs[index]);
   for (Row& row : rows) {
     for (size_t i = 0; i < plan.columns.size(); ++i) row.cells[i].first = plan.columns[i];
-    addMark(row, index < plan.leaves.size() ? plan.leaves[index] : -1, truth(true), stage);
+    stage.addMark(row, index < plan.leaves.size() ? plan.leaves[index] : -1, truth(true));
   }
   return rows;
 }
 
-Rows Encoder::intersectOrExcept(const Plan& plan, Stage& stage) {
-  const Rows left = compacted(arm(plan, 0, stage), stage.assumptions);
-  Stage second{.outer = stage.outer, .width = stage.width};
-  const Rows right = compacted(arm(plan, 1, second), stage.assumptions);
+}  // namespace
+
+Rows encodeIntersectOrExcept(const Plan& plan, Stage& stage) {
+  const Rows left = stage.compacted(arm(plan, 0, stage));
+  Stage second = stage.sibling();
+  const Rows right = stage.compacted(arm(plan, 1, second));
   append(stage.assumptions, second.assumptions);
   stage.seen->sources.emplace_back(truth(true), second.seen);
   const bool except = plan.op == Plan::Op::Except;
@@ -42,7 +42,7 @@ Rows Encoder::intersectOrExcept(const Plan& plan, Stage& stage) {
       rows[i].present = smt::allOf({rows[i].present, !anyOf(earlier), except ? !anyOf(others) : anyOf(others)});
       rows[i].copies = number(1);
     }
-    if (!traced_) continue;
+    if (!stage.shared.traced) continue;
     Trace trace;
     const Terms alike = equalsAmong(left, left.size(), left[i]);
     for (size_t j = 0; j < left.size(); ++j) trace.sources.emplace_back(alike[j], left[j].trace);
@@ -53,10 +53,10 @@ Rows Encoder::intersectOrExcept(const Plan& plan, Stage& stage) {
   return rows;
 }
 
-Rows Encoder::recursive(const Plan& plan, Stage& stage) {
+Rows encodeRecursive(const Plan& plan, Stage& stage) {
   constexpr int kDeepestCertain = 400;
-  const int depth = shape_.level() + 1;
-  approximate_ = true;
+  const int depth = stage.encoder.shape().level() + 1;
+  stage.encoder.noteApproximation();
   Rows all;
   Rows latest = arm(plan, 0, stage);
   for (int round = 0;; ++round) {
@@ -71,11 +71,25 @@ Rows Encoder::recursive(const Plan& plan, Stage& stage) {
       all.resize(std::max<size_t>(all.size() - latest.size(), 1));
       break;
     }
-    workTables_[plan.id] = compacted(std::move(latest), stage.assumptions);
+    stage.shared.workTables[plan.id] = stage.compacted(std::move(latest));
     latest = arm(plan, 1, stage);
   }
-  workTables_.erase(plan.id);
+  stage.shared.workTables.erase(plan.id);
   return all;
+}
+
+Rows encodeAppend(const Plan& plan, Stage& stage) {
+  Rows rows;
+  for (size_t i = 0; i < plan.inputs.size(); ++i) append(rows, arm(plan, i, stage));
+  return rows;
+}
+
+Rows encodeWorkTable(const Plan& plan, Stage& stage) {
+  Rows rows = stage.shared.workTables.at(plan.id);
+  for (Row& row : rows) {
+    for (size_t i = 0; i < row.cells.size(); ++i) row.cells[i].first = plan.columns[i];
+  }
+  return rows;
 }
 
 }  // namespace rowcover

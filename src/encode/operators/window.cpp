@@ -1,4 +1,5 @@
-#include "encode/encoder.h"
+#include "encode/operators/fold.h"
+#include "encode/operators/operators.h"
 
 namespace rowcover {
 namespace {
@@ -80,24 +81,22 @@ Term bucketOf(Term rowNumber, Term size, int buckets, int mostRows) {
   return bucket;
 }
 
-}  // namespace
-
-Values Encoder::windowValues(const Aggregation& call, Rows& rows, Stage& stage) {
+Values windowValues(const Aggregation& call, Rows& rows, Stage& stage) {
   std::vector<Values> partitions;
   std::vector<Values> keys;
   std::vector<Member> members;
   Term startOffset;
   Term endOffset;
   for (size_t i = 0; i < rows.size(); ++i) {
-    visit(rows[i], i, stage, [&](const Site& site) {
-      partitions.push_back(values(call.partition, site));
-      keys.push_back(mapped(call.windowOrder, [&](const SortKey& key) { return value(key.expr, site); }));
-      members.push_back(member(call, site, rows[i]));
+    stage.visit(rows[i], i, [&](const Site& site) {
+      partitions.push_back(stage.encoder.values(call.partition, site));
+      keys.push_back(mapped(call.windowOrder, [&](const SortKey& key) { return stage.encoder.value(key.expr, site); }));
+      members.push_back(memberOf(stage.encoder, call, site, rows[i]));
       const auto offset = [&](const ExprPtr& expr) {
         const bool untyped = expr && expr->type.isUnknown();
         return !expr     ? Term()
                : untyped ? number(Rational::parse(expr->value.value_or("")).value_or(0))
-                         : value(expr, site).value;
+                         : stage.encoder.value(expr, site).value;
       };
       startOffset = offset(call.frame.startOffset);
       endOffset = offset(call.frame.endOffset);
@@ -107,7 +106,7 @@ Values Encoder::windowValues(const Aggregation& call, Rows& rows, Stage& stage) 
   const std::string& name = call.name;
   Values results;
   for (size_t i = 0; i < rows.size(); ++i) {
-    const Site site{nullptr, rows[i].present, &stage.assumptions, nullptr, isShownOnly(call.column)};
+    const Site site{nullptr, rows[i].present, &stage.assumptions, nullptr, stage.encoder.isShownOnly(call.column)};
     const Values& args = members[i].args;
     for (size_t j = 0; j < i && (call.dependsOnOrder() || call.frame.unit == Frame::Unit::Rows); ++j) {
       site.assume(!(standing.beside(j, i) & standing.tied(j, i)));
@@ -125,7 +124,8 @@ Values Encoder::windowValues(const Aggregation& call, Rows& rows, Stage& stage) 
     } else if (name == "percent_rank" || name == "cume_dist") {
       const Term part = name == "cume_dist" ? standing.count(i, [&](size_t j) { return !standing.ahead(i, j); })
                                             : standing.rank(i) - number(1);
-      results.push_back(Value::of(divide(part, standing.size(i) - number(name == "cume_dist" ? 0 : 1), site)));
+      results.push_back(
+          Value::of(stage.encoder.divide(part, standing.size(i) - number(name == "cume_dist" ? 0 : 1), site)));
     } else if (name == "ntile") {
       const int buckets =
           args[0].value.isConstant() ? static_cast<int>(std::max<Wide>(args[0].value->value.numerator(), 1)) : 2;
@@ -147,14 +147,16 @@ Values Encoder::windowValues(const Aggregation& call, Rows& rows, Stage& stage) 
     } else {
       std::vector<Member> framed = members;
       for (size_t j = 0; j < rows.size(); ++j) framed[j].included = framed[j].included & inFrame(j);
-      results.push_back(fold(call, std::move(framed), site));
+      results.push_back(fold(stage.encoder, call, std::move(framed), site));
     }
   }
   return results;
 }
 
-Rows Encoder::window(const Plan& plan, Stage& stage) {
-  Rows rows = compacted(input(plan.inputs[0], stage), stage.assumptions);
+}  // namespace
+
+Rows encodeWindow(const Plan& plan, Stage& stage) {
+  Rows rows = stage.compacted(stage.input(plan.inputs[0]));
   for (const Aggregation& call : plan.aggregations) {
     const Values results = windowValues(call, rows, stage);
     for (size_t i = 0; i < rows.size(); ++i) rows[i].cells.emplace_back(call.column, results[i]);

@@ -1,4 +1,4 @@
-#include "encode/encoder.h"
+#include "encode/operators/operators.h"
 
 // A narrow join is encoded exactly, as all its pairs. A wide one (k rows in each of n tables make k^n combinations)
 // is followed along a few witnesses, whose rows the solver picks; PostgreSQL's probe catches what they miss.
@@ -7,6 +7,12 @@ namespace {
 
 using smt::number;
 using smt::truth;
+
+/// A row of a join that is too wide to list, and which rows it was made of.
+struct Witness {
+  Row row;
+  Terms choices;
+};
 
 Row merged(const Row& left, const Row& right, Term copies) {
   Row row{left.present & right.present, copies, left.cells, left.trace ? left.trace : right.trace};
@@ -29,37 +35,36 @@ std::string pathOf(const Environment* environment) {
   return environment == nullptr ? "" : fmt::format("{}/{}", pathOf(environment->outer), environment->position);
 }
 
-}  // namespace
-
-size_t Encoder::combinations(const PlanPtr& plan, Stage& stage) {
+size_t combinations(const PlanPtr& plan, Stage& stage) {
   constexpr size_t kBeyondAnyLimit = 1'000'000;
-  Stage scratch{.outer = stage.outer, .width = stage.width};
-  if (!hasWitnesses(*plan)) return input(plan, scratch).size();
+  Stage scratch = stage.sibling();
+  if (!hasWitnesses(*plan)) return scratch.input(plan).size();
   const size_t right = plan->lateral ? 2 : combinations(plan->inputs[1], stage);
   return std::min(combinations(plan->inputs[0], stage) * (right + (plan->keepsLeft() ? 1 : 0)), kBeyondAnyLimit);
 }
 
-Row Encoder::paired(const Plan& plan, const Row& left, const Row& right, size_t position, Stage& stage) {
-  Row row = merged(left, right, multiply(left.copies, right.copies, {.assumptions = &stage.assumptions}));
-  visit(row, position, stage,
-        [&](const Site& site) { row.present = site.reached & value(plan.condition, site).isTrue(); });
-  for (const int leaf : plan.leaves) addMark(row, leaf, truth(true), stage);
+Row paired(const Plan& plan, const Row& left, const Row& right, size_t position, Stage& stage) {
+  Row row = merged(left, right, stage.encoder.multiply(left.copies, right.copies, {.assumptions = &stage.assumptions}));
+  stage.visit(row, position, [&](const Site& site) {
+    row.present = site.reached & stage.encoder.value(plan.condition, site).isTrue();
+  });
+  for (const int leaf : plan.leaves) stage.addMark(row, leaf, truth(true));
   return row;
 }
 
-Rows Encoder::allPairs(const Plan& plan, const Rows& left, Stage& stage) {
-  Rows right = plan.lateral ? Rows{} : input(plan.inputs[1], stage);
+Rows allPairs(const Plan& plan, const Rows& left, Stage& stage) {
+  Rows right = plan.lateral ? Rows{} : stage.input(plan.inputs[1]);
   std::vector<Terms> matchesOfRight(right.size());
   Rows rows;
   const auto addUnmatched = [&](Row row, const Terms& matches, size_t side) {
     row.present = row.present & !anyOf(matches);
-    addMark(row, side < plan.leaves.size() ? plan.leaves[side] : -1, truth(false), stage);
+    stage.addMark(row, side < plan.leaves.size() ? plan.leaves[side] : -1, truth(false));
     rows.push_back(std::move(row));
   };
   for (size_t i = 0; i < left.size(); ++i) {
     const Environment environment{&left[i], stage.outer, i};
-    if (plan.lateral) right = input(plan.inputs[1], stage, &environment, left.size());
-    width_ = stage.width * left.size() * right.size();
+    if (plan.lateral) right = stage.input(plan.inputs[1], &environment, left.size());
+    stage.shared.width = stage.width * left.size() * right.size();
     Terms matches;
     for (size_t j = 0; j < right.size(); ++j) {
       matches.push_back(rows.emplace_back(paired(plan, left[i], right[j], rows.size(), stage)).present);
@@ -72,26 +77,27 @@ Rows Encoder::allPairs(const Plan& plan, const Rows& left, Stage& stage) {
   return rows;
 }
 
-Encoder::Witness Encoder::pick(const Rows& rows, const std::string& name) {
+Witness pick(const Rows& rows, const std::string& name, Stage& stage) {
   if (rows.size() == 1) return {rows[0]};
   Numbers positions;
   for (size_t i = 0; i < rows.size(); ++i) positions.emplace_back(i);
-  const Term choice = universe_.internal(fmt::format("{} of {}", name, rows.size()), {.choices = positions});
+  const Term choice =
+      stage.encoder.universe().internal(fmt::format("{} of {}", name, rows.size()), {.choices = positions});
   return {chosenRow(rows, mapped(positions, [&](const Rational& position) { return equal(choice, number(position)); })),
           {choice}};
 }
 
-Encoder::Witness Encoder::witness(const PlanPtr& plan, int layer, Stage& stage) {
+Witness witness(const PlanPtr& plan, int layer, Stage& stage) {
   const auto name = [&](const PlanPtr& of) {
     return fmt::format("witness {} {} {}", of->id, layer, pathOf(stage.outer));
   };
-  if (!hasWitnesses(*plan)) return pick(input(plan, stage), name(plan));
+  if (!hasWitnesses(*plan)) return pick(stage.input(plan), name(plan), stage);
   Witness left = witness(plan->inputs[0], layer, stage);
   const Environment environment{&left.row, stage.outer, static_cast<size_t>(layer)};
-  const auto allRight = [&] { return input(plan->inputs[1], stage, plan->lateral ? &environment : nullptr); };
+  const auto allRight = [&] { return stage.input(plan->inputs[1], plan->lateral ? &environment : nullptr); };
   if (!plan->keepsLeft()) {
     const Witness right =
-        plan->lateral ? pick(allRight(), name(plan->inputs[1])) : witness(plan->inputs[1], layer, stage);
+        plan->lateral ? pick(allRight(), name(plan->inputs[1]), stage) : witness(plan->inputs[1], layer, stage);
     append(left.choices, right.choices);
     return {paired(*plan, left.row, right.row, layer, stage), left.choices};
   }
@@ -99,37 +105,40 @@ Encoder::Witness Encoder::witness(const PlanPtr& plan, int layer, Stage& stage) 
   Rows options;
   for (const Row& right : allRight()) options.push_back(paired(*plan, left.row, right, options.size(), stage));
   const Term matched = smt::anyOf(mapped(options, [](const Row& row) { return row.present; }));
-  const Witness right = pick(options, name(plan->inputs[1]));
+  const Witness right = pick(options, name(plan->inputs[1]), stage);
   stage.assumptions.push_back(implies(matched, right.row.present));
   Row alone = left.row;
   for (size_t i = alone.cells.size(); i < right.row.cells.size(); ++i) {
     alone.cells.emplace_back(right.row.cells[i].first, Value::nullLike(right.row.cells[i].second.value));
   }
   alone.present = left.row.present & !matched;
-  addMark(alone, plan->leaves.empty() ? -1 : plan->leaves[0], truth(false), stage);
+  stage.addMark(alone, plan->leaves.empty() ? -1 : plan->leaves[0], truth(false));
   for (const Term choice : right.choices) left.choices.push_back(ite(matched, choice, number(0)));
   Row row = chosenRow({right.row, alone}, {matched, !matched});
   row.present = left.row.present;
   return {row, left.choices};
 }
 
-Rows Encoder::join(const PlanPtr& plan, Stage& stage) {
+}  // namespace
+
+Rows encodeJoin(const PlanPtr& plan, Stage& stage) {
   // A row that a subquery overlooks turns NOT EXISTS or min() around, so subqueries stay exact for longer.
   constexpr size_t kSubqueryAllowance = 5;
   constexpr size_t kNestingAllowance = 24;
   const size_t count = hasWitnesses(*plan) ? combinations(plan, stage) : 0;
-  const size_t widest =
-      shape_.widestJoin * (subqueryDepth_ > 0 ? kSubqueryAllowance : 1) + certainRows_ * shape_.level();
+  const size_t widest = stage.encoder.shape().widestJoin * (stage.shared.subqueryDepth > 0 ? kSubqueryAllowance : 1) +
+                        stage.shared.certainRows * stage.encoder.shape().level();
   // A row that a recursion overlooks could close a cycle.
-  const bool fits =
-      (count <= widest && count * stage.width <= shape_.widestJoin * kNestingAllowance) || !workTables_.empty();
+  const bool fits = (count <= widest && count * stage.width <= stage.encoder.shape().widestJoin * kNestingAllowance) ||
+                    !stage.shared.workTables.empty();
   // A mistake follows the query's choice, so that their rows line up.
-  if (isNarrow_.emplace(plan->id, fits || count <= static_cast<size_t>(shape_.level())).first->second)
-    return allPairs(*plan, input(plan->inputs[0], stage), stage);
-  approximate_ = true;
+  if (stage.shared.isNarrow.emplace(plan->id, fits || count <= static_cast<size_t>(stage.encoder.shape().level()))
+          .first->second)
+    return allPairs(*plan, stage.input(plan->inputs[0]), stage);
+  stage.encoder.noteApproximation();
   std::vector<Witness> witnesses;
   Rows rows;
-  for (int layer = 0; layer < shape_.level(); ++layer) {
+  for (int layer = 0; layer < stage.encoder.shape().level(); ++layer) {
     Witness next = witness(plan, layer, stage);
     for (const Witness& earlier : witnesses) {
       Terms alike;

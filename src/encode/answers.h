@@ -1,0 +1,23 @@
+#pragma once
+
+#include <map>
+
+#include "encode/value.h"
+#include "sql/plan.h"
+
+namespace rowcover {
+
+/// A query's result.
+struct Answers {
+  Rows rows;
+  std::vector<Values> outputs;
+  std::vector<Values> sortKeys;
+  std::vector<SortKey> order;
+  Term assumed;
+
+  Term any() const;
+  /// For each mark, when some answer has it.
+  std::map<int, Term> marks() const;
+};
+
+}  // namespace rowcover
