@@ -18,7 +18,7 @@ struct Subject {
   Query query;
   std::unique_ptr<Referee> referee;
   std::map<int, int> idOfMark;
-  std::multimap<int, PlanPtr> flips;  ///< By branch id.
+  std::vector<Mistake> mistakes;
 };
 
 /// One run of a query on a database.
@@ -50,10 +50,7 @@ class Combiner {
     subject.referee =
         std::make_unique<Referee>(subject.query, project_.schema(), *worker_.session, grounder_, spec.role);
     for (const Branch& branch : branchesOf(subject.query)) subject.idOfMark[branch.mark] = branch.id;
-    for (const Mistake& mistake : mistakesOf(subject.query)) {
-      if (subject.idOfMark.contains(mistake.mark))
-        subject.flips.emplace(subject.idOfMark[mistake.mark], mistake.build());
-    }
+    subject.mistakes = mistakesOf(subject.query);
     std::set<int> covered;
     std::vector<Fixture> apart;
     for (const Fixture& fixture : record.solution.fixtures) {
@@ -107,14 +104,13 @@ class Combiner {
     std::set<int> open = run.branches;
     for (const int mark : verdict->probe.marks)
       open.erase(subject.idOfMark.contains(mark) ? subject.idOfMark.at(mark) : 0);
-    std::vector<Rival> rivals;
-    std::vector<int> ids;
-    for (const auto& [id, root] : subject.flips) {
-      if (!open.contains(id)) continue;
-      rivals.push_back({root});
-      ids.push_back(id);
+    Mistakes flips;
+    for (const Mistake& mistake : subject.mistakes) {
+      if (subject.idOfMark.contains(mistake.mark) && open.contains(subject.idOfMark.at(mistake.mark)))
+        flips.push_back(&mistake);
     }
-    for (const size_t told : subject.referee->tell(instance, *verdict, rivals)) open.erase(ids[told]);
+    for (const Mistake* caught : subject.referee->caughtBy(instance, *verdict, flips))
+      open.erase(subject.idOfMark.at(caught->mark));
     return open.empty() ? std::optional(*verdict) : std::nullopt;
   }
 

@@ -49,7 +49,7 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters,
     const bool decides =
         !proof && (covered.contains(branch.mark) || std::ranges::any_of(mistakes, [&](const Mistake& mistake) {
                      const std::optional<Tuple> other = mistake.mark == branch.mark
-                                                            ? digestOf(query, mistake.build(), options, database)
+                                                            ? digestOf(query, mistake.root(), options, database)
                                                             : std::nullopt;
                      return own && other && own != other;
                    }));

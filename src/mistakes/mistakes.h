@@ -20,7 +20,12 @@ struct Mistake {
   bool reorders = false;     ///< Only the order of the result may differ.
   PlanPtr innerJoin;         ///< The join that it turns into a left join, if that is its mistake.
   std::function<PlanPtr()> build;
+  mutable PlanPtr built;
+
+  /// Built at its first use, as many callers need only a few.
+  const PlanPtr& root() const { return built ? built : built = build(); }
 };
+using Mistakes = std::vector<const Mistake*>;
 
 std::vector<Mistake> mistakesOf(const Query& query);
 

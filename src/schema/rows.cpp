@@ -21,6 +21,10 @@ Tuples withNullsIn(Tuples rows, const std::vector<int>& columns) {
   return rows;
 }
 
+bool sameBags(const Tuples& a, const Tuples& b, const std::vector<int>& ignored) {
+  return sorted(withNullsIn(a, ignored)) == sorted(withNullsIn(b, ignored));
+}
+
 Tuples minus(const Tuples& a, const Tuples& b) {
   Tuples rest;
   std::ranges::set_difference(sorted(a), sorted(b), std::back_inserter(rest));

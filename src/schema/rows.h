@@ -9,6 +9,7 @@ namespace rowcover {
 
 Tuples sorted(Tuples rows);
 Tuples withNullsIn(Tuples rows, const std::vector<int>& columns);
+bool sameBags(const Tuples& a, const Tuples& b, const std::vector<int>& ignored);
 /// The rows of `a` that `b` lacks, as bags.
 Tuples minus(const Tuples& a, const Tuples& b);
 /// The columns whose bags of values differ. Both sides have the same number of rows.

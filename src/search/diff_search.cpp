@@ -103,7 +103,7 @@ class DifferenceSearch {
   }
 
   bool confirm(Candidate& candidate, const std::vector<bool>& way) {
-    for (const GroundingOptions& grounding : Referee::groundings(candidate.instance)) {
+    for (const GroundingOptions& grounding : groundingsOf(candidate.instance)) {
       std::vector<Verdict> verdicts;
       for (const auto& referee : referees_) {
         auto judgement = referee->judge(candidate.instance, grounding, {});

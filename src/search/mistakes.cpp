@@ -12,7 +12,7 @@ using smt::Answer;
 Term QuerySearch::goalOf(Encoded& encoding, size_t index) {
   if (const auto found = encoding.mistakes.find(index); found != encoding.mistakes.end()) return found->second;
   const Target& target = targets_[index];
-  const Answers other = encoding.rung->encoder.answers(target.root, query_.outputs, false);
+  const Answers other = encoding.rung->encoder.answers(target.mistake.root(), query_.outputs, false);
   // A write without RETURNING shows its caller only a count.
   const bool byCount = !query_.returnsRows && encoding.rung->encoder.shape().extraRows <= first_.extraRows + 1;
   Term differs = byCount ? sizesDiffer(encoding.answers, other) : resultsDiffer(encoding.answers, other, false);
@@ -29,15 +29,16 @@ std::vector<size_t> QuerySearch::likelyTold(Encoded& encoding, Kept& kept, const
   return likely;
 }
 
-std::vector<Rival> QuerySearch::rivals(const std::vector<size_t>& indexes) const {
-  return mapped(indexes, [&](size_t index) { return Rival{targets_[index].root, targets_[index].mistake.reorders}; });
+Mistakes QuerySearch::rivals(const std::vector<size_t>& indexes) const {
+  return mapped(indexes, [&](size_t index) { return &targets_[index].mistake; });
 }
 
-void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const std::vector<size_t>& told) {
+void QuerySearch::credit(Kept& kept, const std::vector<size_t>& asked, const Mistakes& caught) {
   kept.tried.insert(asked.begin(), asked.end());
-  for (const size_t position : told) {
-    Target& target = targets_[asked[position]];
-    kept.told.insert(asked[position]);
+  for (const size_t index : asked) {
+    Target& target = targets_[index];
+    if (!contains(caught, &target.mistake)) continue;
+    kept.told.insert(index);
     target.met = true;
     covered_.insert(target.mistake.mark);
   }
@@ -96,7 +97,7 @@ void QuerySearch::meetTargets(const Shape& shape, const std::function<bool(const
   for (Kept& kept : kept_) {
     if (!settings_.goals.contains(kept.goal)) continue;
     const std::vector<size_t> asked = likelyTold(encoding, kept, [&](size_t index) { return !targets_[index].met; });
-    credit(kept, asked, referee_.tell(kept.candidate.instance, kept.verdict, rivals(asked)));
+    credit(kept, asked, referee_.caughtBy(kept.candidate.instance, kept.verdict, rivals(asked)));
   }
   std::vector<size_t> waiting = pending;
   std::erase_if(waiting, [&](size_t index) { return !wanted(targets_[index].mistake); });
@@ -143,7 +144,7 @@ void QuerySearch::dropRedundant() {
     if (!mistakes.empty() || !marks.empty()) continue;
     spare.dropped = std::ranges::all_of(standIns, [&](const auto& standIn) {
       const auto& [other, asked] = standIn;
-      const std::vector<size_t> told = referee_.tell(other->candidate.instance, other->verdict, rivals(asked));
+      const Mistakes told = referee_.caughtBy(other->candidate.instance, other->verdict, rivals(asked));
       credit(*other, asked, told);
       return told.size() == asked.size();
     });
@@ -152,7 +153,7 @@ void QuerySearch::dropRedundant() {
 
 void QuerySearch::findMissesAndEdges() {
   for (Mistake& mistake : mistakesOf(query_)) {
-    if (settings_.goals.contains(mistake.goal)) targets_.push_back({.mistake = mistake, .root = mistake.build()});
+    if (settings_.goals.contains(mistake.goal)) targets_.push_back({.mistake = mistake});
   }
   const int start = first_.copies > 0 ? 1 : std::max(first_.extraRows, 1);
   const auto all = [](const Mistake&) { return true; };

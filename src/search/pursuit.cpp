@@ -53,7 +53,7 @@ bool QuerySearch::confirm(Pursuit& pursuit) {
   Kept& kept = pursuit.kept;
   std::vector<size_t> asked = likelyTold(*pursuit.encoding, kept, [&](size_t index) { return !targets_[index].met; });
   if (kept.madeFor) addUnique(asked, *kept.madeFor);
-  for (const GroundingOptions& grounding : Referee::groundings(kept.candidate.instance)) {
+  for (const GroundingOptions& grounding : groundingsOf(kept.candidate.instance)) {
     auto judgement = referee_.judge(kept.candidate.instance, grounding, rivals(asked));
     if (const auto* refutation = std::get_if<Refutation>(&judgement)) {
       pursuit.refutation = refutation->reason;
@@ -61,11 +61,9 @@ bool QuerySearch::confirm(Pursuit& pursuit) {
       continue;
     }
     kept.verdict = std::get<Verdict>(std::move(judgement));
-    const bool tells = !kept.madeFor || std::ranges::any_of(kept.verdict.told, [&](size_t position) {
-      return asked[position] == kept.madeFor;
-    });
+    const bool tells = !kept.madeFor || contains(kept.verdict.caught, &targets_[*kept.madeFor].mistake);
     if (tells && pursuit.accepts(kept.verdict)) {
-      credit(kept, asked, kept.verdict.told);
+      credit(kept, asked, kept.verdict.caught);
       return true;
     }
     pursuit.refutation = "the rows did not meet the goal";

@@ -43,7 +43,6 @@ class QuerySearch {
   };
   struct Target {
     Mistake mistake;
-    PlanPtr root;
     bool met = false;
     bool isHarmless = false;  ///< The mistake is proved to change nothing.
     int failures = 0;
@@ -111,8 +110,8 @@ class QuerySearch {
   void concludeTarget(Pursuit& pursuit);
   Term goalOf(Encoded& encoding, size_t index);
   std::vector<size_t> likelyTold(Encoded& encoding, Kept& kept, const std::function<bool(size_t)>& wanted);
-  std::vector<Rival> rivals(const std::vector<size_t>& indexes) const;
-  void credit(Kept& kept, const std::vector<size_t>& asked, const std::vector<size_t>& told);
+  Mistakes rivals(const std::vector<size_t>& indexes) const;
+  void credit(Kept& kept, const std::vector<size_t>& asked, const Mistakes& caught);
   void retryHardTargets(int mostExtraRows);
   void dropRedundant();
   bool isSettled(size_t index) const;

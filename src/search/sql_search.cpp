@@ -183,7 +183,7 @@ CInstance QuerySearch::generalized(Kept& kept) {
         parts.push_back(holds);
     }
     if (kept.madeFor) {
-      const Answers other = encoder.answers(targets_[*kept.madeFor].root, query_.outputs, false);
+      const Answers other = encoder.answers(targets_[*kept.madeFor].mistake.root(), query_.outputs, false);
       parts.push_back(resultsDiffer(answers, other, false) | ordersDiffer(answers, other));
     }
     return generalize(encoder, kept.candidate, allOf(parts));
