@@ -76,7 +76,8 @@ rowcover_library(candidate src/candidate USES cinstance encode)
 rowcover_library(generalize src/generalize USES candidate)
 rowcover_library(referee src/referee USES cinstance mistakes values)
 rowcover_library(proof src/proof USES encode)
-rowcover_library(search src/search USES generalize mistakes proof referee)
+rowcover_library(search src/search USES candidate proof referee)
+rowcover_library(goals src/goals USES generalize search)
 rowcover_library(drc src/drc USES coverage values)
 rowcover_library(drc_solving src/drc/solving USES drc generalize)
 rowcover_library(drc_enumeration src/drc/enumeration USES drc_solving)
@@ -88,7 +89,7 @@ rowcover_library(store src/store USES cinstance PRIVATE nlohmann_json::nlohmann_
 rowcover_library(postgres connectors/postgres USES store workload PRIVATE Threads::Threads PkgConfig::PQXX PkgConfig::PQ)
 rowcover_library(pgtap connectors/pgtap USES store)
 rowcover_library(report app/report USES store workload)
-rowcover_library(app app USES chase drc_enumeration grounding measure pgtap postgres report search
+rowcover_library(app app USES chase drc_enumeration goals grounding measure pgtap postgres report
   PRIVATE Boost::program_options nlohmann_json::nlohmann_json)
 target_compile_definitions(rowcover_store PUBLIC ROWCOVER_VERSION="${PROJECT_VERSION}")
 

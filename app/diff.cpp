@@ -4,7 +4,7 @@
 #include "app/pipeline.h"
 #include "app/report/summary.h"
 #include "drc/enumeration/enumerate.h"
-#include "search/diff_search.h"
+#include "goals/differences.h"
 #include "store/folder.h"
 #include "util/error.h"
 #include "util/limits.h"
@@ -66,7 +66,7 @@ Solution differencesOf(postgres::Project& project, const SearchSettings& setting
   Solution solution;
   orRefuse(specs[0], [&] {
     solution = formulas.size() == 2 ? drcDifferences(jobs, formulas, settings)
-                                    : searchDifferences(queries[0], queries[1], {}, jobs[0]->services(), settings);
+                                    : findDifferences(queries[0], queries[1], {}, jobs[0]->services(), settings);
   });
   return solution;
 }

@@ -5,8 +5,8 @@
 #include "chase/chase.h"
 #include "drc/enumeration/enumerate.h"
 #include "drc/program.h"
+#include "goals/differences.h"
 #include "referee/referee.h"
-#include "search/diff_search.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -75,7 +75,7 @@ Solution QueryJob::search(const SearchSettings& settings) {
                   : enumerateDrc(*compiled_.formula, services_, settings);
   if (spec_.kind == QuerySpec::Kind::Scenario) {
     const Query goal = bind(compiled_.goalSql);
-    Solution solution = searchScenario(goal, pinnedFor(goal), services_, settings);
+    Solution solution = findOneAnswer(goal, pinnedFor(goal), services_, settings);
     for (Fixture& fixture : solution.fixtures) {
       fixture.purposes = {fmt::format("rows from {}; none from {}",
                                       spec_.withRows.empty() ? "no query" : join(spec_.withRows, ", "),
@@ -84,7 +84,7 @@ Solution QueryJob::search(const SearchSettings& settings) {
     return solution;
   }
   const Query query = bind(compiled_.statement.sql);
-  if (!chases) return searchSql(query, pinnedFor(query), services_, settings);
+  if (!chases) return coverQuery(query, pinnedFor(query), services_, settings);
   if (!query.parameters.empty())
     throw QueryError("a parameter is outside the first-order fragment that the chase takes; use --algorithm search");
   const std::string translation = drc::fromSql(query);
@@ -107,13 +107,13 @@ void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
   const Query query = bind(compiled_.statement.sql);
   if (!referenceSql_.empty()) {
     const Solution found =
-        searchDifferences(query, bind(referenceSql_, kSecondQueryIds), pinnedFor(query), services_, settings);
+        findDifferences(query, bind(referenceSql_, kSecondQueryIds), pinnedFor(query), services_, settings);
     for (const Fixture& fixture : found.fixtures)
       solution.fixtures.emplace_back(fixture).purposes = {"the query and its 'same_as' give different results"};
     for (const std::string& table : found.tables) addUnique(solution.tables, table);
   }
   if (violationSql_.empty()) return;
-  const Solution found = searchScenario(bind(violationSql_), pinnedFor(query), services_, settings);
+  const Solution found = findOneAnswer(bind(violationSql_), pinnedFor(query), services_, settings);
   for (const std::string& table : found.tables) addUnique(solution.tables, table);
   for (Fixture fixture : found.fixtures) {
     Referee referee(query, services_.context.schema, *worker_.session, grounder_, spec_.role);

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "connectors/postgres/project.h"
+#include "goals/cover_query.h"
 #include "grounding/grounder.h"
 #include "outcome/observe.h"
-#include "search/sql_search.h"
 #include "store/manifest.h"
 
 namespace rowcover {

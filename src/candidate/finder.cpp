@@ -8,10 +8,12 @@
 namespace rowcover {
 namespace {
 
+/// In Z3's units, about five seconds. The few queries that use it up gain little from more.
 constexpr double kWorkPerQuery = 50e6;
+/// A goal that has a model nearly always shows it within this.
 constexpr double kWorkPerCheck = 1.5e6;
 
-bool hasSums(const std::vector<const Query*>& queries) {
+bool anyHasSums(const std::vector<const Query*>& queries) {
   bool found = false;
   for (const Query* query : queries) {
     walk(query->root, [&](const PlanPtr& plan) {
@@ -43,8 +45,9 @@ CandidateFinder::CandidateFinder(std::vector<const Query*> queries, const BindCo
     : queries_(std::move(queries)),
       universe_(queries_, context, pinned, settings.seed),
       workPerCheck_(static_cast<unsigned>(std::min(kWorkPerCheck * settings.effort, 4e9))),
+      hasSums_(anyHasSums(queries_)),
       budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout),
-      engine_(budget_, hasSums(queries_)) {}
+      engine_(budget_, hasSums_) {}
 
 void CandidateFinder::chargeForTerms() {
   constexpr size_t kWorkPerTerm = 40;
@@ -52,24 +55,19 @@ void CandidateFinder::chargeForTerms() {
   budget_.spend(kWorkPerTerm * (terms - std::exchange(termsCharged_, terms)));
 }
 
-ShapeSolver& CandidateFinder::rung(const Shape& shape, bool exact) {
-  std::unique_ptr<ShapeSolver>& rung =
-      rungs_[fmt::format("{} {} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable, shape.widestJoin, shape.copies,
-                         shape.spread, shape.sharesParents, exact)];
-  if (!rung) rung = std::make_unique<ShapeSolver>(Encoder(universe_, queries_, shape, exact), engine_, workPerCheck_);
-  return *rung;
+ShapeSolver& CandidateFinder::solverFor(const Shape& shape, bool exact) {
+  std::unique_ptr<ShapeSolver>& solver =
+      solvers_[fmt::format("{} {} {} {} {} {} {}", shape.extraRows, shape.rowsPerTable, shape.widestJoin, shape.copies,
+                           shape.spread, shape.sharesParents, exact)];
+  if (!solver)
+    solver = std::make_unique<ShapeSolver>(Encoder(universe_, queries_, shape, exact), engine_, workPerCheck_);
+  return *solver;
 }
 
-Finding CandidateFinder::find(ShapeSolver& rung, Term goal, const FindOptions& options) {
-  smt::SolverResult result = rung.solve(goal, options.rows);
-  if (result.answer != smt::Answer::Yes) return {result.answer};
-  return {smt::Answer::Yes, polished(rung.encoder, std::move(result), options)};
-}
-
-Candidate CandidateFinder::polished(Encoder& encoder, smt::SolverResult result, const FindOptions& options) {
+Candidate CandidateFinder::candidateOf(Encoder& encoder, smt::SolverResult result, const FindOptions& options) {
   append(result.holding, options.kept);
   smt::ModelEditor editor(result.holding, std::move(result.assignment));
-  polishValues(universe_, editor, options.attempt);
+  polishValues(universe_, editor, options.tries);
   smt::Model model(editor.assignment());
   CInstance instance = exampleWorld(encoder, model);
   return {std::move(model), std::move(instance), encoder.shape()};
@@ -127,7 +125,7 @@ Encoder CandidateFinder::encoderFor(Candidate& candidate, bool exact) {
   return encoder;
 }
 
-Terms CandidateFinder::valuesIn(Candidate& candidate, const ShapeSolver& rung) {
+Terms CandidateFinder::valuesIn(Candidate& candidate, const ShapeSolver& solver) {
   Terms values;
   const auto add = [&](Term variable) {
     if (variable.isConstant()) return;
@@ -135,7 +133,7 @@ Terms CandidateFinder::valuesIn(Candidate& candidate, const ShapeSolver& rung) {
                                          : equal(variable, smt::number(candidate.model.valueOf(variable))));
   };
   for (const auto& [id, use] : universe_.footprint().tables) {
-    for (const int slot : rung.encoder.slots().of(*use.table)) {
+    for (const int slot : solver.encoder.slots().of(*use.table)) {
       if (slot < 0 || !candidate.model.holds(universe_.present(*use.table, slot))) continue;
       add(universe_.present(*use.table, slot));
       for (const int column : use.live) {

@@ -35,15 +35,10 @@ struct Candidate {
   Shape shape;
 };
 
-struct Finding {
-  smt::Answer answer = smt::Answer::Unknown;
-  std::optional<Candidate> candidate;
-};
-
 struct FindOptions {
   smt::FewestOptions rows;
-  int attempt = 0;
-  Terms kept;  ///< Formulas whose truth the polishing of values must not change.
+  int tries = 0;  ///< The candidates that were refuted so far; each try gets other values.
+  Terms kept;     ///< Formulas whose truth the polishing of values must not change.
 };
 
 /// What every search shares: the variables, the solvers, the budget, and the way from a goal to a c-instance.
@@ -55,19 +50,19 @@ class CandidateFinder {
   Universe& universe() { return universe_; }
   smt::Engine& engine() { return engine_; }
   smt::Budget& budget() { return budget_; }
+  bool hasSums() const { return hasSums_; }
   unsigned workPerCheck() const { return workPerCheck_; }
   const std::vector<const Query*>& queries() const { return queries_; }
   /// Building formulas is work, too.
   void chargeForTerms();
-  ShapeSolver& rung(const Shape& shape, bool exact);
+  ShapeSolver& solverFor(const Shape& shape, bool exact);
 
-  Finding find(ShapeSolver& rung, Term goal, const FindOptions& options);
-  /// The model of a result, with readable values.
-  Candidate polished(Encoder& encoder, smt::SolverResult result, const FindOptions& options);
+  /// What the solver found, with readable values.
+  Candidate candidateOf(Encoder& encoder, smt::SolverResult result, const FindOptions& options);
   /// An encoder over just the candidate's rows, which lists every combination of them.
   Encoder encoderFor(Candidate& candidate, bool exact);
-  /// That the candidate's rows are there, with its values: a formula for each cell that the rung has.
-  Terms valuesIn(Candidate& candidate, const ShapeSolver& rung);
+  /// That the candidate's rows are there, with its values: a formula for each cell that the solver has.
+  Terms valuesIn(Candidate& candidate, const ShapeSolver& solver);
   /// The names of the tables that the solver knows.
   Strings tableNames() const;
 
@@ -78,10 +73,11 @@ class CandidateFinder {
   std::vector<const Query*> queries_;
   Universe universe_;
   unsigned workPerCheck_;
+  bool hasSums_;
   smt::Budget budget_;
   smt::Engine engine_;
   size_t termsCharged_ = 0;
-  std::map<std::string, std::unique_ptr<ShapeSolver>> rungs_;
+  std::map<std::string, std::unique_ptr<ShapeSolver>> solvers_;
 };
 
 }  // namespace rowcover

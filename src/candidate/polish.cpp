@@ -9,8 +9,8 @@ using Role = Meaning::Role;
 
 class Polisher {
  public:
-  Polisher(Universe& universe, smt::ModelEditor& editor, int attempt)
-      : universe_(universe), editor_(editor), attempt_(attempt) {
+  Polisher(Universe& universe, smt::ModelEditor& editor, int tries)
+      : universe_(universe), editor_(editor), tries_(tries) {
     for (const Term variable : editor.variables()) {
       const Meaning& meaning = universe.meaningOf(variable);
       if ((meaning.role != Role::Value && meaning.role != Role::Nullness) || !isThere(meaning)) continue;
@@ -53,7 +53,7 @@ class Polisher {
   Numbers candidates(Term variable) {
     const Meaning& meaning = universe_.meaningOf(variable);
     Numbers values = meaning.preferences;
-    std::rotate(values.begin(), values.begin() + static_cast<int>(static_cast<size_t>(3 * attempt_) % values.size()),
+    std::rotate(values.begin(), values.begin() + static_cast<int>(static_cast<size_t>(3 * tries_) % values.size()),
                 values.end());
     if (variable->isBoolean || !variable->variable->choices.empty()) return values;
     const Type& type = meaning.type;
@@ -66,7 +66,7 @@ class Polisher {
     if (type.isInstant()) {
       // A date reads best near the dates that it is compared with.
       const auto own = static_cast<int>(meaning.preferences.size());
-      if (attempt_ == 0) std::rotate(values.begin(), values.begin() + own, values.end());
+      if (tries_ == 0) std::rotate(values.begin(), values.begin() + own, values.end());
       append(values, mapped(meaning.preferences, [&](const Rational& value) { return value - unit * 60; }));
     }
     if (type.isNumber()) {
@@ -112,7 +112,7 @@ class Polisher {
 
   Universe& universe_;
   smt::ModelEditor& editor_;
-  int attempt_;
+  int tries_;
   Terms values_;
   Terms nulls_;
   std::map<Origin, Terms> classes_;
@@ -130,8 +130,6 @@ Numbers constantsAround(Universe& universe, const Meaning& cell) {
   return values;
 }
 
-void polishValues(Universe& universe, smt::ModelEditor& editor, int attempt) {
-  Polisher(universe, editor, attempt).run();
-}
+void polishValues(Universe& universe, smt::ModelEditor& editor, int tries) { Polisher(universe, editor, tries).run(); }
 
 }  // namespace rowcover

@@ -9,7 +9,7 @@ namespace rowcover {
 Numbers constantsAround(Universe& universe, const Meaning& cell);
 
 /// Replaces the solver's arbitrary values by ones that read well, and makes cells differ unless they must agree.
-/// Another `attempt` gives other values.
-void polishValues(Universe& universe, smt::ModelEditor& editor, int attempt);
+/// Each number of `tries` gives other values.
+void polishValues(Universe& universe, smt::ModelEditor& editor, int tries);
 
 }  // namespace rowcover

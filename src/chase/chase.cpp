@@ -68,8 +68,8 @@ class Driver {
   }
 
   /// The instance's rows in the first slots of their tables, with its conditions, and its symbols all different.
-  Term placed(const Instance& instance, ShapeSolver& rung) {
-    Universe& universe = rung.encoder.universe();
+  Term placed(const Instance& instance, ShapeSolver& solver) {
+    Universe& universe = solver.encoder.universe();
     std::map<int, int> rows;
     std::map<Symbol, Value> values;
     std::map<Origin, Symbols> domains;
@@ -86,7 +86,7 @@ class Driver {
       for (int column = 0; column < static_cast<int>(fact.values.size()); ++column) {
         const Symbol symbol = fact.values[column];
         if (symbol == kAny) continue;
-        const Value cell = rung.encoder.cell(table, slot, column, parts);
+        const Value cell = solver.encoder.cell(table, slot, column, parts);
         if (symbol >= 0) values.emplace(symbol, cell);
         parts.push_back(equal(cell.value, valueOf(symbol).value) & !cell.null);
         addUnique(domains[universe.classOf({table.id, column})], symbol);
@@ -107,12 +107,14 @@ class Driver {
     int most = 1;
     for (const Fact& fact : instance.facts()) most = std::max(most, ++rows[fact.table]);
     if (most > Universe::kMostSlots) return true;
-    ShapeSolver& rung = solutions_.finder().rung({.rowsPerTable = most, .sharesParents = false}, true);
-    if (!encodings_.contains(most)) rung.require((encodings_[most] = solutions_.encode(rung.encoder)).satisfied);
-    Finding finding =
-        solutions_.finder().find(rung, placed(instance, rung), {{.fewest = static_cast<int>(instance.facts().size())}});
-    if (finding.candidate)
-      solutions_.offer(std::move(*finding.candidate), instance.facts().size() + instance.conditions().size());
+    ShapeSolver& solver = solutions_.finder().solverFor({.rowsPerTable = most, .sharesParents = false}, true);
+    if (!encodings_.contains(most)) solver.require((encodings_[most] = solutions_.encode(solver.encoder)).satisfied);
+    smt::SolverResult result =
+        solver.solve(placed(instance, solver), {.fewest = static_cast<int>(instance.facts().size())});
+    if (result.answer == smt::Answer::Yes) {
+      solutions_.offer(solutions_.finder().candidateOf(solver.encoder, std::move(result), {}),
+                       instance.facts().size() + instance.conditions().size());
+    }
     return !isCapped();
   }
 

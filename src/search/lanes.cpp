@@ -1,17 +1,19 @@
 #include "search/lanes.h"
 
+#include "search/tuning.h"
+
 namespace rowcover {
 
 struct Lanes::Lane {
   explicit Lane(CandidateFinder& finder)
-      : budget(finder.budget()), lazy(finder.engine().isLazy()), workPerCheck(finder.workPerCheck()) {}
+      : budget(finder.budget()), lazy(finder.hasSums()), workPerCheck(finder.workPerCheck()) {}
 
-  smt::Solver& solverFor(const ShapeSolver& rung) {
+  smt::Solver& solverFor(const ShapeSolver& shape) {
     if (!engine) engine.emplace(budget, lazy);
-    const auto [entry, added] = solvers.try_emplace(&rung, *engine, workPerCheck);
+    const auto [entry, added] = solvers.try_emplace(&shape, *engine, workPerCheck);
     if (added) {
-      for (const Term formula : rung.required) entry->second.require(formula);
-      entry->second.shareTermsBelow(rung.sharedBelow);
+      for (const Term formula : shape.required) entry->second.require(formula);
+      entry->second.shareTermsBelow(shape.sharedBelow);
     }
     return entry->second;
   }
@@ -36,9 +38,6 @@ void Lanes::beginRound() {
 }
 
 size_t Lanes::widthFor(size_t waiting, size_t finished) {
-  constexpr uint64_t kWorkPerLane = 2'000'000;
-  // One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
-  constexpr uint64_t kMostLanes = 3;
   // The first goal also paid for reading the query, as each lane will have to.
   const uint64_t spent = workAtFirst_ - finder_.budget().workLeft();
   if (finished <= 1) {
@@ -46,17 +45,18 @@ size_t Lanes::widthFor(size_t waiting, size_t finished) {
     return 0;
   }
   const uint64_t workAhead = (spent - firstGoal_) / (finished - 1) * waiting;
-  const size_t worth = std::min<uint64_t>({workAhead / (kWorkPerLane + 4 * firstGoal_), waiting, kMostLanes});
+  const size_t worth =
+      std::min<uint64_t>({workAhead / (tuning::kWorkPerLane + 4 * firstGoal_), waiting, tuning::kMostLanes});
   if (worth > 1) width_ = std::max(width_, worth);
   return width_;
 }
 
-void Lanes::start(size_t lane, const ShapeSolver& rung, Term goal, const smt::FewestOptions& options) {
+void Lanes::start(size_t lane, const ShapeSolver& shape, Term goal, const smt::FewestOptions& options) {
   if (!lanes_.contains(lane)) lanes_[lane] = std::make_unique<Lane>(finder_);
   Lane& own = *lanes_[busy_.emplace_back(lane)];
   own.budget.dropWorkLimit();
-  own.task.emplace(tasks_, [&own, &rung, goal, options] {
-    own.result = solveWithFewest(own.solverFor(rung), rung.required, goal, rung.rows, options);
+  own.task.emplace(tasks_, [&own, &shape, goal, options] {
+    own.result = solveWithFewest(own.solverFor(shape), shape.required, goal, shape.rows, options);
   });
 }
 

@@ -20,7 +20,7 @@ class Lanes {
   /// How many lanes the waiting goals will pay for, judging by the finished ones. It never falls within a round.
   size_t widthFor(size_t waiting, size_t finished);
   /// The lane's last result must have been taken.
-  void start(size_t lane, const ShapeSolver& rung, Term goal, const smt::FewestOptions& options);
+  void start(size_t lane, const ShapeSolver& shape, Term goal, const smt::FewestOptions& options);
   /// The lane that was started first, and its result. Charges its work to the query.
   std::pair<size_t, smt::SolverResult> takeOldest();
 

@@ -132,15 +132,16 @@ TEST_P(EncodingProperty, ModelsAgreeWithPostgres) {
   for (int round = 0; round < 20; ++round) {
     const Query query = bindQuery(random.query(), scratch.services.context);
     CandidateFinder finder({&query}, scratch.services.context, {}, {});
-    ShapeSolver& rung = finder.rung({.rowsPerTable = 2, .widestJoin = 1000}, true);
-    const Answers answers = rung.encoder.answers(query.root, query.outputs, true);
+    ShapeSolver& solver = finder.solverFor({.rowsPerTable = 2, .widestJoin = 1000}, true);
+    const Answers answers = solver.encoder.answers(query.root, query.outputs, true);
     std::map<int, Term> marks = answers.marks();
     for (const Branch& branch : branchesOf(query)) marks.emplace(branch.mark, smt::truth(false));
     for (const Branch& branch : branchesOf(query)) {
-      Finding finding = finder.find(rung, answers.assumed & marks.at(branch.mark), {{.fewest = 6}});
-      if (!finding.candidate) continue;
-      smt::Model& model = finding.candidate->model;
-      const std::string script = scratch.grounder.ground(finding.candidate->instance, {}).script;
+      smt::SolverResult result = solver.solve(answers.assumed & marks.at(branch.mark), {.fewest = 6});
+      if (result.answer != smt::Answer::Yes) continue;
+      Candidate candidate = finder.candidateOf(solver.encoder, std::move(result), {});
+      smt::Model& model = candidate.model;
+      const std::string script = scratch.grounder.ground(candidate.instance, {}).script;
       SCOPED_TRACE(ddl + script + query.sql + "\n" + describe(branch));
       EXPECT_EQ(proveUnreachable(query, branch.mark, finder.universe(), finder.engine()), std::nullopt);
       Trial trial(*scratch.session, script, "");

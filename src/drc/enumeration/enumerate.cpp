@@ -18,7 +18,7 @@ class Enumeration {
       : settings_(settings),
         solutions_(query, "", services, settings),
         finder_(solutions_.finder()),
-        solver_(finder_.rung({.rowsPerTable = rows}, true)),
+        solver_(finder_.solverFor({.rowsPerTable = rows}, true)),
         encoding_(solutions_.encode(solver_.encoder)) {
     solver_.shareTermsSoFar();
     solver_.require(encoding_.satisfied & encoding_.answersFirst);
@@ -29,9 +29,9 @@ class Enumeration {
     if (settings_.maxSolutions > 0) coverNewLeaves();
     Answer answer = Answer::Yes;
     for (int fewest = 0; answer == Answer::Yes && !isCapped();) {
-      Finding finding = next(smt::truth(true), fewest);
-      answer = finding.answer;
-      if (finding.candidate) offerWithNeighbours(std::move(*finding.candidate));
+      smt::SolverResult result = solver_.solve(smt::truth(true), {.fewest = fewest});
+      answer = result.answer;
+      if (answer == Answer::Yes) offerWithNeighbours(candidateOf(std::move(result), fewest));
     }
     if (answer == Answer::Yes) answer = solver_.solver.check();
     Solution solution = solutions_.finish(answer == Answer::No && sound_, solver_.encoder.shape().level());
@@ -43,11 +43,11 @@ class Enumeration {
  private:
   bool isCapped() const { return settings_.maxSolutions > 0 && solutions_.count() >= settings_.maxSolutions; }
 
-  /// A smallest candidate with a new coverage. None has fewer rows than `fewest`, which is raised to its own.
-  Finding next(Term goal, int& fewest) {
-    Finding finding = finder_.find(solver_, goal, {.rows = {.fewest = fewest}, .kept = encoding_.covered});
-    if (finding.candidate) fewest = static_cast<int>(finding.candidate->instance.rows.size());
-    return finding;
+  /// Candidates come by growing size, so `fewest` is raised to this one's rows.
+  Candidate candidateOf(smt::SolverResult result, int& fewest) {
+    Candidate candidate = finder_.candidateOf(solver_.encoder, std::move(result), {.kept = encoding_.covered});
+    fewest = static_cast<int>(candidate.instance.rows.size());
+    return candidate;
   }
 
   /// `covered` are the leaves in an encoding that has the candidate's rows.
@@ -72,9 +72,9 @@ class Enumeration {
       for (size_t i = 0; i < covered.size(); ++i) {
         if (!solutions_.isCovered(static_cast<int>(i) + 1)) open.push_back(covered[i]);
       }
-      Finding finding = next(anyOf(open), fewest);
-      if (!finding.candidate) return;
-      offer(std::move(*finding.candidate), covered);
+      smt::SolverResult result = solver_.solve(anyOf(open), {.fewest = fewest});
+      if (result.answer != Answer::Yes) return;
+      offer(candidateOf(std::move(result), fewest), covered);
     }
   }
 
@@ -89,7 +89,7 @@ class Enumeration {
       offer(std::move(waiting.back()), own.covered);
       waiting.pop_back();
       for (smt::Assignment& near : neighbours(finder_.universe(), valid, start, own.covered, known_))
-        waiting.push_back(finder_.polished(encoder, {Answer::Yes, std::move(near), valid}, {.kept = own.covered}));
+        waiting.push_back(finder_.candidateOf(encoder, {Answer::Yes, std::move(near), valid}, {.kept = own.covered}));
     } while (!waiting.empty() && !isCapped() && !finder_.budget().isSpent());
   }
 

@@ -1,13 +1,15 @@
 #pragma once
 
-#include "search/sql_search.h"
+#include "candidate/services.h"
+#include "cinstance/solution.h"
+#include "encode/universe.h"
 
 namespace rowcover {
 
 /// Finds databases on which two queries return different bags: a smallest one for each combination of the kind of
 /// difference and the leaves that are true in either query. The queries' ids must not overlap. `provedEmpty` says
 /// that there is none within `rowBound`.
-Solution searchDifferences(const Query& left, const Query& right, const PinnedParameters& pinned,
-                           const Services& services, const SearchSettings& settings);
+Solution findDifferences(const Query& left, const Query& right, const PinnedParameters& pinned,
+                         const Services& services, const SearchSettings& settings);
 
 }  // namespace rowcover

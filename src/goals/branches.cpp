@@ -1,0 +1,89 @@
+#include "goals/branches.h"
+
+#include <numeric>
+
+#include "encode/difference.h"
+#include "search/tuning.h"
+
+namespace rowcover {
+namespace {
+
+Goal goalOf(const Branch& branch) {
+  const int mark = branch.mark;
+  return {.kind = GoalKind::Miss,
+          .purpose = describe(branch) + " on the way to an answer",
+          .formula = [mark](Encoding& encoding) { return encoding.mark(mark); },
+          .accepts = [mark](const Candidate&, const Verdict& verdict) { return verdict.probe.marks.contains(mark); },
+          .covers = mark};
+}
+
+// The search takes short cuts, so a claim about all databases of a shape needs an exact check of its own.
+bool isBeyond(Search& search, const Shape& shape, int mark) {
+  const Query& query = search.query();
+  try {
+    Encoding& encoding = search.encodings.of(shape, true);
+    Encoder& encoder = encoding.encoder();
+    Terms ways{encoding.mark(mark)};
+    for (const Mistake& mistake : encoder.isApproximate() ? std::vector<Mistake>{} : mistakesOf(query)) {
+      if (mistake.mark == mark)
+        ways.push_back(resultsDiffer(encoding.answers, encoder.answers(mistake.root(), query.outputs, false), true));
+    }
+    return !encoder.isApproximate() && encoding.solver->solver.check({encoding.answers.assumed, anyOf(ways)},
+                                                                     tuning::kShareOfBoundProof) == smt::Answer::No;
+  } catch (const std::overflow_error&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+void coverRemainingBranches(Search& search) {
+  BranchStates& states = search.ledger.branches;
+  const std::vector<Branch>& branches = states.all();
+  std::vector<size_t> numbers(branches.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  const auto isSettled = [&](size_t number) {
+    return !states.isOpen(branches[number].mark) || states.proveUnreachable(branches[number].mark);
+  };
+  const auto conclude = [&](Attempt& attempt) {
+    if (attempt.succeeded()) return search.ledger.keep(std::move(attempt.found));
+    search.noteDoubt(attempt.found.goal.covers, attempt);
+  };
+  for (const Shape& shape : search.ladder.toRemainingBranches()) {
+    const double share = search.ladder.isLongShot(shape) ? tuning::kShareOfLongShot : 1;
+    const auto attemptAt = [&](size_t number) {
+      return Attempt{{goalOf(branches[number])}, shape, {{.share = share}}};
+    };
+    search.run(Agenda{numbers, isSettled, attemptAt, conclude});
+  }
+}
+
+std::vector<Branch> settleBranches(Search& search, const SearchSettings& settings, const Solution& solution) {
+  constexpr size_t kWidestJoinInProof = 64;  // Beyond it, the proof would not end within its share.
+  const Shape bound{.extraRows = std::max(settings.rows - 1, 1), .widestJoin = kWidestJoinInProof};
+  BranchStates& states = search.ledger.branches;
+  std::vector<Branch> branches = states.all();
+  for (Branch& branch : branches) {
+    if (states.isCovered(branch.mark)) {
+      branch.state = BranchState::Covered;
+    } else if (states.proveUnreachable(branch.mark)) {
+      branch.state = BranchState::Unreachable;
+      branch.reason = states.proofOf(branch.mark);
+    } else if (solution.timedOut || solution.exhausted) {
+      branch.reason = solution.timedOut ? "the time ran out" : "the budget of solver work ran out";
+    } else if (isBeyond(search, bound, branch.mark)) {
+      branch.state = BranchState::Bounded;
+      branch.reason = fmt::format("no database with up to {} a table covers it", counted(bound.level(), "row"));
+    } else if (states.doubts.contains(branch.mark)) {
+      branch.reason = states.doubts.at(branch.mark);
+    } else if (!settings.goals.contains(GoalKind::Miss)) {
+      branch.reason = "no solution covers it, and the goal 'miss' is off";
+    } else {
+      branch.reason =
+          solution.notes.empty() ? "none of the sampled values and row combinations covers it" : solution.notes.back();
+    }
+  }
+  return branches;
+}
+
+}  // namespace rowcover

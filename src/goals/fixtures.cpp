@@ -1,0 +1,56 @@
+#include "goals/fixtures.h"
+
+#include "encode/difference.h"
+#include "generalize/generalize.h"
+
+namespace rowcover {
+namespace {
+
+CInstance generalized(Search& search, Confirmed& found) {
+  const Query& query = search.query();
+  const Verdict& verdict = found.verdict;
+  try {
+    Encoder encoder = search.finder.encoderFor(found.candidate, found.goal.mistake != nullptr);
+    const Answers answers = encoder.answers(query.root, query.outputs, true);
+    Terms parts{answers.assumed};
+    if (!verdict.outcome.rows.empty() && verdict.probe.answers > 0) parts.push_back(answers.any());
+    for (const auto& [mark, holds] : answers.marks()) {
+      const bool isAimedAt = outcomeOf(mark) == Truth::True || (mark == found.goal.covers && !found.goal.mistake);
+      if (verdict.probe.marks.contains(mark) && isAimedAt) parts.push_back(holds);
+    }
+    if (found.goal.mistake) {
+      const Answers other = encoder.answers(found.goal.mistake->root(), query.outputs, false);
+      parts.push_back(resultsDiffer(answers, other, false) | ordersDiffer(answers, other));
+    }
+    return generalize(encoder, found.candidate, allOf(parts));
+  } catch (const std::overflow_error&) {
+    return found.candidate.instance;
+  }
+}
+
+}  // namespace
+
+Fixture fixtureOf(Search& search, Confirmed& found, const SearchSettings& settings) {
+  const Verdict& verdict = found.verdict;
+  Fixture fixture{.goal = found.goal.kind,
+                  .purposes = {found.goal.purpose},
+                  .script = verdict.ground.script,
+                  .rowCount = verdict.ground.rowCount,
+                  .parameters = found.candidate.instance.parameterValues(),
+                  .expected = verdict.outcome,
+                  .grounding = verdict.grounding};
+  Marks marks = verdict.probe.marks;
+  for (const size_t number : found.meets) {
+    const Goal& goal = search.ledger.goals[number].goal;
+    marks.insert(goal.covers);
+    if (!found.goal.isEssential) addUnique(fixture.purposes, goal.purpose);
+  }
+  for (const Branch& branch : search.ledger.branches.all()) {
+    if (marks.contains(branch.mark)) fixture.covers.push_back(branch.id);
+  }
+  fixture.instance =
+      std::make_shared<CInstance>(settings.generalizes ? generalized(search, found) : found.candidate.instance);
+  return fixture;
+}
+
+}  // namespace rowcover

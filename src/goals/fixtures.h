@@ -1,0 +1,10 @@
+#pragma once
+
+#include "search/search.h"
+
+namespace rowcover {
+
+/// A confirmed candidate as a fixture, with the branches that it covers and the purposes of the goals that it meets.
+Fixture fixtureOf(Search& search, Confirmed& found, const SearchSettings& settings);
+
+}  // namespace rowcover

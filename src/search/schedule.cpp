@@ -1,0 +1,115 @@
+#include "search/schedule.h"
+
+#include <utility>
+
+#include "search/tuning.h"
+
+namespace rowcover {
+namespace {
+
+using Filter = std::function<bool(const Goal&)>;
+
+bool coversOpenBranch(const Search& search, const Goal& goal) {
+  return goal.covers >= 0 && search.ledger.branches.isOpen(goal.covers);
+}
+
+double shareOf(const Search& search, const Goal& goal, const Shape& shape) {
+  if (!coversOpenBranch(search, goal)) return tuning::kShareWithoutBranch;
+  return search.ladder.isLongShot(shape) ? tuning::kShareOfLongShot : tuning::kShareWithBranch;
+}
+
+bool hasAnswer(const Ledger& ledger) {
+  return std::ranges::any_of(ledger.confirmed, [](const Confirmed& found) { return found.goal.isEssential; });
+}
+
+Attempt attemptAt(Search& search, size_t number, const Shape& shape, const std::vector<size_t>& pending) {
+  const Ledger& ledger = search.ledger;
+  const Goal& goal = ledger.goals[number].goal;
+  Attempt attempt{.found = {goal, number},
+                  .shape = shape,
+                  .options = {{.minimal = false, .share = shareOf(search, goal, shape)}},
+                  .besideAnswer = goal.wantsAnswer && hasAnswer(ledger)};
+  if (!goal.wantsAnswer || goal.needs < 0) return attempt;
+  // A row that fails a condition may as well be just across its boundary.
+  for (const size_t other : pending) {
+    if (other != number && !ledger.goals[other].isMet && ledger.goals[other].goal.needs == goal.needs)
+      attempt.options.rows.wishes.push_back(ledger.formulaOf(other, search.encodings.of(shape)));
+  }
+  return attempt;
+}
+
+void conclude(Search& search, Attempt& attempt) {
+  if (attempt.succeeded()) return search.ledger.keep(std::move(attempt.found));
+  ListedGoal& listed = search.ledger.goals[*attempt.found.number];
+  // A proof spares this goal the larger shapes, and the other goals that need the branch all shapes.
+  if (listed.goal.needs >= 0) search.ledger.branches.proveUnreachable(listed.goal.needs);
+  if (const auto proof = std::exchange(listed.goal.isImpossible, nullptr)) listed.isImpossible = proof();
+  if (attempt.answer != smt::Answer::Unknown) return;
+  // What was too hard among few rows is harder among more.
+  const bool solverGaveUp = attempt.refutation.empty();
+  listed.setbacks += solverGaveUp ? tuning::kMostSetbacks : 1;
+  const bool mayNeedOtherValues = search.finder.hasSums() && attempt.shape.extraRows > search.ladder.base.extraRows;
+  if ((solverGaveUp || mayNeedOtherValues) && !listed.tooHardAt) listed.tooHardAt = attempt.shape;
+  search.noteDoubt(listed.goal.covers, attempt);
+}
+
+void attemptAll(Search& search, std::vector<size_t> numbers, std::function<Attempt(size_t)> make) {
+  search.run(Agenda{std::move(numbers), [&](size_t number) { return search.ledger.isSettled(number); }, std::move(make),
+                    [&](Attempt& attempt) { conclude(search, attempt); }});
+}
+
+/// Looks on one shape for the goals that pass `filter`. What the fixtures so far happen to meet needs no search.
+void runRound(Search& search, const Shape& shape, const Filter& filter) {
+  Ledger& ledger = search.ledger;
+  std::vector<size_t> pending;
+  for (size_t number = 0; number < ledger.goals.size(); ++number) {
+    if (!ledger.isSettled(number) && ledger.goals[number].setbacks < tuning::kMostSetbacks) pending.push_back(number);
+  }
+  const auto passes = [&](size_t number) { return filter(ledger.goals[number].goal); };
+  if (search.mustStop() || std::ranges::none_of(pending, passes)) return;
+  Encoding& encoding = search.encodings.of(shape);
+  for (const size_t number : pending) {
+    if (!search.mustStop()) ledger.formulaOf(number, encoding);
+  }
+  for (Confirmed& found : ledger.confirmed) {
+    if (ledger.isWanted(found.goal)) search.confirmAlso(found, ledger.likelyMetAndOpen(encoding, found));
+  }
+  std::vector<size_t> chosen;
+  std::ranges::copy_if(pending, std::back_inserter(chosen), passes);
+  attemptAll(search, std::move(chosen), [&](size_t number) { return attemptAt(search, number, shape, pending); });
+}
+
+/// A goal gets little work at first, so that a few hard ones can't use up the budget.
+void retryHardGoals(Search& search, int mostExtraRows) {
+  const std::vector<ListedGoal>& goals = search.ledger.goals;
+  std::vector<size_t> hard;
+  for (size_t number = 0; number < goals.size(); ++number) {
+    if (goals[number].tooHardAt && goals[number].tooHardAt->extraRows <= mostExtraRows) hard.push_back(number);
+  }
+  attemptAll(search, std::move(hard), [&](size_t number) {
+    Attempt attempt = attemptAt(search, number, *goals[number].tooHardAt, {});
+    attempt.options.rows.share = tuning::kShareOfRetry;
+    attempt.besideAnswer = false;
+    return attempt;
+  });
+}
+
+}  // namespace
+
+void meetListedGoals(Search& search) {
+  const Ladder& ladder = search.ladder;
+  const int room = ladder.roomForMiss();
+  // A goal that wants an answer beside it starts with room for one; most others need none.
+  const auto needsRoom = [&](const Goal& goal) { return goal.wantsAnswer && ladder.base.copies == 0; };
+  const auto isForOpenBranch = [&](const Goal& goal) { return coversOpenBranch(search, goal); };
+  if (ladder.base.copies == 0) runRound(search, {.extraRows = room}, needsRoom);
+  runRound(search, ladder.base, std::not_fn(needsRoom));
+  runRound(search, {.extraRows = room}, std::not_fn(needsRoom));
+  for (const Shape& shape : ladder.thresholds) runRound(search, shape, [](const Goal&) { return true; });
+  // More rows seldom help the goals of a condition whose branch is covered.
+  runRound(search, {.extraRows = room + 1}, [&](const Goal& goal) { return goal.needs < 0 || isForOpenBranch(goal); });
+  runRound(search, {.extraRows = room + 2}, isForOpenBranch);
+  retryHardGoals(search, room);
+}
+
+}  // namespace rowcover

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "candidate/services.h"
+#include "referee/referee.h"
+#include "search/ladder.h"
+#include "search/lanes.h"
+#include "search/ledger.h"
+
+namespace rowcover {
+
+/// The search for one goal on one shape, and how far it has come.
+struct Attempt {
+  Confirmed found;  ///< Has the goal from the start, and the last candidate and its verdict as they come.
+  Shape shape;
+  FindOptions options;
+  bool besideAnswer = false;
+  Encoding* encoding = nullptr;  ///< That of the present try.
+  Term formula;
+  std::string refutation;
+  bool hasEnded = false;
+  smt::Answer answer = smt::Answer::Unknown;  ///< Also if every candidate was refuted.
+
+  bool succeeded() const { return answer == smt::Answer::Yes; }
+};
+
+/// Attempts, by number, that can be made in any order.
+struct Agenda {
+  std::vector<size_t> waiting;
+  std::function<bool(size_t)> isSettled;
+  std::function<Attempt(size_t)> attemptAt;
+  std::function<void(Attempt&)> conclude;
+};
+
+/// The one loop: goal, shape, model, candidate, verdict, and again with other values if PostgreSQL refutes it.
+/// It knows no kind of goal.
+class Search {
+ public:
+  /// The first of `queries` is the subject. Goals may speak of the others.
+  Search(const std::vector<const Query*>& queries, const PinnedParameters& pinned, const Services& services,
+         const SearchSettings& settings);
+
+  const Query& query() const { return *finder.queries()[0]; }
+  void run(Attempt& attempt);
+  void run(Agenda agenda);
+  /// Has PostgreSQL say which of the listed goals an earlier candidate meets. Returns whether it meets all.
+  bool confirmAlso(Confirmed& found, const std::vector<size_t>& numbers);
+  /// Notes why a branch is still open, if the attempt ended with neither a fixture nor a "no".
+  void noteDoubt(int mark, const Attempt& attempt);
+  bool mustStop();
+  const std::string& lastRefutation() const { return lastRefutation_; }
+
+  CandidateFinder finder;
+  Encodings encodings;
+  Ladder ladder;
+  Ledger ledger;
+
+ private:
+  /// Returns false if there is no further try.
+  bool prepareTry(Attempt& attempt);
+  void concludeTry(Attempt& attempt, smt::SolverResult result);
+  bool confirm(Attempt& attempt);
+
+  Lanes lanes_;
+  Referee referee_;
+  std::string lastRefutation_;
+  int refutations_ = 0;
+};
+
+}  // namespace rowcover

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace rowcover::tuning {
+
+// Shares of the work that one solver call may usually take. Most of the solver's time goes into goals that have no
+// model, so a goal gets the less, the less is at stake and the less likely a model is.
+
+/// The goal covers no branch that is still open, so a failure costs only a mistake that goes uncaught.
+constexpr double kShareWithoutBranch = 0.15;
+/// The goal had no model among fewer rows, and most such goals have none among more.
+constexpr double kShareOfLongShot = 0.25;
+/// The goal would cover an open branch, which gets a goal of its own afterwards.
+constexpr double kShareWithBranch = 0.5;
+/// The solver gave up on the goal before, and every other goal has had its turn.
+constexpr double kShareOfRetry = 0.7;
+/// A bound only rewords "unknown", so its proof must be quick.
+constexpr double kShareOfBoundProof = 0.2;
+
+/// Candidates for a goal until the query has a fixture. Without one, the query fails.
+constexpr int kTriesForFirstFixture = 4;
+/// Candidates for a goal afterwards: the second has other values and a more exact encoding, and a third seldom differs.
+constexpr int kTriesForLaterFixtures = 2;
+/// How many more row combinations a second try lists, as those left out may be why PostgreSQL disagreed.
+constexpr size_t kWideningOfSecondTry = 4;
+/// Refuted candidates after which a query is given up: the model then misses something that every fixture needs.
+constexpr int kMostRefutations = 150;
+/// A listed goal skips the larger shapes after two refutations, or once the solver has given up, which counts twice.
+constexpr int kMostSetbacks = 2;
+
+/// The counted work that must lie ahead for each lane, to pay for its context.
+constexpr uint64_t kWorkPerLane = 2'000'000;
+/// One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
+constexpr uint64_t kMostLanes = 3;
+
+}  // namespace rowcover::tuning
