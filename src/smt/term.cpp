@@ -111,18 +111,18 @@ Term Arena::declare(Variable variable) {
   return intern({.op = Op::Variable, .isBoolean = kept.isBoolean, .variable = &kept});
 }
 
-const Numbers* Arena::valuesOf(Term term) {
-  auto found = values_.find(term->id);
-  if (found == values_.end()) {
-    std::optional<Numbers> values = listValues(term);
+const Numbers* ValueLists::of(Term term) {
+  auto found = lists_.find(term->id);
+  if (found == lists_.end()) {
+    std::optional<Numbers> values = list(term);
     if (values) normalize(*values);
-    found = values_.emplace(term->id, std::move(values)).first;
+    found = lists_.emplace(term->id, std::move(values)).first;
   }
   const std::optional<Numbers>& values = found->second;
   return values ? &*values : nullptr;
 }
 
-std::optional<Numbers> Arena::listValues(Term term) {
+std::optional<Numbers> ValueLists::list(Term term) {
   constexpr size_t kMostSums = 256;
   if (term.isConstant()) return Numbers{term->value};
   if (term->isBoolean) return Numbers{0, 1};
@@ -131,7 +131,7 @@ std::optional<Numbers> Arena::listValues(Term term) {
   if (term->op == Op::Apply) return term->function->results();
   Numbers values;
   for (size_t i = term->op == Op::Ite ? 1 : 0; i < term->args.size(); ++i) {
-    const Numbers* own = valuesOf(term->args[i]);
+    const Numbers* own = of(term->args[i]);
     if (own == nullptr || (term->op == Op::Add && values.size() * own->size() > kMostSums)) return {};
     const Numbers before = term->op == Op::Add && i > 0 ? std::exchange(values, {}) : Numbers{0};
     for (const Rational& value : *own) {

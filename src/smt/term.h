@@ -73,6 +73,18 @@ inline bool Term::isConstant() const { return node_->op == Op::Constant; }
 inline bool Term::isTrue() const { return isConstant() && node_->value == 1; }
 inline bool Term::isFalse() const { return isConstant() && node_->value == 0; }
 
+/// Works out the values that terms can take, and remembers them. Each thread needs its own.
+class ValueLists {
+ public:
+  /// Ascending, or null if there are too many to list.
+  const Numbers* of(Term term);
+
+ private:
+  std::optional<Numbers> list(Term term);
+
+  std::unordered_map<uint32_t, std::optional<Numbers>> lists_;
+};
+
 /// Owns the terms that this thread makes while it lives.
 class Arena {
  public:
@@ -86,8 +98,7 @@ class Arena {
   Term declare(Variable variable);
   const Function* keep(Function function) { return &functions_.emplace_back(std::move(function)); }
   size_t size() const { return nodes_.size(); }
-  /// The values that a term can take, ascending, or null if there are too many to list.
-  const Numbers* valuesOf(Term term);
+  const Numbers* valuesOf(Term term) { return values_.of(term); }
   Term truth(bool value) const { return value ? true_ : false_; }
 
  private:
@@ -97,14 +108,13 @@ class Arena {
   };
 
   void growTable();
-  std::optional<Numbers> listValues(Term term);
 
   Arena* previous_;
   std::deque<Node> nodes_;
   std::deque<Variable> variables_;
   std::deque<Function> functions_;
   std::vector<Entry> byHash_;  ///< Open addressing; the size is a power of two.
-  std::unordered_map<uint32_t, std::optional<Numbers>> values_;
+  ValueLists values_;
   Term true_;
   Term false_;
 };

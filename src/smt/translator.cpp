@@ -101,20 +101,6 @@ bool Translator::picks(Term term) {
   return picks_[term->id] = result;
 }
 
-const Numbers& Translator::valuesOf(Term picking) {
-  if (const auto found = values_.find(picking->id); found != values_.end()) return found->second;
-  Numbers values;
-  if (picking->op == Op::Ite) {
-    const Numbers& then = valuesOf(picking->args[1]);
-    std::ranges::set_union(then, valuesOf(picking->args[2]), std::back_inserter(values));
-  } else {
-    values = picking->op == Op::Apply ? picking->function->results()
-             : picking.isConstant()   ? Numbers{picking->value}
-                                      : picking->variable->choices;
-  }
-  return values_[picking->id] = std::move(values);
-}
-
 z3::expr Translator::is(Term term, const Rational& value) {
   if (term.isConstant()) return context_.bool_val(term->value == value);
   std::map<Rational, Formula>& known = equalities_[term->id];

@@ -49,7 +49,7 @@ class Translator {
   z3::expr compare(Term comparison);
   /// Whether the term only picks among listed values.
   bool picks(Term term);
-  const Numbers& valuesOf(Term picking);
+  const Numbers& valuesOf(Term picking) { return *values_.of(picking); }
   z3::expr is(Term term, const Rational& value);
   z3::expr translateIs(Term term, const Rational& value);
   z3::expr applicationIs(Term application, const Rational& value);
@@ -59,7 +59,7 @@ class Translator {
   std::unordered_map<uint32_t, Formula> formulas_;
   std::unordered_map<uint32_t, Scaled> numbers_;
   std::unordered_map<uint32_t, bool> picks_;
-  std::unordered_map<uint32_t, Numbers> values_;
+  ValueLists values_;
   std::unordered_map<uint32_t, std::map<Rational, Formula>> equalities_;
   uint32_t namedBelow_ = 0;
   std::vector<z3::expr> definitions_;
