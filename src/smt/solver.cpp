@@ -40,6 +40,7 @@ struct Solver::State {
   int scopes = 0;
   std::vector<bool> seen;  ///< By id.
   Terms seenInOrder;
+  std::unordered_set<uint32_t> prepaid;  ///< Read ahead of the open scope, and charged then.
   std::vector<z3::expr> assumed;
 };
 
@@ -66,7 +67,8 @@ void Solver::introduce(Term term) {
   if (state_->seen[term->id]) return;
   state_->seen[term->id] = true;
   constexpr uint64_t kWorkPerTerm = 30;  // Z3 doesn't count reading a formula as work.
-  engine_.budget().spend(kWorkPerTerm * (term->op == Op::Apply ? term->function->entries.size() : 1));
+  if (!state_->prepaid.contains(term->id))
+    engine_.budget().spend(kWorkPerTerm * (term->op == Op::Apply ? term->function->entries.size() : 1));
   state_->seenInOrder.push_back(term);
   for (const Term arg : term->args) introduce(arg);
   if (term->op == Op::Variable) bound(term);
@@ -141,6 +143,7 @@ Solver::Scope::Scope(Solver& solver, const Terms& upcoming)
   State& state = *solver.state_;
   if (state.scopes == 0) {
     solver.keep(upcoming);
+    for (size_t i = seen_; i < state.seenInOrder.size(); ++i) state.prepaid.insert(state.seenInOrder[i]->id);
     solver.forgetSince(seen_);
   }
   state.solver.push();
@@ -155,7 +158,7 @@ void Solver::forgetSince(size_t seen) {
 Solver::Scope::~Scope() {
   State& state = *solver_.state_;
   Z3_solver_pop(state.solver.ctx(), state.solver, 1);
-  --state.scopes;
+  if (--state.scopes == 0) state.prepaid.clear();
   solver_.forgetSince(seen_);
 }
 

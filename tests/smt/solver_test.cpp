@@ -92,6 +92,22 @@ TEST(Solver, AgreesWithTheEvaluatorOnEveryAssignmentWhetherTermsAreSharedOrNot) 
   }
 }
 
+TEST(Solver, ChargesATermOnceWhetherOrNotItIsReadAhead) {
+  Arena arena;
+  const Term x = arena.declare({});
+  const Term goal = less(x, number(3)) & less(number(1), x);
+  const auto workFor = [&](const Terms& upcoming) {
+    Budget budget(1'000'000, 0);
+    Engine engine(budget);
+    Solver solver(engine, 1000);
+    const Solver::Scope scope(solver, upcoming);
+    solver.require(goal);
+    return 1'000'000 - budget.workLeft();
+  };
+  EXPECT_GT(workFor({}), 0U);
+  EXPECT_EQ(workFor({goal}), workFor({}));
+}
+
 TEST(ModelEditor, AgreesWithEvaluatingAfresh) {
   Arena arena;
   RandomTerms terms(arena);
