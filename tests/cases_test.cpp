@@ -1,9 +1,9 @@
-#include "tests/support/harness.h"
+#include <regex>
 
-// Each file in cases/ is a workload whose schema is the .sql file of the same name, or cases/schema.sql. Every query
-// must get fixtures that verify, and every branch must be covered but for those that a comment lists:
-//   # unreachable: NAME: TEXT: OUTCOME      # open: NAME: TEXT: OUTCOME
-// That a condition can't be NULL needn't be listed. "# gives: NAME: JSON" asks for a fixture with exactly these rows.
+#include "tests/support/harness.h"
+#include "workload/workload.h"
+
+// cases/README.md explains the files that these tests read.
 namespace rowcover::test {
 namespace {
 
@@ -16,41 +16,105 @@ Strings caseNames() {
   return names;
 }
 
-Strings listed(const std::string& text, const std::string& prefix) {
-  Strings found;
-  for (const std::string& line : split(text, '\n')) {
-    if (trim(line).starts_with(prefix)) found.push_back(trim(line).substr(prefix.size()));
+/// One comment: the query that it is about, and the rest.
+struct Demand {
+  std::string query;
+  std::string text;
+
+  std::string whole() const { return query + ": " + text; }
+  std::string edited(const std::string& original) const {
+    const size_t arrow = text.find(" =>");
+    return replaceAll(original, text.substr(0, arrow), trim(text.substr(arrow + 3)));
   }
-  return found;
-}
+};
 
-class Cases : public InFolder, public ::testing::WithParamInterface<std::string> {};
+class Cases : public InFolder, public ::testing::WithParamInterface<std::string> {
+ protected:
+  void SetUp() override {
+    fs::copy(SOURCE_DIR "/tests/cases", path(""));
+    const Strings kinds{"unreachable", "bounded", "open", "alive", "gives", "finds", "catches", "tolerates", "differs"};
+    const std::regex demand(R"(\s*# ([a-z]+): (\w+): (.*))");
+    std::string workload;
+    for (const std::string& line : split(read(GetParam() + ".yaml"), '\n')) {
+      std::smatch parts;
+      if (!std::regex_match(line, parts, demand)) {
+        workload += line + "\n";
+        continue;
+      }
+      ASSERT_THAT(kinds, ::testing::Contains(parts[1].str())) << line;
+      demands_[parts[1]].push_back({parts[2], parts[3]});
+    }
+    write("w.yaml", workload);
+    schema_ = fs::path(readWorkload(path("w.yaml")).schema.at(0).location).filename();
+  }
 
-TEST_P(Cases, AreCoveredAndVerify) {
-  fs::copy(SOURCE_DIR "/tests/cases", path(""));
-  const std::string text = read(GetParam() + ".yaml");
-  write("w.yaml", text);
-  ASSERT_STATUS(generate("--no-cache"), 0);
-  ASSERT_STATUS(verify(), 0);
-
-  Strings unreachable;
-  Strings open;
-  const Json all = manifest();
-  for (const Json& entry : all["queries"]) {
-    EXPECT_TRUE(!entry["fixtures"].empty() || entry.value("empty", false)) << entry["name"];
-    for (const Json& branch : entry["branches"]) {
-      if (branch["state"] == "covered" || (branch["state"] == "unreachable" && branch["outcome"] == "null")) continue;
-      (branch["state"] == "unreachable" ? unreachable : open)
-          .push_back(join({entry["name"], branch["text"], branch["outcome"]}, ": "));
+  void checkBranches() {
+    std::map<std::string, Strings> byState;
+    Strings alive = mapped(demands_["alive"], [](const Demand& demand) { return demand.whole(); });
+    const Json all = manifest();
+    for (const Json& entry : all["queries"]) {
+      EXPECT_TRUE(!entry["fixtures"].empty() || entry.value("empty", false)) << entry["name"];
+      for (const Json& branch : entry["branches"]) {
+        const std::string name = join({entry["name"], branch["text"], branch["outcome"]}, ": ");
+        const bool isLive = branch["state"] == "covered" || branch["state"] == "unknown";
+        if (isLive && !entry.value("empty", false) && std::erase(alive, name) > 0) continue;
+        if (branch["state"] != "unreachable" || branch["outcome"] != "null") byState[branch["state"]].push_back(name);
+      }
+    }
+    EXPECT_THAT(alive, ::testing::IsEmpty()) << "these are called dead, or are no branches";
+    for (const auto& [state, kind] :
+         {std::pair{"unreachable", "unreachable"}, {"bounded", "bounded"}, {"unknown", "open"}}) {
+      const Strings wanted = mapped(demands_[kind], [](const Demand& demand) { return demand.whole(); });
+      EXPECT_THAT(byState[state], ::testing::UnorderedElementsAreArray(wanted)) << state;
     }
   }
-  EXPECT_THAT(unreachable, ::testing::UnorderedElementsAreArray(listed(text, "# unreachable: ")));
-  EXPECT_THAT(open, ::testing::UnorderedElementsAreArray(listed(text, "# open: ")));
-  for (const std::string& line : listed(text, "# gives: ")) {
-    const std::vector<Json> results = mapped(query(line.substr(0, line.find(':')))["fixtures"],
-                                             [](const Json& fixture) { return fixture["expected"]["rows"]; });
-    EXPECT_THAT(results, ::testing::Contains(Json::parse(line.substr(line.find(':') + 1)))) << line;
+
+  void checkFixtures() {
+    for (const Demand& demand : demands_["gives"]) {
+      const std::vector<Json> results =
+          mapped(query(demand.query)["fixtures"], [](const Json& fixture) { return fixture["expected"]["rows"]; });
+      EXPECT_THAT(results, ::testing::Contains(Json::parse(demand.text))) << demand.whole();
+    }
+    for (const Demand& demand : demands_["finds"]) {
+      const Strings scripts = mapped(filesIn("out/" + demand.query), [](const auto& file) { return file.second; });
+      EXPECT_THAT(scripts, ::testing::Contains(::testing::ContainsRegex(demand.text))) << demand.whole();
+    }
   }
+
+  Exit verifyEdited(const Demand& demand) {
+    for (const std::string& file : {std::string("w.yaml"), schema_}) write("edited/" + file, demand.edited(read(file)));
+    EXPECT_NE(read("edited/w.yaml") + read("edited/" + schema_), read("w.yaml") + read(schema_)) << demand.whole();
+    return shell("rowcover verify edited/w.yaml --fixtures out --only " + demand.query);
+  }
+
+  void checkEdits() {
+    // An edit that PostgreSQL refuses would fail any fixture.
+    for (const Demand& demand : demands_["catches"])
+      EXPECT_THAT(verifyEdited(demand).out, HasSubstr("FAIL " + demand.query + "/")) << demand.whole();
+    for (const Demand& demand : demands_["tolerates"]) {
+      const Exit exit = verifyEdited(demand);
+      EXPECT_EQ(exit.status, 0) << demand.whole() << "\n" << exit.out << exit.err;
+    }
+    const Workload workload = readWorkload(path("w.yaml"));
+    for (const Demand& demand : demands_["differs"]) {
+      write("a.sql", workload.find(demand.query)->text.text());
+      write("b.sql", demand.edited(read("a.sql")));
+      const Exit exit = shell("rowcover diff a.sql b.sql --max-solutions 1 --schema " + schema_);
+      EXPECT_EQ(exit.status, 1) << demand.whole() << "\n" << exit.out << exit.err;
+    }
+  }
+
+ private:
+  std::map<std::string, std::vector<Demand>> demands_;
+  std::string schema_;
+};
+
+TEST_P(Cases, MeetTheirDemands) {
+  ASSERT_STATUS(generate("--no-cache"), 0);
+  ASSERT_STATUS(verify(), 0);
+  checkBranches();
+  checkFixtures();
+  checkEdits();
 }
 
 INSTANTIATE_TEST_SUITE_P(All, Cases, ::testing::ValuesIn(caseNames()), [](const auto& info) { return info.param; });

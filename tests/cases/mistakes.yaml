@@ -1,0 +1,16 @@
+schema: schema.sql
+queries:
+  # catches: adults: age >= 21 => age > 21
+  # catches: adults: age >= 21 => age >= 20
+  # tolerates: adults: age >= 21 => NOT age <= 20
+  # differs: adults: age >= 21 => age >= 22
+  # finds: adults: , 21,
+  - {name: adults, sql: "SELECT id FROM person WHERE age >= 21"}
+  # catches: hours: LEFT JOIN task => JOIN task
+  # catches: hours: sum(k.hours) => max(k.hours)
+  - {name: hours, sql: "SELECT p.id, sum(k.hours) FROM person p LEFT JOIN task k ON k.person_id = p.id GROUP BY p.id"}
+  # The edit is one of the schema.
+  # catches: through_view: WHERE stage = 'active' =>
+  - {name: through_view, sql: "SELECT * FROM busy"}
+  # alive: hashed: md5(name) = 'd41d8cd98f00b204e9800998ecf8427e': true
+  - {name: hashed, sql: "SELECT id FROM team WHERE md5(name) = 'd41d8cd98f00b204e9800998ecf8427e' OR id > 5"}
