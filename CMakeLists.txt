@@ -6,6 +6,8 @@ option(ROWCOVER_TESTS "Build the tests" ON)
 option(CMAKE_UNITY_BUILD "Compile the files of a folder together, which takes a third of the time" ON)
 option(ROWCOVER_FUZZ "Build the libFuzzer targets, with sanitizers (needs Clang)" OFF)
 
+set(ROWCOVER_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
@@ -20,6 +22,12 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -fno-semantic-interposition")
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${ROWCOVER_WERROR}>:-Werror>)
 # GCC 12 warns falsely inside libstdc++ at -O2 (its bugs 105329 and 80635).
 add_compile_options("$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-maybe-uninitialized>")
+# Clang warns of deprecated functions that libstdc++ 12 itself uses.
+add_compile_options("$<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>")
+if(ROWCOVER_SANITIZE)
+  add_compile_options(-g1 -fsanitize=${ROWCOVER_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${ROWCOVER_SANITIZE})
+endif()
 if(ROWCOVER_FUZZ)
   add_compile_options(-g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
