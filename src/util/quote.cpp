@@ -35,7 +35,7 @@ std::string escapeMarkup(std::string_view text) {
       result += c;
     }
   }
-  return result;
+  return replaceAll(replaceAll(result, "\uFFFE", "\uFFFD"), "\uFFFF", "\uFFFD");
 }
 
 std::string safeFileName(std::string_view name) {

@@ -46,6 +46,7 @@ TEST(FileNames, StayInOneFolderAndApart) {
 }
 
 TEST(Quoting, KeepsTextAsText) {
+  EXPECT_EQ(escapeMarkup("a\uFFFFb\uFFFE"), "a\uFFFDb\uFFFD");
   EXPECT_EQ(quoteLiteral("O'Hara"), "'O''Hara'");
   EXPECT_EQ(quoteLiteral("a\\b\n"), "E'a\\\\b\\n'");
   EXPECT_EQ(sqlComment("a\nDROP TABLE t;\r"), "-- a DROP TABLE t;\n");
