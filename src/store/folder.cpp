@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -36,6 +37,11 @@ Strings contentOf(const fs::path& folder) {
   }
   std::ranges::sort(paths);
   return paths;
+}
+
+bool isMountPoint(const fs::path& folder) {
+  struct statx facts{};
+  return statx(AT_FDCWD, folder.c_str(), 0, 0, &facts) == 0 && (facts.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
 }
 
 void swapIn(const fs::path& staging, const fs::path& folder) {
@@ -76,6 +82,10 @@ Manifest previousOutput(const fs::path& folder) {
 
 void replaceOutput(const fs::path& folder, const std::function<Files(const Manifest& previous)>& build) {
   const fs::path target = (fs::weakly_canonical(fs::absolute(folder)) / "").parent_path();
+  if (isMountPoint(target)) {
+    throw InputError(fmt::format("{} is a mount point, which can't be replaced in one step; use a folder below it",
+                                 folder.string()));
+  }
   fs::create_directories(target.parent_path());
   const FolderLock lock(target.parent_path());
   const fs::path staging = target.parent_path() / ("." + target.filename().string() + ".rowcover-new");
