@@ -5,6 +5,7 @@
 #include "app/coverage_outputs.h"
 #include "app/pipeline.h"
 #include "app/progress.h"
+#include "connectors/postgres/cluster_cache.h"
 #include "store/cache.h"
 #include "store/folder.h"
 #include "util/error.h"

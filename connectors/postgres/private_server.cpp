@@ -9,6 +9,7 @@
 #include <fstream>
 #include <thread>
 
+#include "connectors/postgres/cluster_cache.h"
 #include "util/error.h"
 #include "util/source.h"
 
@@ -36,38 +37,6 @@ void handOver(const fs::path& folder, const Command& base) {
   give(folder);
 }
 
-/// initdb takes ten times as long as a copy, so an empty cluster is kept for each build of the server.
-fs::path templateCluster() {
-  const fs::path server = findBinaries("initdb") / "postgres";
-  const std::string build = fmt::format("{} {} {}", server.string(), fs::file_size(server),
-                                        fs::last_write_time(server).time_since_epoch().count());
-  return cacheFolder().empty() ? fs::path() : cacheFolder() / fmt::format("cluster-{:016x}", stableHash(build));
-}
-
-void keepAsTemplate(const fs::path& data) {
-  const fs::path kept = templateCluster();
-  if (kept.empty()) return;
-  const fs::path staging = fmt::format("{}.{}", kept.string(), getpid());
-  std::error_code failed;  // Without a cache, only time is lost.
-  fs::create_directories(kept.parent_path(), failed);
-  fs::copy(data, staging, fs::copy_options::recursive, failed);
-  if (!failed) fs::rename(staging, kept, failed);
-  fs::remove_all(staging, failed);
-}
-
-void copyCluster(const fs::path& from, const fs::path& to, bool withTemplates) {
-  // Since PostgreSQL 15, template1, template0 and postgres have the ids 1, 4 and 5.
-  const bool skipsTemplates = !withTemplates && fs::exists(from / "base/5");
-  fs::create_directory(to, from);
-  for (const fs::path& entry : fs::directory_iterator(from)) {
-    if (!skipsTemplates || entry.filename() != "base")
-      fs::copy(entry, to / entry.filename(), fs::copy_options::recursive);
-  }
-  if (!skipsTemplates) return;
-  fs::create_directory(to / "base", from / "base");
-  fs::copy(from / "base/5", to / "base/5");
-}
-
 /// The server writes its state into the last line of its lock file. Each connection that comes too early costs it a
 /// process.
 bool isReady(const fs::path& data) {
@@ -84,27 +53,7 @@ std::string lastLines(const fs::path& log) {
 
 }  // namespace
 
-fs::path cacheFolder() {
-  for (const auto& [variable, rest] :
-       {std::pair{"ROWCOVER_CACHE", ""}, {"XDG_CACHE_HOME", "rowcover"}, {"HOME", ".cache/rowcover"}}) {
-    const char* value = std::getenv(variable);
-    if (value != nullptr && *value != '\0') return fs::path(value) / rest;
-  }
-  return {};
-}
-
-PrivateServer::PrivateServer(bool hasTemplates) : hasTemplates_(hasTemplates) {
-  const bool cached = fs::exists(templateCluster());
-  try {
-    start(cached);
-  } catch (const std::runtime_error&) {
-    if (!cached) throw;
-    janitor_.reset();
-    std::error_code ignored;
-    fs::remove_all(templateCluster(), ignored);
-    start(false);
-  }
-}
+PrivateServer::PrivateServer(bool hasTemplates) : hasTemplates_(hasTemplates) { start(); }
 
 Address PrivateServer::address() const {
   // These keep libpq's environment variables, which are meant for the user's server, from applying.
@@ -120,11 +69,11 @@ Address PrivateServer::address() const {
           {"target_session_attrs", "any"}};
 }
 
-void PrivateServer::createCluster(const Command& base, bool useCache) const {
+void PrivateServer::createCluster(const Command& base) const {
   const fs::path data = folder_ / "data";
-  if (useCache) copyCluster(templateCluster(), data, hasTemplates_);
+  const bool isCopied = copyKeptCluster(data, hasTemplates_);
   handOver(folder_, base);
-  if (useCache) return;
+  if (isCopied) return;
   Command initdb = base;
   initdb.words = {findBinaries("initdb") / "initdb",
                   "-D",
@@ -139,10 +88,10 @@ void PrivateServer::createCluster(const Command& base, bool useCache) const {
                   "--locale=C.UTF-8",
                   "--wal-segsize=1"};
   if (!succeeds(initdb)) throw EnvironmentError("initdb failed: " + lastLines(base.log));
-  keepAsTemplate(data);
+  keepCluster(data);
 }
 
-void PrivateServer::start(bool useCache) {
+void PrivateServer::start() {
   Command server = asOrdinaryUser();
   const fs::path program = findBinaries("initdb") / "postgres";
   folder_ = makeTemporaryFolder();
@@ -165,13 +114,12 @@ void PrivateServer::start(bool useCache) {
     for (int attempt = 0; attempt < 100 && fs::remove_all(folder, busy) == static_cast<std::uintmax_t>(-1); ++attempt)
       usleep(20000);
   });
-  createCluster(server, useCache);
+  createCluster(server);
   process_ = spawn(server);
   janitor_->remember(std::to_string(process_));
 
   for (int wait = 0; wait < 60'000; ++wait) {
     if (isReady(folder_ / "data")) {
-      // A cluster that was damaged in the cache may start, and fail only now.
       firstSession_ = std::make_unique<Session>(address());
       return;
     }

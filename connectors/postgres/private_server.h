@@ -8,9 +8,6 @@
 
 namespace rowcover::postgres {
 
-/// $ROWCOVER_CACHE, else rowcover/ in the user's cache folder; empty if there is none.
-std::filesystem::path cacheFolder();
-
 /// A server in a temporary folder, reached only through a Unix socket there. It goes when this object or the
 /// process does.
 class PrivateServer {
@@ -24,8 +21,8 @@ class PrivateServer {
   std::unique_ptr<Session> takeFirstSession() { return std::move(firstSession_); }
 
  private:
-  void start(bool useCache);
-  void createCluster(const Command& base, bool useCache) const;
+  void start();
+  void createCluster(const Command& base) const;
 
   bool hasTemplates_;
   std::filesystem::path folder_;

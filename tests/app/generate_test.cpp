@@ -120,11 +120,15 @@ TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
   ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --check"), 0);
 }
 
-TEST_F(Generate, ACachedClusterThatStartsButTakesNoConnectionIsRebuilt) {
+TEST_F(Generate, ADamagedClusterInTheCacheIsRebuilt) {
   workload("CREATE TABLE t (n integer)", "queries: [{name: q, sql: SELECT n FROM t}]");
   const std::string run = "ROWCOVER_CACHE=$PWD/cache rowcover generate w.yaml --out out";
   ASSERT_STATUS(shell(run + " && rm cache/cluster-*/base/*/pg_filenode.map && " + run + " --check"), 0);
   EXPECT_EQ(shell("ls cache/cluster-*/base/*/pg_filenode.map").status, 0);
+  // Neither of these keeps the server from starting.
+  ASSERT_STATUS(shell("find cache/cluster-* -type f -empty -delete && " + run + " --check"), 0);
+  ASSERT_STATUS(shell("sed -i s/int4gt/int4lt/g cache/cluster-*/base/*/1255 && " + run + " --check"), 0);
+  EXPECT_EQ(shell("grep -q int4gt cache/cluster-*/base/5/1255").status, 0);
 }
 
 TEST_F(Generate, EditingOneQueryLeavesTheOthersFilesAlone) {
