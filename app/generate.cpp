@@ -42,11 +42,12 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
   Attempt attempt{{spec.name}};
   const std::optional<std::string> error = catchQueryError(spec, [&] {
     QueryJob job(project, worker, spec);
-    const std::string key = job.cacheKey(settings);
-    const std::optional<QueryRecord> cached = settings.generalizes ? std::nullopt : cache.find(key);
+    const std::string key = job.cacheKey(settings) + std::to_string(project.workload().settings.statementTimeout);
+    const Reach reach = job.reach();
+    const std::optional<QueryRecord> cached = settings.generalizes ? std::nullopt : cache.find(key, reach);
     attempt.record = cached ? *cached : job.solve(settings);
     Solution& solution = attempt.record.solution;
-    if (!cached && !solution.timedOut) cache.keep(key, attempt.record);
+    if (!cached && !solution.timedOut) cache.keep(key, reach, attempt.record);
     for (Fixture& fixture : solution.fixtures) {
       if (!settings.generalizes) fixture.instance.reset();
     }

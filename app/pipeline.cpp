@@ -50,6 +50,11 @@ std::string QueryJob::cacheKey(const SearchSettings& settings) const {
                      settings.rows, settings.timeout, settings.effort, settings.seed, settings.limit);
 }
 
+Reach QueryJob::reach() const {
+  return reachWithFixture(join({compiled_.statement.sql, referenceSql_, violationSql_}, "\n;"),
+                          services_.context.schema);
+}
+
 Query QueryJob::bind(const std::string& sql, int firstId) const {
   BindContext context = services_.context;
   context.firstId = firstId;

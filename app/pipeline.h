@@ -4,6 +4,7 @@
 #include "goals/cover_query.h"
 #include "grounding/grounder.h"
 #include "outcome/observe.h"
+#include "sql/reach.h"
 #include "store/manifest.h"
 
 namespace rowcover {
@@ -19,6 +20,8 @@ class QueryJob {
   double secondsGrounding() const { return grounder_.secondsSpent(); }
   /// Everything that the result depends on, but for the schema and the program.
   std::string cacheKey(const SearchSettings& settings) const;
+  /// Of the query, its expectations and its fixtures.
+  Reach reach() const;
   Query bind(const std::string& sql, int firstId = 0) const;
   /// Pinned parameters, checked against their types.
   PinnedParameters pinnedFor(const Query& query) const;

@@ -12,18 +12,13 @@ int Table::find(const std::string& column) const {
 }
 
 std::string Table::fingerprint() const {
-  std::string text = fmt::format("{} {} {} {}\n", sql, hasTriggers, hasHeirs, rowSecurity);
-  for (const Column& c : columns) {
-    text += fmt::format("{} {} {} {} {} {} {} {} {}\n", c.sql, c.type.sql, c.notNull, c.alwaysIdentity, c.usesSequence,
-                        c.defaultSql, c.generatedSql, c.allowed, c.examples);
-  }
-  for (const Check& c : checks) text += fmt::format("{} {} {} {}\n", c.name, c.sql, c.valueColumn, c.holdsAlways);
-  for (const Uniqueness& u : uniques)
-    text += fmt::format("{} {} {} {} {} {}\n", u.name, u.keys, u.operators, u.predicate, u.nullsAgree, u.dependents);
+  // The workload's rules add to what the catalog says.
+  std::string text = fmt::format("{} {} {}\n", sql, digest, seededCount);
+  for (const Column& c : columns) text += fmt::format("{} {} {}\n", c.allowed, c.examples, c.seededVaries);
+  for (const Check& c : checks) text += fmt::format("{} {}\n", c.name, c.sql);
+  for (const Uniqueness& u : uniques) text += fmt::format("{} {} {}\n", u.name, u.keys, u.dependents);
   for (const ForeignKey& k : foreignKeys)
-    text += fmt::format("{} {} {} {} {} {}\n", k.name, k.columns, k.parentName, k.parentColumns, k.matchFull,
-                        k.holdsAlways);
-  for (const Policy& p : policies) text += fmt::format("{} {} {} {}\n", p.roles, p.command, p.permissive, p.sql);
+    text += fmt::format("{} {} {} {}\n", k.name, k.columns, k.parentName, k.parentColumns);
   for (const Tuple& row : seeded) text += describe(row);
   return fmt::format("{:016x}", stableHash(text));
 }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "schema/code.h"
 #include "schema/database.h"
 #include "util/text.h"
 
@@ -15,6 +16,8 @@ struct Column {
   std::string sql;  ///< The name, quoted if it must be.
   Type type;
   bool notNull = false;
+  bool notNullAlways =
+      false;  ///< False if a database could still hold a NULL (NOT VALID, an heir): no proof may use it.
   bool alwaysIdentity = false;
   bool usesSequence = false;
   std::string defaultSql;
@@ -22,6 +25,8 @@ struct Column {
   bool looseEquality = false;  ///< Under its collation, different texts can be equal.
   Strings allowed;             ///< From the workload: the only values to use.
   Strings examples;
+  std::string sequence;       ///< That of an identity column.
+  bool seededVaries = false;  ///< The schema's own rows hold other values in it at each load.
 };
 
 struct Check {
@@ -54,13 +59,16 @@ struct ForeignKey {
   bool matchFull = false;
   bool holdsAlways = true;
   std::string parentName;
+  unsigned followsOn = 0;  ///< The events of the parent that change or delete its children, rather than being refused.
 };
 
 struct Policy {
+  std::string name;
   Strings roles;  ///< Every role that it applies to, or "public".
   char command = '*';
   bool permissive = true;
-  std::string sql;
+  std::string sql;       ///< USING
+  std::string checkSql;  ///< WITH CHECK
 };
 
 /// A table or a view.
@@ -75,12 +83,19 @@ struct Table {
   std::vector<ForeignKey> foreignKeys;
   std::string viewSql;
   bool materialized = false;
-  bool hasTriggers = false;
+  bool runsAsInvoker = false;  ///< A view that reads its tables with its user's rights, not its owner's.
+  std::string owner;
+  bool hasTriggers = false;  ///< Or rules.
+  std::vector<Trigger> triggers;
+  std::string ruleSql;
+  bool isPartition = false;
   bool hasHeirs = false;  ///< Rows of inheriting tables show up in it, free of its keys.
   bool rowSecurity = false;
+  Strings exemptRoles;  ///< Those that its policies don't apply to.
   std::vector<Policy> policies;
   Tuples seeded;           ///< Rows that the schema itself inserts.
   size_t seededCount = 0;  ///< Of many, `seeded` has only those with the largest keys.
+  std::string digest;      ///< Of all that the catalog says of it.
 
   bool isView() const { return !viewSql.empty(); }
   /// Changes whenever the table's definition or rows do.
@@ -97,7 +112,13 @@ struct Schema {
   std::set<std::string> setReturning;
   std::set<std::string> volatiles;   ///< Built-in functions such as random().
   std::set<std::string> changeable;  ///< Users' functions that are not declared IMMUTABLE.
-  std::string codeDigest;            ///< Changes with the server, and with any function, trigger, view, enum or grant.
+  std::set<std::string> composites;  ///< Types whose values are rows.
+  std::vector<Routine> routines;
+  std::vector<Sequence> sequences;
+  std::multimap<std::string, int> tablesByName;
+  std::multimap<std::string, int> routinesByName;
+  bool hasLooseCollations = false;  ///< Under some collation, different texts are equal.
+  std::string codeDigest;           ///< Changes with the server, and with all of the schema that is no part of a table.
 
   /// Looks along the search path if `schema` is empty. Null if there is no such table.
   const Table* find(const std::string& schema, const std::string& name) const;

@@ -112,7 +112,7 @@ Relation Binder::scan(const Table& table, bool only, char command) {
     Exprs permitted;
     for (const Policy& policy : table.policies) {
       const bool applies = contains(policy.roles, context_.role) || contains(policy.roles, "public");
-      if (!applies || (policy.command != '*' && policy.command != needed)) continue;
+      if (!applies || policy.sql.empty() || (policy.command != '*' && policy.command != needed)) continue;
       (policy.permissive ? permitted : visible).push_back(catalogExpression(policy.sql, {.from = &result}));
     }
     visible.push_back(logical(Expr::Op::Or, permitted));

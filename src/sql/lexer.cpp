@@ -54,6 +54,15 @@ size_t endOfQuoted(std::string_view sql, size_t at, bool backslashEscapes) {
 
 bool Token::isWord(std::string_view lowerCase) const { return kind == Kind::Word && lower(text) == lowerCase; }
 
+std::string Token::content() const {
+  if (kind != Kind::Quoted) return lower(text);
+  const size_t opening = text.starts_with('$') ? text.find('$', 1) + 1 : text.find_first_of("'\"") + 1;
+  const size_t closing = text.starts_with('$') ? opening : 1;
+  const std::string inner(text.substr(opening, text.size() - std::min(text.size(), opening + closing)));
+  const std::string quote(1, text[opening - 1]);
+  return text.starts_with('$') ? inner : replaceAll(inner, quote + quote, quote);
+}
+
 Token nextToken(std::string_view sql, size_t offset) {
   const size_t begin = skipBlanks(sql, offset);
   const auto upTo = [&](Token::Kind kind, size_t end) {

@@ -16,6 +16,9 @@ struct Token {
   std::string_view text;
 
   bool isWord(std::string_view lowerCase) const;
+  bool isString() const { return kind == Kind::Quoted && !text.starts_with('"'); }
+  /// The name that a word or a quoted name stands for; the text between a string's quotes.
+  std::string content() const;
 };
 
 /// The first token at or after `offset`, past white space and comments.

@@ -29,8 +29,7 @@ void removeOldEntries(const fs::path& folder) {
 }  // namespace
 
 Cache::Cache(fs::path folder, const Schema& schema)
-    : folder_(std::move(folder)), prefix_(programIdentity() + schema.codeDigest) {
-  for (const Table& table : schema.tables) tables_[table.sql] = &table;
+    : folder_(std::move(folder)), schema_(schema), prefix_(programIdentity() + schema.codeDigest) {
   if (!folder_.empty()) removeOldEntries(folder_);
 }
 
@@ -38,13 +37,22 @@ fs::path Cache::fileFor(const std::string& key) const {
   return folder_ / fmt::format("{:016x}", stableHash(prefix_ + key));
 }
 
-std::string Cache::stateOf(const Strings& tables) const {
-  return joinMapped(tables, " ", [&](const std::string& name) {
-    return tables_.contains(name) ? tables_.at(name)->fingerprint() : "gone";
-  });
+std::string Cache::stateOf(const Reach& reach) const {
+  std::string state;
+  for (const Table& table : schema_.tables) {
+    // What a partition or an heir holds shows in its parent.
+    const bool mayShow =
+        table.isPartition || std::ranges::any_of(reach.tables, [&](int id) { return schema_.tables[id].hasHeirs; });
+    if (reach.runsDynamicSql || reach.tables.contains(table.id) || mayShow) state += table.fingerprint();
+  }
+  for (const Sequence& sequence : schema_.sequences) {
+    if (reach.uses(sequence))
+      state += fmt::format(" {} {} {} {}", sequence.sql, sequence.next, sequence.increment, sequence.last);
+  }
+  return state;
 }
 
-std::optional<QueryRecord> Cache::find(const std::string& key) const {
+std::optional<QueryRecord> Cache::find(const std::string& key, const Reach& reach) const {
   if (folder_.empty()) return {};
   try {
     const std::string bytes = readBytes(fileFor(key));
@@ -53,23 +61,20 @@ std::optional<QueryRecord> Cache::find(const std::string& key) const {
     const nlohmann::json entry = nlohmann::json::parse(body);
     QueryRecord record =
         parseManifest("", [&](const std::string& file) { return entry.at("files").at(file); }).queries.at(0);
-    if (entry.at("key") == prefix_ + key && entry.at("state") == stateOf(record.solution.tables)) return record;
+    if (entry.at("key") == prefix_ + key && entry.at("state") == stateOf(reach)) return record;
     return {};
   } catch (const std::exception&) {
     return {};
   }
 }
 
-void Cache::keep(const std::string& key, const QueryRecord& record) const {
+void Cache::keep(const std::string& key, const Reach& reach, const QueryRecord& record) const {
   if (folder_.empty()) return;
   const fs::path staging = fmt::format("{}.{}", fileFor(key).string(), gettid());
   std::error_code ignored;
   try {
-    const std::string body = nlohmann::json{
-        {"key", prefix_ + key},
-        {"state", stateOf(record.solution.tables)},
-        {"files",
-         filesOf({{record}})}}.dump();
+    const std::string body =
+        nlohmann::json{{"key", prefix_ + key}, {"state", stateOf(reach)}, {"files", filesOf({{record}})}}.dump();
     writeFile(staging, checksum(body) + body);
     fs::rename(staging, fileFor(key));
   } catch (const std::exception&) {

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "sql/reach.h"
 #include "store/manifest.h"
 
 namespace rowcover {
@@ -13,17 +14,17 @@ class Cache {
   /// An empty `folder` turns it off.
   Cache(std::filesystem::path folder, const Schema& schema);
 
-  /// `key` holds everything about the query and the settings. The program and the tables that the query touches
-  /// are checked here.
-  std::optional<QueryRecord> find(const std::string& key) const;
-  void keep(const std::string& key, const QueryRecord& record) const;
+  /// `key` holds everything about the query and the settings. The program and the schema are checked here, but for the
+  /// tables beyond `reach`.
+  std::optional<QueryRecord> find(const std::string& key, const Reach& reach) const;
+  void keep(const std::string& key, const Reach& reach, const QueryRecord& record) const;
 
  private:
   std::filesystem::path fileFor(const std::string& key) const;
-  std::string stateOf(const Strings& tables) const;
+  std::string stateOf(const Reach& reach) const;
 
   std::filesystem::path folder_;
-  std::map<std::string, const Table*> tables_;
+  const Schema& schema_;
   std::string prefix_;
 };
 

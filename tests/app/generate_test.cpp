@@ -169,6 +169,23 @@ TEST_F(Generate, TheCacheIsUsedFollowsTheSchemaAndSurvivesDamage) {
   ASSERT_STATUS(verify(), 0);
 }
 
+TEST_F(Generate, TheCacheFollowsAllThatAQueryCanReach) {
+  workload(R"(CREATE TABLE box (id integer PRIMARY KEY);
+    CREATE TABLE toy (box_id integer REFERENCES box ON DELETE CASCADE);
+    CREATE TABLE trail (what text DEFAULT 'gone');
+    CREATE FUNCTION leave() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO trail DEFAULT VALUES; RETURN NULL; END';
+    CREATE TRIGGER leave AFTER DELETE ON box FOR EACH ROW EXECUTE FUNCTION leave();)",
+           "queries: [{name: q, sql: DELETE FROM box USING toy WHERE box_id = id}]");
+  ASSERT_STATUS(generate(), 0);
+  for (const auto& [from, to] :
+       {std::pair{"CASCADE", "SET NULL"}, {"'gone'", "'lost'"}, {"FOR EACH ROW", "FOR EACH STATEMENT"}}) {
+    edit("schema.sql", from, to);
+    ASSERT_STATUS(generate("--check"), 1);
+    ASSERT_STATUS(generate(), 0);
+    ASSERT_STATUS(generate("--check --no-cache"), 0);
+  }
+}
+
 TEST_F(Generate, FixturesHoldUnderAShiftedClock) {
   workload(
       "CREATE TABLE e (id integer PRIMARY KEY, at timestamptz NOT NULL, day date NOT NULL, seen timestamptz DEFAULT "

@@ -1,0 +1,168 @@
+#include "sql/reach.h"
+
+#include "sql/lexer.h"
+
+namespace rowcover {
+namespace {
+
+/// The write that the name at `position` is the target of, if any.
+unsigned eventsAt(const std::vector<Token>& tokens, size_t position) {
+  if (position >= 2 && tokens[position - 1].text == ".") position -= 2;
+  while (position > 0 && (tokens[position - 1].isWord("only") || tokens[position - 1].isWord("table"))) --position;
+  const auto wordBefore = [&](size_t distance) {
+    return position >= distance ? lower(tokens[position - distance].text) : "";
+  };
+  if (wordBefore(1) == "update") return kUpdate;
+  if (wordBefore(1) == "truncate") return kTruncate;
+  if (wordBefore(1) == "from" && wordBefore(2) == "delete") return kDelete;
+  if (wordBefore(1) != "into") return 0;
+  if (wordBefore(2) == "merge") return kInsert | kUpdate | kDelete;
+  if (wordBefore(2) != "insert") return 0;
+  for (size_t i = position + 1; i < tokens.size() && tokens[i].text != ";"; ++i) {
+    if (tokens[i].isWord("update") && tokens[i - 1].isWord("do")) return kInsert | kUpdate;
+  }
+  return kInsert;
+}
+
+class ReachFinder {
+ public:
+  explicit ReachFinder(const Schema& schema) : schema_(schema) {}
+
+  void scan(const std::string& sql) {
+    const std::vector<Token> tokens = tokenize(sql);
+    for (size_t i = 0; i < tokens.size(); ++i) {
+      if (tokens[i].isString()) {
+        noteWordsIn(tokens[i].content());
+      } else if (tokens[i].kind != Token::Kind::Symbol) {
+        scanName(tokens, i);
+      }
+    }
+    const bool casts = mentions(sql, "::") || mentions(lower(sql), "cast");
+    for (size_t id = 0; id < schema_.routines.size(); ++id) {
+      const Routine& routine = schema_.routines[id];
+      const bool isNamed =
+          std::ranges::any_of(routine.operators, [&](const std::string& symbol) { return mentions(sql, symbol); });
+      if (!routine.isFromExtension && (isNamed || (routine.isCast && casts))) call(static_cast<int>(id));
+    }
+  }
+
+  void write(int id, unsigned events) {
+    const unsigned before = reach.written[id];
+    if ((events & ~before) == 0) return;
+    reach.written[id] |= events;
+    read(id);
+    const Table& table = schema_.tables[id];
+    if (before == 0) scanDefinition(table);
+    for (const Trigger& trigger : table.triggers) {
+      if ((trigger.events & events) == 0) continue;
+      addUnique(reach.triggers, {&table, &trigger});
+      scan(trigger.definition.substr(0, trigger.definition.rfind(" EXECUTE ")));
+      if (trigger.routine >= 0) call(trigger.routine);
+    }
+    if (table.isView()) writeBehind(table, events);
+    if (events != kInsert) writeChildren(table, events);
+  }
+
+  Reach reach;
+
+ private:
+  /// A string may name a sequence, or be dynamic SQL.
+  void noteWordsIn(const std::string& text) {
+    for (const Token& token : tokenize(text)) reach.words.insert(token.content());
+  }
+
+  void scanName(const std::vector<Token>& tokens, size_t position) {
+    const std::string name = tokens[position].content();
+    reach.words.insert(name);
+    const unsigned events = schema_.tablesByName.contains(name) ? eventsAt(tokens, position) : 0;
+    for (auto [entry, end] = schema_.tablesByName.equal_range(name); entry != end; ++entry) {
+      if (events == 0) read(entry->second);
+      if (events != 0) write(entry->second, events);
+    }
+    if (position + 1 == tokens.size() || tokens[position + 1].text != "(" || events != 0) return;
+    for (auto [entry, end] = schema_.routinesByName.equal_range(name); entry != end; ++entry) call(entry->second);
+  }
+
+  void read(int id) {
+    if (!reach.tables.insert(id).second) return;
+    const Table& table = schema_.tables[id];
+    if (table.isView()) scan(table.viewSql);
+    for (const Policy& policy : table.policies) scan(policy.sql + " " + policy.checkSql);
+  }
+
+  void call(int id) {
+    if (!reach.routines.insert(id).second) return;
+    const Routine& routine = schema_.routines[id];
+    const bool isReadable = isOneOf(routine.language, {"sql", "plpgsql"});
+    const bool isCompiled = isOneOf(routine.language, {"c", "internal"});
+    if (!isReadable && !isCompiled) reach.runsDynamicSql = true;
+    if (!isCompiled || routine.definition.empty()) scan(routine.source);
+    // The defaults of its arguments.
+    scan(routine.definition.substr(0, routine.definition.find("\n RETURNS")));
+    if (routine.language != "plpgsql") return;
+    const std::vector<Token> tokens = tokenize(routine.source);
+    if (std::ranges::none_of(tokens, [](const Token& token) { return token.isWord("execute"); })) return;
+    reach.runsDynamicSql = true;
+    for (const Token& token : tokens) {
+      if (token.isString()) scan(token.content());
+    }
+  }
+
+  void scanDefinition(const Table& table) {
+    std::string text = table.ruleSql;
+    for (const Column& column : table.columns) {
+      text += " " + column.defaultSql + " " + column.generatedSql;
+      if (!column.sequence.empty()) reach.words.insert(column.sequence);
+    }
+    for (const Check& check : table.checks) text += " " + check.sql;
+    scan(text);
+  }
+
+  void writeBehind(const Table& view, unsigned events) {
+    for (const Token& token : tokenize(view.viewSql)) {
+      for (auto [entry, end] = schema_.tablesByName.equal_range(token.content()); entry != end; ++entry)
+        write(entry->second, events);
+    }
+  }
+
+  void writeChildren(const Table& parent, unsigned events) {
+    for (const Table& child : schema_.tables) {
+      for (const ForeignKey& key : child.foreignKeys) {
+        if (key.parent != parent.id) continue;
+        read(child.id);
+        const unsigned followed = events & (key.followsOn | kTruncate);
+        if (followed != 0) write(child.id, followed | kUpdate);
+      }
+    }
+  }
+
+  const Schema& schema_;
+};
+
+}  // namespace
+
+bool Reach::mentionsAny(std::initializer_list<const char*> names) const {
+  return std::ranges::any_of(names, [&](const char* name) { return words.contains(name); });
+}
+
+Reach reachOf(const std::string& sql, const Schema& schema) {
+  ReachFinder finder(schema);
+  finder.scan(sql);
+  return std::move(finder.reach);
+}
+
+Reach reachWithFixture(const std::string& sql, const Schema& schema) {
+  ReachFinder finder(schema);
+  finder.scan(sql);
+  for (size_t known = 0; known < finder.reach.tables.size();) {
+    const std::set<int> tables = finder.reach.tables;
+    known = tables.size();
+    for (const int id : tables) {
+      if (!schema.tables[id].isView()) finder.write(id, kInsert);
+      for (const ForeignKey& key : schema.tables[id].foreignKeys) finder.write(key.parent, kInsert);
+    }
+  }
+  return std::move(finder.reach);
+}
+
+}  // namespace rowcover

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "schema/schema.h"
+
+namespace rowcover {
+
+/// All that a statement may touch or run, through views, policies, defaults, triggers, cascades and routines. It goes
+/// by the names in their texts, so it may list too much, but not too little unless `runsDynamicSql`.
+struct Reach {
+  std::set<int> tables;
+  std::map<int, unsigned> written;  ///< The events, by table.
+  std::set<int> routines;
+  std::vector<std::pair<const Table*, const Trigger*>> triggers;
+  std::set<std::string> words;  ///< Every name and keyword of those texts, also within their strings.
+  bool runsDynamicSql = false;  ///< Or code in a language whose text says nothing.
+
+  bool mayWrite() const { return !written.empty() || runsDynamicSql; }
+  bool mentionsAny(std::initializer_list<const char*> names) const;
+  bool uses(const Sequence& sequence) const {
+    return runsDynamicSql || words.contains(sequence.name) || words.contains(sequence.sql);
+  }
+};
+
+Reach reachOf(const std::string& sql, const Schema& schema);
+/// The same, and what filling those tables and their parents reaches, as a fixture does.
+Reach reachWithFixture(const std::string& sql, const Schema& schema);
+
+}  // namespace rowcover
