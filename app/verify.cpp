@@ -29,9 +29,7 @@ class Verifier {
       : project_(project),
         manifest_(manifest),
         updates_(arguments.has("update")),
-        isUsersDatabase_(arguments.has("dsn")) {
-    if (isUsersDatabase_) prologue_ = postgres::shieldSequences(*project.worker().session);
-  }
+        isUsersDatabase_(arguments.has("dsn")) {}
 
   std::vector<CheckResult> verify(const QuerySpec& spec, postgres::Worker& worker) {
     const auto record = std::ranges::find(manifest_.queries, spec.name, &QueryRecord::name);
@@ -48,6 +46,7 @@ class Verifier {
       const QueryJob job(project_, worker, spec);
       const size_t parameters = parameterTypes(job.compiled().statement.sql, *worker.session).size();
       const bool writes = writesRows(job.compiled().statement.sql);
+      if (isUsersDatabase_) prologue_ = postgres::shieldSequences(*worker.session, job.reach());
       Statements statements(*worker.session);
       for (Fixture& fixture : record->solution.fixtures) {
         if (fixture.parameters.size() != parameters) throw QueryError("its parameters have changed; run generate");

@@ -29,11 +29,20 @@ std::optional<std::string> isOtherRow(const std::string& table, const Manifest& 
 }
 
 Strings childrenOf(Database& database, const std::string& table) {
-  const Result result =
-      database.run(fmt::format("SELECT DISTINCT coalesce(pg_partition_root(conrelid), conrelid::regclass)::text FROM "
-                               "pg_constraint WHERE contype = 'f' AND confrelid = {}::regclass",
-                               quoteLiteral(table)));
+  const Result result = database.run(fmt::format(
+      "SELECT DISTINCT coalesce(pg_partition_root(conrelid), conrelid::regclass)::text FROM "
+      "pg_constraint WHERE contype = 'f' AND coalesce(pg_partition_root(confrelid), confrelid) = {}::regclass",
+      quoteLiteral(table)));
   return mapped(result.rows, [](const Tuple& row) { return row[0].value_or(""); });
+}
+
+std::map<std::string, size_t> rowsRemoved(Database& database) {
+  constexpr const char* kCounts = R"(
+      SELECT coalesce(pg_partition_root(relid), relid::regclass), sum(n_tup_del + n_tup_upd)
+      FROM pg_stat_xact_user_tables GROUP BY 1)";
+  std::map<std::string, size_t> counts;
+  for (const Tuple& row : database.run(kCounts).rows) counts[row[0].value_or("")] = std::stoul(row[1].value_or("0"));
+  return counts;
 }
 
 void empty(Session& session, std::map<std::string, size_t>& occupied, const Manifest& manifest) {
@@ -51,7 +60,13 @@ void empty(Session& session, std::map<std::string, size_t>& occupied, const Mani
     deletions.push_back(fmt::format("d{} AS (DELETE FROM {} WHERE {})", i, checkedName(session, table), *condition));
   }
   // One statement, so that the foreign keys are checked only when all is gone.
+  const std::map<std::string, size_t> before = rowsRemoved(session);
   session.run("WITH " + join(deletions, ", ") + " SELECT");
+  // Triggers, cascades and inheritance may have reached further.
+  for (const auto& [table, rows] : rowsRemoved(session)) {
+    const size_t earlier = before.contains(table) ? before.at(table) : 0;
+    if (rows > earlier) occupied.emplace(table, rows - earlier);
+  }
 }
 
 void advanceSequences(Session& session, const Strings& tables) {
@@ -94,7 +109,8 @@ std::map<std::string, size_t> occupiedTables(Database& database, const Strings& 
 
 std::map<std::string, size_t> commitFixture(Session& session, const Fixture& fixture, const Strings& tables,
                                             const Manifest& manifest, bool replace) {
-  session.run("BEGIN");
+  // A row that a policy hides would go uncounted, and a cascade would still delete it.
+  session.run("BEGIN; SET LOCAL row_security = off");
   for (const std::string& table : tables)
     session.run(fmt::format("LOCK {} IN SHARE ROW EXCLUSIVE MODE", checkedName(session, table)));
   std::map<std::string, size_t> occupied = occupiedTables(session, tables, manifest);
@@ -112,19 +128,23 @@ std::map<std::string, size_t> commitFixture(Session& session, const Fixture& fix
   return occupied;
 }
 
-// ALTER SEQUENCE gives a sequence new storage, which a rollback throws away.
-std::string shieldSequences(Database& database) {
-  const Result sequences = database.run(
-      "SELECT format('ALTER SEQUENCE %s INCREMENT %s;', seqrelid::regclass, seqincrement), pg_has_role(relowner, "
-      "'USAGE'), seqrelid::regclass "
-      "FROM pg_sequence JOIN pg_class c ON c.oid = seqrelid WHERE relpersistence <> 't' AND "
-      "has_sequence_privilege(seqrelid, 'USAGE, UPDATE') ORDER BY 3");
-  return joinMapped(sequences.rows, "\n", [](const Tuple& row) {
-    if (row[1] != "t")
+// ALTER SEQUENCE gives a sequence new storage, which a rollback throws away. An identity column, or a function with its
+// owner's rights, moves a sequence on which the user has no privilege at all.
+std::string shieldSequences(Database& database, const Reach& reach) {
+  constexpr const char* kSequences = R"(
+      SELECT relname, seqrelid::regclass, seqincrement, pg_has_role(relowner, 'USAGE')
+      FROM pg_sequence JOIN pg_class c ON c.oid = seqrelid WHERE relpersistence <> 't' ORDER BY 2)";
+  std::string script;
+  for (const Tuple& row : database.run(kSequences).rows) {
+    const Sequence sequence{row[0].value_or(""), row[1].value_or("")};
+    if (row[3] == "t") {
+      script += fmt::format("ALTER SEQUENCE {} INCREMENT {};\n", sequence.sql, row[2].value_or(""));
+    } else if (reach.uses(sequence)) {
       throw EnvironmentError(
-          fmt::format("only the owner of the sequence {} can verify here without moving it", row[2].value_or("")));
-    return row[0].value_or("");
-  });
+          fmt::format("only the owner of the sequence {} can verify here without moving it", sequence.sql));
+    }
+  }
+  return script;
 }
 
 }  // namespace rowcover::postgres

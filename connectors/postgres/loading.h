@@ -1,6 +1,7 @@
 #pragma once
 
 #include "connectors/postgres/session.h"
+#include "sql/reach.h"
 #include "store/manifest.h"
 
 /// What touches a user's own database.
@@ -15,6 +16,7 @@ std::map<std::string, size_t> commitFixture(Session& session, const Fixture& fix
                                             const Manifest& manifest, bool replace);
 
 /// Statements after which rolling back also undoes nextval().
-std::string shieldSequences(Database& database);
+/// Throws EnvironmentError if one within `reach` is not the user's.
+std::string shieldSequences(Database& database, const Reach& reach);
 
 }  // namespace rowcover::postgres

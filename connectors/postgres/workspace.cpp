@@ -5,6 +5,7 @@
 #include <random>
 
 #include "connectors/postgres/catalog.h"
+#include "outcome/trial.h"
 #include "sql/lexer.h"
 #include "util/error.h"
 #include "util/limits.h"
@@ -31,6 +32,19 @@ bool onlyGrants(const std::string& sql) {
          mentions(lower(sql), " owner to ");
 }
 
+/// Code that commits can't be guarded, as the guard needs a transaction around it.
+bool mayTouchRoles(const std::string& words, const std::string& sql) {
+  if (opensWith(words, {"do ", "call "})) return !mentions(lower(sql), "commit;");
+  return opensWith(words, {"select ", "with ", "grant ", "revoke ", "create role ", "create user ", "create group ",
+                           "alter group ", "drop group ", "create extension "});
+}
+
+/// What such a statement does shows in the digests of tables.
+bool isAboutOneTable(const std::string& words) {
+  return opensWith(words, {"create table ", "alter table ", "drop table ", "create index ", "create unique index ",
+                           "drop index ", "insert into ", "comment on ", "begin ", "commit "});
+}
+
 std::optional<std::string> missingRole(const SqlError& error) {
   const std::string message = error.what();
   if (!message.starts_with("role \"") || !message.ends_with("\" does not exist")) return {};
@@ -51,12 +65,12 @@ Workspace::Workspace(const std::optional<std::string>& server) {
   name_ = fmt::format("rowcover_{}_{:08x}", getpid(), std::random_device()());
   janitor_ = std::make_unique<Janitor>([address = server_](const Strings& statements) {
     Session session(address);
-    for (const char* kind : {"DROP DATABASE", "DROP ROLE"}) {
-      for (const std::string& sql : statements) {
-        if (sql.starts_with(kind)) session.run(sql);
-      }
-    }
+    // A role can be dropped only once its objects are gone. One that fails must not keep the others.
+    Strings ordered(statements.rbegin(), statements.rend());
+    std::ranges::stable_partition(ordered, [](const std::string& sql) { return sql.starts_with("DROP DATABASE"); });
+    for (const std::string& sql : ordered) tryToRun(session, sql);
   });
+  roleGuard_.emplace(*janitor_);
   try {
     Session session(server_);
     janitor_->remember(fmt::format("DROP DATABASE IF EXISTS {}_0 WITH (FORCE)", name_));
@@ -75,13 +89,19 @@ Address Workspace::inDatabase(size_t number) const {
 }
 
 Session& Workspace::admin() {
-  if (!admin_) admin_ = std::make_unique<Session>(inDatabase(0));
+  if (admin_) return *admin_;
+  admin_ = std::make_unique<Session>(inDatabase(0));
+  if (roleGuard_) admin_->run("SET default_transaction_isolation = 'repeatable read'");
   return *admin_;
 }
 
-void Workspace::createRole(const std::string& name, const std::string& options) {
-  admin().run(fmt::format("CREATE ROLE {} {}", quoteIdentifier(name), options));
-  if (janitor_) janitor_->remember("DROP ROLE IF EXISTS " + quoteIdentifier(name));
+void Workspace::runAsAdmin(const std::string& sql, bool mayTouchRoles, bool inTransaction) {
+  if (roleGuard_ && mayTouchRoles) return roleGuard_->run(admin(), sql, inTransaction);
+  admin().run(sql);
+}
+
+void Workspace::createRole(const std::string& name, const std::string& options, bool inTransaction) {
+  runAsAdmin(fmt::format("CREATE ROLE {} {}", quoteIdentifier(name), options), true, inTransaction);
 }
 
 void Workspace::runStatement(const ScriptStatement& statement, bool inTransaction) {
@@ -100,9 +120,7 @@ void Workspace::runStatement(const ScriptStatement& statement, bool inTransactio
   while (true) {
     try {
       if (inTransaction) admin().run("SAVEPOINT rowcover_statement");
-      admin().run(statement.sql);
-      if (createsRole && janitor_)
-        janitor_->remember(fmt::format("DROP ROLE IF EXISTS {}", tokenize(statement.sql).at(2).text));
+      runAsAdmin(statement.sql, mayTouchRoles(words, statement.sql), inTransaction);
       return;
     } catch (const SqlError& error) {
       if (inTransaction) admin().run("ROLLBACK TO rowcover_statement");
@@ -113,7 +131,7 @@ void Workspace::runStatement(const ScriptStatement& statement, bool inTransactio
       if (admin().value("SELECT rolcreaterole OR rolsuper FROM pg_roles WHERE rolname = session_user") != "t" &&
           onlyGrants(statement.sql))
         return;
-      createRole(*role, "");
+      createRole(*role, "", inTransaction);
     }
   }
 }
@@ -122,6 +140,7 @@ void Workspace::runScript(const Source& script) {
   bool inTransaction = false;
   for (const ScriptStatement& statement : splitScript(script)) {
     const std::string words = opening(statement.sql);
+    if (!isAboutOneTable(words)) scriptDigest_ = stableHash(std::to_string(scriptDigest_) + statement.sql);
     const bool ends = opensWith(words, {"commit ", "end ", "rollback "}) && !words.starts_with("rollback to ");
     try {
       runStatement(statement, inTransaction && !ends);
@@ -137,7 +156,11 @@ void Workspace::runScript(const Source& script) {
       "SET datestyle = 'ISO, MDY'");
 }
 
-Schema Workspace::readSchema(bool withRows) { return readCatalog(admin(), withRows); }
+Schema Workspace::readSchema(bool withRows) {
+  Schema schema = readCatalog(admin(), withRows);
+  schema.codeDigest += std::to_string(scriptDigest_);
+  return schema;
+}
 
 std::vector<std::unique_ptr<Session>> Workspace::openSessions(size_t count, const Strings& roles,
                                                               double statementSeconds) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "connectors/postgres/private_server.h"
+#include "connectors/postgres/role_guard.h"
 #include "schema/schema.h"
 #include "sql/script.h"
 
@@ -27,14 +28,17 @@ class Workspace {
  private:
   Session& admin();
   void runStatement(const ScriptStatement& statement, bool inTransaction);
-  void createRole(const std::string& name, const std::string& options);
+  void createRole(const std::string& name, const std::string& options, bool inTransaction = false);
+  void runAsAdmin(const std::string& sql, bool mayTouchRoles, bool inTransaction);
   Address inDatabase(size_t number) const;
 
   std::unique_ptr<PrivateServer> private_;
   Address server_;
   std::string name_;
   std::unique_ptr<Janitor> janitor_;
+  std::optional<RoleGuard> roleGuard_;
   std::unique_ptr<Session> admin_;
+  uint64_t scriptDigest_ = 0;  ///< Of the statements that are not about one table.
 };
 
 /// The schema of a live database, as pg_dump prints it. The database is only read.

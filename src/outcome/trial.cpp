@@ -11,7 +11,8 @@ namespace {
 
 constexpr const char* kUndo = "ROLLBACK TO loaded; ";
 
-/// For destructors: if the server is gone, whoever uses it next will say so.
+}  // namespace
+
 bool tryToRun(Database& database, const std::string& sql) {
   try {
     database.run(sql);
@@ -20,8 +21,6 @@ bool tryToRun(Database& database, const std::string& sql) {
     return false;
   }
 }
-
-}  // namespace
 
 Statements::~Statements() {
   if (!names_.empty())

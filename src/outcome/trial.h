@@ -8,6 +8,9 @@
 
 namespace rowcover {
 
+/// For cleaning up: if the server is gone, whoever uses it next will say so.
+bool tryToRun(Database& database, const std::string& sql);
+
 /// Prepares statements once and runs them many times, as planning costs more than running on a few rows.
 class Statements {
  public:

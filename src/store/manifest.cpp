@@ -3,6 +3,8 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "sql/lexer.h"
+#include "sql/script.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -151,6 +153,18 @@ void print(const Json& json, const std::string& indent, std::string& out) {
   out += indent + (json.is_array() ? ']' : '}');
 }
 
+/// A fixture that ended its caller's transaction would leave its rows in the caller's database.
+void checkStaysInTransaction(const Source& fixture) {
+  for (const ScriptStatement& statement : splitScript(fixture)) {
+    const Token first = nextToken(statement.sql, 0);
+    if (!isOneOf(lower(first.text),
+                 {"begin", "start", "commit", "end", "rollback", "abort", "prepare", "savepoint", "release"}))
+      continue;
+    throw InputError(fmt::format("{}: a fixture runs in its caller's transaction, so it may not have {}",
+                                 fixture.where(statement.offset), upper(first.text)));
+  }
+}
+
 std::string wrapped(const std::string& text) {
   constexpr size_t kWidth = 110;
   std::string comment;
@@ -221,8 +235,11 @@ Manifest parseManifest(const std::string& where, const std::function<std::string
 }
 
 Manifest readManifest(const std::filesystem::path& folder) {
-  return parseManifest(folder / kManifestFile,
-                       [&](const std::string& file) { return Source::read(folder / file, SIZE_MAX).text(); });
+  return parseManifest(folder / kManifestFile, [&](const std::string& file) {
+    const Source source = Source::read(folder / file, SIZE_MAX);
+    if (file != kManifestFile) checkStaysInTransaction(source);
+    return source.text();
+  });
 }
 
 void labelFixtures(QueryRecord& record, const Strings& parameterNames) {

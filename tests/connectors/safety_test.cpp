@@ -64,6 +64,48 @@ TEST_F(UsersDatabase, VerifyLeavesRowsAndSequencesAsTheyWere) {
   EXPECT_THAT(verify("--dsn " + dsn()).err, HasSubstr("item holds other rows"));
 }
 
+TEST_F(UsersDatabase, AFixtureThatCommitsIsRefused) {
+  const std::string before = state();
+  write("out/q/01.sql", read("out/q/01.sql") + "commit;\n");
+  const Exit exit = verify("--dsn " + dsn());
+  EXPECT_EQ(exit.status, 2);
+  EXPECT_THAT(exit.err, ::testing::ContainsRegex("q/01.sql:[0-9]+:1: .* may not have COMMIT"));
+  EXPECT_EQ(state(), before);
+}
+
+TEST_F(UsersDatabase, VerifyRefusesToMoveAnIdentityThatIsNotTheUsers) {
+  user.run("CREATE ROLE guest LOGIN; GRANT ALL ON unit, item, remark TO guest; ALTER TABLE item OWNER TO guest");
+  const std::string before = state();
+  const Exit exit = verify("--only add --dsn " + dsn("postgres user=guest"));
+  EXPECT_THAT(exit.err, HasSubstr("only the owner of the sequence remark_id_seq"));
+  EXPECT_EQ(state(), before);
+}
+
+TEST_F(UsersDatabase, LoadNamesATableThatATriggerEmpties) {
+  user.run(R"(INSERT INTO item VALUES (70, 'kg', 0); INSERT INTO unrelated VALUES (1), (2);
+    CREATE FUNCTION sweep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN DELETE FROM unrelated; RETURN NULL; END';
+    CREATE TRIGGER sweep AFTER DELETE ON item EXECUTE FUNCTION sweep())");
+  EXPECT_THAT(load("--replace").out, HasSubstr("emptied unrelated (2 rows)"));
+}
+
+TEST_F(UsersDatabase, RolesAreAsBeforeWhateverMadeOrChangedThem) {
+  user.run("CREATE ROLE staff; CREATE ROLE ana; CREATE ROLE ben IN ROLE staff");
+  const auto roles = [&] {
+    return state() + user.value(
+                         "SELECT concat(array_agg((roleid, member) ORDER BY roleid, member), "
+                         "(SELECT array_agg(rolcanlogin ORDER BY oid) FROM pg_roles)) FROM pg_auth_members");
+  };
+  const std::string before = roles();
+  write("schema.sql", std::string(kSchema) +
+                          "DO $$ BEGIN EXECUTE 'CREATE ROLE ' || 'made'; ALTER ROLE made LOGIN; END $$;"
+                          "GRANT staff TO ana, made; REVOKE staff FROM ben;");
+  ASSERT_STATUS(generate("--server " + dsn()), 0);
+  EXPECT_EQ(roles(), before);
+  write("schema.sql", std::string(kSchema) + "\nDO $$ BEGIN ALTER ROLE ana LOGIN; END $$;");
+  EXPECT_THAT(generate("--server " + dsn()).err, HasSubstr("schema.sql:7:1: this would change the role ana"));
+  EXPECT_EQ(roles(), before);
+}
+
 TEST_F(UsersDatabase, LibpqVariablesApplyToItButNotToThePrivateServer) {
   const std::string variables =
       fmt::format("PGHOST={} PGUSER=postgres PGDATABASE=postgres ", server.address().at("host"));
