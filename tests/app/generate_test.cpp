@@ -218,7 +218,7 @@ TEST_F(Generate, AWriteExpectsTheRowsThatChange) {
 
 TEST_F(Generate, WhenTheBudgetRunsOutWhatWasFoundIsKept) {
   copyExample();
-  const Exit exit = generate("--only on_the_shelf --effort 0.004 --fail-under 100");
+  const Exit exit = generate("--only on_the_shelf --effort 0.002 --fail-under 100");
   EXPECT_EQ(exit.status, 1);
   EXPECT_FALSE(query("on_the_shelf")["fixtures"].empty());
   EXPECT_THAT(read("out/manifest.json"),

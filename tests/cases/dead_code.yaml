@@ -12,7 +12,7 @@ queries:
   # unreachable: filtered_outer_join: k has a match: false
   - {name: filtered_outer_join, sql: "SELECT p.id FROM person p LEFT JOIN task k ON k.person_id = p.id WHERE k.hours > 1"}
   # Neither more rows than a fixture may have nor a pool without a match is a proof.
-  # open: too_many: count(*) > 1000000: true
+  # bounded: too_many: count(*) > 1000000: true
   - {name: too_many, sql: "SELECT count(*) > 1000000 FROM task"}
   # open: no_candidate: md5(name) = '0cc175b9c0f1b6a831c399e269772661': true
   - {name: no_candidate, sql: "SELECT id FROM team WHERE md5(name) = '0cc175b9c0f1b6a831c399e269772661' OR id > 5"}

@@ -11,7 +11,7 @@ queries:
   - {name: check, sql: "SELECT gross < net FROM invoice"}
   # unreachable: key: customer has a match: false
   - {name: key, sql: "SELECT net, id FROM invoice LEFT JOIN customer ON id = customer_id"}
-  # open: dependency: count(DISTINCT city) > 1: true
+  # bounded: dependency: count(DISTINCT city) > 1: true
   - {name: dependency, sql: "SELECT count(DISTINCT city) > 1 FROM customer WHERE zip IS NOT NULL GROUP BY zip"}
   # gives: values: [["silver"]]
   - {name: values, sql: "SELECT tier FROM customer WHERE tier <> 'gold'"}
