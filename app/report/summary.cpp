@@ -16,6 +16,11 @@ Grid gridOf(const std::string& title, const Strings& columns, const Tuples& rows
   return grid;
 }
 
+std::string placeOf(const Branch& branch) {
+  if (!branch.policy.empty()) return " in the policy " + branch.policy;
+  return branch.view.empty() ? "" : " in the view " + branch.view;
+}
+
 }  // namespace
 
 void Tally::add(const Solution& solution) {
@@ -46,8 +51,7 @@ Strings remarksOn(const Solution& solution) {
 std::string describeBranch(const QuerySpec& spec, const Branch& branch) {
   const std::string state = branch.state == BranchState::Unreachable ? "unreachable" : "not covered";
   return oneLine(fmt::format("{}: {}: {}: {}{}{}", spec.text.where(branch.span.begin), spec.name, state,
-                             describe(branch), branch.view.empty() ? "" : " in the view " + branch.view,
-                             branch.reason.empty() ? "" : "; " + branch.reason));
+                             describe(branch), placeOf(branch), branch.reason.empty() ? "" : "; " + branch.reason));
 }
 
 std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtures) {

@@ -64,7 +64,7 @@ void readColumns(CatalogReader& reader) {
         FROM layer l JOIN pg_type b ON b.oid = l.base AND b.typtype <> 'd')
       SELECT a.attrelid, a.attname, quote_ident(a.attname), coalesce(m.type, format_type(a.atttypid, a.atttypmod)),
         a.attnotnull OR m.required, a.attidentity, a.attgenerated, coalesce(pg_get_expr(d.adbin, d.adrelid), m.fallback),
-        m.checks, NOT o.collisdeterministic, m.unvalidated,
+        m.checks, m.unvalidated,
         a.attnotnull AND (a.attrelid, a.attnum) NOT IN (SELECT conrelid, conkey[1] FROM pg_constraint
                                                         WHERE contype = 'n' AND NOT convalidated AND conrelid <> 0),
         CASE WHEN a.attidentity <> '' THEN
@@ -72,26 +72,26 @@ void readColumns(CatalogReader& reader) {
              AND refobjsubid = a.attnum AND classid = refclassid AND deptype = 'i' LIMIT 1) END
       FROM {} c JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
         LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
-        LEFT JOIN domains m ON m.domain = a.atttypid LEFT JOIN pg_collation o ON o.oid = a.attcollation
+        LEFT JOIN domains m ON m.domain = a.atttypid
       ORDER BY a.attrelid, a.attnum)",
                                       domainChecks(""), domainChecks("NOT"), kOwnRelations);
   reader.forEach(sql, [](Table& table, const Record& r) {
     const bool generated = !r[6].empty();
     const auto position = static_cast<int>(table.columns.size());
     for (const std::string& check : r.list(8)) table.checks.push_back({"the domain of " + r[1], check, position});
-    for (const std::string& check : r.list(10))
+    for (const std::string& check : r.list(9))
       table.checks.push_back({"the domain of " + r[1], check, position, false});
     table.columns.push_back({.name = r[1],
                              .sql = r[2],
                              .type = Type::named(r[3]),
                              .notNull = r.flag(4),
-                             .notNullAlways = r.flag(11) && !table.hasHeirs,
+                             .notNullAlways = r.flag(10) && !table.hasHeirs,
                              .alwaysIdentity = r[5] == "a",
                              .usesSequence = !r[5].empty() || r[7].starts_with("nextval("),
                              .defaultSql = generated ? "" : r[7],
                              .generatedSql = generated ? r[7] : "",
-                             .looseEquality = r.flag(9),
-                             .sequence = r[12]});
+
+                             .sequence = r[11]});
   });
 }
 

@@ -43,6 +43,7 @@ void ShapeSolver::shareTermsSoFar() {
 CandidateFinder::CandidateFinder(std::vector<const Query*> queries, const BindContext& context,
                                  const PinnedParameters& pinned, const SearchSettings& settings)
     : queries_(std::move(queries)),
+      context_(context),
       universe_(queries_, context, pinned, settings.seed),
       workPerCheck_(static_cast<unsigned>(std::min(kWorkPerCheck * settings.effort, 4e9))),
       hasSums_(anyHasSums(queries_)),
@@ -83,7 +84,7 @@ Entry CandidateFinder::entryFor(const Value& value, Origin origin, smt::Model& m
   // A time keeps its distance from the nearest constant, which is a fixed date or moves with the clock.
   std::optional<Rational> nearest;
   for (const ExprPtr& constant : hints.constants) {
-    if (!constant->type.isInstant()) continue;
+    if (!constant->type.isInstant() || !constant->value) continue;
     const Rational offset = code - universe_.constant(constant->value, constant->type).value->value;
     if (nearest && nearest->abs() <= offset.abs()) continue;
     nearest = entry.clockOffset = offset;

@@ -48,6 +48,7 @@ class CandidateFinder {
                   const SearchSettings& settings);
 
   Universe& universe() { return universe_; }
+  const BindContext& context() const { return context_; }
   smt::Engine& engine() { return engine_; }
   smt::Budget& budget() { return budget_; }
   bool hasSums() const { return hasSums_; }
@@ -71,6 +72,7 @@ class CandidateFinder {
   Entry entryFor(const Value& value, Origin origin, smt::Model& model);
 
   std::vector<const Query*> queries_;
+  BindContext context_;
   Universe universe_;
   unsigned workPerCheck_;
   bool hasSums_;

@@ -58,7 +58,8 @@ class Polisher {
     if (variable->isBoolean || !variable->variable->choices.empty()) return values;
     const Type& type = meaning.type;
     const Rational unit = type.isInstant() ? kSecondsInDay : type.kind == Kind::Interval ? 3600 : 1;
-    const Numbers near = constantsAround(universe_, meaning);
+    Numbers near = constantsAround(universe_, meaning);
+    std::erase_if(near, [&](const Rational& constant) { return constant.abs() > type.largest(); });
     for (const int distance : type.isInstant() ? std::vector{3, 5, 12, 2, 1, 40} : std::vector{5, 10, 2, 3, 1, 50}) {
       for (const Rational& constant : near)
         append(values, Numbers{constant.roundedTo(unit) + unit * distance, constant.roundedTo(unit) - unit * distance});

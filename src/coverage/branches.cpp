@@ -27,8 +27,13 @@ std::vector<Branch> branchesOf(const Query& query) {
     for (const Truth outcome : {Truth::True, Truth::False, Truth::Null}) {
       if ((outcome == Truth::False && leaf.kind == Leaf::Kind::Arm) || (outcome == Truth::Null && !leaf.nullable))
         continue;
-      branches.push_back(
-          {static_cast<int>(branches.size()) + 1, markOf(id, outcome), leaf.text, outcome, leaf.span, leaf.view});
+      branches.push_back({.id = static_cast<int>(branches.size()) + 1,
+                          .mark = markOf(id, outcome),
+                          .text = leaf.text,
+                          .outcome = outcome,
+                          .span = leaf.span,
+                          .view = leaf.view,
+                          .policy = leaf.policy});
     }
   }
   return branches;

@@ -27,7 +27,8 @@ struct Branch {
   std::string view;
   BranchState state = BranchState::Unknown;
   std::string reason;  ///< Why it is not covered.
-  Position position;   ///< Of `span`, in the query's text.
+  std::string policy;
+  Position position;  ///< Of `span`, in the query's text.
 };
 
 std::string nameOf(Truth outcome);

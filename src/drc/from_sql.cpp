@@ -29,7 +29,7 @@ class DrcWriter {
   explicit DrcWriter(const rowcover::Query& query) : query_(query), used_(usedColumns(query.root, query.outputs)) {}
 
   std::string write() {
-    if (!query_.written.empty()) outside("a statement that writes");
+    if (!query_.writes.empty()) outside("a statement that writes");
     Block block;
     add(*query_.root, block);
     Strings outputs;

@@ -40,7 +40,7 @@ Term hasParent(Encoder& encoder, const ForeignKey& key, const Values& values, Te
 void avoidSeededKeys(Encoder& encoder, const TableUse& use, Terms& all) {
   constexpr size_t kMostListed = 30;
   const Table& table = *use.table;
-  if (table.seeded.size() == encoder.universe().seededSlots(table).size()) return;
+  if (encoder.universe().hasAllValues() || table.seeded.size() == encoder.universe().seededSlots(table).size()) return;
   for (const auto* rule : use.uniques) {
     if (!rule->uniqueness->isPlainKey() || rule->columns.size() > 1) continue;
     const int column = rule->uniqueness->columns[0];

@@ -12,17 +12,6 @@ using smt::number;
 Encoder::Encoder(Universe& universe, const std::vector<const Query*>& queries, const Shape& shape, bool exact)
     : ExpressionEncoder(universe), shape_(shape), slots_(universe, queries, shape), exact_(exact) {
   checksOverflow_ = exact;
-  for (const auto& [id, use] : universe.footprint().tables) {
-    const Table& table = *use.table;
-    if (universe.seededSlots(table).size() < table.seeded.size() || table.hasTriggers || table.hasHeirs)
-      noteApproximation();
-    for (const int column : use.live) {
-      const Type& type = table.columns[column].type;
-      const Hints& hints = universe.hints({id, column});
-      const bool isOdd = type.kind == Kind::Other && !universe.schema().enums.contains(type.name);
-      if ((type.isDense() && hints.computed) || (isOdd && !hints.isPlain())) noteApproximation();
-    }
-  }
 }
 
 Value Encoder::cell(const Table& table, int slot, int column, Terms& assumptions) {

@@ -39,6 +39,11 @@ class Encoder : public ExpressionEncoder {
   const Relation& relation(const PlanPtr& plan, const Environment* outer, size_t width, Relation& storage);
   Value cell(const Table& table, int slot, int column, Terms& assumptions);
 
+  /// The value to take for an aggregate in place of its model, if any. It is made from `inputs`.
+  virtual std::optional<Value> unmodelled(const Aggregation& /*call*/, const Terms& /*inputs*/, Term /*none*/) {
+    return {};
+  }
+
   const Shape& shape() const { return shape_; }
   Slots& slots() { return slots_; }
   const Slots& slots() const { return slots_; }

@@ -25,18 +25,18 @@ Values ExpressionEncoder::values(const Exprs& exprs, const Site& site) {
   return mapped(exprs, [&](const ExprPtr& expr) { return value(expr, site); });
 }
 
+Values ExpressionEncoder::operandsOf(const Expr& expr, const Site& site) {
+  if (expr.op != Expr::Op::Column) return values(expr.args, site);
+  return {value(columnRef(expr.id, expr.type), site)};
+}
+
 Value ExpressionEncoder::unboundColumn(const Expr& /*expr*/) {
   throw QueryError("a reference to an outer query is not supported in this place");
 }
 
 Value ExpressionEncoder::value(const ExprPtr& expr, const Site& site) {
-  if (expr->known && trusts(*expr)) {
-    // The value is that of one moment, on the bare schema.
-    approximate_ = approximate_ || anyPart(expr, [&](const Expr& part) {
-                     return part.readsClock || universe_.schema().changeable.contains(part.name);
-                   });
-    return universe_.constant(expr->value, expr->type);
-  }
+  if (expr->known && trusts(*expr)) return universe_.constant(expr->value, expr->type);
+  if (expr->mayBeAltered && !trusts(*expr)) return opaque(*expr, site);
   switch (expr->op) {
     case Expr::Op::Column:
       for (const Environment* level = site.environment; level != nullptr; level = level->outer) {
@@ -94,8 +94,6 @@ std::optional<Value> ExpressionEncoder::logic(const Expr& expr, const Site& site
   if (isComparison(expr) && expr.args[0]->type.family() == expr.args[1]->type.family() &&
       expr.args[0]->type.name != "record") {
     const Values sides = values(expr.args, site);
-    // Candidates can't stand for all that lies between two texts.
-    approximate_ = approximate_ || (expr.args[0]->type.isPooled() && !isOneOf(expr.name, {"=", "<>"}));
     return Value{compare(expr.name, sides[0].value, sides[1].value), sides[0].null | sides[1].null};
   }
   if (!expr.name.starts_with("is ")) return {};

@@ -26,7 +26,7 @@ class ExpressionEncoder {
 
   Value value(const ExprPtr& expr, const Site& site);
   Universe& universe() { return universe_; }
-  /// Whether anything so far was sampled or restricted, so that "no model" doesn't mean "no database".
+  /// Whether rows or values have been left out of the encoding so far, beyond those that the universe leaves out.
   bool isApproximate() const { return approximate_; }
   void noteApproximation() { approximate_ = true; }
 
@@ -45,6 +45,9 @@ class ExpressionEncoder {
   virtual Value unboundColumn(const Expr& expr);
   /// Whether to use the expression's known value or model.
   virtual bool trusts(const Expr& /*expr*/) const { return true; }
+
+  /// What an expression's value is made from. For a column that may be altered, that is its unaltered value.
+  Values operandsOf(const Expr& expr, const Site& site);
 
   Universe& universe_;
   bool approximate_ = false;

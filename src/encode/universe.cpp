@@ -6,13 +6,14 @@
 namespace rowcover {
 
 Universe::Universe(const std::vector<const Query*>& queries, const BindContext& context, PinnedParameters pinned,
-                   unsigned seed)
+                   unsigned seed, Values values)
     : schema_(context.schema),
       oracle_(context.oracle),
       codec_(oracle_),
       footprint_(queries, context),
       pinned_(std::move(pinned)),
       seed_(seed),
+      values_(values),
       hints_(footprint_.lineage, [this](Origin origin) { return typeOf(origin); }) {
   for (const Query* query : queries) {
     if (query->parameters.size() > parameters_.size()) parameters_ = query->parameters;
@@ -45,6 +46,7 @@ void Universe::collectHints(const std::vector<const Query*>& queries) {
         hints({id, position}).constants.push_back(rowcover::constant(value, column.type));
     }
   }
+  if (hasAllValues()) return;
   for (const auto& entry : footprint_.tables) chooseSeededRows(entry.second);
 }
 
@@ -99,7 +101,7 @@ Term Universe::present(const Table& table, int slot) {
 Value Universe::constant(const Datum& value, const Type& type) {
   if (!value) return Value::nullLike(type.kind == Kind::Boolean ? smt::truth(false) : smt::number(0));
   const std::optional<Rational> code = codec_.encode(type, *value);
-  // NaN and numbers beyond 24 digits sort above (or, with a sign, below) all that rowcover generates.
+  // Numbers beyond 24 digits sort above (or, with a sign, below) all that rowcover generates.
   const Rational number = code.value_or(Rational::powerOfTen(20) * (value->starts_with('-') ? -1 : 1));
   return Value::of(type.kind == Kind::Boolean ? smt::truth(number != 0) : smt::number(number));
 }
@@ -108,7 +110,8 @@ Value Universe::cell(const Table& table, int slot, int column) {
   if (slot < 0) return constant(table.seeded[-1 - slot][column], table.columns[column].type);
   Value& value = cells_[{{table.id, column}, slot}];
   if (!value.value.exists()) {
-    value = declareValue({table.id, column}, slot, !table.columns[column].notNull,
+    const Column& own = table.columns[column];
+    value = declareValue({table.id, column}, slot, hasAllValues() ? !own.notNullAlways : !own.notNull,
                          !footprint_.tables.at(table.id).read.contains(column));
   }
   return value;
@@ -215,19 +218,53 @@ Rational Universe::stepFor(Origin origin) {
   const Type& type = typeOf(origin);
   Rational step = type.step();
   if (!type.isDense()) return step;
-  const Rational finest = Rational::powerOfTen(type.isNumber() ? -12 : -6);
+  const Rational finest = Rational::powerOfTen(type.isNumber() ? -12 : type.length >= 0 ? -type.length : -6);
   for (const ExprPtr& constant : hints(origin).constants) {
     if (constant->type.family() != type.family()) continue;
     const Rational value = this->constant(constant->value, constant->type).value->value;
-    const bool needsRoom = type.isNumber() && !value.isInteger();
+    // 23:59:59 is the usual way to miss the last second of a day.
+    const bool endsMinute = type.isInstant() && ((value + 1) / 60).isInteger();
+    const bool needsRoom = !value.isInteger() || endsMinute;
     while (step > finest && !(value / (step * (needsRoom ? 10 : 1))).isInteger())
       step = step == Rational(1, 4) ? Rational(1, 100) : step / 10;
   }
   return step;
 }
 
+// Any database's values can be laid out among the reals, in their order and around the constants.
+smt::Variable Universe::anyValueOf(Origin origin) {
+  const Type& type = typeOf(origin);
+  smt::Variable variable{.isBoolean = type.kind == Kind::Boolean, .step = type.kind == Kind::Date ? type.step() : 0};
+  if (type.kind == Kind::Integer) variable = {.low = -type.largest() - 1, .high = type.largest()};
+  const bool isListed =
+      origin.table != Origin::kParameter && !schema_.tables[origin.table].columns[origin.column].allowed.empty();
+  if (!variable.isBoolean && (isListed || schema_.enums.contains(type.name))) variable.choices = candidates(origin);
+  return variable;
+}
+
+/// The constants beyond the type's everyday range, such as 9999-12-31 and NaN, with their neighbours.
+Numbers Universe::sentinelsOf(Origin origin) {
+  const Type& type = typeOf(origin);
+  Numbers sentinels;
+  for (const ExprPtr& constant : hints(origin).constants) {
+    if (type.isPooled() || constant->type.family() != type.family()) continue;
+    const std::optional<Rational> code = codec_.encode(constant->type, constant->value.value_or(""));
+    if (!code || code->abs() < type.largest()) continue;
+    const Rational step = type.kind == Kind::Float ? std::max<Rational>(code->abs() / 2, 1) : type.step();
+    for (const Rational& value : {*code, *code - step, *code + step}) {
+      if (Codec::canHold(type, value)) addUnique(sentinels, value);
+    }
+  }
+  return sentinels;
+}
+
 Value Universe::declareValue(Origin origin, int slot, bool nullable, bool prefersNull) {
   const Type& type = typeOf(origin);
+  if (hasAllValues()) {
+    const Term value = declare(anyValueOf(origin), {Meaning::Role::Value, origin, slot, type});
+    return {value,
+            nullable ? declare({.isBoolean = true}, {Meaning::Role::Nullness, origin, slot, type}) : smt::truth(false)};
+  }
   Numbers preferences = type.kind == Kind::Boolean ? Numbers{1, 0} : candidates(origin);
   if (preferences.empty()) {
     if (nullable) return Value::nullLike(smt::number(0));
@@ -241,6 +278,7 @@ Value Universe::declareValue(Origin origin, int slot, bool nullable, bool prefer
                          .step = stepFor(origin),
                          .low = -type.largest(),
                          .high = type.largest(),
+                         .beyond = sentinelsOf(origin),
                          .preferred = preferences[0]};
   if (!variable.isBoolean && hasFewValues(origin)) {
     // Where only equality matters, a key may as well be the slot's number. That spares the solver every permutation.

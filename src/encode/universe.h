@@ -39,8 +39,15 @@ class Universe {
   /// Passed to a sampled function for a NULL argument.
   static Rational nullCode() { return -(Wide{1} << 70U); }
 
+  /// For a search, cells take values that suit a fixture. For a proof they take all, and the schema's own rows don't
+  /// count.
+  enum class Values { Suitable, All };
+
   Universe(const std::vector<const Query*>& queries, const BindContext& context, PinnedParameters pinned = {},
-           unsigned seed = 0);
+           unsigned seed = 0, Values values = Values::Suitable);
+
+  bool hasAllValues() const { return values_ == Values::All; }
+  Footprint& footprint() { return footprint_; }
 
   const Schema& schema() const { return schema_; }
   Oracle& oracle() { return oracle_; }
@@ -80,6 +87,8 @@ class Universe {
   void chooseSeededRows(const TableUse& use);
   Term declare(smt::Variable variable, Meaning meaning);
   Value declareValue(Origin origin, int slot, bool nullable, bool prefersNull);
+  smt::Variable anyValueOf(Origin origin);
+  Numbers sentinelsOf(Origin origin);
   const Numbers& candidates(Origin origin);
   Numbers numericCandidates(Origin origin, const Purpose& purpose);
   Origin representative(Origin origin);
@@ -95,6 +104,7 @@ class Universe {
   std::vector<Type> parameters_;
   PinnedParameters pinned_;
   unsigned seed_;
+  Values values_;
   HintCollector hints_;
   std::vector<Meaning> meanings_;
   std::map<int, std::vector<int>> seededSlots_;

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "encode/difference.h"
+#include "search/bounds.h"
 #include "search/tuning.h"
 
 namespace rowcover {
@@ -15,24 +15,6 @@ Goal goalOf(const Branch& branch) {
           .formula = [mark](Encoding& encoding) { return encoding.mark(mark); },
           .accepts = [mark](const Candidate&, const Verdict& verdict) { return verdict.probe.marks.contains(mark); },
           .covers = mark};
-}
-
-// The search takes short cuts, so a claim about all databases of a shape needs an exact check of its own.
-bool isBeyond(Search& search, const Shape& shape, int mark) {
-  const Query& query = search.query();
-  try {
-    Encoding& encoding = search.encodings.of(shape, true);
-    Encoder& encoder = encoding.encoder();
-    Terms ways{encoding.mark(mark)};
-    for (const Mistake& mistake : encoder.isApproximate() ? std::vector<Mistake>{} : mistakesOf(query)) {
-      if (mistake.mark == mark)
-        ways.push_back(resultsDiffer(encoding.answers, encoder.answers(mistake.root(), query.outputs, false), true));
-    }
-    return !encoder.isApproximate() && encoding.solver->solver.check({encoding.answers.assumed, anyOf(ways)},
-                                                                     tuning::kShareOfBoundProof) == smt::Answer::No;
-  } catch (const std::overflow_error&) {
-    return false;
-  }
 }
 
 }  // namespace
@@ -59,19 +41,22 @@ void coverRemainingBranches(Search& search) {
 }
 
 std::vector<Branch> settleBranches(Search& search, const SearchSettings& settings, const Solution& solution) {
-  constexpr size_t kWidestJoinInProof = 64;  // Beyond it, the proof would not end within its share.
-  const Shape bound{.extraRows = std::max(settings.rows - 1, 1), .widestJoin = kWidestJoinInProof};
+  const Shape bound = boundOf(settings);
   BranchStates& states = search.ledger.branches;
   std::vector<Branch> branches = states.all();
+  for (const Branch& branch : branches) states.proveUnreachable(branch.mark);
+  const bool isAnyOpen =
+      std::ranges::any_of(branches, [&](const Branch& branch) { return states.isOpen(branch.mark); });
+  const std::unique_ptr<BoundProver> prover(isAnyOpen ? new BoundProver(boundProverFor(search.finder)) : nullptr);
   for (Branch& branch : branches) {
     if (states.isCovered(branch.mark)) {
       branch.state = BranchState::Covered;
-    } else if (states.proveUnreachable(branch.mark)) {
+    } else if (states.isProvedUnreachable(branch.mark)) {
       branch.state = BranchState::Unreachable;
       branch.reason = states.proofOf(branch.mark);
     } else if (solution.timedOut || solution.exhausted) {
       branch.reason = solution.timedOut ? "the time ran out" : "the budget of solver work ran out";
-    } else if (isBeyond(search, bound, branch.mark)) {
+    } else if (prover->rulesOutBranch(bound, branch.mark)) {
       branch.state = BranchState::Bounded;
       branch.reason = fmt::format("no database with up to {} a table covers it", counted(bound.level(), "row"));
     } else if (states.doubts.contains(branch.mark)) {

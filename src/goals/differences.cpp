@@ -2,6 +2,7 @@
 
 #include "encode/difference.h"
 #include "generalize/generalize.h"
+#include "search/bounds.h"
 #include "search/search.h"
 
 namespace rowcover {
@@ -64,8 +65,10 @@ class DifferenceGoals {
     try {
       findWithinBound();
       findAtThresholds();
+      if (solution_.fixtures.empty()) solution_.rowBound = provedBound();
     } catch (const std::overflow_error& error) {
       solution_.notes.push_back(std::string("the search stopped early: ") + error.what());
+      solution_.rowBound = 0;
     }
     solution_.provedEmpty = solution_.fixtures.empty() && solution_.rowBound > 0;
     solution_.timedOut = search_.finder.budget().timedOut();
@@ -81,9 +84,18 @@ class DifferenceGoals {
       const Shape shape{
           .rowsPerTable = level,
           .widestJoin = solution_.fixtures.empty() ? kWidestJoinForFirstDifference : kWidestJoinForMoreDifferences};
-      const bool isComplete = enumerate(shape, SIZE_MAX) && !search_.encodings.of(shape).encoder().isApproximate();
-      if (isComplete && solution_.rowBound == level - 1) solution_.rowBound = level;
+      if (enumerate(shape, SIZE_MAX) && solution_.rowBound == level - 1) solution_.rowBound = level;
     }
+  }
+
+  /// The largest bound up to the search's that can be proved, or 0.
+  int provedBound() {
+    BoundProver prover = boundProverFor(search_.finder, 1);
+    int level = 0;
+    while (level < solution_.rowBound &&
+           prover.rulesOutDifference({.rowsPerTable = level + 1, .widestJoin = kWidestJoinForFirstDifference}))
+      ++level;
+    return level;
   }
 
   /// Larger databases only for thresholds, and only to find a first difference.

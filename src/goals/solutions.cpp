@@ -2,6 +2,7 @@
 
 #include "goals/fixtures.h"
 #include "proof/unreachable.h"
+#include "search/bounds.h"
 
 namespace rowcover {
 namespace {
@@ -39,12 +40,11 @@ class SolutionGoals {
       search_.noteDoubt(-1, attempt);
       if (&shape == shapes.data() && isProvedEmpty()) return false;
       for (const Branch& branch : states_.all()) search_.noteDoubt(branch.mark, attempt);
-      if (attempt.answer == Answer::No && shape.copies == 0 && !search_.encodings.of(shape).encoder().isApproximate())
-        solution_.rowBound = shape.level();
       if (search_.mustStop()) break;
     }
-    solution_.provedEmpty = solution_.rowBound > 1 && search_.ladder.thresholds.empty() && states_.doubts.empty();
     search_.ladder.base = {};
+    // An answer beyond a threshold is likely to exist, and so is one that the search only failed to confirm.
+    if (search_.ladder.thresholds.empty() && states_.doubts.empty()) proveEmptyWithinBound();
     return false;
   }
 
@@ -55,6 +55,12 @@ class SolutionGoals {
     if (proof) addUnique(solution_.notes, "it has no answer on any database: " + *proof);
     if (proof) solution_.provedEmpty = true;
     return proof.has_value();
+  }
+
+  void proveEmptyWithinBound() {
+    BoundProver prover = boundProverFor(search_.finder, 1);
+    solution_.provedEmpty = prover.rulesOutAnswer(boundOf(settings_));
+    if (solution_.provedEmpty) solution_.rowBound = boundOf(settings_).level();
   }
 
   /// A query such as SELECT 1, or an INSERT, may need no rows at all.

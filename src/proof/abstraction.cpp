@@ -15,82 +15,18 @@ Row sideBySide(Row left, const Row& right) {
   return left;
 }
 
-/// Arithmetic is exact only on integers: other numbers round, and have NaN and infinity.
-bool isExactCall(const Expr& expr) {
-  const auto isInteger = [](const ExprPtr& arg) { return arg->type.kind == Kind::Integer; };
-  if (isComparison(expr)) {
-    const Type& left = expr.args[0]->type;
-    const Type& right = expr.args[1]->type;
-    // Text sorts by a collation; floats round what they are compared with; a date's instant depends on the time zone.
-    const bool mixed = left.name != right.name && (left.kind == Kind::Float || right.kind == Kind::Float ||
-                                                   left.isInstant() || left.name == "bpchar" || right.name == "bpchar");
-    return !mixed && (left.kind != Kind::Text || isOneOf(expr.name, {"=", "<>"})) && left.kind != Kind::Interval;
-  }
-  if (isOneOf(expr.name, {"+", "-", "abs"})) return std::ranges::all_of(expr.args, isInteger);
-  if (expr.name == "*")
-    return std::ranges::all_of(expr.args, isInteger) &&
-           std::ranges::any_of(expr.args, [](const ExprPtr& arg) { return arg->op == Expr::Op::Constant; });
-  if (expr.name == "cast")
-    return (isInteger(expr.args[0]) && expr.type.kind == Kind::Integer) ||
-           (expr.args[0]->type.name == "character varying" && expr.type.name == "text");
-  return expr.name.starts_with("is ") ? expr.args[0]->type.kind != Kind::Other || expr.args[0]->type.name != "record"
-                                      : isOneOf(expr.name, {"coalesce", "nullif"});
-}
-
 }  // namespace
 
-bool Abstraction::trusts(const Expr& expr) const {
-  constexpr size_t kLongestNumber = 13;
-  const bool isExactNumber =
-      !expr.type.isNumber() || !expr.value || (expr.value->size() <= kLongestNumber && Rational::parse(*expr.value));
-  if (expr.op == Expr::Op::Constant)
-    return isExactNumber && (!expr.value || universe_.codec().encode(expr.type, *expr.value));
-  if (expr.op != Expr::Op::Call) return false;
-  if (!expr.known) return isExactCall(expr);
-  // A function might read the clock, a setting or a table.
-  const bool isOperator = isOneOf(expr.name, {"cast", "+", "-", "*", "/", "||"});
-  return isExactNumber && isOperator &&
-         std::ranges::all_of(expr.args, [&](const ExprPtr& arg) { return trusts(*arg); });
+Value Abstraction::parameter(const Expr& expr) { return free_.named(fmt::format("${}", expr.id), expr.type); }
+Value Abstraction::unboundColumn(const Expr& expr) {
+  return free_.named(fmt::format("outer {} {}", expr.id, lateral_), expr.type);
 }
-
-Value Abstraction::free(const std::string& name, const Type& type, bool nullable) {
-  smt::Variable variable{.isBoolean = type.kind == Kind::Boolean, .step = type.kind == Kind::Integer ? 1 : 0};
-  if (const auto labels = universe_.schema().enums.find(type.name); labels != universe_.schema().enums.end()) {
-    universe_.codec().admit(type, labels->second);
-    variable.choices =
-        mapped(labels->second, [&](const std::string& label) { return universe_.constant(label, type).value->value; });
-  }
-  return {universe_.internal(fmt::format("free {} {}", name, type.name), variable),
-          nullable ? universe_.internal("null " + name, {.isBoolean = true}) : truth(false)};
-}
-
-Value Abstraction::parameter(const Expr& expr) { return free(fmt::format("${}", expr.id), expr.type); }
-Value Abstraction::unboundColumn(const Expr& expr) { return free(fmt::format("outer {}", expr.id), expr.type); }
 Value Abstraction::subquery(const Expr& expr, const Site& /*site*/) {
-  return fresh(expr.type, expr.op != Expr::Op::Exists);
+  return free_.fresh(expr.type, expr.op != Expr::Op::Exists);
 }
 
 Value Abstraction::opaque(const Expr& expr, const Site& site) {
-  if (expr.op == Expr::Op::Now) return free("now", expr.type, false);
-  const Values args = values(expr.args, site);
-  if (expr.isVolatile || universe_.schema().changeable.contains(expr.name)) return fresh(expr.type);
-  const std::string name = join(expr.form, "") + expr.value.value_or("") + joinMapped(args, ",", [](const Value& arg) {
-                             return fmt::format("{}/{}", arg.value->id, arg.null->id);
-                           });
-  Value result = free(name, expr.type, !expr.known || expr.nullable);
-  // These built-in operators, casts and functions are NULL exactly if an argument is.
-  const bool plain = std::ranges::none_of(
-      expr.args, [](const ExprPtr& arg) { return arg->type.name == "record" || arg->type.isArray(); });
-  const bool strict = isComparison(expr) || mentions(expr.name, "~") ||
-                      (expr.name == "cast" && expr.args[0]->type.kind != Kind::Other) ||
-                      isOneOf(expr.name, {"+", "-", "*", "/", "%", "lower", "upper", "length", "char_length", "abs",
-                                          "round", "date_trunc", "@>", "<@", "?", "<<", ">>"});
-  if (strict && plain) result.null = smt::anyOf(mapped(args, [](const Value& arg) { return arg.null; }));
-  if (isComparison(expr) && expr.args[0]->type.kind == Kind::Text &&
-      expr.args[0]->type.name == expr.args[1]->type.name) {
-    result.value = ite(equal(args[0].value, args[1].value), truth(expr.name.ends_with('=')), result.value);
-  }
-  return result;
+  return free_.ofExpression(expr, operandsOf(expr, site), moment_);
 }
 
 Value Abstraction::evaluate(const ExprPtr& expr, const Row& row) {
@@ -119,16 +55,17 @@ size_t Abstraction::tableRow(const Table& table, Term exists, int depth, std::ve
   Row row;
   for (const int position : use.live) {
     const Column& column = table.columns[position];
-    const Value cell = own.cells[position] = fresh(column.type);
+    const Value cell = own.cells[position] = free_.fresh(column.type);
     row.cells.emplace_back(constraintColumn(table, position), cell);
-    if (column.notNull) facts.push_back({!cell.null, fmt::format("{}.{} is NOT NULL", table.name, column.name)});
+    if (column.notNullAlways) facts.push_back({!cell.null, fmt::format("{}.{} is NOT NULL", table.name, column.name)});
     if (column.type.kind != Kind::Integer) continue;
     const Rational largest = column.type.largest();
     facts.push_back({atMost(number(-largest - 1), cell.value) & atMost(cell.value, number(largest)),
                      fmt::format("{}.{} is of type {}", table.name, column.name, column.type.name)});
   }
+  const std::string outerMoment = std::exchange(moment_, fmt::format("when row {} was written", ++writtenRows_));
   for (const auto& [position, formula] : use.rules.generated) {
-    if (!own.cells.contains(position)) continue;
+    if (!own.cells.contains(position) || table.hasHeirs) continue;
     facts.push_back({implies(exists, equal(own.cells[position].null, evaluate(formula.test, row).null)),
                      table.columns[position].name + " is generated"});
   }
@@ -137,8 +74,9 @@ size_t Abstraction::tableRow(const Table& table, Term exists, int depth, std::ve
       facts.push_back({implies(exists, !evaluate(check.test, row).isFalse()),
                        check.check->name + ": " + abbreviate(check.check->sql, 80)});
   }
+  moment_ = outerMoment;
   for (const ForeignKey* key : depth == 0 && !table.hasHeirs ? use.foreignKeys : std::vector<const ForeignKey*>{}) {
-    if (!key->holdsAlways) continue;
+    if (!isExactKey(*key, table, universe_.schema())) continue;
     const Term points = exists & smt::allOf(mapped(key->columns, [&](int column) { return !own.cells[column].null; }));
     const size_t parent = tableRow(universe_.schema().tables[key->parent], points, depth + 1, facts);
     const Values target = mapped(key->parentColumns, [&](int column) { return tableRows_[parent].cells[column]; });
@@ -184,10 +122,13 @@ Row Abstraction::optionalRow(const PlanPtr& plan, Term exists, std::vector<Fact>
 }
 
 Row Abstraction::joinRow(const Plan& plan, std::vector<Fact>& facts) {
-  const Term hasLeft = plan.keepsRight() ? fresh(Type::boolean()).value : truth(true);
-  const Term hasRight = plan.keepsLeft() ? fresh(Type::boolean()).value : truth(true);
+  const Term hasLeft = plan.keepsRight() ? free_.fresh(Type::boolean()).value : truth(true);
+  const Term hasRight = plan.keepsLeft() ? free_.fresh(Type::boolean()).value : truth(true);
   Row left = optionalRow(plan.inputs[0], hasLeft, facts);
+  // A CTE that is used twice has a left row for each use.
+  const int outerLateral = plan.lateral ? std::exchange(lateral_, ++laterals_) : lateral_;
   Row right = optionalRow(plan.inputs[1], hasRight, facts);
+  lateral_ = outerLateral;
   const Term before = std::exchange(exists_, smt::allOf({exists_, hasLeft, hasRight}));
   addCondition(plan.condition, sideBySide(left, right), facts);
   exists_ = before;
@@ -201,12 +142,16 @@ Row Abstraction::groupRow(const Plan& plan, std::vector<Fact>& facts) {
   const Row member = hasMember ? rowOf(plan.inputs[0], facts) : Row{};
   Row row;
   for (const ExprPtr& key : plan.keys)
-    row.cells.emplace_back(key->id, hasMember ? evaluate(key, member) : fresh(key->type));
+    row.cells.emplace_back(key->id, hasMember ? evaluate(key, member) : free_.fresh(key->type));
   for (const Aggregation& call : plan.aggregations) {
-    const Value result = row.cells.emplace_back(call.column, fresh(call.type, call.name != "count")).second;
+    const Value result =
+        row.cells
+            .emplace_back(call.column, free_.fresh(call.type, call.name != "count" || !exact_.isBuiltIn(call.name)))
+            .second;
     const Term counts = hasMember && !call.filter
                             ? (call.args.empty() ? truth(true) : !evaluate(call.args[0], member).null) & exists_
                             : truth(false);
+    if (!exact_.isBuiltIn(call.name)) continue;
     if (call.name == "count")
       facts.push_back({atMost(asNumber(counts), result.value), call.text + " counts its group's rows"});
     if (isOneOf(call.name, {"sum", "avg", "min", "max"}))
@@ -218,11 +163,11 @@ Row Abstraction::groupRow(const Plan& plan, std::vector<Fact>& facts) {
 Row Abstraction::armRow(const Plan& plan, std::vector<Fact>& facts) {
   constexpr size_t kMostArms = 8;
   Row row;
-  for (size_t i = 0; i < plan.columns.size(); ++i) row.cells.emplace_back(plan.columns[i], fresh(plan.types[i]));
+  for (size_t i = 0; i < plan.columns.size(); ++i) row.cells.emplace_back(plan.columns[i], free_.fresh(plan.types[i]));
   if (plan.op != Plan::Op::Append || plan.inputs.size() > kMostArms) return row;
   Terms arms;
   for (const PlanPtr& input : plan.inputs) {
-    const Term taken = fresh(Type::boolean()).value;
+    const Term taken = free_.fresh(Type::boolean()).value;
     arms.push_back(taken & same(valuesOf(row), valuesOf(optionalRow(input, taken, facts))));
   }
   facts.push_back({implies(exists_, anyOf(arms)), ""});
@@ -247,8 +192,8 @@ Row Abstraction::rowOf(const PlanPtr& plan, std::vector<Fact>& facts) {
       for (const Definition& definition : plan->definitions)
         row.cells.emplace_back(definition.column, evaluate(definition.expr, input));
       for (const Aggregation& call : plan->aggregations) {
-        const bool ranks = isOneOf(call.name, {"row_number", "rank", "dense_rank"});
-        const Value result = row.cells.emplace_back(call.column, fresh(call.type, !ranks)).second;
+        const bool ranks = isOneOf(call.name, {"row_number", "rank", "dense_rank"}) && exact_.isBuiltIn(call.name);
+        const Value result = row.cells.emplace_back(call.column, free_.fresh(call.type, !ranks)).second;
         if (ranks) facts.push_back({atMost(number(1), result.value), call.text + " starts at 1"});
       }
       return row;

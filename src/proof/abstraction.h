@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "encode/expression.h"
+#include "proof/free_values.h"
 
 namespace rowcover {
 
@@ -17,7 +18,8 @@ struct Fact {
 /// free, so a contradiction among the facts is a proof.
 class Abstraction : public ExpressionEncoder {
  public:
-  explicit Abstraction(Universe& universe) : ExpressionEncoder(universe) {}
+  Abstraction(Universe& universe, const ExactList& exact)
+      : ExpressionEncoder(universe), exact_(exact), free_(universe, exact) {}
 
   /// An arbitrary row of the operator; the facts about it are added to `facts`.
   Row rowOf(const PlanPtr& plan, std::vector<Fact>& facts);
@@ -42,10 +44,8 @@ class Abstraction : public ExpressionEncoder {
   Value opaque(const Expr& expr, const Site& site) override;
   Value parameter(const Expr& expr) override;
   Value unboundColumn(const Expr& expr) override;
-  bool trusts(const Expr& expr) const override;
+  bool trusts(const Expr& expr) const override { return exact_.has(expr); }
 
-  Value free(const std::string& name, const Type& type, bool nullable = true);
-  Value fresh(const Type& type, bool nullable = true) { return free(std::to_string(++count_), type, nullable); }
   Value evaluate(const ExprPtr& expr, const Row& row);
   void addCondition(const ExprPtr& condition, const Row& row, std::vector<Fact>& facts);
   size_t tableRow(const Table& table, Term exists, int depth, std::vector<Fact>& facts);
@@ -56,7 +56,12 @@ class Abstraction : public ExpressionEncoder {
   /// A row that may not be there: its facts hold only if `exists`.
   Row optionalRow(const PlanPtr& plan, Term exists, std::vector<Fact>& facts);
 
-  int count_ = 0;
+  const ExactList& exact_;
+  FreeValues free_;
+  std::string moment_;  ///< When expressions are evaluated; empty for the query's own time.
+  int writtenRows_ = 0;
+  int lateral_ = 0;  ///< Numbers the lateral join that is being entered.
+  int laterals_ = 0;
   Trace trace_;
   Term exists_ = smt::truth(true);
   std::vector<TableRow> tableRows_;

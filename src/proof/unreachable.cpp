@@ -1,6 +1,7 @@
 #include "proof/unreachable.h"
 
 #include "proof/abstraction.h"
+#include "sql/reach.h"
 
 // A branch is covered by a row on which the leaf has the outcome and which then becomes an answer, or would if the
 // leaf were the other way. So it is dead if no such row gets through the enclosing filters and joins either way.
@@ -16,10 +17,10 @@ struct Layout {
   std::map<PlanPtr, std::vector<PlanPtr>> users;
   std::set<PlanPtr> onlyLookedAt;  ///< In a subquery, any row that is looked at counts.
   std::vector<PlanPtr> homes;      ///< The operators that have the leaf.
-  bool isUsable = true;
+  bool isUsable;
   bool writes;  ///< A row that is written matters even if what reads RETURNING drops it.
 
-  Layout(const Query& query, int leaf) : writes(!query.written.empty()) {
+  Layout(const Query& query, int leaf) : isUsable(!query.escapesProofs), writes(!query.writes.empty()) {
     const auto markInner = [&](const PlanPtr& root) {
       walk(root, [&](const PlanPtr& inner) { onlyLookedAt.insert(inner); });
     };
@@ -30,8 +31,6 @@ struct Layout {
         return anyPart(expr, [&](const Expr& part) { return isLeaf(part, leaf); });
       });
       if (hasLeaf || contains(plan->leaves, leaf)) homes.push_back(plan);
-      for (size_t i = 0; plan->op == Plan::Op::Scan && i < plan->table->columns.size(); ++i)
-        isUsable = isUsable && !plan->table->columns[i].looseEquality;
     };
     walk(query.root, onPlan, [&](const ExprPtr& expr) {
       if (expr->plan) markInner(expr->plan);
@@ -51,11 +50,12 @@ struct Layout {
 
 class Prover {
  public:
-  Prover(Universe& universe, smt::Engine& engine) : universe_(universe), engine_(engine) {}
+  Prover(const Query& query, Universe& universe, smt::Engine& engine)
+      : universe_(universe), engine_(engine), exact_({&query}, universe) {}
 
   /// Whether the facts that `gather` states contradict the term that it returns.
   bool refutes(const std::function<Term(Abstraction&, std::vector<Fact>&)>& gather) {
-    Abstraction abstraction(universe_);
+    Abstraction abstraction(universe_, exact_);
     std::vector<Fact> facts;
     const Term claim = gather(abstraction, facts);
     append(facts, abstraction.keyFacts());
@@ -98,6 +98,7 @@ class Prover {
  private:
   Universe& universe_;
   smt::Engine& engine_;
+  ExactList exact_;
 };
 
 /// The tree in which the leaf is still marked, but then counts as `to`.
@@ -154,7 +155,7 @@ bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
 
 std::optional<std::string> proveUnreachable(const Query& query, int mark, Universe& universe, smt::Engine& engine) {
   Layout layout(query, leafOf(mark));
-  Prover prover(universe, engine);
+  Prover prover(query, universe, engine);
   if (!layout.isUsable ||
       !std::ranges::all_of(layout.homes, [&](const PlanPtr& home) { return isDeadAt(home, mark, layout, prover); }))
     return {};
@@ -164,14 +165,24 @@ std::optional<std::string> proveUnreachable(const Query& query, int mark, Univer
 
 bool mayAsWellBeLeft(const Query& query, const PlanPtr& join, Universe& universe, smt::Engine& engine) {
   Layout layout(query, -2);
-  Prover prover(universe, engine);
+  Prover prover(query, universe, engine);
   return layout.isUsable && neverPads(join, Plan::JoinType::Left, 0, layout, prover);
 }
 
+bool isAllInAnswers(const Query& query, const Schema& schema) {
+  const bool writesAtRoot = query.writes.size() == 1 && query.root->inputs[0] == query.writes[0].rows;
+  // A trigger for each statement fires without a row, too.
+  const Reach reach = reachOf(query.sql, schema);
+  if (!writesAtRoot) return !reach.mayWrite();
+  return std::ranges::none_of(
+      reach.triggers, [](const auto& fired) { return mentions(fired.second->definition, "FOR EACH STATEMENT"); });
+}
+
 std::optional<std::string> proveEmpty(const Query& query, Universe& universe, smt::Engine& engine) {
-  Prover prover(universe, engine);
-  return Layout(query, -2).isUsable && !prover.admits(query.root, -1) ? std::optional(prover.explanation())
-                                                                      : std::nullopt;
+  Prover prover(query, universe, engine);
+  if (!Layout(query, -2).isUsable || !isAllInAnswers(query, universe.schema()) || prover.admits(query.root, -1))
+    return {};
+  return prover.explanation();
 }
 
 }  // namespace rowcover

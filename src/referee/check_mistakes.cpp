@@ -10,15 +10,20 @@ Mistakes caughtOn(Runner& runner, Trial& trial, const Tuple& parameters, const D
   const int tieBreak = runner.traits().hasOrder ? 1 : 0;
   const std::vector<int> ignored = query.returnsRows ? verdict.outcome.unstable : std::vector<int>{};
   const Tuples own = withNullsIn(runner.reprintedRows(trial, parameters, clock, tieBreak), ignored);
-  std::erase_if(mistakes, [&](const Mistake* mistake) {
+  const auto rowsOf = [&](const PlanPtr& root, const std::string& prefix) -> std::optional<Tuples> {
     try {
-      const std::string sql =
-          printQuery({.root = mistake->root(), .outputs = query.outputs}, {parameters, clock, tieBreak});
-      const Tuples other = withNullsIn(trial.run(sql).rows, ignored);
-      return mistake->reorders && verdict.outcome.ordered ? other == own : sorted(other) == sorted(own);
+      const std::string sql = printQuery({.root = root, .outputs = query.outputs}, {parameters, clock, tieBreak});
+      return withNullsIn(trial.run(prefix + sql).rows, ignored);
     } catch (const SqlError&) {
-      return true;
+      return {};
     }
+  };
+  // The real policies would hide the row that a mistake in one lets through.
+  std::string prefix = runner.traits().hasPolicies ? "SET LOCAL ROLE NONE; " : "";
+  if (!prefix.empty() && sorted(rowsOf(query.root, prefix).value_or(Tuples{{}})) != sorted(own)) prefix.clear();
+  std::erase_if(mistakes, [&](const Mistake* mistake) {
+    const std::optional<Tuples> other = rowsOf(mistake->root(), prefix);
+    return !other || (mistake->reorders && verdict.outcome.ordered ? *other == own : sorted(*other) == sorted(own));
   });
   return mistakes;
 }

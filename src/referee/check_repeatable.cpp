@@ -45,7 +45,7 @@ Fault checkRepeatable(Runner& runner, const CInstance& instance, Verdict& verdic
   if (again.rows.size() != first.rows.size() || again.changes.size() != first.changes.size()) return changing;
   addAll(first.unstable, differingColumns(first.rows, again.rows));
   if (!runner.query().returnsRows && !first.unstable.empty()) return changing;
-  if (runner.query().written.empty() &&
+  if (runner.query().writes.empty() &&
       !std::ranges::all_of(first.unstable, [&](int column) { return mayBeUnstable(runner, column, instance); }))
     return changing;
   for (int column = 0; runner.query().returnsRows && column < static_cast<int>(runner.query().outputs.size());

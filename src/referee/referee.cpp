@@ -10,7 +10,7 @@ namespace {
 bool agrees(const Query& query, const Tuples& reprinted, const Verdict& verdict) {
   const Outcome& outcome = verdict.outcome;
   if (verdict.probe.answers != reprinted.size()) return false;
-  if (query.written.empty()) return sameBags(reprinted, outcome.rows, outcome.unstable);
+  if (query.writes.empty()) return sameBags(reprinted, outcome.rows, outcome.unstable);
   return query.returnsRows ? reprinted.size() == outcome.rows.size()
                            : outcome.rows[0][0] == std::to_string(reprinted.size());
 }

@@ -4,10 +4,11 @@
 
 namespace rowcover {
 
-QueryTraits::QueryTraits(const Query& query, const Schema& schema) : mayChange(!query.written.empty()) {
+QueryTraits::QueryTraits(const Query& query, const Schema& schema) : mayChange(!query.writes.empty()) {
   lineage.add(query.root);
   const auto onPlan = [&](const PlanPtr& plan) {
     mayChange = mayChange || (plan->table != nullptr && plan->table->hasTriggers);
+    hasPolicies = hasPolicies || plan->isPolicy;
     hasOrder = hasOrder || plan->cutsRows() || std::ranges::any_of(plan->aggregations, [](const Aggregation& call) {
                  return call.dependsOnOrder() || call.frame.unit == Frame::Unit::Rows;
                });
@@ -69,7 +70,7 @@ ProbeResult Runner::probe(Trial& trial, const Tuple& parameters, const Datum& cl
 }
 
 Outcome Runner::outcome(Trial& trial, const Tuple& parameters) {
-  return observe(trial, statements_.execute(query_.sql, parameters), !query_.written.empty());
+  return observe(trial, statements_.execute(query_.sql, parameters), !query_.writes.empty());
 }
 
 Tuples Runner::rowsUnderAnotherPlan(Trial& trial, const Tuple& parameters) {

@@ -16,7 +16,8 @@ struct QueryTraits {
   Lineage lineage;
   bool readsClock = false;
   bool mayChange = false;  ///< Two runs on the same rows may differ.
-  bool hasOrder = false;   ///< An order decides which rows there are, or a value.
+  bool hasPolicies = false;
+  bool hasOrder = false;  ///< An order decides which rows there are, or a value.
 };
 
 /// Runs one query on candidates: as it is written, as rowcover reprints it, and as a probe. A `clock` stands for now().

@@ -22,8 +22,7 @@ struct Column {
   bool usesSequence = false;
   std::string defaultSql;
   std::string generatedSql;
-  bool looseEquality = false;  ///< Under its collation, different texts can be equal.
-  Strings allowed;             ///< From the workload: the only values to use.
+  Strings allowed;  ///< From the workload: the only values to use.
   Strings examples;
   std::string sequence;       ///< That of an identity column.
   bool seededVaries = false;  ///< The schema's own rows hold other values in it at each load.
@@ -47,6 +46,7 @@ struct Uniqueness {
   std::vector<int> dependents;  ///< For a functional dependency: such rows may exist, but agree in these too.
   bool primary = false;
   bool holdsAlways = true;
+  bool isRule = false;  ///< From the workload: the database itself doesn't enforce it.
 
   bool isPlainKey() const { return !columns.empty() && predicate.empty() && operators.empty() && dependents.empty(); }
 };

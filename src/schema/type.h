@@ -31,6 +31,8 @@ struct Type {
     return kind == Kind::Float || kind == Kind::Timestamp || kind == Kind::Interval ||
            (kind == Kind::Decimal && (length < 0 || scale > 6));
   }
+  /// A value may change as it is stored in a column of this type.
+  bool isRounded() const { return (length >= 0 && name != "character varying") || name.starts_with("interval"); }
   Type element() const { return named(sql.substr(0, sql.size() - 2)); }
   Type unmodified() const { return named(name); }
 

@@ -44,7 +44,8 @@ void normalize(Numbers& values) {
 bool Variable::admits(const Rational& value) const {
   if (isBoolean) return value == 0 || value == 1;
   if (!choices.empty()) return std::ranges::binary_search(choices, value);
-  return (low == high || (low <= value && value <= high)) && (step == 0 || (value / step).isInteger());
+  return (low == high || (low <= value && value <= high) || contains(beyond, value)) &&
+         (step == 0 || (value / step).isInteger());
 }
 
 const Rational& Function::at(const Numbers& arguments) const {

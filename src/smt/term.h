@@ -22,6 +22,7 @@ struct Variable {
   Rational step = 1;    ///< Otherwise it is a multiple of this (any real, if 0) from `low` to `high`, if they differ.
   Rational low;
   Rational high;
+  Numbers beyond;      ///< Further multiples of `step` that it may be.
   Rational preferred;  ///< Its value where nothing decides it.
   int index = -1;
 

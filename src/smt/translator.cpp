@@ -15,6 +15,12 @@ void overwrite(Holder& target, const Holder& value) {
   target = value;
 }
 
+Wide wideOf(const std::string& digits) {
+  Rational value;
+  for (const char digit : digits) value = digit == '-' ? value : value * 10 + (digit - '0');
+  return digits.starts_with('-') ? -value.numerator() : value.numerator();
+}
+
 z3::expr either(const z3::expr_vector& options) {
   return options.empty() ? options.ctx().bool_val(false) : options.size() == 1 ? options[0] : z3::mk_or(options);
 }
@@ -194,7 +200,10 @@ Translator::Scaled Translator::translateArithmetic(Term term) {
   const std::vector<Scaled> args = mapped(term->args, [&](Term arg) { return arithmetic(arg); });
   if (term->op == Op::Scale) return scale(args[0], term->value);
   if (term->op == Op::Floor) {
-    if (reals_) throw std::logic_error("floor is translated only over integers");
+    if (reals_)
+      return {
+          z3::to_real(z3::expr(context_, Z3_mk_real2int(context_, args[0].numerator / integer(args[0].denominator)))),
+          1};
     return {args[0].denominator == 1 ? args[0].numerator : args[0].numerator / integer(args[0].denominator), 1};
   }
   Wide common = 1;
@@ -212,9 +221,13 @@ z3::expr Translator::bounds(Term variable) {
     const auto [same, most] = sides(variable, high);
     return least <= own && same <= most;
   };
-  if (choices.empty())
-    return declared.isBoolean || declared.low == declared.high ? context_.bool_val(true)
-                                                               : within(declared.low, declared.high);
+  if (choices.empty()) {
+    if (declared.isBoolean || declared.low == declared.high) return context_.bool_val(true);
+    z3::expr_vector ranges(context_);
+    ranges.push_back(within(declared.low, declared.high));
+    for (const Rational& value : declared.beyond) ranges.push_back(within(value, value));
+    return either(ranges);
+  }
   if (choices.size() == 1) return context_.bool_val(true);
   const bool isRange = choices.back() - choices[0] + 1 == static_cast<Wide>(choices.size()) &&
                        std::ranges::all_of(choices, &Rational::isInteger);
@@ -239,7 +252,7 @@ Rational Translator::read(const z3::model& model, Term variable) {
   std::string digits;
   value.is_numeral(digits);
   const Strings parts = split(digits + "/1", '/');
-  return Rational::parse(parts[0]).value_or(0) / Rational::parse(parts[1]).value_or(1) / scaled.denominator;
+  return Rational(wideOf(parts[0]), wideOf(parts[1])) / scaled.denominator;
 }
 
 }  // namespace rowcover::smt

@@ -75,7 +75,7 @@ std::string Binder::textOf(Node node) const {
 
 // The parser records only where tokens begin, so the end is found by closing what is open.
 Span Binder::spanOf(Node node) const {
-  if (!view_.empty() || !marksLeaves_) return viewSpan_;
+  if (!view_.empty() || !policy_.empty() || !marksLeaves_) return viewSpan_;
   const auto [first, last] = node.extent();
   if (first < 0) return {};
   const auto continues = [](const Token& token) {
@@ -96,6 +96,12 @@ Span Binder::spanOf(Node node) const {
 void Binder::refuse(Node node, const std::string& construct) const {
   throw QueryError(fmt::format("{} is not supported{}", construct, view_.empty() ? "" : " (in the view " + view_ + ")"),
                    spanOf(node).begin);
+}
+
+void markAltered(Field& field) {
+  Expr copy = *field.expr;
+  copy.mayBeAltered = true;
+  field.expr = make(std::move(copy));
 }
 
 Exprs expressionsOf(const Fields& fields) {

@@ -29,6 +29,7 @@ std::string operatorName(Node node, const char* field) {
 int Binder::addLeaf(Leaf leaf) {
   if (!marksLeaves_) return -1;
   leaf.view = view_;
+  leaf.policy = policy_;
   query_.leaves.push_back(std::move(leaf));
   return static_cast<int>(query_.leaves.size()) - 1;
 }
@@ -116,9 +117,23 @@ ExprPtr Binder::inList(Node node, const std::vector<Node>& items, bool any, cons
   const std::string symbol = operatorName(node, "name");
   const Exprs subject = rowOf(node["lexpr"], scope);
   const std::string prefix = fmt::format("{} {} ", textOf(node["lexpr"]), symbol);
-  return logical(any ? Expr::Op::Or : Expr::Op::And, mapped(items, [&](Node item) {
-                   return leaf(compareRows(symbol, subject, rowOf(item, scope)), prefix + textOf(item), spanOf(item));
-                 }));
+  std::vector<Exprs> rows = mapped(items, [&](Node item) { return rowOf(item, scope); });
+  // PostgreSQL gives an array's elements one type without regard to the subject, and those of an IN list the type that
+  // they share with it, which matters where that rounds.
+  const bool isArray = node.text("kind") != "AEXPR_IN";
+  const Type& own = subject[0]->type;
+  const bool retypes =
+      isArray ? own.kind == Kind::Other || own.name == "bpchar" : own.kind == Kind::Float && rows.size() > 1;
+  if (subject.size() == 1 && retypes) {
+    Exprs all = mapped(rows, [](const Exprs& row) { return row[0]; });
+    if (!isArray) all.push_back(subject[0]);
+    const Type type = commonType(all);
+    for (Exprs& row : rows) row[0] = isArray || row[0]->known ? coerce(row[0], type) : row[0];
+  }
+  Exprs tests;
+  for (size_t i = 0; i < items.size(); ++i)
+    tests.push_back(leaf(compareRows(symbol, subject, rows[i]), prefix + textOf(items[i]), spanOf(items[i])));
+  return logical(any ? Expr::Op::Or : Expr::Op::And, tests);
 }
 
 ExprPtr Binder::between(Node node, const Scope& scope) {

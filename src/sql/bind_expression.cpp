@@ -6,13 +6,29 @@
 namespace rowcover::binding {
 namespace {
 
-ExprPtr now() {
+ExprPtr now(std::string clock = "") {
   return make(Expr{.op = Expr::Op::Now,
                    .type = Type::named("timestamp with time zone"),
+                   .name = std::move(clock),
                    .value = kReferenceTime,
                    .known = true,
                    .readsClock = true,
                    .nullable = false});
+}
+
+bool namesZone(const std::string& instant) {
+  const size_t clock = instant.find(':');
+  return instant.ends_with("infinity") ||
+         (clock != std::string::npos && instant.find_first_of("+-z", clock) != std::string::npos);
+}
+
+/// A domain is described as its base type, without the length or the collation that it adds.
+bool isDomainThatAlters(const std::string& written, Oracle& oracle) {
+  const std::string sql = fmt::format(
+      "EXISTS (SELECT FROM pg_type d JOIN pg_type b ON b.oid = d.typbasetype WHERE d.oid = CAST({} AS regtype) "
+      "AND (d.typtypmod >= 0 OR d.typcollation <> b.typcollation OR b.typtype = 'd'))",
+      quoteLiteral(written));
+  return oracle.valueOf(sql) == std::optional<Datum>("t");
 }
 
 ExprPtr fieldNamed(const Fields& fields, const std::string& name) {
@@ -103,7 +119,7 @@ ExprPtr Binder::columnReference(Node node, const Scope& scope) {
     if (names.size() == 1 || names.back() == "*") return wholeRow(*range);
     if (ExprPtr found = fieldNamed(*range, names.back())) return found;
   }
-  if (names.back() == "xmax" && !query_.written.empty()) {  // How an upsert tells whether it inserted.
+  if (names.back() == "xmax" && !query_.writes.empty()) {  // How an upsert tells whether it inserted.
     return make(Expr{.op = Expr::Op::Call,
                      .type = Type::named("xid"),
                      .name = "xmax",
@@ -147,8 +163,10 @@ ExprPtr Binder::coerce(const ExprPtr& expr, const Type& type) {
       return coerce(operation("+", coerce(now(), Type::named("date")), days), type);
     }
     if (type.kind == Kind::Text) return constant(expr->value, type.unmodified());
-    return constant(context_.oracle.valueOf(typedLiteral(expr->value, type.unmodified())).value_or(expr->value),
-                    type.unmodified());
+    Expr typed = *constant(context_.oracle.valueOf(typedLiteral(expr->value, type.unmodified())).value_or(expr->value),
+                           type.unmodified());
+    typed.isLocalTime = type.name == "timestamp with time zone" && !namesZone(word);
+    return make(std::move(typed));
   }
   return resolve({.type = type.unmodified(),
                   .args = {expr},
@@ -240,7 +258,10 @@ Expr Binder::plainCall(Node node, const Scope& scope) {
 ExprPtr Binder::functionCall(Node node, const Scope& scope) {
   const std::string name = node.names("funcname").back();
   if (node["over"] || context_.schema.aggregates.contains(name)) return aggregateCall(node, scope);
-  if (isOneOf(name, {"now", "transaction_timestamp", "statement_timestamp", "clock_timestamp"})) return now();
+  if (!context_.schema.routinesByName.contains(name) || node.names("funcname")[0] == "pg_catalog") {
+    if (isOneOf(name, {"now", "transaction_timestamp"})) return now();
+    if (isOneOf(name, {"statement_timestamp", "clock_timestamp"})) return now(name);
+  }
   Expr result = plainCall(node, scope);
   if (name == "age" && result.args.size() == 1) {
     result.args.insert(result.args.begin(), coerce(now(), Type::named("date")));
@@ -254,9 +275,20 @@ ExprPtr Binder::functionCall(Node node, const Scope& scope) {
 
 ExprPtr Binder::valueFunction(Node node) {
   const std::string function = node.text("op");
+  const bool namesRole = isOneOf(function, {"SVFOP_CURRENT_USER", "SVFOP_CURRENT_ROLE", "SVFOP_USER"});
+  if (namesRole && !context_.role.empty()) return constant(context_.role, Type::named("name"));
   if (!mentions(function, "TIME") && !mentions(function, "DATE"))
     return resolve({.name = "session", .form = {node.sql()}});
-  return coerce(now(), context_.oracle.typeOf(node.sql()));
+  ExprPtr value = coerce(now(), context_.oracle.typeOf(node.sql()));
+  if (!function.ends_with("_N")) return value;
+  const std::string rounded =
+      fmt::format("{}({})", value->type.isInstant() ? "timestamp" : "time", node.number("typmod"));
+  const char* zone = mentions(function, "LOCAL") ? "" : " with time zone";
+  return resolve({.type = value->type,
+                  .args = {value},
+                  .name = "resize",
+                  .form = {"CAST(", " AS " + rounded + zone + ")"},
+                  .nullable = false});
 }
 
 ExprPtr Binder::typeCast(Node node, const Scope& scope) {
@@ -270,8 +302,9 @@ ExprPtr Binder::typeCast(Node node, const Scope& scope) {
   }
   const ExprPtr arg = expression(inner, scope);
   const bool modified = !node["type_name"].list("typmods").empty();
-  if (!modified) return coerce(arg, type);
-  const bool rounds = type.kind == Kind::Decimal;
+  const bool isBuiltIn = node["type_name"].names("names")[0] == "pg_catalog" || written == type.name;
+  if (!modified && (isBuiltIn || !isDomainThatAlters(written, context_.oracle))) return coerce(arg, type);
+  const bool rounds = modified && type.kind == Kind::Decimal;
   return resolve({.type = rounds ? Type::named("numeric" + written.substr(written.find('('))) : type,
                   .args = {arg},
                   .name = rounds ? "cast" : "resize",

@@ -92,10 +92,10 @@ Relation Binder::tableReference(Node node, const Scope& scope) {
     if (common != level->commonTables.end()) return project(common->second.plan, common->second.fields);
   }
   const Table& table = tableNamed(node);
-  return table.isView() ? view(table, node) : scan(table, !node.flag("inh"), 'r');
+  return table.isView() ? view(table, node) : permitted(scan(table, !node.flag("inh")), table, "r", node);
 }
 
-Relation Binder::scan(const Table& table, bool only, char command) {
+Relation Binder::scan(const Table& table, bool only) {
   Plan plan{.op = Plan::Op::Scan, .table = &table, .only = only};
   Relation result;
   for (const Column& column : table.columns) {
@@ -105,20 +105,39 @@ Relation Binder::scan(const Table& table, bool only, char command) {
   plan.columns.push_back(nextId_++);
   result.plan = finish(std::move(plan));
   result.ranges = {{table.name, result.fields}};
-  // A view reads its tables with its owner's rights.
-  if (context_.role.empty() || !table.rowSecurity || !view_.empty()) return result;
-  Exprs visible;
-  for (const char needed : std::set<char>{'r', command}) {
-    Exprs permitted;
-    for (const Policy& policy : table.policies) {
-      const bool applies = contains(policy.roles, context_.role) || contains(policy.roles, "public");
-      if (!applies || policy.sql.empty() || (policy.command != '*' && policy.command != needed)) continue;
-      (policy.permissive ? permitted : visible).push_back(catalogExpression(policy.sql, {.from = &result}));
-    }
-    visible.push_back(logical(Expr::Op::Or, permitted));
-  }
-  result.plan = finish({.op = Plan::Op::Filter, .inputs = {result.plan}, .condition = logical(Expr::Op::And, visible)});
   return result;
+}
+
+ExprPtr Binder::policyCondition(const Policy& policy, const Relation& rows, Node reference) {
+  const ParseTree tree("SELECT " + policy.sql);
+  const Span span = spanOf(reference);
+  const Span outerSpan = std::exchange(viewSpan_, span);
+  const std::string outerPolicy = std::exchange(policy_, policy.name);
+  ExprPtr test = condition(tree.statement()["target_list"]["val"], {.from = &rows});
+  policy_ = outerPolicy;
+  viewSpan_ = outerSpan;
+  return test;
+}
+
+Relation Binder::permitted(Relation rows, const Table& table, const std::string& commands, Node reference) {
+  if (role_.empty() || !table.rowSecurity || contains(table.exemptRoles, role_)) return rows;
+  std::map<const Policy*, ExprPtr> bound;
+  Exprs all;
+  for (const char command : commands) {
+    Exprs any;
+    for (const Policy& policy : table.policies) {
+      const bool isForRole = contains(policy.roles, role_) || contains(policy.roles, "public");
+      if (!isForRole || policy.sql.empty() || (policy.command != '*' && policy.command != command)) continue;
+      if (!bound.contains(&policy)) bound[&policy] = policyCondition(policy, rows, reference);
+      (policy.permissive ? any : all).push_back(bound[&policy]);
+    }
+    Expr none = *booleanConstant(false);
+    none.text = fmt::format("no policy of {} lets {} in", table.name, role_);
+    all.push_back(any.empty() ? make(std::move(none)) : logical(Expr::Op::Or, any));
+  }
+  rows.plan = finish(
+      {.op = Plan::Op::Filter, .inputs = {rows.plan}, .condition = logical(Expr::Op::And, all), .isPolicy = true});
+  return rows;
 }
 
 Relation Binder::view(const Table& table, Node reference) {
@@ -126,10 +145,15 @@ Relation Binder::view(const Table& table, Node reference) {
   const Span span = spanOf(reference);
   const Span outerSpan = std::exchange(viewSpan_, span);
   const std::string outerView = std::exchange(view_, table.name);
+  const std::string outerRole = std::exchange(role_, table.runsAsInvoker ? context_.role : table.owner);
   Relation result = statement(tree.statement(), {});
+  role_ = outerRole;
   view_ = outerView;
   viewSpan_ = outerSpan;
-  if (table.materialized) addUnique(query_.materializedViews, &table);
+  if (table.materialized) {
+    addUnique(query_.materializedViews, &table);
+    for (Field& field : result.fields) markAltered(field);
+  }
   return aliased(std::move(result), table.name,
                  mapped(table.columns, [](const Column& column) { return column.name; }));
 }

@@ -4,8 +4,27 @@
 namespace rowcover::binding {
 namespace {
 
-std::string targetAlias(Node node) {
-  const Node target = node["relation"];
+bool isChecked(const Table& table, int column) {
+  return std::ranges::any_of(table.checks,
+                             [&](const Check& check) { return mentions(check.sql, table.columns[column].name); });
+}
+
+bool readsColumns(Node node) { return node.is("ColumnRef") || std::ranges::any_of(node.children(), readsColumns); }
+
+bool hasBeforeTrigger(const Table& table) { return std::ranges::any_of(table.triggers, &Trigger::isBefore); }
+
+/// The statement's target rows, as they are before it.
+Write effectOn(const Table& table, Event event, const Relation& rows) {
+  return {.table = &table,
+          .event = event,
+          .identity = identityOf(*rows.plan),
+          .before = expressionsOf(rows.ranges[0].second)};
+}
+
+}  // namespace
+
+std::string targetAlias(Node write) {
+  const Node target = write["relation"];
   return target["alias"] ? target["alias"].text("aliasname") : target.text("relname");
 }
 
@@ -13,26 +32,6 @@ ExprPtr identityOf(const Plan& rows) {
   if (rows.op != Plan::Op::Scan) return identityOf(*rows.inputs[0]);
   return columnRef(rows.columns.back(), Type::named("text"), false);
 }
-
-bool isChecked(const Table& table, int column) {
-  return std::ranges::any_of(table.checks,
-                             [&](const Check& check) { return mentions(check.sql, table.columns[column].name); });
-}
-
-/// The columns of the key that ON CONFLICT names; without a name, those of the first key that the row sets.
-std::vector<int> conflictColumns(Node clause, const Table& table, const std::map<int, ExprPtr>& row) {
-  const Node infer = clause["infer"];
-  if (infer && infer["index_elems"])
-    return mapped(infer.list("index_elems"), [&](Node key) { return table.find(key.text("name")); });
-  for (const Uniqueness& key : table.uniques) {
-    const bool set =
-        key.isPlainKey() && std::ranges::all_of(key.columns, [&](int column) { return row.contains(column); });
-    if (infer ? key.name == infer.text("conname") : set) return key.columns;
-  }
-  return {};
-}
-
-}  // namespace
 
 ExprPtr Binder::defaultOf(const Column& column) {
   if (column.usesSequence)
@@ -48,7 +47,9 @@ ExprPtr Binder::defaultOf(const Column& column) {
 Relation Binder::affectedRows(Node node, const char* otherTables, char command, const Scope& scope) {
   const Table& table = tableNamed(node["relation"]);
   if (table.isView()) refuse(node["relation"], "writing to a view");
-  const Relation target = aliased(scan(table, !node["relation"].flag("inh"), command), targetAlias(node), {});
+  const std::string commands = (readsColumns(node) ? "r" : "") + std::string(1, command);
+  const Relation target = aliased(
+      permitted(scan(table, !node["relation"].flag("inh")), table, commands, node["relation"]), targetAlias(node), {});
   Relation rows = fromList(node.list(otherTables), target, scope);
   rows.plan = filter(rows.plan, node["where_clause"], {.outer = &scope, .from = &rows}, "WHERE");
   // A row is written once, however many rows it joins.
@@ -77,9 +78,28 @@ std::map<int, ExprPtr> Binder::assignments(Node node, const Table& table, const 
   return row;
 }
 
-Relation Binder::write(Node node, Relation rows, const std::map<int, ExprPtr>& row, const Scope& scope) {
-  const Table& table = tableNamed(node["relation"]);
-  addUnique(query_.written, &table);
+// What RETURNING reads is the row as the table has stored it.
+void Binder::storeRow(const Table& table, Relation& rows) {
+  Fields& row = rows.ranges[0].second;
+  const Relation own{.fields = row, .ranges = {{table.name, row}}};
+  Plan generated{.op = Plan::Op::Project, .inputs = {rows.plan}, .keepsInput = true};
+  for (size_t i = 0; i < table.columns.size(); ++i) {
+    const Column& column = table.columns[i];
+    if (!column.generatedSql.empty()) {
+      const ExprPtr value = coerce(catalogExpression(column.generatedSql, {.from = &own}), column.type);
+      generated.columns.push_back(nextId_++);
+      generated.definitions.push_back({generated.columns.back(), value});
+      row[i].expr = columnRef(generated.columns.back(), value->type, value->nullable);
+    }
+    if (column.type.isRounded() || hasBeforeTrigger(table)) markAltered(row[i]);
+    rows.fields[i] = row[i];
+  }
+  if (!generated.columns.empty()) rows.plan = finish(std::move(generated));
+}
+
+Relation Binder::write(Node node, Write effect, Relation rows, const std::map<int, ExprPtr>& row, const Scope& scope) {
+  const Table& table = *effect.table;
+  if (!table.ruleSql.empty() || (effect.conflicts && hasBeforeTrigger(table))) query_.escapesProofs = true;
   const bool inserts = node.is("InsertStmt");
   Fields written = inserts ? Fields{} : Fields{{"", identityOf(*rows.plan)}};
   Plan plan{.op = Plan::Op::Project,
@@ -95,6 +115,12 @@ Relation Binder::write(Node node, Relation rows, const std::map<int, ExprPtr>& r
     rows.fields[position] = rows.ranges[0].second[position] = written.back();
   }
   if (!row.empty()) rows.plan = finish(std::move(plan));
+  if (node["returning_list"] && effect.event != kDelete) storeRow(table, rows);
+  effect.rows = rows.plan;
+  effect.after = expressionsOf(rows.ranges[0].second);
+  effect.firstLeafAbove = static_cast<int>(query_.leaves.size());
+  effect.span = spanOf(node["relation"]);
+  query_.writes.push_back(std::move(effect));
   return project(rows.plan, node["returning_list"]
                                 ? targets(node.list("returning_list"), {.outer = &scope, .from = &rows})
                                 : written);
@@ -104,14 +130,17 @@ Relation Binder::update(Node node, const Scope& scope) {
   const Relation rows = affectedRows(node, "from_clause", 'w', scope);
   const Table& table = tableNamed(node["relation"]);
   std::map<int, ExprPtr> row = assignments(node, table, {.outer = &scope, .from = &rows});
+  Write effect = effectOn(table, kUpdate, rows);
+  effect.updated = mapped(row, [](const auto& entry) { return entry.first; });
   for (int column = 0; column < static_cast<int>(table.columns.size()); ++column) {
     if (isChecked(table, column)) row.emplace(column, rows.fields[column].expr);
   }
-  return write(node, rows, row, scope);
+  return write(node, std::move(effect), rows, row, scope);
 }
 
 Relation Binder::remove(Node node, const Scope& scope) {
-  return write(node, affectedRows(node, "using_clause", 'd', scope), {}, scope);
+  const Relation rows = affectedRows(node, "using_clause", 'd', scope);
+  return write(node, effectOn(tableNamed(node["relation"]), kDelete, rows), rows, {}, scope);
 }
 
 std::map<int, ExprPtr> Binder::insertedValues(Node node, const Table& table, const Scope& scope, PlanPtr& source) {
@@ -143,57 +172,22 @@ std::map<int, ExprPtr> Binder::insertedValues(Node node, const Table& table, con
   return row;
 }
 
-PlanPtr Binder::onConflict(Node node, PlanPtr source, std::map<int, ExprPtr>& row, const Scope& scope) {
-  const Table& table = tableNamed(node["relation"]);
-  const Node clause = node["on_conflict_clause"];
-  const std::vector<int> key = conflictColumns(clause, table, row);
-  // A conflict on an expression is not modelled: the row counts as new.
-  if (key.empty() || contains(key, -1)) return source;
-  Relation both = aliased(scan(table, false, 'w'), targetAlias(node), {});
-  Fields excluded;
-  for (int column = 0; column < static_cast<int>(table.columns.size()); ++column) {
-    row.emplace(column, defaultOf(table.columns[column]));
-    excluded.push_back({table.columns[column].name, row[column]});
-  }
-  both.ranges.emplace_back("excluded", excluded);
-  const Exprs equalities = mapped(key, [&](int column) { return compare("=", row[column], both.fields[column].expr); });
-  source = finish({.op = Plan::Op::Join,
-                   .inputs = {source, both.plan},
-                   .condition = logical(Expr::Op::And, equalities),
-                   .join = Plan::JoinType::Left,
-                   .leaves = {-1, -1}});
-  Expr exists = *call("is not null", "(% IS NOT NULL)", {identityOf(*both.plan)}, Type::boolean());
-  exists.nullable = false;
-  const ExprPtr conflict =
-      leaf(make(std::move(exists)), "the row conflicts", spanOf(clause["infer"] ? clause["infer"] : clause));
-  ExprPtr writes = logical(Expr::Op::Not, {conflict});
-  if (clause.text("action") == "ONCONFLICT_UPDATE") {
-    const Scope inner{.outer = &scope, .from = &both};
-    const std::map<int, ExprPtr> updated = assignments(clause, table, inner);
-    for (auto& [column, value] : row) {
-      value =
-          choose({conflict->args[0], updated.contains(column) ? updated.at(column) : both.fields[column].expr, value});
-    }
-    writes =
-        choose({conflict, clause["where_clause"] ? condition(clause["where_clause"], inner) : booleanConstant(true),
-                booleanConstant(true)});
-  }
-  return finish({.op = Plan::Op::Filter, .inputs = {source}, .condition = writes});
-}
-
 Relation Binder::insert(Node node, const Scope& scope) {
   const Table& table = tableNamed(node["relation"]);
   if (table.isView()) refuse(node["relation"], "writing to a view");
   Relation rows;
   std::map<int, ExprPtr> row = insertedValues(node, table, scope, rows.plan);
-  if (node["on_conflict_clause"]) rows.plan = onConflict(node, rows.plan, row, scope);
+  Write effect{.table = &table, .inserted = mapped(row, [](const auto& entry) { return entry.first; })};
+  if (node["on_conflict_clause"]) rows.plan = onConflict(node, rows.plan, row, effect, scope);
   for (int column = 0; column < static_cast<int>(table.columns.size()); ++column) {
     rows.fields.push_back({table.columns[column].name, defaultOf(table.columns[column])});
-    if (table.columns[column].generatedSql.empty() && !rows.fields.back().expr->isVolatile)
+    const Column& own = table.columns[column];
+    const bool isLeftToTrigger = own.notNull && own.defaultSql.empty() && hasBeforeTrigger(table);
+    if (own.generatedSql.empty() && !rows.fields.back().expr->isVolatile && !isLeftToTrigger)
       row.emplace(column, rows.fields.back().expr);
   }
   rows.ranges = {{targetAlias(node), rows.fields}};
-  return write(node, rows, row, scope);
+  return write(node, std::move(effect), rows, row, scope);
 }
 
 }  // namespace rowcover::binding

@@ -42,7 +42,8 @@ struct Scope {
 
 class Binder {
  public:
-  Binder(const BindContext& context, Query& query) : context_(context), query_(query), nextId_(context.firstId) {}
+  Binder(const BindContext& context, Query& query)
+      : context_(context), query_(query), nextId_(context.firstId), role_(context.role) {}
 
   Relation statement(Node node, const Scope& outer);
   ExprPtr expression(Node node, const Scope& scope);
@@ -76,7 +77,10 @@ class Binder {
   Relation fromItem(Node node, const Scope& outer, const Scope& lateral);
   Relation tableReference(Node node, const Scope& scope);
   const Table& tableNamed(Node node) const;
-  Relation scan(const Table& table, bool only, char command);
+  Relation scan(const Table& table, bool only);
+  /// The rows that the policies for each of `commands` let through.
+  Relation permitted(Relation rows, const Table& table, const std::string& commands, Node reference);
+  ExprPtr policyCondition(const Policy& policy, const Relation& rows, Node reference);
   Relation view(const Table& table, Node reference);
   Relation functionTable(Node node, const Scope& scope);
   Fields addFunction(Plan& functions, const ExprPtr& call);
@@ -99,9 +103,15 @@ class Binder {
   Relation affectedRows(Node node, const char* otherTables, char command, const Scope& scope);
   std::map<int, ExprPtr> assignments(Node node, const Table& table, const Scope& scope);
   std::map<int, ExprPtr> insertedValues(Node node, const Table& table, const Scope& scope, PlanPtr& source);
-  PlanPtr onConflict(Node node, PlanPtr source, std::map<int, ExprPtr>& row, const Scope& scope);
-  Relation write(Node node, Relation rows, const std::map<int, ExprPtr>& row, const Scope& scope);
+
+  Relation write(Node node, Write effect, Relation rows, const std::map<int, ExprPtr>& row, const Scope& scope);
+  void storeRow(const Table& table, Relation& rows);
   ExprPtr defaultOf(const Column& column);
+
+  // bind_conflict.cpp
+  PlanPtr onConflict(Node node, PlanPtr source, std::map<int, ExprPtr>& row, Write& effect, const Scope& scope);
+  bool isArbiter(const Uniqueness& rule, Node inference, const Relation& existing);
+  ExprPtr clash(const Uniqueness& rule, const Relation& proposed, const Relation& existing);
 
   // bind_condition.cpp
   ExprPtr condition(Node node, const Scope& scope);
@@ -146,10 +156,18 @@ class Binder {
   Query& query_;
   int nextId_;
   bool marksLeaves_ = true;
-  std::string view_;  ///< The view being expanded, and where the query names it.
+  std::string view_;  ///< The view or policy being expanded, and where the query names it.
+  std::string policy_;
   Span viewSpan_;
+  std::string role_;  ///< Whose rights apply: the query's, or those of a view's owner.
 };
 
+/// The name by which a write's clauses know its table.
+std::string targetAlias(Node write);
+/// The row identity of the first table below `rows`.
+ExprPtr identityOf(const Plan& rows);
+/// Marks a column as one whose real value may be another.
+void markAltered(Field& field);
 /// Applies an alias and its column names.
 Relation aliased(Relation relation, const std::string& name, const Strings& columnNames);
 Exprs expressionsOf(const Fields& fields);

@@ -28,8 +28,8 @@ struct Expr {
     Column,     ///< `id`
     Constant,   ///< `value`
     Parameter,  ///< `id`, from 0
-    Now,
-    Call,  ///< Any operator, function or cast: `name`, and `form` around `args`
+    Now,        ///< `name` is set for the clocks that go on within a transaction
+    Call,       ///< Any operator, function or cast: `name`, and `form` around `args`
     And,
     Or,
     Not,
@@ -51,7 +51,9 @@ struct Expr {
   bool readsClock = false;
   bool isVolatile = false;
   bool nullable = true;
-  std::string text;  ///< As the user would recognize it; empty for what rowcover added.
+  bool mayBeAltered = false;  ///< A column whose real value may be another: stored by a write, or in a stale view.
+  bool isLocalTime = false;   ///< A constant instant that was written without a time zone.
+  std::string text;           ///< As the user would recognize it; empty for what rowcover added.
 };
 
 struct SortKey {
@@ -144,6 +146,7 @@ struct Plan {
   ExprPtr offset;
   bool withTies = false;
   bool keepsDuplicates = false;  ///< INTERSECT ALL, EXCEPT ALL, or a recursive UNION ALL.
+  bool isPolicy = false;         ///< A Filter that stands for row-level security.
   bool isDistinct = false;       ///< An Aggregate that stands for DISTINCT or UNION.
   std::string text;              ///< As the user would recognize it; empty for what rowcover added.
 
@@ -160,6 +163,23 @@ struct Leaf {
   Span span;
   std::string view;  ///< If it stands in a view; `span` is then the view's name in the query.
   bool nullable = false;
+  std::string policy;  ///< If it stands in one; `span` is then the table's name in the query.
+};
+
+/// An INSERT, UPDATE or DELETE, as the rows that it writes.
+struct Write {
+  const Table* table = nullptr;
+  Event event = kInsert;
+  PlanPtr rows;
+  ExprPtr identity;           ///< Of the old row; null if there is none.
+  Exprs before;               ///< The old row, by column; empty if there is none.
+  Exprs after;                ///< The new row, by column.
+  std::vector<int> inserted;  ///< The columns that the statement gives a value in a new row.
+  std::vector<int> updated;   ///< Those that it sets in an old row.
+  ExprPtr conflicts;          ///< For ON CONFLICT.
+  int conflictLeaf = -1;
+  int firstLeafAbove = 0;  ///< Leaves from this one on may read what is returned.
+  Span span;
 };
 
 struct Query {
@@ -168,9 +188,10 @@ struct Query {
   Exprs outputs;  ///< Columns of `root`.
   std::vector<Type> parameters;
   std::vector<Leaf> leaves;
-  std::vector<const Table*> written;
+  std::vector<Write> writes;
   std::vector<const Table*> materializedViews;  ///< Each after those that it reads.
-  bool returnsRows = true;  ///< False for a write without RETURNING, whose outputs are the rows written.
+  bool returnsRows = true;     ///< False for a write without RETURNING, whose outputs are the rows written.
+  bool escapesProofs = false;  ///< A rule or a trigger may change which rows it writes.
 
   bool isOrdered() const { return root->op == Plan::Op::Sort && !root->order.empty(); }
 };

@@ -59,6 +59,7 @@ Json toJson(const Branch& branch) {
             {"state", nameOf(branch.state)},
             {"span", {branch.span.begin, branch.span.end}}};
   if (!branch.view.empty()) json["view"] = branch.view;
+  if (!branch.policy.empty()) json["policy"] = branch.policy;
   if (!branch.reason.empty()) json["reason"] = branch.reason;
   return json;
 }
@@ -79,6 +80,7 @@ Branch branchFrom(const Json& json) {
           .state = named(json.at("state"),
                          {BranchState::Covered, BranchState::Unreachable, BranchState::Bounded, BranchState::Unknown}),
           .reason = json.value("reason", ""),
+          .policy = json.value("policy", ""),
           .position = {json.value("line", 1), json.value("column", 1)}};
 }
 

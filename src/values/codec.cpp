@@ -10,13 +10,29 @@ std::string unpadded(const Type& type, const std::string& text) {
   return type.name == "bpchar" ? text.substr(0, text.find_last_not_of(' ') + 1) : text;
 }
 
+/// Values that are no numbers or times, but have their places in the order.
+const std::map<std::string, Rational>& specialsOf(const Type& type) {
+  constexpr Wide kFar = Wide{10'000} * 365 * kSecondsInDay;
+  static const std::map<std::string, Rational> kTimes{{"-infinity", -kFar}, {"infinity", kFar}};
+  static const std::map<std::string, Rational> kNumbers{{"-Infinity", -Rational::powerOfTen(24)},
+                                                        {"Infinity", Rational::powerOfTen(24)},
+                                                        {"NaN", Rational::powerOfTen(24) * 2}};
+  static const std::map<std::string, Rational> kNone;
+  return type.isInstant() ? kTimes : type.kind == Kind::Decimal || type.kind == Kind::Float ? kNumbers : kNone;
+}
+
+Datum specialWith(const Type& type, const Rational& code) {
+  for (const auto& [text, own] : specialsOf(type)) {
+    if (own == code) return text;
+  }
+  return {};
+}
+
 std::optional<Rational> parseTimeOrNumber(const Type& type, const std::string& text) {
-  constexpr int kFarYears = 10'000;
+  if (specialsOf(type).contains(text)) return specialsOf(type).at(text);
   if (type.kind == Kind::Boolean) return text.starts_with('t') ? 1 : 0;
   if (type.kind == Kind::Interval) return parseInterval(text);
-  if (!type.isInstant()) return Rational::parse(text);
-  if (text.ends_with("infinity")) return Wide{text[0] == '-' ? -kFarYears : kFarYears} * 365 * kSecondsInDay;
-  return parseInstant(text);
+  return type.isInstant() ? parseInstant(text) : Rational::parse(text);
 }
 
 }  // namespace
@@ -83,7 +99,19 @@ std::optional<Rational> Codec::encode(const Type& type, const std::string& text)
   return pools_[type.family()].codes.at(unpadded(type, text));
 }
 
+bool Codec::canHold(const Type& type, const Rational& code) {
+  if (const Datum special = specialWith(type, code))
+    return special == "NaN" || type.kind != Kind::Decimal || type.length < 0;
+  if (!(code / type.step()).isInteger()) return false;
+  if (type.isInstant()) return code >= instantOf(1, 1, 1) && code < instantOf(10'001, 1, 1);
+  if (type.kind == Kind::Integer) return code >= -type.largest() - 1 && code <= type.largest();
+  constexpr int kMostDigits = 22;
+  const bool isBounded = type.kind == Kind::Decimal && type.length > 0;
+  return code.abs() < Rational::powerOfTen(isBounded ? std::min(type.length - type.scale, kMostDigits) : kMostDigits);
+}
+
 Datum Codec::decode(const Type& type, const Rational& code) const {
+  if (Datum special = specialWith(type, code)) return special;
   switch (type.kind) {
     case Kind::Boolean:
       return code == 0 ? "f" : "t";

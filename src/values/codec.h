@@ -16,7 +16,9 @@ class Codec {
 
   /// Places many values in one round trip.
   void admit(const Type& type, const Strings& values);
-  /// Nothing for a value that has no number, such as NaN.
+  /// Whether a column of a type that is not pooled can hold the value with this number.
+  static bool canHold(const Type& type, const Rational& code);
+  /// Nothing for a value that has no number, such as one of 30 digits.
   std::optional<Rational> encode(const Type& type, const std::string& text);
   /// Nothing for a number that stands for no value.
   Datum decode(const Type& type, const Rational& code) const;

@@ -68,7 +68,8 @@ void applyRules(const std::vector<Rule>& rules, Schema& schema, Oracle& oracle) 
       table.uniques.push_back({.name = "in the workload's rules",
                                .keys = keys,
                                .columns = positions(keys, table, rule),
-                               .dependents = positions(rule.dependents, table, rule)});
+                               .dependents = positions(rule.dependents, table, rule),
+                               .isRule = true});
     }
     if (!rule.column.empty()) addValues(rule, table, oracle);
     if (!rule.check) continue;

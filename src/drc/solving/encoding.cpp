@@ -105,11 +105,7 @@ class StepEncoder {
 
 }  // namespace
 
-DrcEncoding DrcSolutions::encode(Encoder& encoder) {
-  DrcEncoding encoding = StepEncoder(*this, query_, encoder).encode(program_);
-  solution_.sampled = solution_.sampled || encoder.isApproximate();
-  return encoding;
-}
+DrcEncoding DrcSolutions::encode(Encoder& encoder) { return StepEncoder(*this, query_, encoder).encode(program_); }
 
 Term DrcSolutions::test(Encoder& encoder, const drc::Formula& leaf, const Values& operands) {
   const bool isLike = leaf.name == "like";

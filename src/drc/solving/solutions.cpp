@@ -2,6 +2,7 @@
 
 #include "drc/branches.h"
 #include "generalize/generalize.h"
+#include "proof/bound.h"
 #include "util/error.h"
 
 namespace rowcover {
@@ -73,7 +74,32 @@ bool DrcSolutions::offer(Candidate candidate, size_t size) {
   return true;
 }
 
+bool DrcSolutions::isExact() {
+  const ExactList exact({&coverage_}, finder_.universe());
+  bool isListed = true;
+  walk(coverage_.root, {}, [&](const ExprPtr& expr) {
+    if (expr->op == Expr::Op::Call || (expr->op == Expr::Op::Constant && !expr->type.isUnknown()))
+      isListed = isListed && exact.has(*expr);
+  });
+  return isListed;
+}
+
+bool DrcSolutions::rulesOutOpenLeaves(int rowBound) {
+  std::vector<size_t> open;
+  for (size_t leaf = 0; leaf < program_.covers.size(); ++leaf) {
+    if (!isCovered(static_cast<int>(leaf) + 1)) open.push_back(leaf);
+  }
+  if (open.empty()) return true;
+  BoundProver prover({&coverage_}, services_.context, finder_.engine(), finder_.workPerCheck());
+  return prover.rulesOut({.rowsPerTable = rowBound}, [&](Encoder& encoder) {
+    const DrcEncoding encoding = encode(encoder);
+    if (found_.empty()) return encoding.satisfied;
+    return encoding.satisfied & smt::anyOf(mapped(open, [&](size_t leaf) { return encoding.covered[leaf]; }));
+  });
+}
+
 Solution DrcSolutions::finish(bool complete, int rowBound) {
+  solution_.sampled = !isExact() || (complete && !rulesOutOpenLeaves(rowBound));
   solution_.fixtures.resize(found_.size());
   for (const auto& entry : found_) solution_.fixtures[entry.second.sequence] = entry.second.fixture;
   solution_.tables = finder_.tableNames();

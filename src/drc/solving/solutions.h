@@ -39,6 +39,11 @@ class DrcSolutions {
   Solution finish(bool complete, int rowBound);
 
  private:
+  /// Whether every value and test of the query is on the list of what is exact.
+  bool isExact();
+  /// Whether it is proved, for all values, that no database within the bound covers any of the open leaves.
+  bool rulesOutOpenLeaves(int rowBound);
+
   struct Found {
     Fixture fixture;
     size_t size = 0;

@@ -72,6 +72,12 @@ Value fold(Encoder& encoder, const Aggregation& call, std::vector<Member> member
       own.included = own.included & !(members[j].included & same(members[j].args, own.args));
   }
   const Term none = !smt::anyOf(mapped(members, [](const Member& own) { return own.included; }));
+  Terms inputs;
+  for (const Member& own : members) {
+    inputs.push_back(own.included);
+    if (!own.args.empty()) inputs.push_back(own.args[0].value);
+  }
+  if (const std::optional<Value> value = encoder.unmodelled(call, inputs, none)) return *value;
   const auto total = [&](const std::function<Term(const Member&)>& part) {
     return sum(mapped(members, [&](const Member& own) { return ite(own.included, part(own), number(0)); }));
   };
