@@ -47,13 +47,15 @@ class Combiner {
         project_.workload().settings.search.algorithm != "search")
       return;
     Subject& subject = subjects_.emplace_back(Subject{&spec, &record, job.bind(job.compiled().statement.sql)});
-    subject.referee =
-        std::make_unique<Referee>(subject.query, project_.schema(), *worker_.session, grounder_, spec.role);
+    subject.referee = std::make_unique<Referee>(
+        subject.query, Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
     for (const Branch& branch : branchesOf(subject.query)) subject.idOfMark[branch.mark] = branch.id;
     subject.mistakes = mistakesOf(subject.query);
     std::set<int> covered;
     std::vector<Fixture> apart;
     for (const Fixture& fixture : record.solution.fixtures) {
+      if (fixture.expected.error) apart.push_back(fixture);
+      if (fixture.expected.error) continue;
       Run run{&subject};
       std::ranges::copy_if(fixture.covers, std::inserter(run.branches, run.branches.end()),
                            [&](int id) { return !covered.contains(id); });

@@ -35,8 +35,8 @@ Solution drcDifferences(const std::vector<std::unique_ptr<QueryJob>>& jobs, cons
       fixture.purposes = {fmt::format("the {} query has {} that the other lacks", first == 0 ? "first" : "second",
                                       counted(fixture.expected.rows.size(), "answer"))};
       fixture.covers.clear();
-      fixture.expected = canonical(observe(trial, jobs[0]->compiled().statement.sql, false));
-      fixture.otherResult = canonical(observe(trial, jobs[1]->compiled().statement.sql, false));
+      fixture.expected = canonical(jobs[0]->observer().observe(trial, {}));
+      fixture.otherResult = canonical(jobs[1]->observer().observe(trial, {}));
       all.fixtures.push_back(std::move(fixture));
     }
     all.provedEmpty = all.provedEmpty && own.provedEmpty && !own.sampled;
@@ -92,7 +92,7 @@ int diff(const Arguments& arguments) {
   for (const std::string& part : arguments.all("schema")) append(workload.schema, schemaParts(part, "", "--schema"));
   arguments.override(workload.settings);
   if (arguments.has("out")) previousOutput(arguments.get("out"));
-  postgres::Project project(workload, {.server = arguments.find("server")});
+  postgres::Project project(workload, {.server = arguments.find("server"), .repeats = true});
   SearchSettings settings = workload.settings.search;
   settings.generalizes = true;
   QueryRecord record{"diff", differencesOf(project, settings)};

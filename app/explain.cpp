@@ -58,7 +58,7 @@ int explain(const Arguments& arguments) {
   const Workload workload = arguments.workload();
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
 
-  postgres::Project project(workload, {.server = arguments.find("server")});
+  postgres::Project project(workload, {.server = arguments.find("server"), .repeats = true});
   int status = 0;
   for (const QuerySpec* spec : specs) {
     std::cout << (spec == specs[0] ? "" : "\n") << "== " << oneLine(spec->name) << "\n" << "\n" << std::flush;

@@ -1,9 +1,9 @@
 #include <iostream>
-#include <nlohmann/json.hpp>
 
 #include "app/command_line.h"
 #include "app/pipeline.h"
 #include "connectors/pgtap/pgtap.h"
+#include "store/outcome_json.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -11,15 +11,8 @@ namespace rowcover {
 namespace {
 
 namespace fs = std::filesystem;
-using Json = nlohmann::ordered_json;
 
 constexpr std::string_view kSignature = "Exported by rowcover";
-
-Json rowsAsJson(const Tuples& rows) {
-  return mapped(rows, [](const Tuple& row) {
-    return mapped(row, [](const Datum& value) { return value ? Json(*value) : Json(); });
-  });
-}
 
 /// The rows that the fixture adds, as the server holds them, with tables in the order in which it fills them.
 std::string asJson(const Fixture& fixture, const QueryRecord& record, const std::string& sql, const Schema& schema,
@@ -37,20 +30,17 @@ std::string asJson(const Fixture& fixture, const QueryRecord& record, const std:
     const std::string list = joinMapped(columns, ", ", [](const Column& column) { return column.sql; });
     const Result rows =
         trial.run(fmt::format("SELECT {} FROM {} WHERE age(xmin) <= 0 ORDER BY tableoid, ctid", list, table->sql));
-    tables.push_back({{"name", table->sql}, {"columns", rows.names}, {"rows", rowsAsJson(rows.rows)}});
+    tables.push_back({{"name", table->sql}, {"columns", rows.names}, {"rows", toJson(rows.rows)}});
   }
-  const Outcome& expected = fixture.expected;
+  Json expected = toJson(fixture.expected);
+  expected["ordered"] = fixture.expected.ordered;
   const Json json{{"source", kSignature},
                   {"query", record.name},
                   {"sql", sql},
                   {"goal", nameOf(fixture.goal)},
-                  {"params", rowsAsJson({fixture.parameters})[0]},
+                  {"params", toJson(fixture.parameters)},
                   {"tables", tables},
-                  {"expected",
-                   {{"columns", expected.columns},
-                    {"rows", rowsAsJson(expected.rows)},
-                    {"unstable", expected.unstable},
-                    {"ordered", expected.ordered}}}};
+                  {"expected", expected}};
   return json.dump(2) + "\n";
 }
 
@@ -85,10 +75,13 @@ int exportFixtures(const Arguments& arguments) {
     const std::optional<std::string> error = catchQueryError(*spec, [&] {
       const QueryRecord* record = manifest.find(spec->name);
       if (record == nullptr) throw QueryError("it has no fixtures yet; run generate");
+      if (!record->skipped.empty()) return;
       const std::string sql = project.compile(*spec, project.worker()).statement.sql;
       project.worker().actAs("");
       size_t number = 0;
       for (const Fixture& fixture : record->solution.fixtures) {
+        // Readers of the JSON files expect rows.
+        if (format == "json" && fixture.expected.error) continue;
         files[fmt::format("{}.{:02}{}", safeFileName(spec->name), ++number, extension)] =
             format == "json" ? asJson(fixture, *record, sql, project.schema(), *project.worker().session)
                              : sqlComment(kSignature) + pgtap::testScript(fixture, sql, spec->role);

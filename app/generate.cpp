@@ -21,15 +21,14 @@ struct Attempt {
   double secondsGrounding = 0;
 };
 
-void checkExpectations(const QueryJob& job, const QuerySpec& spec, postgres::Worker& worker, Attempt& attempt) {
+void checkExpectations(QueryJob& job, const QuerySpec& spec, postgres::Worker& worker, Attempt& attempt) {
   constexpr size_t kMostShown = 3;
-  Statements statements(*worker.session);
   // The counterexamples come last, and are the smallest.
   const std::vector<Fixture>& fixtures = attempt.record.solution.fixtures;
   for (auto fixture = fixtures.rbegin(); fixture != fixtures.rend() && attempt.failures.size() < kMostShown;
        ++fixture) {
     Trial trial(*worker.session, fixture->script, spec.role);
-    const Strings faults = job.brokenExpectations(trial, statements, *fixture);
+    const Strings faults = job.brokenExpectations(trial, *fixture);
     if (!faults.empty())
       attempt.failures.push_back(fmt::format("{}: {}: on {}:\n{}", spec.text.where(), oneLine(spec.name), fixture->file,
                                              indented(join(faults, "\n"), "  ")));
@@ -145,8 +144,9 @@ int generate(const Arguments& arguments) {
 
   const size_t threads = threadCount(workload.settings);
   const size_t workers = std::min(threads, specs.size());
-  postgres::Project project(workload,
-                            {.server = arguments.find("server"), .workers = workers, .helpers = threads - workers});
+  postgres::Project project(
+      workload,
+      {.server = arguments.find("server"), .repeats = true, .workers = workers, .helpers = threads - workers});
   const double startUp = stopwatch.seconds();
   SearchSettings settings = workload.settings.search;
   settings.generalizes = arguments.has("html") || arguments.has("combined");

@@ -6,6 +6,7 @@
 #include "drc/enumeration/enumerate.h"
 #include "drc/program.h"
 #include "goals/differences.h"
+#include "outcome/compare.h"
 #include "referee/referee.h"
 #include "util/error.h"
 #include "util/quote.h"
@@ -16,7 +17,7 @@ QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, c
     : spec_(spec),
       worker_(worker),
       grounder_(project.schema(), worker.oracle),
-      services_{{project.schema(), worker.oracle, spec.role}, grounder_, project.tasks()},
+      services_{{project.schema(), worker.oracle, spec.role}, grounder_, project.tasks(), worker.secondLoad()},
       compiled_(project.compile(spec, worker)) {
   if (spec.sameAs) referenceSql_ = referenceSql(spec, compiled_, project.workload(), project.schema(), worker.oracle);
   if (spec.everyRow) violationSql_ = violationSql(spec, compiled_);
@@ -121,7 +122,7 @@ void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
   const Solution found = findOneAnswer(bind(violationSql_), pinnedFor(query), services_, settings);
   for (const std::string& table : found.tables) addUnique(solution.tables, table);
   for (Fixture fixture : found.fixtures) {
-    Referee referee(query, services_.context.schema, *worker_.session, grounder_, spec_.role);
+    Referee referee(query, services_);
     const auto judgement = referee.judge(*fixture.instance, fixture.grounding, {});
     const auto* verdict = std::get_if<Verdict>(&judgement);
     if (verdict == nullptr) continue;
@@ -141,24 +142,27 @@ QueryRecord QueryJob::solve(const SearchSettings& settings) {
     branch.position = positionIn(spec_.text.text(), std::max(branch.span.begin, 0));
   }
   labelFixtures(record, compiled_.statement.parameterNames);
-  // Rolled-back rows would slow the next query down.
-  if (!solution.tables.empty()) worker_.session->run("VACUUM " + join(solution.tables, ", "));
+  worker_.vacuum(solution.tables);
   return record;
 }
 
-Strings QueryJob::brokenExpectations(Trial& trial, Statements& statements, const Fixture& fixture) const {
-  const auto outcomeOf = [&](const std::string& sql) {
-    return observe(trial, statements.execute(sql, fixture.parameters), writesRows(sql));
-  };
+Observer& QueryJob::observerOf(const std::string& sql) {
+  return observers_.try_emplace(sql, *worker_.session, services_.context.schema, sql).first->second;
+}
+
+Strings QueryJob::brokenExpectations(Trial& trial, const Fixture& fixture) {
+  if (fixture.expected.error) return {};
+  const auto outcomeOf = [&](const std::string& sql) { return observerOf(sql).observe(trial, fixture.parameters); };
   Strings faults;
   if (!referenceSql_.empty()) {
-    const Outcome own = outcomeOf(compiled_.statement.sql);
-    Outcome reference = asExpectationFor(outcomeOf(referenceSql_), fixture.expected);
-    reference.columns = own.columns;
-    for (const std::string& line : differences(reference, own)) faults.push_back("against 'same_as', " + line);
+    const Outcome reference = loosenedLike(outcomeOf(referenceSql_), fixture.expected);
+    for (const std::string& line : differencesBetweenStatements(reference, outcomeOf(compiled_.statement.sql)))
+      faults.push_back("against 'same_as', " + line);
   }
-  for (const Tuple& row : violationSql_.empty() ? Tuples{} : outcomeOf(violationSql_).rows)
-    faults.push_back("breaks 'every_row': " + describe(row));
+  if (violationSql_.empty()) return faults;
+  const Outcome violations = outcomeOf(violationSql_);
+  if (violations.error) faults.push_back("'every_row' fails: " + violations.error->message);
+  for (const Tuple& row : violations.rows) faults.push_back("breaks 'every_row': " + describe(row));
   return faults;
 }
 
@@ -189,7 +193,8 @@ std::map<std::string, SeededRows> seededRowsOf(const Schema& schema) {
     const std::vector<int>& key = table.uniques[0].columns;
     // A key that is made up anew each time, such as a random uuid, tells nothing.
     if (std::ranges::any_of(key, [&](int column) {
-          return !table.columns[column].usesSequence && mentions(table.columns[column].defaultSql, "()");
+          const Column& own = table.columns[column];
+          return own.seededVaries || (!own.usesSequence && mentions(own.defaultSql, "()"));
         }))
       continue;
     rows.keyColumns = mapped(key, [&](int column) { return table.columns[column].name; });

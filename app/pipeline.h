@@ -29,10 +29,12 @@ class QueryJob {
   /// The fixtures, labeled, with one that breaks the user's expectations if there is any. Throws QueryError.
   QueryRecord solve(const SearchSettings& settings);
   /// How the query on a loaded fixture falls short of its `same_as` and `every_row`.
-  Strings brokenExpectations(Trial& trial, Statements& statements, const Fixture& fixture) const;
+  Strings brokenExpectations(Trial& trial, const Fixture& fixture);
+  Observer& observer() { return observerOf(compiled_.statement.sql); }
   bool hasExpectations() const { return spec_.sameAs || spec_.everyRow; }
 
  private:
+  Observer& observerOf(const std::string& sql);
   Solution search(const SearchSettings& settings);
   void addCounterexamples(Solution& solution, SearchSettings settings);
 
@@ -43,6 +45,7 @@ class QueryJob {
   Compiled compiled_;
   std::string referenceSql_;
   std::string violationSql_;
+  std::map<std::string, Observer> observers_;
 };
 
 /// Runs `work`, and returns what it throws about the query as "file:line:column: name: cause", or else nothing.

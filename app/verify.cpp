@@ -1,27 +1,17 @@
 #include <iostream>
-#include <utility>
 
 #include "app/command_line.h"
 #include "app/pipeline.h"
 #include "app/progress.h"
 #include "app/report/summary.h"
 #include "connectors/postgres/loading.h"
+#include "outcome/compare.h"
+#include "outcome/repeat.h"
 #include "store/folder.h"
 #include "util/error.h"
 
 namespace rowcover {
 namespace {
-
-/// `actual` as a new expectation: what varied before still does, and the order counts only if it did.
-Outcome accepted(Outcome actual, const Outcome& before) {
-  if (actual.columns.size() == before.columns.size()) actual.unstable = before.unstable;
-  actual.ordered = before.ordered && actual.rows.size() == before.rows.size();
-  for (TableChange& change : actual.changes) {
-    const auto earlier = std::ranges::find(before.changes, change.table, &TableChange::table);
-    if (earlier != before.changes.end()) change.unstable = earlier->unstable;
-  }
-  return canonical(std::move(actual));
-}
 
 class Verifier {
  public:
@@ -43,16 +33,14 @@ class Verifier {
     }
     std::vector<CheckResult> results;
     const std::optional<std::string> error = catchQueryError(spec, [&] {
-      const QueryJob job(project_, worker, spec);
+      QueryJob job(project_, worker, spec);
       const size_t parameters = parameterTypes(job.compiled().statement.sql, *worker.session).size();
-      const bool writes = writesRows(job.compiled().statement.sql);
       if (isUsersDatabase_) prologue_ = postgres::shieldSequences(*worker.session, job.reach());
-      Statements statements(*worker.session);
       for (Fixture& fixture : record->solution.fixtures) {
         if (fixture.parameters.size() != parameters) throw QueryError("its parameters have changed; run generate");
         results.push_back({spec.name,
                            fixture.file.starts_with("combined/") ? spec.name + " on " + fixture.file : fixture.file,
-                           check(job, spec, writes, statements, fixture, *worker.session)});
+                           check(job, spec, fixture, worker)});
       }
     });
     if (error) results.push_back({spec.name, spec.name, {*error}});
@@ -63,24 +51,41 @@ class Verifier {
   Strings changes;
 
  private:
-  Strings check(const QueryJob& job, const QuerySpec& spec, bool writes, Statements& statements, Fixture& fixture,
-                Database& database) {
+  Strings check(QueryJob& job, const QuerySpec& spec, Fixture& fixture, postgres::Worker& worker) {
     const char* stage = "the fixture doesn't load";
     try {
-      Trial trial(database, prologue_ + fixture.script, spec.role);
+      std::optional<Trial> trial(std::in_place, *worker.session, prologue_ + fixture.script, spec.role);
       stage = "the query fails";
-      const Outcome actual =
-          observe(trial, statements.execute(job.compiled().statement.sql, fixture.parameters), writes);
+      const Outcome actual = job.observer().observe(*trial, fixture.parameters);
       Strings faults = differences(fixture.expected, actual);
-      if (updates_ && !faults.empty()) {
-        changes.push_back("UPDATED " + fixture.file + "\n" + indented(join(std::exchange(faults, {}), "\n"), "  "));
-        fixture.expected = accepted(actual, fixture.expected);
-      }
-      append(faults, job.brokenExpectations(trial, statements, fixture));
+      const Strings broken = actual.error ? Strings{} : job.brokenExpectations(*trial, fixture);
+      trial.reset();
+      if (updates_ && !faults.empty() && (!actual.error || fixture.expected.error))
+        faults = update(job, spec, fixture, actual, worker);
+      append(faults, broken);
       return faults;
     } catch (const SqlError& error) {
       return {fmt::format("{}: {}", stage, error.what())};
+    } catch (const TooLarge& error) {
+      return {error.what()};
     }
+  }
+
+  /// Stores `actual`, or says why it can't be stored. The order of rows counts only if it did before.
+  Strings update(const QueryJob& job, const QuerySpec& spec, Fixture& fixture, const Outcome& actual,
+                 postgres::Worker& worker) {
+    const Strings lines = differences(fixture.expected, actual);
+    // The user's database has no second load, so there what varied before is taken to vary still.
+    auto settled = isUsersDatabase_
+                       ? loosenedLike(actual, fixture.expected)
+                       : Repeater(worker.secondLoad(), project_.schema(), job.compiled().statement.sql, spec.role)
+                             .settle(actual, fixture.script, fixture.parameters);
+    if (const auto* fault = std::get_if<std::string>(&settled)) return {*fault + "; run generate"};
+    Outcome& outcome = std::get<Outcome>(settled);
+    outcome.ordered = fixture.expected.ordered && outcome.rows.size() == fixture.expected.rows.size();
+    fixture.expected = canonical(std::move(outcome));
+    changes.push_back("UPDATED " + fixture.file + "\n" + indented(join(lines, "\n"), "  "));
+    return {};
   }
 
   postgres::Project& project_;
@@ -105,8 +110,10 @@ int verify(const Arguments& arguments) {
   }
   // One worker lists the changes in order.
   const size_t workers = arguments.has("update") ? 1 : std::min(threadCount(workload.settings), (specs.size() + 3) / 4);
-  postgres::Project project(
-      workload, {.server = arguments.find("server"), .database = arguments.find("dsn"), .workers = workers});
+  postgres::Project project(workload, {.server = arguments.find("server"),
+                                       .database = arguments.find("dsn"),
+                                       .repeats = arguments.has("update"),
+                                       .workers = workers});
   Verifier verifier(project, manifest, arguments);
   std::vector<std::vector<CheckResult>> byQuery(specs.size());
   {

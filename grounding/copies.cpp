@@ -1,7 +1,7 @@
 #include <set>
 
 #include "grounding/dataset.h"
-#include "values/calendar.h"
+#include "schema/calendar.h"
 
 namespace rowcover {
 namespace {

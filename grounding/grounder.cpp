@@ -1,10 +1,10 @@
 #include "grounding/grounder.h"
 
+#include "schema/calendar.h"
 #include "sql/print.h"
 #include "util/error.h"
 #include "util/limits.h"
 #include "util/stopwatch.h"
-#include "values/calendar.h"
 #include "values/candidates.h"
 
 namespace rowcover {
@@ -36,6 +36,13 @@ std::string RowGrounder::fillerFor(const Table& table, int column, size_t index)
   return valid[index % valid.size()];
 }
 
+std::string RowGrounder::lookupOf(const Datum& value) {
+  if (!value) return "";
+  if (schema_.standIns.contains(*value)) return schema_.standIns.at(*value);
+  return value->starts_with("rowcover_") && oracle_.valueOf("session_user") == std::optional(value) ? "session_user"
+                                                                                                    : "";
+}
+
 Dataset RowGrounder::rowsOf(const CInstance& instance, const GroundingOptions& options) {
   Dataset rows;
   std::map<int, size_t> counts;
@@ -48,8 +55,9 @@ Dataset RowGrounder::rowsOf(const CInstance& instance, const GroundingOptions& o
       const auto entry = source.cells.find(i);
       if (!column.generatedSql.empty()) continue;
       if (entry != source.cells.end()) {
+        const bool isRelative = options.relative && entry->second.clockBound;
         row.cells[i] = {entry->second.example,
-                        options.relative && entry->second.clockBound ? relativeSql(entry->second, options) : ""};
+                        isRelative ? relativeSql(entry->second, options) : lookupOf(entry->second.example)};
       } else if (column.usesSequence || (column.notNull && column.defaultSql.empty())) {
         row.cells[i] = {fillerFor(table, i, index)};
       }
@@ -59,6 +67,7 @@ Dataset RowGrounder::rowsOf(const CInstance& instance, const GroundingOptions& o
     if (instance.rows[i].copies > 1)
       addCopies(rows, i, instance.rows[i].varied, instance.rows[i].copies - 1, options.descending);
   }
+  if (options.reversed) std::ranges::reverse(rows);
   return rows;
 }
 

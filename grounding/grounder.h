@@ -16,6 +16,8 @@ class RowGrounder : public Grounder {
   double secondsSpent() const { return secondsSpent_; }
 
  private:
+  /// The SQL for a value that holds only in this run; else empty.
+  std::string lookupOf(const Datum& value);
   std::string fillerFor(const Table& table, int column, size_t index);
 
   const Schema& schema_;

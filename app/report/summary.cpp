@@ -8,9 +8,13 @@ Grid gridOf(const std::string& title, const Strings& columns, const Tuples& rows
   Grid grid{fmt::format("{} ({})", title, counted(rows.size(), "row")), columns};
   for (size_t i = 0; i < std::min(rows.size(), kMostShown); ++i) {
     Strings& texts = grid.rows.emplace_back();
-    for (const Datum& value : rows[i])
-      texts.push_back(contains(unstable, static_cast<int>(texts.size())) ? "(varies)"
-                                                                         : abbreviate(value.value_or("NULL"), 40));
+    for (const Datum& value : rows[i]) {
+      const bool isPattern = value && contains(unstable, static_cast<int>(texts.size()));
+      const std::string text = !isPattern                 ? value.value_or("NULL")
+                               : value->starts_with("= ") ? value->substr(2)
+                                                          : "(" + *value + ")";
+      texts.push_back(abbreviate(text, 40));
+    }
   }
   if (rows.size() > kMostShown) grid.rows.emplace_back(columns.size(), "...");
   return grid;
@@ -78,7 +82,9 @@ std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtu
 }
 
 std::vector<Grid> gridsOf(const Outcome& outcome, const std::string& title) {
-  const bool counts = outcome.columns.empty() && !outcome.rows.empty() && !outcome.rows[0].empty();
+  if (outcome.error)
+    return {{title + " (an error)", {"sqlstate", "message"}, {{outcome.error->state, outcome.error->message}}}};
+  const bool counts = outcome.isCount();
   std::vector<Grid> grids{
       gridOf(title, counts ? Strings{"rows affected"} : outcome.columns, outcome.rows, outcome.unstable)};
   for (const TableChange& change : outcome.changes) {

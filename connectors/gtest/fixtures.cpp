@@ -1,6 +1,7 @@
 #include <rowcover/fixtures.h>
 
 #include "connectors/postgres/project.h"
+#include "outcome/compare.h"
 #include "outcome/observe.h"
 #include "store/manifest.h"
 #include "util/error.h"
@@ -21,8 +22,9 @@ std::vector<Case> readCases(const std::string& workload, const std::string& fold
     if (!query.empty() && record.name != query) continue;
     for (const Fixture& fixture : record.solution.fixtures) {
       const Outcome& expected = fixture.expected;
+      if (expected.error) continue;
       cases.push_back({workload, folder, record.name, fixture.file, nameOf(fixture.goal), fixture.parameters,
-                       expected.columns, expected.rows, expected.unstable});
+                       expected.columns, withNullsIn(expected.rows, expected.unstable), expected.unstable});
     }
   }
   if (cases.empty())
@@ -85,9 +87,8 @@ std::string Sandbox::sql() { return state_->sql; }
 std::vector<std::string> Sandbox::differences(const std::string& sql) {
   Trial& trial = state_->current();
   const std::string statement = normalizeStatement(sql).sql;
-  return rowcover::differences(
-      state_->fixture.expected,
-      observe(trial, state_->statements.execute(statement, state_->fixture.parameters), writesRows(statement)));
+  Observer observer(*state_->project.worker().session, state_->project.schema(), statement);
+  return rowcover::differences(state_->fixture.expected, observer.observe(trial, state_->fixture.parameters));
 }
 
 }  // namespace rowcover::fixtures

@@ -1,5 +1,7 @@
 #include "connectors/pgtap/pgtap.h"
 
+#include <set>
+
 #include "util/quote.h"
 
 // Results are compared as text. A row's text form reads back as a row of text columns, whatever its types were.
@@ -12,11 +14,55 @@ std::string textTable(const std::string& name, size_t width) {
   return fmt::format("CREATE TEMP TABLE {} ({});\n", name, join(columns, ", "));
 }
 
-std::string stableColumns(size_t width, const std::vector<int>& unstable) {
-  Strings columns;
-  for (size_t i = 0; i < width; ++i)
-    columns.push_back(contains(unstable, static_cast<int>(i)) ? "NULL" : fmt::format("c{}", i));
-  return "SELECT ARRAY[" + join(columns, ", ") + "]::text[]";
+/// Of an unstable cell, only whether it is NULL is compared here, unless even that varies.
+struct Projection {
+  size_t width;
+  std::vector<int> unstable;
+  std::set<int> free;
+
+  Projection(size_t columns, std::vector<int> varying, const Tuples& rows)
+      : width(columns), unstable(std::move(varying)) {
+    for (const Tuple& row : rows) {
+      for (const int column : unstable) {
+        if (row[column] == kAnyValue) free.insert(column);
+      }
+    }
+  }
+
+  std::string select() const {
+    Strings cells;
+    for (int i = 0; i < static_cast<int>(width); ++i) {
+      const std::string cell = fmt::format("c{}", i);
+      cells.push_back(free.contains(i)        ? "NULL"
+                      : contains(unstable, i) ? fmt::format("CASE WHEN {} IS NOT NULL THEN '*' END", cell)
+                                              : cell);
+    }
+    return "SELECT ARRAY[" + join(cells, ", ") + "]::text[]";
+  }
+
+  Tuples of(Tuples rows) const {
+    for (Tuple& row : rows) {
+      for (const int column : unstable) row[column] = row[column] && !free.contains(column) ? Datum("*") : Datum();
+    }
+    return rows;
+  }
+};
+
+/// That some row fits this one's patterns; empty if they ask for no more than the projection does.
+std::string existsLike(const Tuple& row, const std::vector<int>& unstable, const std::string& rows) {
+  Strings tests;
+  bool asksMore = false;
+  for (int i = 0; i < static_cast<int>(row.size()); ++i) {
+    const std::string cell = fmt::format("c{}", i);
+    const std::optional<ClockPattern> clock =
+        contains(unstable, i) ? ClockPattern::parse(row[i].value_or("")) : std::nullopt;
+    const bool isExact = contains(unstable, i) && row[i].value_or("").starts_with("= ");
+    if (clock) tests.push_back(clock->conditionOn(cell));
+    if (isExact || !contains(unstable, i))
+      tests.push_back(cell + " IS NOT DISTINCT FROM " + quoteNullable(isExact ? row[i]->substr(2) : row[i]));
+    asksMore = asksMore || clock || isExact;
+  }
+  return asksMore ? fmt::format("EXISTS (SELECT FROM {} WHERE {})", rows, join(tests, " AND ")) : "";
 }
 
 std::string valuesOf(const Tuples& rows) {
@@ -32,62 +78,99 @@ std::string dollarQuoted(const std::string& text) {
   return tag + text + tag;
 }
 
-std::string assertion(const char* function, const std::string& actual, const Tuples& expected,
-                      const std::string& description) {
-  return fmt::format("SELECT {}(\n  {},\n  {},\n  {});\n", function, dollarQuoted(actual),
-                     dollarQuoted(valuesOf(expected)), quoteLiteral(oneLine(description)));
+/// The assertions that `rows`, a FROM item of text columns, are those expected.
+Strings assertionsOn(const std::string& rows, const Tuples& expected, const Projection& projection, bool ordered,
+                     const std::string& description) {
+  const std::string label = quoteLiteral(oneLine(description));
+  Strings assertions{
+      fmt::format("SELECT {}(\n  {},\n  {},\n  {});\n", ordered ? "results_eq" : "bag_eq",
+                  dollarQuoted(projection.select() + " FROM " + rows + (ordered ? " ORDER BY ctid" : "")),
+                  dollarQuoted(valuesOf(projection.of(expected))), label)};
+  Strings tests = mapped(expected, [&](const Tuple& row) { return existsLike(row, projection.unstable, rows); });
+  std::erase(tests, "");
+  if (!tests.empty())
+    assertions.push_back(
+        fmt::format("SELECT ok(\n  {},\n  {} || ', where it varies');\n", join(tests, " AND\n  "), label));
+  return assertions;
+}
+
+/// The table's rows as text, in the columns that the fixture knows.
+std::string rowsAsText(const TableChange& change, const std::string& type) {
+  return fmt::format("SELECT (ROW({})::text::{}).* FROM {}", joinMapped(change.columns, ", ", quoteIdentifier), type,
+                     change.table);
+}
+
+/// A block that runs the query into rowcover_result. Only a plain EXECUTE would show how many rows a prepared write
+/// affects, so a write without RETURNING is given a RETURNING and counted.
+std::string collecting(const std::string& execute, const Outcome& expected) {
+  const std::string body =
+      expected.isCount()
+          ? fmt::format(
+                "DECLARE r record; n bigint := 0; BEGIN FOR r IN EXECUTE {} LOOP n := n + 1; END LOOP; INSERT INTO "
+                "rowcover_result VALUES (n); END",
+                execute)
+          : fmt::format(
+                "DECLARE r record; BEGIN FOR r IN EXECUTE {} LOOP INSERT INTO rowcover_result SELECT {}; END LOOP; END",
+                execute, expected.columns.empty() ? "" : "(r::text::rowcover_result).*");
+  return "DO " + dollarQuoted(body) + ";\n";
+}
+
+/// Adds to `steps` those that run the query.
+Strings assertionsOnResult(const Fixture& fixture, const std::string& execute, const std::string& role,
+                           std::string& steps) {
+  const Outcome& expected = fixture.expected;
+  const std::string becomes = role.empty() ? "" : fmt::format("SET LOCAL ROLE {};\n", quoteIdentifier(role));
+  if (expected.error) {
+    steps += becomes;
+    return {fmt::format("SELECT throws_ok({}, {}, NULL, {});\n", execute, quoteLiteral(expected.error->state),
+                        quoteLiteral(fixture.file + ": the error"))};
+  }
+  const size_t width = expected.isCount() ? 1 : expected.columns.size();
+  steps += textTable("rowcover_result", width);
+  if (!role.empty()) steps += fmt::format("GRANT INSERT ON rowcover_result TO {};\n", quoteIdentifier(role));
+  steps += becomes + collecting(execute, expected) + (role.empty() ? "" : "SET LOCAL ROLE NONE;\n");
+  return assertionsOn("rowcover_result", expected.rows, {width, expected.unstable, expected.rows}, expected.ordered,
+                      fixture.file + ": the result");
 }
 
 }  // namespace
 
 std::string testScript(const Fixture& fixture, const std::string& sql, const std::string& role) {
   const Outcome& expected = fixture.expected;
-  const bool counts = expected.columns.empty() && !expected.rows.empty() && !expected.rows[0].empty();
-  const size_t width = counts ? 1 : expected.columns.size();
-  const std::string execute =
-      quoteLiteral("EXECUTE rowcover_query" +
-                   (fixture.parameters.empty() ? "" : "(" + joinMapped(fixture.parameters, ", ", quoteNullable) + ")"));
-  const std::string collects = counts ? fmt::format(
-                                            "DECLARE n bigint; BEGIN EXECUTE {}; GET DIAGNOSTICS n = ROW_COUNT; INSERT "
-                                            "INTO rowcover_result VALUES (n); END",
-                                            execute)
-                                      : fmt::format(
-                                            "DECLARE r record; BEGIN FOR r IN EXECUTE {} LOOP INSERT INTO "
-                                            "rowcover_result SELECT (r::text::rowcover_result).*; END LOOP; END",
-                                            execute);
-  std::string script =
-      "BEGIN;\nSET LOCAL client_min_messages = error;\nSET LOCAL client_encoding = 'UTF8';\nSET LOCAL timezone = "
-      "'UTC';\n"
-      "SET LOCAL datestyle = 'ISO, MDY';\nSET LOCAL intervalstyle = postgres;\nCREATE EXTENSION IF NOT EXISTS pgtap;\n";
-  script += fmt::format("SELECT plan({});\n\n{}\nPREPARE rowcover_query AS\n{};\n\n", 1 + 2 * expected.changes.size(),
-                        fixture.script, sql);
-  script += textTable("rowcover_result", width);
-  for (size_t i = 0; i < expected.changes.size(); ++i) {
-    script += textTable(fmt::format("rowcover_before_{}", i), expected.changes[i].columns.size());
-    script +=
-        fmt::format("INSERT INTO rowcover_before_{0} SELECT (ROW(t.*)::text::rowcover_before_{0}).* FROM {1} t;\n", i,
-                    expected.changes[i].table);
-  }
-  if (!role.empty())
-    script += fmt::format("GRANT INSERT ON rowcover_result TO {0};\nSET LOCAL ROLE {0};\n", quoteIdentifier(role));
-  script += "DO " + dollarQuoted(collects) + ";\n" + (role.empty() ? "" : "SET LOCAL ROLE NONE;\n");
-  script += assertion(expected.ordered ? "results_eq" : "bag_eq",
-                      stableColumns(width, expected.unstable) + " FROM rowcover_result ORDER BY ctid", expected.rows,
-                      fixture.file + ": the result");
+  const std::string arguments =
+      fixture.parameters.empty() ? "" : "(" + joinMapped(fixture.parameters, ", ", quoteNullable) + ")";
+  std::string steps = fmt::format("{}\nSET CONSTRAINTS ALL IMMEDIATE;\nPREPARE rowcover_query AS\n{}\n{};\n\n",
+                                  fixture.script, sql, expected.isCount() ? "RETURNING 1" : "");
+  Strings changes;
   for (size_t i = 0; i < expected.changes.size(); ++i) {
     const TableChange& change = expected.changes[i];
-    const std::string before = fmt::format("TABLE rowcover_before_{}", i);
-    const std::string after = fmt::format("SELECT (ROW(t.*)::text::rowcover_before_{}).* FROM {} t", i, change.table);
-    const auto surplus = [&](const std::string& a, const std::string& b) {
-      return fmt::format("{} FROM ({} EXCEPT ALL {}) changed", stableColumns(change.columns.size(), change.unstable), a,
-                         b);
+    const std::string before = fmt::format("rowcover_before_{}", i);
+    const std::string after = rowsAsText(change, before);
+    steps += textTable(before, change.columns.size()) + fmt::format("INSERT INTO {} {};\n", before, after);
+    const auto add = [&](const std::string& surplus, const Tuples& rows, const char* age) {
+      append(changes, assertionsOn("(" + surplus + ") changed", rows, {change.columns.size(), change.unstable, rows},
+                                   false, fmt::format("{}: the {} rows of {}", fixture.file, age, change.table)));
     };
-    script +=
-        assertion("bag_eq", surplus(before, after), change.removed, fixture.file + ": the old rows of " + change.table);
-    script +=
-        assertion("bag_eq", surplus(after, before), change.added, fixture.file + ": the new rows of " + change.table);
+    add(fmt::format("TABLE {} EXCEPT ALL {}", before, after), change.removed, "old");
+    add(fmt::format("{} EXCEPT ALL TABLE {}", after, before), change.added, "new");
   }
-  return script + "\nSELECT * FROM finish();\nDEALLOCATE rowcover_query;\nROLLBACK;\n";
+  Strings assertions = assertionsOnResult(fixture, quoteLiteral("EXECUTE rowcover_query" + arguments), role, steps);
+  append(assertions, changes);
+  return fmt::format(R"(BEGIN;
+SET LOCAL client_min_messages = error;
+SET LOCAL client_encoding = 'UTF8';
+SET LOCAL timezone = 'UTC';
+SET LOCAL datestyle = 'ISO, MDY';
+SET LOCAL intervalstyle = postgres;
+CREATE EXTENSION IF NOT EXISTS pgtap;
+SELECT plan({});
+
+{}{}
+SELECT * FROM finish();
+DEALLOCATE rowcover_query;
+ROLLBACK;
+)",
+                     assertions.size(), steps, join(assertions, ""));
 }
 
 }  // namespace rowcover::pgtap

@@ -102,7 +102,7 @@ void PrivateServer::start() {
        {"listen_addresses=", "fsync=off", "full_page_writes=off", "synchronous_commit=off", "wal_level=minimal",
         "max_wal_senders=0", "autovacuum=off", "timezone=UTC", "shared_buffers=32MB", "dynamic_shared_memory_type=mmap",
         "max_parallel_workers_per_gather=0", "max_locks_per_transaction=256", "restart_after_crash=off",
-        "log_min_messages=fatal", "log_min_error_statement=panic"}) {
+        "temp_file_limit=256MB", "log_min_messages=fatal", "log_min_error_statement=panic"}) {
     append(server.words, Strings{"-c", setting});
   }
   janitor_ = std::make_unique<Janitor>([folder = folder_](const Strings& servers) {

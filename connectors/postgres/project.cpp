@@ -1,10 +1,12 @@
 #include "connectors/postgres/project.h"
 
 #include <atomic>
+#include <iostream>
 #include <mutex>
 #include <thread>
 
 #include "connectors/postgres/catalog.h"
+#include "sql/surroundings.h"
 #include "util/limits.h"
 #include "util/quote.h"
 
@@ -12,26 +14,42 @@ namespace rowcover::postgres {
 
 void Worker::actAs(const std::string& role) {
   if (role == role_) return;
-  session->run("SET ROLE " + (role.empty() ? "NONE" : quoteIdentifier(role)));
+  const std::string sql = "SET ROLE " + (role.empty() ? "NONE" : quoteIdentifier(role));
+  session->run(sql);
+  if (second_) second_->run(sql);
   oracle.forget();
   role_ = role;
 }
 
+void Worker::vacuum(const Strings& tables) {
+  if (tables.empty()) return;
+  session->run("VACUUM " + join(tables, ", "));
+  if (second_) second_->run("VACUUM " + join(tables, ", "));
+}
+
 Project::Project(const Workload& workload, const ProjectOptions& options)
     : workload_(workload), helpers_(options.helpers) {
-  std::vector<std::unique_ptr<Session>> sessions;
+  std::vector<Sessions> sessions;
   if (options.database) {
-    Session& session = *sessions.emplace_back(std::make_unique<Session>(parseAddress(*options.database)));
+    Session& session =
+        *sessions.emplace_back(Sessions{std::make_unique<Session>(parseAddress(*options.database))}).first;
     session.run(fmt::format("SET statement_timeout = {}; SET default_transaction_read_only = on",
                             static_cast<int64_t>(workload.settings.statementTimeout * 1000)));
     schema_ = readCatalog(session, false);
   } else {
-    Workspace& workspace = workspace_.emplace(options.server);
-    for (const SchemaPart& part : workload.schema) {
-      workspace.runScript(part.isUrl() ? dumpSchema(part.location)
-                                       : Source::read(part.location, limits::kSchemaFileBytes));
-    }
+    const std::vector<Source> scripts = mapped(workload.schema, [](const SchemaPart& part) {
+      return part.isUrl() ? dumpSchema(part.location) : Source::read(part.location, limits::kSchemaFileBytes);
+    });
+    const bool loadsTwice = options.repeats && mayDifferBetweenLoads(scripts);
+    Workspace& workspace = workspace_.emplace(options.server, loadsTwice);
+    for (const Source& script : scripts) workspace.runScript(script);
     schema_ = workspace.readSchema();
+    const bool hasRows = std::ranges::any_of(schema_.tables, [](const Table& table) { return !table.seeded.empty(); });
+    const bool readsSurroundings =
+        std::ranges::any_of(scripts, [](const Source& script) { return surroundingsOf(script.text()).any(); });
+    const std::string warning =
+        loadsTwice && (hasRows || readsSurroundings) ? workspace.loadAgain(scripts, schema_) : "";
+    if (!warning.empty()) std::cerr << "warning: " << warning << "\n";
     if (options.data) workspace.runScript(*options.data);
     Strings roles;
     for (const QuerySpec& query : workload.queries) {
@@ -39,7 +57,7 @@ Project::Project(const Workload& workload, const ProjectOptions& options)
     }
     sessions = workspace.openSessions(std::max<size_t>(options.workers, 1), roles, workload.settings.statementTimeout);
   }
-  for (std::unique_ptr<Session>& session : sessions) workers_.push_back(std::make_unique<Worker>(std::move(session)));
+  for (Sessions& own : sessions) workers_.push_back(std::make_unique<Worker>(std::move(own)));
   applyRules(workload.rules, schema_, worker().oracle);
 }
 

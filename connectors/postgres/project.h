@@ -11,14 +11,19 @@ namespace rowcover::postgres {
 
 /// One thread's connection.
 struct Worker {
-  explicit Worker(std::unique_ptr<Session> own) : session(std::move(own)), oracle(*session) {}
+  explicit Worker(Sessions own) : session(std::move(own.first)), oracle(*session), second_(std::move(own.second)) {}
   /// Functions such as current_user must be evaluated as the query's role, too.
   void actAs(const std::string& role);
+  /// Where a Repeater runs.
+  Session& secondLoad() { return second_ ? *second_ : *session; }
+  /// Rolled-back rows would slow the next query down.
+  void vacuum(const Strings& tables);
 
   std::unique_ptr<Session> session;
   Oracle oracle;
 
  private:
+  std::unique_ptr<Session> second_;
   std::string role_;
 };
 
@@ -26,6 +31,7 @@ struct ProjectOptions {
   std::optional<std::string> server;    ///< Where to make the scratch database.
   std::optional<std::string> database;  ///< An existing database that has the schema, to use in place of one.
   std::optional<Source> data;           ///< A script to run after the schema.
+  bool repeats = false;                 ///< Outcomes will be settled, which may take a second load of the schema.
   size_t workers = 1;
   size_t helpers = 0;  ///< Threads without a connection, which only take tasks.
 };

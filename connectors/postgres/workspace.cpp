@@ -6,7 +6,8 @@
 
 #include "connectors/postgres/catalog.h"
 #include "outcome/trial.h"
-#include "sql/lexer.h"
+#include "schema/seeds.h"
+#include "sql/surroundings.h"
 #include "util/error.h"
 #include "util/limits.h"
 #include "util/quote.h"
@@ -14,190 +15,142 @@
 namespace rowcover::postgres {
 namespace {
 
-/// The first words of a statement, in lower case, each followed by a space.
-std::string opening(const std::string& sql) {
-  std::string words;
-  Token token = nextToken(sql, 0);
-  for (int count = 0; count < 4 && token.kind != Token::Kind::End; ++count, token = nextToken(sql, token.end))
-    words += lower(token.text) + " ";
-  return words;
-}
-
-bool opensWith(const std::string& words, std::initializer_list<std::string_view> prefixes) {
-  return std::ranges::any_of(prefixes, [&](std::string_view prefix) { return words.starts_with(prefix); });
-}
-
-bool onlyGrants(const std::string& sql) {
-  return opensWith(opening(sql), {"grant ", "revoke ", "alter default ", "set session authorization "}) ||
-         mentions(lower(sql), " owner to ");
-}
-
-/// Code that commits can't be guarded, as the guard needs a transaction around it.
-bool mayTouchRoles(const std::string& words, const std::string& sql) {
-  if (opensWith(words, {"do ", "call "})) return !mentions(lower(sql), "commit;");
-  return opensWith(words, {"select ", "with ", "grant ", "revoke ", "create role ", "create user ", "create group ",
-                           "alter group ", "drop group ", "create extension "});
-}
-
-/// What such a statement does shows in the digests of tables.
-bool isAboutOneTable(const std::string& words) {
-  return opensWith(words, {"create table ", "alter table ", "drop table ", "create index ", "create unique index ",
-                           "drop index ", "insert into ", "comment on ", "begin ", "commit "});
-}
-
-std::optional<std::string> missingRole(const SqlError& error) {
-  const std::string message = error.what();
-  if (!message.starts_with("role \"") || !message.ends_with("\" does not exist")) return {};
-  return message.substr(6, message.rfind('"') - 6);
+Strings outlineOf(const Schema& schema) {
+  Strings outline = mapped(schema.routines, [](const Routine& routine) { return routine.signature; });
+  for (const Table& table : schema.tables)
+    outline.push_back(table.sql + joinMapped(table.columns, ",", [](const Column& column) { return column.name; }));
+  return outline;
 }
 
 }  // namespace
 
-Workspace::Workspace(const std::optional<std::string>& server) {
-  if (!server) {
-    private_ = std::make_unique<PrivateServer>(false);
-    server_ = private_->address();
-    admin_ = private_->takeFirstSession();
-    name_ = "rowcover_runner";
-    return;
-  }
-  server_ = parseAddress(*server);
-  name_ = fmt::format("rowcover_{}_{:08x}", getpid(), std::random_device()());
-  janitor_ = std::make_unique<Janitor>([address = server_](const Strings& statements) {
-    Session session(address);
-    // A role can be dropped only once its objects are gone. One that fails must not keep the others.
-    Strings ordered(statements.rbegin(), statements.rend());
-    std::ranges::stable_partition(ordered, [](const std::string& sql) { return sql.starts_with("DROP DATABASE"); });
-    for (const std::string& sql : ordered) tryToRun(session, sql);
+bool mayDifferBetweenLoads(const std::vector<Source>& scripts) {
+  return std::ranges::any_of(scripts, [](const Source& script) {
+    const std::string text = lower(script.text());
+    return surroundingsOf(script.text()).any() || mentions(text, "insert") || mentions(text, "random") ||
+           mentions(text, "uuid_generate");
   });
-  roleGuard_.emplace(*janitor_);
-  try {
-    Session session(server_);
-    janitor_->remember(fmt::format("DROP DATABASE IF EXISTS {}_0 WITH (FORCE)", name_));
-    session.run(fmt::format("CREATE DATABASE {}_0 TEMPLATE template0", name_));
-  } catch (const SqlError& error) {
-    throw EnvironmentError(fmt::format("cannot make a scratch database on the server: {}", error.what()));
+}
+
+Workspace::Workspace(const std::optional<std::string>& server, bool loadsTwice) {
+  if (server) {
+    server_ = parseAddress(*server);
+    name_ = fmt::format("rowcover_{}_{:08x}", getpid(), std::random_device()());
+    janitor_ = std::make_unique<Janitor>([address = server_](const Strings& statements) {
+      Session session(address);
+      // A role can be dropped only once its objects are gone. One statement that fails must not keep the others.
+      Strings ordered(statements.rbegin(), statements.rend());
+      std::ranges::stable_partition(ordered, [](const std::string& sql) { return sql.starts_with("DROP DATABASE"); });
+      for (const std::string& sql : ordered) tryToRun(session, sql);
+    });
+    roleGuard_ = std::make_unique<RoleGuard>(*janitor_);
+    first_.emplace(std::make_unique<Session>(addressOf(createDatabase("template0"))), roleGuard_.get(), false);
+  } else {
+    private_ = std::make_unique<PrivateServer>(loadsTwice);
+    server_ = private_->address();
+    name_ = "rowcover_runner";
+    first_.emplace(private_->takeFirstSession(), nullptr, false);
   }
+  isSuperuser_ = first_->session().value("SHOW is_superuser") == "on";
 }
 
 Workspace::~Workspace() = default;
 
-Address Workspace::inDatabase(size_t number) const {
+Address Workspace::addressOf(const std::string& database) const {
   Address address = server_;
-  if (!private_ || number > 0) address["dbname"] = fmt::format("{}_{}", name_, number);
+  address["dbname"] = database;
   return address;
 }
 
-Session& Workspace::admin() {
-  if (admin_) return *admin_;
-  admin_ = std::make_unique<Session>(inDatabase(0));
-  if (roleGuard_) admin_->run("SET default_transaction_isolation = 'repeatable read'");
-  return *admin_;
-}
-
-void Workspace::runAsAdmin(const std::string& sql, bool mayTouchRoles, bool inTransaction) {
-  if (roleGuard_ && mayTouchRoles) return roleGuard_->run(admin(), sql, inTransaction);
-  admin().run(sql);
-}
-
-void Workspace::createRole(const std::string& name, const std::string& options, bool inTransaction) {
-  runAsAdmin(fmt::format("CREATE ROLE {} {}", quoteIdentifier(name), options), true, inTransaction);
-}
-
-void Workspace::runStatement(const ScriptStatement& statement, bool inTransaction) {
-  const std::string words = opening(statement.sql);
-  // These reach beyond the scratch database.
-  if (opensWith(words, {"create database ", "drop database ", "alter database ", "comment on database ",
-                        "alter system ", "create subscription ", "set transaction_timeout ", "set client_encoding "}) ||
-      (onlyGrants(statement.sql) && mentions(lower(statement.sql), " on database "))) {
-    return;
+std::string Workspace::createDatabase(const std::string& model, const std::string& owner) {
+  std::string database = fmt::format("{}_{}", name_, databases_++);
+  try {
+    Session session(server_);
+    // Without fsync, which only a private server does without, copying the files is the quicker way.
+    const bool copiesFiles = private_ && std::stoi(session.value("SHOW server_version_num")) >= 150000;
+    if (janitor_) janitor_->remember(fmt::format("DROP DATABASE IF EXISTS {} WITH (FORCE)", database));
+    session.run(fmt::format("CREATE DATABASE {} TEMPLATE {}{}{}", database, model,
+                            owner.empty() ? "" : " OWNER " + owner, copiesFiles ? " STRATEGY FILE_COPY" : ""));
+  } catch (const SqlError& error) {
+    throw EnvironmentError(fmt::format("cannot make a scratch database on the server: {}", error.what()));
   }
-  if (!private_ &&
-      opensWith(words, {"alter role ", "alter user ", "drop role ", "drop user ", "drop owned ", "reassign owned "}))
-    return;
-  const bool createsRole =
-      opensWith(words, {"create role ", "create user "}) && !words.starts_with("create user mapping ");
-  while (true) {
-    try {
-      if (inTransaction) admin().run("SAVEPOINT rowcover_statement");
-      runAsAdmin(statement.sql, mayTouchRoles(words, statement.sql), inTransaction);
-      return;
-    } catch (const SqlError& error) {
-      if (inTransaction) admin().run("ROLLBACK TO rowcover_statement");
-      const std::optional<std::string> role = missingRole(error);
-      const bool denied = error.state == "42501";
-      if ((createsRole && (denied || error.state == "42710")) || (denied && onlyGrants(statement.sql))) return;
-      if (!role || opensWith(words, {"drop "})) throw;
-      if (admin().value("SELECT rolcreaterole OR rolsuper FROM pg_roles WHERE rolname = session_user") != "t" &&
-          onlyGrants(statement.sql))
-        return;
-      createRole(*role, "", inTransaction);
-    }
-  }
-}
-
-void Workspace::runScript(const Source& script) {
-  bool inTransaction = false;
-  for (const ScriptStatement& statement : splitScript(script)) {
-    const std::string words = opening(statement.sql);
-    if (!isAboutOneTable(words)) scriptDigest_ = stableHash(std::to_string(scriptDigest_) + statement.sql);
-    const bool ends = opensWith(words, {"commit ", "end ", "rollback "}) && !words.starts_with("rollback to ");
-    try {
-      runStatement(statement, inTransaction && !ends);
-    } catch (const SqlError& error) {
-      const int offset = statement.offset + (statement.verbatim ? std::max(error.offset, 0) : 0);
-      throw InputError(fmt::format("{}: {}", script.where(offset), error.what()));
-    }
-    inTransaction = !ends && (inTransaction || opensWith(words, {"begin ", "start transaction "}));
-  }
-  // The next file starts afresh, as it would under psql.
-  admin().run(
-      "COMMIT; RESET SESSION AUTHORIZATION; RESET ROLE; RESET search_path; RESET row_security; SET timezone = 'UTC'; "
-      "SET datestyle = 'ISO, MDY'");
+  return database;
 }
 
 Schema Workspace::readSchema(bool withRows) {
-  Schema schema = readCatalog(admin(), withRows);
-  schema.codeDigest += std::to_string(scriptDigest_);
+  Schema schema = readCatalog(first_->session(), withRows);
+  schema.codeDigest += std::to_string(first_->digest());
   return schema;
 }
 
-std::vector<std::unique_ptr<Session>> Workspace::openSessions(size_t count, const Strings& roles,
-                                                              double statementSeconds) {
-  std::vector<std::unique_ptr<Session>> sessions;
+// A schema that makes partitions for the present month has other tables on another day.
+std::string Workspace::loadAgain(const std::vector<Source>& scripts, Schema& schema) {
+  std::string warning;
+  for (const bool pretends : {true, false}) {
+    second_.emplace(std::make_unique<Session>(addressOf(createDatabase("template0"))), roleGuard_.get(), true);
+    if (pretends) second_->pretendOtherSurroundings();
+    try {
+      for (const Source& script : scripts) second_->run(script);
+      const Schema again = readCatalog(second_->session(), true);
+      if (outlineOf(again) != outlineOf(schema)) throw InputError("it then has other tables or functions");
+      markVaryingSeeds(schema, again);
+      return warning;
+    } catch (const InputError& error) {
+      warning =
+          fmt::format("the schema can't be loaded {} ({}), so fixtures that depend on {} go unnoticed",
+                      pretends ? "as on another day" : "a second time", error.what(),
+                      pretends ? "the clock through its code" : "the clock through its code, or on its own rows,");
+    }
+  }
+  second_.reset();
+  return warning;
+}
+
+void Workspace::admitRunner(const Strings& roles) {
+  Session& admin = first_->session();
+  if (isSuperuser_)
+    first_->createRole(
+        name_, fmt::format("{} BYPASSRLS IN ROLE pg_read_all_data, pg_write_all_data", private_ ? "LOGIN" : ""));
+  for (const std::string& role : roles) {
+    const std::string privileged = admin.value("SELECT rolsuper FROM pg_roles WHERE rolname = " + quoteLiteral(role));
+    if (privileged != "f")
+      throw InputError(
+          fmt::format("the role '{}' {}", role, privileged.empty() ? "is not in the schema" : "is a superuser"));
+    if (isSuperuser_) admin.run(fmt::format("GRANT {} TO {}", quoteIdentifier(role), name_));
+  }
+}
+
+std::vector<std::unique_ptr<Session>> Workspace::openCopies(std::optional<SchemaLoader>& loader, size_t count,
+                                                            double statementSeconds) {
+  Session& admin = loader->session();
+  Strings databases{admin.value("SELECT current_database()")};
+  if (isSuperuser_) {
+    // Only owners may vacuum and refresh.
+    admin.run(fmt::format("ALTER DATABASE {} OWNER TO {}", databases[0], name_));
+    for (const Tuple& view : admin.run("SELECT oid::regclass FROM pg_class WHERE relkind = 'm'").rows)
+      admin.run(fmt::format("ALTER MATERIALIZED VIEW {} OWNER TO {}", view[0].value_or(""), name_));
+  }
+  // A database can be copied only while nobody is in it.
+  loader.reset();
+  while (databases.size() < count) databases.push_back(createDatabase(databases[0], isSuperuser_ ? name_ : ""));
+  return mapped(databases, [&](const std::string& database) {
+    Address address = addressOf(database);
+    if (private_) address["user"] = name_;
+    auto session = std::make_unique<Session>(address);
+    if (isSuperuser_ && !private_) session->run("SET SESSION AUTHORIZATION " + name_);
+    tuneForFixtures(*session, statementSeconds);
+    return session;
+  });
+}
+
+std::vector<Sessions> Workspace::openSessions(size_t count, const Strings& roles, double statementSeconds) {
+  std::vector<Sessions> sessions(count);
   try {
-    const bool superuser = admin().value("SHOW is_superuser") == "on";
-    if (superuser) {
-      createRole(name_,
-                 fmt::format("{} BYPASSRLS IN ROLE pg_read_all_data, pg_write_all_data", private_ ? "LOGIN" : ""));
-      // Only owners may vacuum and refresh.
-      admin().run(fmt::format("ALTER DATABASE {} OWNER TO {}", inDatabase(0)["dbname"], name_));
-      for (const Tuple& view : admin().run("SELECT oid::regclass FROM pg_class WHERE relkind = 'm'").rows) {
-        admin().run(fmt::format("ALTER MATERIALIZED VIEW {} OWNER TO {}", view[0].value_or(""), name_));
-      }
-    }
-    for (const std::string& role : roles) {
-      const std::string privileged =
-          admin().value("SELECT rolsuper FROM pg_roles WHERE rolname = " + quoteLiteral(role));
-      if (privileged != "f")
-        throw InputError(
-            fmt::format("the role '{}' {}", role, privileged.empty() ? "is not in the schema" : "is a superuser"));
-      if (superuser) admin().run(fmt::format("GRANT {} TO {}", quoteIdentifier(role), name_));
-    }
-    // Without fsync, which only a private server does without, copying the files is the quicker way.
-    const bool copiesFiles = private_ && std::stoi(admin().value("SHOW server_version_num")) >= 150000;
-    admin_.reset();
-    for (size_t i = 1; i < count; ++i) {
-      if (janitor_) janitor_->remember(fmt::format("DROP DATABASE IF EXISTS {}_{} WITH (FORCE)", name_, i));
-      Session(server_).run(fmt::format("CREATE DATABASE {}_{} TEMPLATE {}{}{}", name_, i, inDatabase(0)["dbname"],
-                                       superuser ? " OWNER " + name_ : "", copiesFiles ? " STRATEGY FILE_COPY" : ""));
-    }
-    for (size_t i = 0; i < count; ++i) {
-      Address address = inDatabase(i);
-      if (private_) address["user"] = name_;
-      Session& session = *sessions.emplace_back(std::make_unique<Session>(address));
-      if (superuser && !private_) session.run("SET SESSION AUTHORIZATION " + name_);
-      tuneForFixtures(session, statementSeconds);
+    admitRunner(roles);
+    for (const auto& [loader, side] : {std::pair(&first_, &Sessions::first), {&second_, &Sessions::second}}) {
+      if (!*loader) continue;
+      std::vector<std::unique_ptr<Session>> copies = openCopies(*loader, count, statementSeconds);
+      for (size_t i = 0; i < count; ++i) sessions[i].*side = std::move(copies[i]);
     }
   } catch (const SqlError& error) {
     throw EnvironmentError(fmt::format("cannot prepare the scratch database: {}", error.what()));

@@ -5,41 +5,55 @@
 #include <vector>
 
 #include "connectors/postgres/private_server.h"
-#include "connectors/postgres/role_guard.h"
+#include "connectors/postgres/schema_loader.h"
 #include "schema/schema.h"
-#include "sql/script.h"
 
 namespace rowcover::postgres {
 
-/// A scratch database that holds the schema: on a private server, or on the user's, from which it is dropped along
-/// with any role made for it.
+/// One thread's connections.
+struct Sessions {
+  std::unique_ptr<Session> first;
+  std::unique_ptr<Session> second;  ///< To the second load of the schema, if there is one.
+};
+
+/// Scratch databases that hold the schema: on a private server, or on the user's, from which they are dropped along
+/// with any role made for them.
 class Workspace {
  public:
-  explicit Workspace(const std::optional<std::string>& server);
+  /// `loadsTwice` allows for `loadAgain`.
+  explicit Workspace(const std::optional<std::string>& server, bool loadsTwice = false);
   ~Workspace();
 
   /// Runs a schema file, a dump or a migration. Throws InputError with its file and line.
-  void runScript(const Source& script);
+  void runScript(const Source& script) { first_->run(script); }
   Schema readSchema(bool withRows = true);
+  /// Loads the scripts into a second database, as if on another day and by another user, and marks in `schema` what
+  /// came out otherwise. Returns a warning if that can't be done in full.
+  std::string loadAgain(const std::vector<Source>& scripts, Schema& schema);
   /// Sessions without superuser rights, each in a copy of the database, as two fixtures in one would wait for each
   /// other's keys. They may act as `roles`. Call it once, after the schema is complete.
-  std::vector<std::unique_ptr<Session>> openSessions(size_t count, const Strings& roles, double statementSeconds);
+  std::vector<Sessions> openSessions(size_t count, const Strings& roles, double statementSeconds);
 
  private:
-  Session& admin();
-  void runStatement(const ScriptStatement& statement, bool inTransaction);
-  void createRole(const std::string& name, const std::string& options, bool inTransaction = false);
-  void runAsAdmin(const std::string& sql, bool mayTouchRoles, bool inTransaction);
-  Address inDatabase(size_t number) const;
+  Address addressOf(const std::string& database) const;
+  std::string createDatabase(const std::string& model, const std::string& owner = "");
+  void admitRunner(const Strings& roles);
+  std::vector<std::unique_ptr<Session>> openCopies(std::optional<SchemaLoader>& loader, size_t count,
+                                                   double statementSeconds);
 
   std::unique_ptr<PrivateServer> private_;
   Address server_;
-  std::string name_;
+  std::string name_;  ///< Of the role that runs queries, and the start of each database's.
+  size_t databases_ = 0;
+  bool isSuperuser_ = false;
   std::unique_ptr<Janitor> janitor_;
-  std::optional<RoleGuard> roleGuard_;
-  std::unique_ptr<Session> admin_;
-  uint64_t scriptDigest_ = 0;  ///< Of the statements that are not about one table.
+  std::unique_ptr<RoleGuard> roleGuard_;
+  std::optional<SchemaLoader> first_;
+  std::optional<SchemaLoader> second_;
 };
+
+/// Whether two loads of the scripts may differ, or their code may depend on the day or the user.
+bool mayDifferBetweenLoads(const std::vector<Source>& scripts);
 
 /// The schema of a live database, as pg_dump prints it. The database is only read.
 Source dumpSchema(const std::string& url);

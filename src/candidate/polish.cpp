@@ -1,6 +1,6 @@
 #include "candidate/polish.h"
 
-#include "values/calendar.h"
+#include "schema/calendar.h"
 
 namespace rowcover {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "candidate/services.h"
+#include "cinstance/services.h"
 #include "cinstance/solution.h"
 #include "drc/formula.h"
 

@@ -57,6 +57,7 @@ struct GroundingOptions {
   bool relative = false;    ///< Write times relative to the clock where the query compares them with it.
   Datum clock;              ///< Stands for now(), if set.
   bool descending = false;  ///< Copies count down rather than up.
+  bool reversed = false;    ///< Each table's rows go in last to first.
 };
 
 struct GroundInstance {

@@ -38,6 +38,7 @@ struct Solution {
   bool exhausted = false;  ///< The budget of solver work ran out.
   bool timedOut = false;
   bool provedEmpty = false;  ///< No database within the bound gives an answer.
+  bool unanswered = false;   ///< No fixture gives an answer, though some database might.
   Strings notes;
   double secondsToFirst = 0;
 };

@@ -1,5 +1,5 @@
 #include "encode/expression.h"
-#include "values/calendar.h"
+#include "schema/calendar.h"
 
 // The part of ExpressionEncoder that models numbers and times.
 namespace rowcover {

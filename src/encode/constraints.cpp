@@ -44,6 +44,7 @@ void avoidSeededKeys(Encoder& encoder, const TableUse& use, Terms& all) {
   for (const auto* rule : use.uniques) {
     if (!rule->uniqueness->isPlainKey() || rule->columns.size() > 1) continue;
     const int column = rule->uniqueness->columns[0];
+    if (table.columns[column].seededVaries && table.columns[column].type.isPooled()) continue;
     const Type& type = table.columns[column].type;
     Strings texts;
     for (const Tuple& row : table.seeded) {

@@ -1,7 +1,7 @@
 #include "encode/universe.h"
 
+#include "schema/calendar.h"
 #include "util/error.h"
-#include "values/calendar.h"
 
 namespace rowcover {
 
@@ -54,6 +54,13 @@ void Universe::collectHints(const std::vector<const Query*>& queries) {
 void Universe::chooseSeededRows(const TableUse& use) {
   constexpr size_t kMostSeen = 8;
   const Table& table = *use.table;
+  // A row with values that differ from load to load serves only if the query asks for it. No parameter can name them.
+  const auto varies = [&](int column) { return table.columns[column].seededVaries; };
+  const bool isSteady = std::ranges::none_of(use.live, varies);
+  const bool needsRealValue = std::ranges::any_of(use.live, [&](int column) {
+    return varies(column) &&
+           std::ranges::count(hints({table.id, column}).members, Origin::kParameter, &Origin::table) > 0;
+  });
   std::vector<std::pair<int, int>> ranked;
   for (size_t row = 0; row < table.seeded.size(); ++row) {
     int matches = 0;
@@ -61,7 +68,7 @@ void Universe::chooseSeededRows(const TableUse& use) {
       const Exprs& constants = hints({table.id, column}).constants;
       matches += std::ranges::count(constants, table.seeded[row][column], &Expr::value) > 0 ? 1 : 0;
     }
-    ranked.emplace_back(-matches, row);
+    if (isSteady || (matches > 0 && !needsRealValue)) ranked.emplace_back(-matches, row);
   }
   std::ranges::sort(ranked);
   ranked.resize(std::min(ranked.size(), use.occurrences > 0 ? kMostSeen : 3));
@@ -165,9 +172,11 @@ Numbers Universe::numericCandidates(Origin origin, const Purpose& purpose) {
     values.push_back(codec_.encode(type, filler(schema_, type, purpose, i)).value_or(i));
   if (type.kind != Kind::Integer || (!isSoleKey(main) && (values[0] != 1 || values[1] != 2))) return values;
   // Each class of ids has a decade of its own, so that a join on the wrong column finds nothing. A table that the
-  // query inserts into keeps clear of its sequence.
-  const bool meetsSequence = main.table != Origin::kParameter && footprint_.tables.at(main.table).isInserted &&
-                             schema_.tables[main.table].columns[main.column].usesSequence;
+  // query or a routine inserts into keeps clear of its sequence.
+  const bool meetsSequence =
+      main.table != Origin::kParameter &&
+      (footprint_.tables.at(main.table).isInserted || schema_.tables[main.table].isFilledByCode) &&
+      schema_.tables[main.table].columns[main.column].usesSequence;
   const int first =
       meetsSequence ? 30'001 : firstIds_.emplace(classOf(origin), 10 * firstIds_.size() + 1).first->second;
   for (int i = 0; i <= kMostSlots; ++i) values[i] = first + i;

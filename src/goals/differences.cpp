@@ -2,6 +2,7 @@
 
 #include "encode/difference.h"
 #include "generalize/generalize.h"
+#include "outcome/compare.h"
 #include "search/bounds.h"
 #include "search/search.h"
 
@@ -56,8 +57,7 @@ class DifferenceGoals {
       : settings_(settings),
         right_(right),
         search_({&left, &right}, pinned, services, settings),
-        secondReferee_(right, services.context.schema, services.context.oracle.database(), services.grounder,
-                       services.context.role) {
+        secondReferee_(right, services) {
     search_.encodings.prefersExact = true;
   }
 
@@ -133,7 +133,7 @@ class DifferenceGoals {
       const auto* second = std::get_if<Verdict>(&judgement);
       if (second == nullptr) return false;
       secondOutcome_ = second->outcome;
-      return !differences(asExpectationFor(first.outcome, secondOutcome_), secondOutcome_).empty();
+      return !differencesBetweenStatements(first.outcome, secondOutcome_).empty();
     };
     return {.kind = GoalKind::Counterexample, .formula = formula, .accepts = accepts, .isEssential = true};
   }

@@ -19,6 +19,7 @@ struct Mistake {
   bool needsAnswer = false;  ///< It also differs on empty tables, which would not show the purpose.
   bool reorders = false;     ///< Only the order of the result may differ.
   PlanPtr innerJoin;         ///< The join that it turns into a left join, if that is its mistake.
+  std::string sql;           ///< If set, the mistaken statement itself. It is run in place of a reprint.
   std::function<PlanPtr()> build;
   mutable PlanPtr built;
 

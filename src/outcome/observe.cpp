@@ -1,6 +1,9 @@
 #include "outcome/observe.h"
 
+#include "schema/calendar.h"
 #include "sql/parse_tree.h"
+#include "util/error.h"
+#include "util/limits.h"
 
 namespace rowcover {
 namespace {
@@ -10,44 +13,120 @@ bool hasWrite(Node node) {
          std::ranges::any_of(node.children(), hasWrite);
 }
 
-/// How many rows the transaction has written to each table, undone ones included.
-std::map<std::string, std::string> writeCounts(Trial& trial) {
-  constexpr const char* kCounts = R"(
-      SELECT coalesce(pg_partition_root(oid), oid::regclass), sum(n)
-      FROM pg_class, LATERAL (SELECT pg_stat_get_xact_tuples_inserted(oid) + pg_stat_get_xact_tuples_updated(oid) +
-                                     pg_stat_get_xact_tuples_deleted(oid)) c(n)
-      WHERE relkind = 'r' AND oid > 16383 AND n > 0 GROUP BY 1)";
-  std::map<std::string, std::string> counts;
-  for (const Tuple& row : trial.step(kCounts).rows) counts[row[0].value_or("")] = row[1].value_or("");
-  return counts;
+/// On a few rows, only these make a large result.
+bool mayBeLarge(const Reach& reach, const Schema& schema) {
+  return reach.mentionsAny({"recursive", "repeat", "lpad", "rpad", "array_fill", "generate_series"}) ||
+         std::ranges::any_of(reach.routines, [&](int id) {
+           return schema.setReturning.contains(schema.routines[id].name) && reach.words.contains("loop");
+         });
+}
+
+/// The error is the server's or the moment's, not the statement's.
+void throwIfLimit(const SqlError& error) {
+  if (error.state == "57014") throw TooLarge("it runs longer than statement_timeout");
+  if (error.state.starts_with("53") || error.state.starts_with("54")) throw TooLarge(error.what());
 }
 
 }  // namespace
 
-bool writesRows(const std::string& sql) { return hasWrite(ParseTree(sql).statement()); }
+Observer::Observer(Database& database, const Schema& schema, const std::string& sql, Clock clock)
+    : database_(database),
+      schema_(schema),
+      statements_(database),
+      reach_(reachOf(sql, schema)),
+      sql_(sql),
+      momentSql_("SELECT now(), clock_timestamp()"),
+      hasOwnWrite_(hasWrite(ParseTree(sql).statement())),
+      mayBeLarge_(mayBeLarge(reach_, schema)) {
+  if (clock == Clock::Real) return;
+  sql_ = withSettableSurroundings(sql_);
+  momentSql_ = withSettableSurroundings(momentSql_);
+}
 
-Outcome observe(Trial& trial, const std::string& sql, bool mayWrite) {
-  if (!mayWrite) {
-    Result result = trial.run(sql);
-    return {std::move(result.names), std::move(result.rows)};
+// The client library would take in the whole result, however large.
+void Observer::checkSize(Trial& trial, const Tuple& parameters) {
+  Tuple size;
+  try {
+    const std::string sql = fmt::format(
+        "WITH rowcover_all AS ({}\n) SELECT count(*), coalesce(sum(pg_column_size(r)), 0) FROM (SELECT * FROM "
+        "rowcover_all LIMIT {}) r",
+        sql_, limits::kResultRows + 1);
+    size = trial.run(trial.prepare(statements_, sql, parameters)).rows[0];
+  } catch (const SqlError& error) {
+    // Not every statement can stand in a WITH, and the real run will meet any error again.
+    return throwIfLimit(error);
   }
-  std::map<std::string, std::string> before = writeCounts(trial);
-  Result result = trial.step(sql);
-  trial.step("SET LOCAL ROLE NONE");
+  if (std::stoul(size[0].value_or("0")) > limits::kResultRows)
+    throw TooLarge(fmt::format("it returns more than {} rows", limits::kResultRows));
+  if (std::stoul(size[1].value_or("0")) > limits::kResultBytes)
+    throw TooLarge(fmt::format("it returns more than {} MiB", limits::kResultBytes >> 20U));
+}
+
+Outcome Observer::resultOf(Trial& trial, const std::string& execute) {
+  Outcome outcome{.writesOnlyThroughCode = !hasOwnWrite_};
+  try {
+    Result result = trial.step(execute);
+    outcome.columns = std::move(result.names);
+    outcome.rows = std::move(result.rows);
+    outcome.types = mapped(result.typeIds, [&](unsigned id) { return database_.typeWithId(id).name; });
+    if (outcome.columns.empty() && hasOwnWrite_) outcome.rows = {{std::to_string(result.affected)}};
+  } catch (const SqlError& error) {
+    throwIfLimit(error);
+    outcome.types.emplace();
+    outcome.error = {error.state, error.what()};
+  }
+  return outcome;
+}
+
+/// How many rows the transaction has written to each table, undone ones included. A server that doesn't count has them
+/// all looked at.
+std::map<std::string, size_t> Observer::writeCounts(Trial& trial) {
+  constexpr const char* kCounts = R"(
+      SELECT coalesce(pg_partition_root(oid), oid::regclass), sum(n) FROM pg_class, LATERAL (
+        SELECT pg_stat_get_xact_tuples_inserted(oid) + pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid) +
+          CASE current_setting('track_counts') WHEN 'on' THEN 0 ELSE (current_setting('rowcover.counted', true) = 'on')::integer END) c(n)
+      WHERE relkind = 'r' AND relpersistence <> 't' AND oid > 16383 AND n > 0 GROUP BY 1)";
+  std::map<std::string, size_t> counts;
+  for (const Tuple& row : trial.step(trial.prepare(statements_, kCounts, {})).rows)
+    counts[row[0].value_or("")] = std::stoul(row[1].value_or("0"));
+  return counts;
+}
+
+/// Undoes the statement.
+std::vector<TableChange> Observer::changesSince(const std::map<std::string, size_t>& counts, Trial& trial) {
   std::map<std::string, Result> after;
+  trial.step("SET LOCAL ROLE NONE; SET LOCAL rowcover.counted = on");
   for (const auto& [table, count] : writeCounts(trial)) {
-    if (before[table] != count) after[table] = trial.step("TABLE " + table);
+    const size_t before = counts.contains(table) ? counts.at(table) : 0;
+    if (count > before + limits::kResultRows)
+      throw TooLarge(fmt::format("it writes more than {} rows", limits::kResultRows));
+    if (count != before) after[table] = trial.step("TABLE " + table);
   }
-  Outcome outcome{std::move(result.names), std::move(result.rows)};
-  if (outcome.columns.empty()) outcome.rows = {{std::to_string(result.affected)}};
+  // TRUNCATE is not counted.
+  for (const auto& [id, events] : reach_.written) {
+    const std::string& table = schema_.tables[id].sql;
+    if ((events & kTruncate) != 0 && !after.contains(table)) after[table] = trial.step("TABLE " + table);
+  }
   trial.undo();
+  std::vector<TableChange> changes;
   for (const auto& [table, now] : after) {
     const Tuples earlier = trial.run("SET LOCAL ROLE NONE; TABLE " + table).rows;
     const TableChange change{table, now.names, minus(earlier, now.rows), minus(now.rows, earlier)};
-    if (!change.removed.empty() || !change.added.empty()) outcome.changes.push_back(change);
+    if (!change.removed.empty() || !change.added.empty()) changes.push_back(change);
   }
-  // The role must be back before anything else is prepared.
-  trial.step("");
+  return changes;
+}
+
+Outcome Observer::observe(Trial& trial, const Tuple& parameters) {
+  const std::string execute = trial.prepare(statements_, sql_, parameters);
+  if (mayBeLarge_) checkSize(trial, parameters);
+  const bool mayWrite = hasOwnWrite_ || reach_.mayWrite();
+  const std::map<std::string, size_t> counts = mayWrite ? writeCounts(trial) : std::map<std::string, size_t>{};
+  Outcome outcome = resultOf(trial, execute);
+  if (mayWrite && !outcome.error) outcome.changes = changesSince(counts, trial);
+  trial.undo();
+  const Tuple moment = trial.step(momentSql_).rows[0];
+  outcome.moment = {parseInstant(moment[0].value_or("")).value_or(0), parseInstant(moment[1].value_or("")).value_or(0)};
   return outcome;
 }
 

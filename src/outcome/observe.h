@@ -2,14 +2,37 @@
 
 #include "outcome/outcome.h"
 #include "outcome/trial.h"
+#include "sql/reach.h"
 
 namespace rowcover {
 
-/// The one way to an outcome: runs the statement on the trial's rows and undoes it. `mayWrite` says whether to look for
-/// changed rows. Rows come in the server's order. Throws SqlError.
-Outcome observe(Trial& trial, const std::string& sql, bool mayWrite);
+/// The one way to a statement's outcome.
+class Observer {
+ public:
+  enum class Clock { Real, Settable };
 
-/// Whether the statement has an INSERT, UPDATE or DELETE. Throws QueryError if it doesn't parse.
-bool writesRows(const std::string& sql);
+  /// Throws QueryError if the statement doesn't parse.
+  Observer(Database& database, const Schema& schema, const std::string& sql, Clock clock = Clock::Real);
+
+  /// Runs the statement on the trial's rows and undoes it. Rows come in the server's order. Throws SqlError if the
+  /// statement can't be prepared, and TooLarge if it runs into a limit.
+  Outcome observe(Trial& trial, const Tuple& parameters);
+  const Reach& reach() const { return reach_; }
+
+ private:
+  void checkSize(Trial& trial, const Tuple& parameters);
+  Outcome resultOf(Trial& trial, const std::string& execute);
+  std::map<std::string, size_t> writeCounts(Trial& trial);
+  std::vector<TableChange> changesSince(const std::map<std::string, size_t>& counts, Trial& trial);
+
+  Database& database_;
+  const Schema& schema_;
+  Statements statements_;
+  Reach reach_;
+  std::string sql_;
+  std::string momentSql_;
+  bool hasOwnWrite_;
+  bool mayBeLarge_;
+};
 
 }  // namespace rowcover

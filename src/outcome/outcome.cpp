@@ -1,64 +1,61 @@
 #include "outcome/outcome.h"
 
-#include "util/text.h"
+#include <utility>
 
 namespace rowcover {
 namespace {
 
-void compare(const Tuples& expected, const Tuples& actual, const std::vector<int>& unstable, const std::string& what,
-             Strings& lines) {
-  const Tuples wanted = withNullsIn(expected, unstable);
-  const Tuples found = withNullsIn(actual, unstable);
-  for (const Tuple& row : minus(wanted, found)) lines.push_back(fmt::format("missing{}: {}", what, describe(row)));
-  for (const Tuple& row : minus(found, wanted)) lines.push_back(fmt::format("extra{}:   {}", what, describe(row)));
-}
-
-TableChange changeOf(const Outcome& outcome, const std::string& table) {
-  const auto found = std::ranges::find(outcome.changes, table, &TableChange::table);
-  return found == outcome.changes.end() ? TableChange{} : *found;
+void loosenIn(std::initializer_list<Tuples*> parts, std::vector<int>& unstable, int column) {
+  const bool wasUnstable = contains(unstable, column);
+  for (Tuples* rows : parts) {
+    for (Tuple& row : *rows) {
+      if (std::cmp_greater_equal(column, row.size())) return;
+      Datum& cell = row[column];
+      const bool followsClock = wasUnstable && cell && ClockPattern::parse(*cell);
+      if (!followsClock && !(wasUnstable && cell == kAnyValue)) cell = cell ? kNotNull : kAnyValue;
+    }
+  }
+  addUnique(unstable, column);
+  std::ranges::sort(unstable);
 }
 
 }  // namespace
 
 Outcome canonical(Outcome outcome) {
-  outcome.rows = withNullsIn(outcome.rows, outcome.unstable);
   if (!outcome.ordered) outcome.rows = sorted(outcome.rows);
   for (TableChange& change : outcome.changes) {
-    change.removed = sorted(withNullsIn(change.removed, change.unstable));
-    change.added = sorted(withNullsIn(change.added, change.unstable));
+    change.removed = sorted(change.removed);
+    change.added = sorted(change.added);
+  }
+  outcome.moment.reset();
+  return outcome;
+}
+
+void loosen(Outcome& outcome, int column) { loosenIn({&outcome.rows}, outcome.unstable, column); }
+
+Outcome loosenedLike(Outcome outcome, const Outcome& model) {
+  for (const int column : outcome.columns.size() == model.columns.size() ? model.unstable : std::vector<int>{})
+    loosen(outcome, column);
+  for (TableChange& change : outcome.changes) {
+    const auto other = std::ranges::find(model.changes, change.table, &TableChange::table);
+    for (const int column : other == model.changes.end() ? std::vector<int>{} : other->unstable) {
+      const auto own = std::ranges::find(change.columns, other->columns.at(column));
+      if (own != change.columns.end())
+        loosenIn({&change.removed, &change.added}, change.unstable, static_cast<int>(own - change.columns.begin()));
+    }
   }
   return outcome;
 }
 
-Strings differences(const Outcome& expected, const Outcome& actual) {
-  Strings lines;
-  if (expected.columns != actual.columns) {
-    lines.push_back(fmt::format("columns: expected ({}), got ({})", oneLine(join(expected.columns, ", ")),
-                                oneLine(join(actual.columns, ", "))));
+std::string describe(const Tuple& row, const std::vector<int>& unstable) {
+  Strings cells;
+  for (const Datum& cell : row) {
+    const bool isPattern = cell && contains(unstable, static_cast<int>(cells.size()));
+    const bool isExact = isPattern && cell->starts_with("= ");
+    const std::string plain = describe(Tuple{isExact ? cell->substr(2) : cell});
+    cells.push_back(isPattern && !isExact ? "<" + *cell + ">" : plain.substr(1, plain.size() - 2));
   }
-  compare(expected.rows, actual.rows, expected.unstable, "", lines);
-  if (lines.empty() && expected.ordered &&
-      withNullsIn(expected.rows, expected.unstable) != withNullsIn(actual.rows, expected.unstable)) {
-    lines.push_back("expected order: " + joinMapped(expected.rows, " ", describe));
-    lines.push_back("actual order:   " + joinMapped(actual.rows, " ", describe));
-  }
-  Strings tables = mapped(expected.changes, [](const TableChange& change) { return change.table; });
-  for (const TableChange& change : actual.changes) addUnique(tables, change.table);
-  for (const std::string& table : tables) {
-    const TableChange wanted = changeOf(expected, table);
-    const TableChange found = changeOf(actual, table);
-    compare(wanted.removed, found.removed, wanted.unstable, " among the old rows of " + table, lines);
-    compare(wanted.added, found.added, wanted.unstable, " among the new rows of " + table, lines);
-  }
-  return lines;
-}
-
-Outcome asExpectationFor(Outcome reference, const Outcome& other) {
-  reference.columns = other.columns;
-  reference.ordered = false;
-  append(reference.unstable, other.unstable);
-  for (TableChange& change : reference.changes) append(change.unstable, changeOf(other, change.table).unstable);
-  return reference;
+  return "(" + join(cells, ", ") + ")";
 }
 
 }  // namespace rowcover

@@ -3,37 +3,49 @@
 #include <string>
 #include <vector>
 
+#include "outcome/pattern.h"
 #include "schema/rows.h"
+#include "util/text.h"
 
 namespace rowcover {
 
 /// What a statement did to one table.
 struct TableChange {
   std::string table;
-  std::vector<std::string> columns;
+  Strings columns;
   Tuples removed;
   Tuples added;
   std::vector<int> unstable;
-
-  bool operator==(const TableChange&) const = default;
 };
 
-/// What a statement returns and changes on a fixture.
+struct Failure {
+  std::string state;  ///< The SQLSTATE.
+  std::string message;
+};
+
+/// All that a caller can see of one run of a statement: its typed result or its error, and the rows that it changes.
 struct Outcome {
-  std::vector<std::string> columns;
+  Strings columns;
   Tuples rows;
-  std::vector<int> unstable;  ///< Columns that hold the clock or a random value.
+  std::vector<int> unstable;  ///< Columns that differ from run to run. Their cells hold patterns, not values.
   bool ordered = false;       ///< The statement fixes the order of these rows completely.
   std::vector<TableChange> changes;
+  std::optional<Strings> types;  ///< Of `columns`. Release 0.1 stored none.
+  std::optional<Failure> error;
+  std::optional<Moment> moment;        ///< Of the run, if this is one run's outcome.
+  bool writesOnlyThroughCode = false;  ///< Release 0.1 stored no changes of such a statement.
+
+  /// A write without RETURNING, whose one row has the number of rows affected.
+  bool isCount() const { return columns.empty() && !rows.empty() && !rows[0].empty(); }
 };
 
-/// With NULL for what varies, and rows in a fixed order.
+/// With its rows in a fixed order.
 Outcome canonical(Outcome outcome);
-/// The one comparison of outcomes: a line for each missing and extra row, or none if `actual` is as expected.
-std::vector<std::string> differences(const Outcome& expected, const Outcome& actual);
-
-/// `reference` as an expectation for another statement, whose outcome is `other`. The names of result columns may
-/// differ, and so may the order of rows and whatever varies in either.
-Outcome asExpectationFor(Outcome reference, const Outcome& other);
+/// Makes the column unstable, if it isn't, and expects no more of its cells than that values stay values.
+void loosen(Outcome& outcome, int column);
+/// `outcome` with the same columns loosened as are unstable in `model`.
+Outcome loosenedLike(Outcome outcome, const Outcome& model);
+/// "(1, 'a', NULL, <not null>)"
+std::string describe(const Tuple& row, const std::vector<int>& unstable);
 
 }  // namespace rowcover

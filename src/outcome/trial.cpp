@@ -52,8 +52,21 @@ Trial::Trial(Database& database, const std::string& script, const std::string& r
 Trial::~Trial() { tryToRun(database_, "ROLLBACK"); }
 
 Result Trial::step(const std::string& sql) {
+  database_.checkDeadline();
   try {
     return database_.run(std::exchange(undo_, "") + sql);
+  } catch (const SqlError&) {
+    database_.run(kUndo);
+    throw;
+  }
+}
+
+std::string Trial::prepare(Statements& statements, const std::string& sql, const Tuple& parameters,
+                           const std::vector<Type>& types) {
+  // What is still to be undone may have changed the role.
+  if (!statements.has(sql) && !undo_.empty()) step("");
+  try {
+    return statements.execute(sql, parameters, types);
   } catch (const SqlError&) {
     database_.run(kUndo);
     throw;

@@ -19,6 +19,7 @@ class Statements {
   Statements(const Statements&) = delete;
   Statements& operator=(const Statements&) = delete;
 
+  bool has(const std::string& sql) const { return names_.contains(sql); }
   /// The EXECUTE statement for `sql`. Throws SqlError if it can't be prepared.
   std::string execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types = {});
 
@@ -36,6 +37,9 @@ class Trial {
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
 
+  /// The EXECUTE statement for `sql`. If it can't be prepared, the trial can still be used.
+  std::string prepare(Statements& statements, const std::string& sql, const Tuple& parameters,
+                      const std::vector<Type>& types = {});
   /// Runs a statement, whose effects no later one sees.
   Result run(const std::string& sql);
   /// Runs a statement whose effects last until the trial ends.

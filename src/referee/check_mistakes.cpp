@@ -1,7 +1,26 @@
+#include "outcome/compare.h"
 #include "referee/checks.h"
 #include "util/error.h"
 
 namespace rowcover {
+
+namespace {
+
+bool isCaughtAsWritten(Runner& runner, Trial& trial, const Tuple& parameters, const Verdict& verdict,
+                       const Mistake& mistake) {
+  try {
+    // The rows may be those of another day, so the statement is run afresh as well.
+    Outcome own = loosenedLike(runner.outcome(trial, parameters), verdict.outcome);
+    own.ordered = verdict.outcome.ordered;
+    return !differences(own, runner.outcomeOf(mistake.sql, trial, parameters)).empty();
+  } catch (const SqlError&) {
+    return false;
+  } catch (const TooLarge&) {
+    return true;
+  }
+}
+
+}  // namespace
 
 Mistakes caughtOn(Runner& runner, Trial& trial, const Tuple& parameters, const Datum& clock, const Verdict& verdict,
                   Mistakes mistakes) {
@@ -22,6 +41,8 @@ Mistakes caughtOn(Runner& runner, Trial& trial, const Tuple& parameters, const D
   std::string prefix = runner.traits().hasPolicies ? "SET LOCAL ROLE NONE; " : "";
   if (!prefix.empty() && sorted(rowsOf(query.root, prefix).value_or(Tuples{{}})) != sorted(own)) prefix.clear();
   std::erase_if(mistakes, [&](const Mistake* mistake) {
+    if (mistake->mark >= 0 && verdict.doubtedLeaves.contains(leafOf(mistake->mark))) return true;
+    if (!mistake->sql.empty()) return !isCaughtAsWritten(runner, trial, parameters, verdict, *mistake);
     const std::optional<Tuples> other = rowsOf(mistake->root(), prefix);
     return !other || (mistake->reorders && verdict.outcome.ordered ? *other == own : sorted(*other) == sorted(own));
   });

@@ -21,7 +21,14 @@ Fault checkOrder(Runner& runner, Trial& trial, const Tuple& parameters, Verdict&
   const Tuples down = withNullsIn(runner.reprintedRows(trial, parameters, {}, -1), ignored);
   if (sorted(up) != sorted(down)) return "a tie decides the result";
   const bool shuffles = std::ranges::any_of(runner.query().root->order, [&](const SortKey& key) {
-    return runner.traits().lineage.carries(key.expr, [](const Expr& part) { return part.isVolatile; });
+    const Lineage& lineage = runner.traits().lineage;
+    const auto isDrawnAtLoad = [&](Origin origin) {
+      if (origin.table == Origin::kParameter) return false;
+      const Column& column = runner.schema().tables[origin.table].columns[origin.column];
+      return column.seededVaries && !column.type.isInstant() && runner.schema().tables[origin.table].seeded.size() > 1;
+    };
+    return lineage.carries(key.expr, [](const Expr& part) { return part.isVolatile; }) ||
+           std::ranges::any_of(lineage.originsOf(key.expr), isDrawnAtLoad);
   });
   if (shuffles && isCutByChance(runner.query(), trial, parameters, outcome.rows.size()))
     return "chance decides the result";

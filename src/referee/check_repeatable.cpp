@@ -3,106 +3,66 @@
 namespace rowcover {
 namespace {
 
-void addAll(std::vector<int>& columns, const std::vector<int>& more) {
-  for (const int column : more) addUnique(columns, column);
-  std::ranges::sort(columns);
-}
-
-std::vector<int> columnsStartingWith(const Tuples& rows, const std::string& prefix) {
-  std::vector<int> columns;
-  for (const Tuple& row : rows) {
-    for (size_t i = 0; i < row.size(); ++i) {
-      if (row[i].value_or("").starts_with(prefix)) addUnique(columns, static_cast<int>(i));
-    }
-  }
-  return columns;
-}
-
+/// Whether the column's value, rather than the number of rows behind it, can come from something that varies.
 bool mayBeUnstable(const Runner& runner, int column, const CInstance& instance) {
   const ExprPtr& output = runner.query().outputs.at(column);
+  const Lineage& lineage = runner.traits().lineage;
   const auto changes = [&](const Expr& part) {
-    return part.readsClock || part.isVolatile || runner.schema().changeable.contains(part.name);
+    const bool takesNothing = part.op == Expr::Op::Call && part.args.empty();
+    return part.readsClock || part.isVolatile || takesNothing || runner.schema().changeable.contains(part.name);
   };
-  return runner.traits().lineage.carries(output, changes) ||
-         std::ranges::any_of(runner.traits().lineage.originsOf(output), [&](Origin origin) {
+  const bool readsSession = runner.reach().surroundings.session;
+  return lineage.carries(output, changes) || std::ranges::any_of(lineage.originsOf(output), [&](Origin origin) {
            if (origin.table == Origin::kParameter) return false;
            const Table& table = runner.schema().tables[origin.table];
-           return table.hasTriggers || (instance.followsClock() && table.columns[origin.column].type.isInstant());
+           const Column& own = table.columns[origin.column];
+           return table.hasTriggers || own.seededVaries || (own.type.kind == Kind::Text && readsSession) ||
+                  (instance.followsClock() && own.type.isInstant());
          });
 }
 
 }  // namespace
 
-// A second run, in another transaction, shows what holds the time or a random value. Today's date would be the same
-// in both, so it is looked for by name.
 Fault checkRepeatable(Runner& runner, const CInstance& instance, Verdict& verdict) {
-  std::optional<Trial> trial;
-  runner.load(trial, verdict.ground.script);
-  const Outcome again = runner.outcome(*trial, runner.parametersOf(instance));
-  const std::string today = trial->run("SELECT current_date").rows[0][0].value_or("");
-  Outcome& first = verdict.outcome;
-  const char* changing = "the result changes from run to run";
-  if (again.rows.size() != first.rows.size() || again.changes.size() != first.changes.size()) return changing;
-  addAll(first.unstable, differingColumns(first.rows, again.rows));
-  if (!runner.query().returnsRows && !first.unstable.empty()) return changing;
-  if (runner.query().writes.empty() &&
-      !std::ranges::all_of(first.unstable, [&](int column) { return mayBeUnstable(runner, column, instance); }))
-    return changing;
-  for (int column = 0; runner.query().returnsRows && column < static_cast<int>(runner.query().outputs.size());
-       ++column) {
-    const bool random = runner.traits().lineage.carries(runner.query().outputs[column],
-                                                        [](const Expr& part) { return part.isVolatile; });
-    if (random || (contains(columnsStartingWith(first.rows, today), column) && mayBeUnstable(runner, column, instance)))
-      addAll(first.unstable, {column});
-  }
-  for (size_t i = 0; i < first.changes.size(); ++i) {
-    TableChange& change = first.changes[i];
-    if (change.added.size() != again.changes[i].added.size() ||
-        change.removed.size() != again.changes[i].removed.size())
-      return changing;
-    for (const auto rows : {&TableChange::added, &TableChange::removed}) {
-      addAll(change.unstable, differingColumns(change.*rows, again.changes[i].*rows));
-      addAll(change.unstable, columnsStartingWith(change.*rows, today));
-    }
-    for (const InstanceRow& row : instance.rows) {
-      for (const auto& [column, entry] : row.cells) {
-        if (verdict.grounding.relative && entry.clockBound && row.table->sql == change.table)
-          addAll(change.unstable, {column});
-      }
-    }
-    walk(runner.query().root, [&](const PlanPtr& plan) {
-      for (size_t k = 0; k < plan->targets.size() && plan->table->sql == change.table; ++k) {
-        const ExprPtr& value = plan->definitions[k].expr;
-        if (value->readsClock && value->known) addAll(change.unstable, {plan->targets[k]});
-      }
-    });
+  const Query& query = runner.query();
+  auto settled = runner.repeater().settle(verdict.outcome, verdict.ground.script, runner.parametersOf(instance));
+  if (const auto* fault = std::get_if<std::string>(&settled)) return *fault;
+  Outcome& outcome = verdict.outcome = std::get<Outcome>(std::move(settled));
+  if (outcome.error || !query.returnsRows) return {};
+  // Other rows may yet give a steady result.
+  if (query.writes.empty() &&
+      !std::ranges::all_of(outcome.unstable, [&](int column) { return mayBeUnstable(runner, column, instance); }))
+    return runner.traits().readsClock ? "the result depends on the day" : "the result changes from run to run";
+  for (int column = 0; column < static_cast<int>(query.outputs.size()); ++column) {
+    const auto isDrawn = [](const Expr& part) { return part.isVolatile && part.name != "xmax"; };
+    if (runner.traits().lineage.carries(query.outputs[column], isDrawn)) loosen(outcome, column);
   }
   return {};
 }
 
+// The probe is a reprint, and a reprint also knows 'today' for the clock where the statement's text doesn't show it.
 Fault checkOtherDays(Runner& runner, const CInstance& instance, const Tuples& today, Verdict& verdict) {
   const Tuple parameters = runner.parametersOf(instance);
   const char* depends = "the result depends on the day";
-  std::vector<int> changing;
-  std::vector<Tuples> days;
+  const bool namesDay =
+      runner.reach().mentionsAny({"today", "tomorrow", "yesterday"}) || mentions(lower(runner.query().sql), "'now'");
+  std::set<int> changing;
   std::optional<Trial> trial;
   for (const Datum& clock : kClocks) {
     runner.load(trial, instance, verdict.grounding, clock);
-    days.push_back(runner.reprintedRows(*trial, parameters, clock, runner.traits().hasOrder ? 1 : 0));
-    if (days.back().size() != today.size()) return depends;
-    addAll(changing, differingColumns(days.back(), days[0]));
     const ProbeResult found = runner.probe(*trial, parameters, clock);
-    if (days.size() == 1) verdict.probe = found;
+    if (found.answers != today.size()) return depends;
+    if (&clock == kClocks.data()) verdict.probe = found;
     std::erase_if(verdict.probe.marks, [&](int mark) { return !found.marks.contains(mark); });
+    if (!namesDay || !runner.query().returnsRows) continue;
+    for (const int column : differingColumns(runner.reprintedRows(*trial, parameters, clock, 0), today))
+      changing.insert(column);
   }
-  // The outputs of a write without RETURNING include row identities, which differ from load to load.
-  if (!runner.query().returnsRows) return {};
-  if (!std::ranges::all_of(changing, [&](int column) { return mayBeUnstable(runner, column, instance); }))
-    return depends;
-  addAll(verdict.outcome.unstable, changing);
-  const bool steady =
-      std::ranges::all_of(days, [&](const Tuples& rows) { return sameBags(rows, today, verdict.outcome.unstable); });
-  return steady ? std::nullopt : std::optional<std::string>(depends);
+  for (const int column : changing) {
+    if (!mayBeUnstable(runner, column, instance)) return depends;
+    loosen(verdict.outcome, column);
+  }
+  return {};
 }
 
 }  // namespace rowcover

@@ -1,6 +1,5 @@
 #include "referee/referee.h"
 
-#include "referee/checks.h"
 #include "util/error.h"
 
 namespace rowcover {
@@ -17,19 +16,42 @@ bool agrees(const Query& query, const Tuples& reprinted, const Verdict& verdict)
 
 }  // namespace
 
-std::vector<GroundingOptions> groundingsOf(const CInstance& instance) {
+std::vector<GroundingOptions> groundingsOf(const CInstance& instance, bool inBothOrders) {
   std::vector<GroundingOptions> ways{{}};
   if (instance.followsClock()) ways.push_back({.relative = true});
   if (std::ranges::any_of(instance.rows, [](const InstanceRow& row) { return row.copies > 1; })) {
     ways.push_back({.relative = instance.followsClock(), .descending = true});
   }
+  for (size_t i = 0, count = ways.size(); inBothOrders && i < count; ++i)
+    ways.emplace_back(GroundingOptions(ways[i])).reversed = true;
   return ways;
 }
 
-std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, const GroundingOptions& grounding,
-                                                 const Mistakes& mistakes) {
+Fault Referee::examine(const CInstance& instance, const Mistakes& mistakes, std::optional<Trial>& trial,
+                       Verdict& verdict) {
   const QueryTraits& traits = runner_.traits();
   const Tuple parameters = runner_.parametersOf(instance);
+  Outcome& outcome = verdict.outcome;
+  const Tuples reprinted = outcome.error ? Tuples{} : runner_.reprintedRows(*trial, parameters, {}, 0);
+  if ((runner_.repeater().isNeeded() && runner_.repeatsInPlace()) || traits.readsClock) trial.reset();
+  if (Fault fault = checkRepeatable(runner_, instance, verdict); fault || outcome.error) return fault;
+  if (Fault fault = traits.readsClock ? checkOtherDays(runner_, instance, reprinted, verdict) : Fault()) return fault;
+  if (!trial) runner_.load(trial, verdict.ground.script);
+  if (!traits.readsClock) verdict.probe = runner_.probe(*trial, parameters, {});
+  if (Fault fault = checkOrder(runner_, *trial, parameters, verdict)) return fault;
+  if (!agrees(runner_.query(), reprinted, verdict)) return "the probe and the query disagree";
+  checkWrites(runner_, *trial, parameters, verdict);
+  const Tuples replanned = runner_.rowsUnderAnotherPlan(*trial, parameters);
+  if (runner_.query().returnsRows && !sameBags(replanned, outcome.rows, outcome.unstable))
+    return "the result depends on the plan";
+  if (traits.readsClock) trial.reset();
+  verdict.caught =
+      trial ? caughtOn(runner_, *trial, parameters, {}, verdict, mistakes) : caughtBy(instance, verdict, mistakes);
+  return {};
+}
+
+std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, const GroundingOptions& grounding,
+                                                 const Mistakes& mistakes, bool mayFail) {
   Verdict verdict{.grounding = grounding};
   bool loaded = false;
   try {
@@ -37,33 +59,23 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
     std::optional<Trial> trial;
     runner_.load(trial, verdict.ground.script);
     loaded = true;
-    Outcome& outcome = verdict.outcome = runner_.outcome(*trial, parameters);
-    const Tuples reprinted = runner_.reprintedRows(*trial, parameters, {}, 0);
-    if (traits.mayChange) {
-      trial.reset();
-      Fault fault = checkRepeatable(runner_, instance, verdict);
-      if (!fault && traits.readsClock) fault = checkOtherDays(runner_, instance, reprinted, verdict);
-      if (fault) return Refutation{*fault};
-      runner_.load(trial, verdict.ground.script);
-    }
-    if (!traits.readsClock) verdict.probe = runner_.probe(*trial, parameters, {});
-    if (const Fault fault = checkOrder(runner_, *trial, parameters, verdict)) return Refutation{*fault};
-    if (!agrees(runner_.query(), reprinted, verdict)) return Refutation{"the probe and the query disagree"};
-    const Tuples replanned = runner_.rowsUnderAnotherPlan(*trial, parameters);
-    if (runner_.query().returnsRows && !sameBags(replanned, outcome.rows, outcome.unstable))
-      return Refutation{"the result depends on the plan"};
-    outcome = canonical(std::move(outcome));
-    if (traits.readsClock) trial.reset();
-    verdict.caught =
-        trial ? caughtOn(runner_, *trial, parameters, {}, verdict, mistakes) : caughtBy(instance, verdict, mistakes);
+    verdict.outcome = runner_.outcome(*trial, runner_.parametersOf(instance));
+    if (verdict.outcome.error && !mayFail)
+      return Refutation{"the query fails: " + verdict.outcome.error->message, true};
+    if (const Fault fault = examine(instance, mistakes, trial, verdict)) return Refutation{*fault};
+    verdict.outcome = canonical(std::move(verdict.outcome));
     return verdict;
   } catch (const SqlError& error) {
-    return Refutation{fmt::format("{}: {}", loaded ? "the query fails" : "the rows don't load", error.what()), loaded};
+    return Refutation{fmt::format("{}: {}", loaded ? "the query fails" : "the rows don't load", error.what()), loaded,
+                      error.state == "57014"};
+  } catch (const TooLarge& error) {
+    return Refutation{error.what(), true, true};
   }
 }
 
 Mistakes Referee::caughtBy(const CInstance& instance, const Verdict& verdict, Mistakes mistakes) {
   constexpr size_t kDaysForMistakes = 3;  // A mistake that shows on so many seldom hides on another.
+  if (verdict.outcome.error) return {};
   const bool readsClock = runner_.traits().readsClock;
   std::optional<Trial> trial;
   for (size_t day = 0; day < (readsClock ? kDaysForMistakes : 1) && !mistakes.empty(); ++day) {

@@ -2,8 +2,7 @@
 
 #include <variant>
 
-#include "referee/runner.h"
-#include "referee/verdict.h"
+#include "referee/checks.h"
 
 namespace rowcover {
 
@@ -11,19 +10,22 @@ namespace rowcover {
 /// plan, with every tie broken either way, and on other days. checks.h lists the checks.
 class Referee {
  public:
-  Referee(const Query& query, const Schema& schema, Database& database, Grounder& grounder, std::string role)
-      : runner_(query, schema, database, grounder, std::move(role)) {}
+  Referee(const Query& query, const Services& services) : runner_(query, services) {}
 
+  /// Rows on which the statement fails are refuted, unless it `mayFail`.
   std::variant<Verdict, Refutation> judge(const CInstance& instance, const GroundingOptions& grounding,
-                                          const Mistakes& mistakes = {});
+                                          const Mistakes& mistakes = {}, bool mayFail = false);
   /// Those of `mistakes` that an instance catches, which was accepted before.
   Mistakes caughtBy(const CInstance& instance, const Verdict& verdict, Mistakes mistakes);
 
  private:
+  /// Throws SqlError and TooLarge.
+  Fault examine(const CInstance& instance, const Mistakes& mistakes, std::optional<Trial>& trial, Verdict& verdict);
+
   Runner runner_;
 };
 
 /// The ways to write the instance that are worth trying, best first.
-std::vector<GroundingOptions> groundingsOf(const CInstance& instance);
+std::vector<GroundingOptions> groundingsOf(const CInstance& instance, bool inBothOrders = false);
 
 }  // namespace rowcover

@@ -4,29 +4,28 @@
 
 namespace rowcover {
 
-QueryTraits::QueryTraits(const Query& query, const Schema& schema) : mayChange(!query.writes.empty()) {
+QueryTraits::QueryTraits(const Query& query) {
   lineage.add(query.root);
   const auto onPlan = [&](const PlanPtr& plan) {
-    mayChange = mayChange || (plan->table != nullptr && plan->table->hasTriggers);
     hasPolicies = hasPolicies || plan->isPolicy;
     hasOrder = hasOrder || plan->cutsRows() || std::ranges::any_of(plan->aggregations, [](const Aggregation& call) {
                  return call.dependsOnOrder() || call.frame.unit == Frame::Unit::Rows;
                });
   };
-  walk(query.root, onPlan, [&](const ExprPtr& expr) {
-    readsClock = readsClock || expr->readsClock;
-    mayChange = mayChange || expr->readsClock || expr->isVolatile || schema.changeable.contains(expr->name);
-  });
+  walk(query.root, onPlan, [&](const ExprPtr& expr) { readsClock = readsClock || expr->readsClock; });
 }
 
-Runner::Runner(const Query& query, const Schema& schema, Database& database, Grounder& grounder, std::string role)
+Runner::Runner(const Query& query, const Services& services)
     : query_(query),
-      schema_(schema),
-      traits_(query, schema),
-      database_(database),
-      grounder_(grounder),
-      role_(std::move(role)),
-      statements_(database) {}
+      schema_(services.context.schema),
+      traits_(query),
+      database_(services.context.oracle.database()),
+      grounder_(services.grounder),
+      role_(services.context.role),
+      statements_(database_),
+      observer_(database_, schema_, query.sql),
+      repeater_(services.secondLoad, schema_, query.sql, role_),
+      repeatsInPlace_(&services.secondLoad == &database_) {}
 
 // Of two queries that are compared, one may have fewer.
 Tuple Runner::parametersOf(const CInstance& instance) const {
@@ -42,18 +41,21 @@ GroundInstance Runner::ground(const CInstance& instance, GroundingOptions option
   return result;
 }
 
-void Runner::load(std::optional<Trial>& trial, const std::string& script) { trial.emplace(database_, script, role_); }
+void Runner::load(std::optional<Trial>& trial, const std::string& script) {
+  trial.reset();
+  trial.emplace(database_, repeater_.freshStart() + script, role_);
+}
 
 void Runner::load(std::optional<Trial>& trial, const CInstance& instance, const GroundingOptions& options,
                   const Datum& clock) {
   if (!trial || options.relative) load(trial, ground(instance, options, clock).script);
 }
 
-std::string Runner::prepared(const std::string& key, const std::function<std::string()>& print,
+std::string Runner::prepared(Trial& trial, const std::string& key, const std::function<std::string()>& print,
                              const Tuple& parameters) {
   if (!printed_.contains(key)) printed_[key] = print();
   try {
-    return statements_.execute(printed_[key], parameters, query_.parameters);
+    return trial.prepare(statements_, printed_[key], parameters, query_.parameters);
   } catch (const SqlError& error) {
     throw QueryError(fmt::format("PostgreSQL does not accept the probe for this query: {}", error.what()));
   }
@@ -61,23 +63,27 @@ std::string Runner::prepared(const std::string& key, const std::function<std::st
 
 Tuples Runner::reprintedRows(Trial& trial, const Tuple& parameters, const Datum& clock, int tieBreak) {
   const auto print = [&] { return printQuery(query_, {.clock = clock, .tieBreak = tieBreak}); };
-  return trial.run(prepared(fmt::format("query {} {}", clock.value_or(""), tieBreak), print, parameters)).rows;
+  return trial.run(prepared(trial, fmt::format("query {} {}", clock.value_or(""), tieBreak), print, parameters)).rows;
 }
 
 ProbeResult Runner::probe(Trial& trial, const Tuple& parameters, const Datum& clock) {
   const auto print = [&] { return printProbe(query_, {.clock = clock, .tieBreak = traits_.hasOrder ? 1 : 0}); };
-  return readProbe(trial.run(prepared("probe " + clock.value_or(""), print, parameters)));
+  return readProbe(trial.run(prepared(trial, "probe " + clock.value_or(""), print, parameters)));
 }
 
-Outcome Runner::outcome(Trial& trial, const Tuple& parameters) {
-  return observe(trial, statements_.execute(query_.sql, parameters), !query_.writes.empty());
+Outcome Runner::outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters) {
+  return Observer(database_, schema_, sql).observe(trial, parameters);
+}
+
+void Runner::step(Trial& trial, const Tuple& parameters) {
+  trial.step(trial.prepare(statements_, query_.sql, parameters));
 }
 
 Tuples Runner::rowsUnderAnotherPlan(Trial& trial, const Tuple& parameters) {
   constexpr const char* kOtherPlan =
       "SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL enable_seqscan = off; ";
   // Another text, so that it gets a plan of its own.
-  return trial.run(kOtherPlan + statements_.execute(query_.sql + "\n", parameters)).rows;
+  return trial.run(kOtherPlan + trial.prepare(statements_, query_.sql + "\n", parameters)).rows;
 }
 
 }  // namespace rowcover

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "cinstance/instance.h"
-#include "outcome/observe.h"
+#include "cinstance/services.h"
+#include "outcome/repeat.h"
 #include "referee/probe.h"
 #include "values/lineage.h"
 
@@ -11,11 +11,10 @@ namespace rowcover {
 
 /// What decides the checks that a query needs.
 struct QueryTraits {
-  QueryTraits(const Query& query, const Schema& schema);
+  explicit QueryTraits(const Query& query);
 
   Lineage lineage;
   bool readsClock = false;
-  bool mayChange = false;  ///< Two runs on the same rows may differ.
   bool hasPolicies = false;
   bool hasOrder = false;  ///< An order decides which rows there are, or a value.
 };
@@ -23,11 +22,14 @@ struct QueryTraits {
 /// Runs one query on candidates: as it is written, as rowcover reprints it, and as a probe. A `clock` stands for now().
 class Runner {
  public:
-  Runner(const Query& query, const Schema& schema, Database& database, Grounder& grounder, std::string role);
+  Runner(const Query& query, const Services& services);
 
   const Query& query() const { return query_; }
   const Schema& schema() const { return schema_; }
   const QueryTraits& traits() const { return traits_; }
+  const Reach& reach() const { return observer_.reach(); }
+  Repeater& repeater() { return repeater_; }
+  bool repeatsInPlace() const { return repeatsInPlace_; }
   Tuple parametersOf(const CInstance& instance) const;
 
   GroundInstance ground(const CInstance& instance, GroundingOptions options, const Datum& clock);
@@ -36,7 +38,11 @@ class Runner {
   void load(std::optional<Trial>& trial, const CInstance& instance, const GroundingOptions& options,
             const Datum& clock);
 
-  Outcome outcome(Trial& trial, const Tuple& parameters);
+  Outcome outcome(Trial& trial, const Tuple& parameters) { return observer_.observe(trial, parameters); }
+  /// The outcome of another statement with the same parameters.
+  Outcome outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters);
+  /// Runs the statement, and leaves its effects for `trial.undo()`.
+  void step(Trial& trial, const Tuple& parameters);
   /// The statement's rows when the planner may not hash or scan.
   Tuples rowsUnderAnotherPlan(Trial& trial, const Tuple& parameters);
   Tuples reprintedRows(Trial& trial, const Tuple& parameters, const Datum& clock, int tieBreak);
@@ -44,7 +50,8 @@ class Runner {
 
  private:
   /// The EXECUTE statement for a printed query.
-  std::string prepared(const std::string& key, const std::function<std::string()>& print, const Tuple& parameters);
+  std::string prepared(Trial& trial, const std::string& key, const std::function<std::string()>& print,
+                       const Tuple& parameters);
 
   const Query& query_;
   const Schema& schema_;
@@ -53,6 +60,9 @@ class Runner {
   Grounder& grounder_;
   std::string role_;
   Statements statements_;
+  Observer observer_;
+  Repeater repeater_;
+  bool repeatsInPlace_;
   std::map<std::string, std::string> printed_;
 };
 

@@ -13,12 +13,14 @@ struct Verdict {
   GroundInstance ground;
   Outcome outcome;
   ProbeResult probe;
-  Mistakes caught;  ///< Of those that it was asked about, the ones that give another result.
+  std::set<int> doubtedLeaves;  ///< The reprint doesn't give them the values that the statement did.
+  Mistakes caught;              ///< Of those that it was asked about, the ones that give another result.
 };
 
 struct Refutation {
   std::string reason;
   bool queryFailed = false;
+  bool ranIntoLimit = false;
 };
 
 }  // namespace rowcover

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -27,6 +29,13 @@ class Database {
   /// Runs one or more statements and returns the last one's result. Throws SqlError.
   virtual Result run(const std::string& sql) = 0;
   virtual Type typeWithId(unsigned id) = 0;
+
+  /// For those who ask many times in a row. Throws std::overflow_error, as every limit of the search does.
+  void checkDeadline() const {
+    if (deadline && std::chrono::steady_clock::now() > *deadline) throw std::overflow_error("the time ran out");
+  }
+
+  std::optional<std::chrono::steady_clock::time_point> deadline;
 };
 
 }  // namespace rowcover

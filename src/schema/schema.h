@@ -88,6 +88,7 @@ struct Table {
   bool hasTriggers = false;  ///< Or rules.
   std::vector<Trigger> triggers;
   std::string ruleSql;
+  bool isFilledByCode = false;  ///< Some routine inserts into it.
   bool isPartition = false;
   bool hasHeirs = false;  ///< Rows of inheriting tables show up in it, free of its keys.
   bool rowSecurity = false;
@@ -115,6 +116,8 @@ struct Schema {
   std::set<std::string> composites;  ///< Types whose values are rows.
   std::vector<Routine> routines;
   std::vector<Sequence> sequences;
+  std::map<std::string, std::string>
+      standIns;  ///< For each made-up value in a seeded row, the SQL that finds the real one.
   std::multimap<std::string, int> tablesByName;
   std::multimap<std::string, int> routinesByName;
   bool hasLooseCollations = false;  ///< Under some collation, different texts are equal.

@@ -14,10 +14,12 @@ struct Goal {
   std::shared_ptr<const Mistake> mistake;                         ///< If set, the fixture must catch it.
   std::function<bool(const Candidate&, const Verdict&)> accepts;  ///< If set, what else must hold.
 
-  int covers = -1;           ///< The mark of a branch that such a fixture covers.
-  int needs = -1;            ///< The mark of a branch without which it can't be met.
-  bool wantsAnswer = false;  ///< The query should have an answer, too, if it can.
-  bool isEssential = false;  ///< Its fixture stays, even if others cover and catch as much.
+  int covers = -1;                 ///< The mark of a branch that such a fixture covers.
+  int needs = -1;                  ///< The mark of a branch without which it can't be met.
+  bool wantsAnswer = false;        ///< The query should have an answer, too, if it can.
+  bool mayFail = false;            ///< The statement may raise an error on its fixture.
+  bool dependsOnRowOrder = false;  ///< It matters in which order the rows are stored.
+  bool isEssential = false;        ///< Its fixture stays, even if others cover and catch as much.
   /// If set, a proof that no database meets it. It is tried once, when the goal first fails.
   std::function<bool()> isImpossible;
 

@@ -15,8 +15,7 @@ Search::Search(const std::vector<const Query*>& queries, const PinnedParameters&
       ladder{thresholdShapes(queries, finder.universe().footprint())},
       ledger(query(), finder, settings.goals),
       lanes_(finder, services.tasks),
-      referee_(query(), services.context.schema, services.context.oracle.database(), services.grounder,
-               services.context.role) {}
+      referee_(query(), services) {}
 
 bool Search::mustStop() {
   finder.chargeForTerms();
@@ -32,7 +31,7 @@ bool Search::prepareTry(Attempt& attempt) {
   attempt.encoding = &encoding;
   const Confirmed& found = attempt.found;
   const Term goal = found.number ? ledger.formulaOf(*found.number, encoding) : found.goal.formula(encoding);
-  attempt.formula = encoding.answers.assumed & goal;
+  attempt.formula = found.goal.mayFail ? goal : encoding.answers.assumed & goal;
   attempt.options.rows.preferred = attempt.besideAnswer ? encodings.answerIn(encoding) : Term();
   // Hints help with sums, and only if there is a model.
   if (!ledger.confirmed.empty() && finder.hasSums() && !ladder.isLongShot(shape))
@@ -71,10 +70,11 @@ bool Search::confirm(Attempt& attempt) {
   if (found.number) addUnique(asked, *found.number);
   Mistakes mistakes = ledger.mistakesOf(asked);
   if (found.goal.mistake) addUnique(mistakes, found.goal.mistake.get());
-  for (const GroundingOptions& grounding : groundingsOf(found.candidate.instance)) {
-    auto judgement = referee_.judge(found.candidate.instance, grounding, mistakes);
+  for (const GroundingOptions& grounding : groundingsOf(found.candidate.instance, found.goal.dependsOnRowOrder)) {
+    auto judgement = referee_.judge(found.candidate.instance, grounding, mistakes, found.goal.mayFail);
     if (const auto* refutation = std::get_if<Refutation>(&judgement)) {
       attempt.refutation = refutation->reason;
+      if (refutation->ranIntoLimit) refutations_ += tuning::kMostRefutations / tuning::kMostRunsIntoLimit;
       if (refutation->queryFailed) encodings.prefersExact = true;
       continue;
     }

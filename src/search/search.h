@@ -1,6 +1,6 @@
 #pragma once
 
-#include "candidate/services.h"
+#include "cinstance/services.h"
 #include "referee/referee.h"
 #include "search/ladder.h"
 #include "search/lanes.h"

@@ -27,6 +27,8 @@ constexpr int kTriesForLaterFixtures = 2;
 constexpr size_t kWideningOfSecondTry = 4;
 /// Refuted candidates after which a query is given up: the model then misses something that every fixture needs.
 constexpr int kMostRefutations = 150;
+/// Candidates on which the statement runs into a limit, each of which may have taken the whole statement_timeout.
+constexpr int kMostRunsIntoLimit = 3;
 /// A listed goal skips the larger shapes after two refutations, or once the solver has given up, which counts twice.
 constexpr int kMostSetbacks = 2;
 

@@ -29,6 +29,8 @@ class ReachFinder {
   explicit ReachFinder(const Schema& schema) : schema_(schema) {}
 
   void scan(const std::string& sql) {
+    const Surroundings read = surroundingsOf(sql);
+    reach.surroundings = {reach.surroundings.clock || read.clock, reach.surroundings.session || read.session};
     const std::vector<Token> tokens = tokenize(sql);
     for (size_t i = 0; i < tokens.size(); ++i) {
       if (tokens[i].isString()) {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "schema/schema.h"
+#include "sql/surroundings.h"
 
 namespace rowcover {
 
@@ -15,6 +16,7 @@ struct Reach {
   std::set<int> routines;
   std::vector<std::pair<const Table*, const Trigger*>> triggers;
   std::set<std::string> words;  ///< Every name and keyword of those texts, also within their strings.
+  Surroundings surroundings;
   bool runsDynamicSql = false;  ///< Or code in a language whose text says nothing.
 
   bool mayWrite() const { return !written.empty() || runsDynamicSql; }

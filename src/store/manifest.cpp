@@ -1,54 +1,19 @@
 #include "store/manifest.h"
 
-#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "sql/lexer.h"
 #include "sql/script.h"
+#include "store/outcome_json.h"
 #include "util/error.h"
 #include "util/quote.h"
 
 namespace rowcover {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 constexpr int kFormat = 1;
 
-Json toJson(const Tuple& row) {
-  return mapped(row, [](const Datum& value) { return value ? Json(*value) : Json(); });
-}
-
-Json toJson(const Tuples& rows) {
-  return mapped(rows, [](const Tuple& row) { return toJson(row); });
-}
-
-Tuple tupleFrom(const Json& row) {
-  return mapped(row, [](const Json& value) { return value.is_null() ? Datum() : value.get<std::string>(); });
-}
-
-Json toJson(const Outcome& outcome) {
-  Json json{{"columns", outcome.columns}, {"rows", toJson(outcome.rows)}, {"unstable", outcome.unstable}};
-  if (outcome.ordered) json["ordered"] = true;
-  for (const TableChange& change : outcome.changes) {
-    json["changes"].push_back({{"table", change.table},
-                               {"columns", change.columns},
-                               {"removed", toJson(change.removed)},
-                               {"added", toJson(change.added)},
-                               {"unstable", change.unstable}});
-  }
-  return json;
-}
-
-Outcome outcomeFrom(const Json& json) {
-  Outcome outcome{json.at("columns"), mapped(json.at("rows"), tupleFrom), json.value("unstable", std::vector<int>{}),
-                  json.value("ordered", false)};
-  for (const Json& change : json.value("changes", Json::array())) {
-    outcome.changes.push_back({change.at("table"), change.at("columns"), mapped(change.at("removed"), tupleFrom),
-                               mapped(change.at("added"), tupleFrom), change.at("unstable")});
-  }
-  return outcome;
-}
+using rowcover::toJson;
 
 Json toJson(const Branch& branch) {
   Json json{{"id", branch.id},
@@ -102,16 +67,15 @@ Fixture fixtureFrom(const Json& json) {
   return fixture;
 }
 
-const std::map<std::string, bool Solution::*> kFlags = {{"capped", &Solution::capped},
-                                                        {"empty", &Solution::provedEmpty},
-                                                        {"exhausted", &Solution::exhausted},
-                                                        {"sampled", &Solution::sampled},
-                                                        {"timed_out", &Solution::timedOut}};
+const std::map<std::string, bool Solution::*> kFlags = {
+    {"capped", &Solution::capped},   {"empty", &Solution::provedEmpty},  {"exhausted", &Solution::exhausted},
+    {"sampled", &Solution::sampled}, {"timed_out", &Solution::timedOut}, {"unanswered", &Solution::unanswered}};
 
 Json toJson(const QueryRecord& record) {
   const Solution& solution = record.solution;
   Json json{{"name", record.name}, {"tables", solution.tables}};
   if (!record.error.empty()) json["error"] = record.error;
+  if (!record.skipped.empty()) json["skipped"] = record.skipped;
   if (solution.rowBound > 0) json["row_bound"] = solution.rowBound;
   if (solution.sizeLimit > 0) json["size_limit"] = solution.sizeLimit;
   for (const auto& [key, flag] : kFlags) {
@@ -119,7 +83,9 @@ Json toJson(const QueryRecord& record) {
   }
   if (!solution.notes.empty()) json["notes"] = solution.notes;
   json["branches"] = mapped(solution.branches, [](const Branch& branch) { return toJson(branch); });
-  json["fixtures"] = mapped(solution.fixtures, [](const Fixture& fixture) { return toJson(fixture); });
+  json["fixtures"] = Json::array();
+  for (const Fixture& fixture : solution.fixtures)
+    json[fixture.expected.error ? "failing" : "fixtures"].push_back(toJson(fixture));
   return json;
 }
 
@@ -130,8 +96,9 @@ QueryRecord recordFrom(const Json& json) {
                     .rowBound = json.value("row_bound", 0),
                     .sizeLimit = json.value("size_limit", 0),
                     .notes = json.value("notes", Strings{})};
+  append(solution.fixtures, mapped(json.value("failing", Json::array()), fixtureFrom));
   for (const auto& [key, flag] : kFlags) solution.*flag = json.value(key, false);
-  return {json.at("name"), std::move(solution), json.value("error", "")};
+  return {json.at("name"), std::move(solution), json.value("error", ""), json.value("skipped", "")};
 }
 
 /// A branch, a row or a list of names on a line of its own, so that changes make short diffs.
@@ -245,6 +212,9 @@ Manifest readManifest(const std::filesystem::path& folder) {
 }
 
 void labelFixtures(QueryRecord& record, const Strings& parameterNames) {
+  // In the order in which the manifest lists them.
+  std::ranges::stable_partition(record.solution.fixtures,
+                                [](const Fixture& fixture) { return !fixture.expected.error; });
   size_t number = 0;
   for (Fixture& fixture : record.solution.fixtures) {
     fixture.file = fmt::format("{}/{:02}.sql", safeFileName(record.name), ++number);

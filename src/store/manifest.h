@@ -12,7 +12,8 @@ namespace rowcover {
 struct QueryRecord {
   std::string name;
   Solution solution;
-  std::string error;  ///< Why the query could not be handled.
+  std::string error;    ///< Why the query could not be handled.
+  std::string skipped;  ///< Why it has nothing to cover.
 };
 
 /// The rows that the schema itself puts in a table, so that `load` can tell them from a user's.

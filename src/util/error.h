@@ -22,6 +22,11 @@ struct QueryError : std::runtime_error {
   int offset;  ///< Bytes into the query's text, or -1.
 };
 
+/// A statement has run into a limit of time, rows or memory.
+struct TooLarge : QueryError {
+  explicit TooLarge(const std::string& cause) : QueryError(cause) {}
+};
+
 /// PostgreSQL refused a statement.
 struct SqlError : std::runtime_error {
   SqlError(const std::string& message, std::string code, int at)

@@ -1,6 +1,6 @@
 #include "values/candidates.h"
 
-#include "values/calendar.h"
+#include "schema/calendar.h"
 #include "values/documents.h"
 #include "values/patterns.h"
 

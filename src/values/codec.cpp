@@ -1,6 +1,6 @@
 #include "values/codec.h"
 
-#include "values/calendar.h"
+#include "schema/calendar.h"
 
 namespace rowcover {
 namespace {

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "config/words.h"
-#include "values/calendar.h"
+#include "schema/calendar.h"
 
 namespace rowcover {
 namespace {

@@ -21,7 +21,7 @@ TEST(Trial, AStatementSeesOnlyTheFixtureAndWhatWasKept) {
     EXPECT_THROW(trial.run("INSERT INTO t VALUES (1)"), SqlError);
     EXPECT_EQ(contents(), "{1,3}");
     trial.run("INSERT INTO t VALUES (5)");
-    const Outcome outcome = observe(trial, "DELETE FROM t WHERE n > 1", true);
+    const Outcome outcome = Observer(*scratch.session, scratch.schema, "DELETE FROM t WHERE n > 1").observe(trial, {});
     ASSERT_EQ(outcome.changes.size(), 1U);
     EXPECT_EQ(outcome.changes[0].removed, Tuples{{"3"}});
     EXPECT_EQ(contents(), "{1,3}");

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "candidate/services.h"
+#include "cinstance/services.h"
 #include "connectors/postgres/workspace.h"
 #include "grounding/grounder.h"
 
@@ -9,7 +9,7 @@ namespace rowcover::test {
 /// A schema on a private server, for calling the core directly.
 struct Scratch {
   explicit Scratch(const std::string& ddl)
-      : schema(load(ddl)), session(std::move(workspace.openSessions(1, {}, 10)[0])) {}
+      : schema(load(ddl)), session(std::move(workspace.openSessions(1, {}, 10)[0].first)) {}
 
   Schema load(const std::string& ddl) {
     workspace.runScript({"schema.sql", ddl});
@@ -22,7 +22,7 @@ struct Scratch {
   Oracle oracle{*session};
   RowGrounder grounder{schema, oracle};
   TaskQueue tasks;
-  Services services{{schema, oracle}, grounder, tasks};
+  Services services{{schema, oracle}, grounder, tasks, *session};
 };
 
 }  // namespace rowcover::test

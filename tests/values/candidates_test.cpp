@@ -1,7 +1,7 @@
 #include <regex>
 
+#include "schema/calendar.h"
 #include "tests/support/harness.h"
-#include "values/calendar.h"
 #include "values/fillers.h"
 #include "values/patterns.h"
 

@@ -16,16 +16,17 @@ BindContext withoutTexts(BindContext context) {
 
 }  // namespace
 
-DrcSolutions::DrcSolutions(const drc::Query& query, std::string resultSql, const Services& services,
+DrcSolutions::DrcSolutions(const drc::Query& query, const std::string& resultSql, const Services& services,
                            const SearchSettings& settings)
     : query_(query),
       services_(services),
       settings_(settings),
       program_(forSolver(compile(query))),
-      resultSql_(std::move(resultSql)),
       coverage_(bindQuery(coverageSql(query, services.context.schema), withoutTexts(services.context))),
       finder_({&coverage_}, services.context, {}, settings),
-      statements_(services.context.oracle.database()) {
+      coverageObserver_(services.context.oracle.database(), services.context.schema, coverage_.sql) {
+  if (!resultSql.empty())
+    resultObserver_.emplace(services.context.oracle.database(), services.context.schema, resultSql);
   solution_.notes = query.warnings;
 }
 
@@ -38,11 +39,13 @@ bool DrcSolutions::offer(Candidate candidate, size_t size) {
   Fixture fixture{.script = ground.script, .rowCount = ground.rowCount};
   try {
     Trial trial(services_.context.oracle.database(), ground.script, services_.context.role);
-    fixture.expected = observe(trial, statements_.execute(coverage_.sql, {}), false);
+    fixture.expected = coverageObserver_.observe(trial, {});
+    if (const auto& error = fixture.expected.error) throw SqlError(error->message, error->state, -1);
     fixture.covers = drc::coveredLeaves(query_, fixture.expected.rows);
     fixture.expected.columns.resize(fixture.expected.columns.size() - program_.covers.size());
+    fixture.expected.types->resize(fixture.expected.columns.size());
     for (Tuple& row : fixture.expected.rows) row.resize(fixture.expected.columns.size());
-    if (!resultSql_.empty()) fixture.expected = observe(trial, statements_.execute(resultSql_, {}), false);
+    if (resultObserver_) fixture.expected = resultObserver_->observe(trial, {});
   } catch (const SqlError& error) {
     addUnique(solution_.notes, fmt::format("PostgreSQL refuted a candidate: {}", error.what()));
     return false;
@@ -51,7 +54,7 @@ bool DrcSolutions::offer(Candidate candidate, size_t size) {
   const auto known = found_.find(fixture.covers);
   if (known != found_.end() && known->second.size <= size) return true;
 
-  fixture.expected.rows = sorted(fixture.expected.rows);
+  fixture.expected = canonical(fixture.expected);
   fixture.purposes = {"the query has an answer, and these leaves are covered: " +
                       joinMapped(fixture.covers, ", ", [](int leaf) { return std::to_string(leaf); })};
   if (settings_.generalizes) {

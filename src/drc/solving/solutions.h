@@ -1,7 +1,7 @@
 #pragma once
 
 #include "candidate/finder.h"
-#include "candidate/services.h"
+#include "cinstance/services.h"
 #include "cinstance/solution.h"
 #include "drc/program.h"
 #include "outcome/observe.h"
@@ -21,7 +21,7 @@ struct DrcEncoding {
 class DrcSolutions {
  public:
   /// The expected results are those of `resultSql`, or else of the query's own translation.
-  DrcSolutions(const drc::Query& query, std::string resultSql, const Services& services,
+  DrcSolutions(const drc::Query& query, const std::string& resultSql, const Services& services,
                const SearchSettings& settings);
 
   CandidateFinder& finder() { return finder_; }
@@ -55,10 +55,10 @@ class DrcSolutions {
   const SearchSettings& settings_;
   Stopwatch stopwatch_;
   drc::Program program_;
-  std::string resultSql_;
   Query coverage_;
   CandidateFinder finder_;
-  Statements statements_;
+  Observer coverageObserver_;
+  std::optional<Observer> resultObserver_;
   std::map<std::vector<int>, Found> found_;
   Solution solution_;
 };

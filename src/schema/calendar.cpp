@@ -1,4 +1,4 @@
-#include "values/calendar.h"
+#include "schema/calendar.h"
 
 #include <chrono>
 
@@ -43,6 +43,24 @@ Rational instantOf(int year, int month, int day) {
 }
 
 int yearOf(const Rational& instant) { return static_cast<int>(dateOf(instant).year()); }
+
+Rational truncatedTo(const std::string& unit, const Rational& instant) {
+  const std::chrono::year_month_day date = dateOf(instant);
+  if (unit == "year") return instantOf(yearOf(instant), 1, 1);
+  if (unit == "month") return instantOf(yearOf(instant), static_cast<int>(static_cast<unsigned>(date.month())), 1);
+  // The epoch is a Monday.
+  const Rational length = unit == "week"   ? 7 * kSecondsInDay
+                          : unit == "day"  ? kSecondsInDay
+                          : unit == "hour" ? 3600
+                                           : 60;
+  return (instant / length).floor() * length;
+}
+
+Rational plusMonths(const Rational& instant, int months) {
+  std::chrono::year_month_day date = dateOf(instant) + std::chrono::months(months);
+  if (!date.ok()) date = date.year() / date.month() / std::chrono::last;
+  return instant + Wide{(std::chrono::sys_days(date) - std::chrono::sys_days(dateOf(instant))).count()} * kSecondsInDay;
+}
 
 std::optional<Rational> parseInstant(const std::string& text) {
   const Strings words = split(text, ' ');

@@ -12,6 +12,10 @@ constexpr int kSecondsInDay = 86400;
 
 Rational instantOf(int year, int month, int day);
 int yearOf(const Rational& instant);
+/// The start of the minute, hour, day, week, month or year.
+Rational truncatedTo(const std::string& unit, const Rational& instant);
+/// As PostgreSQL adds them: a day that the month lacks becomes its last.
+Rational plusMonths(const Rational& instant, int months);
 /// Reads PostgreSQL's ISO output of a date or a timestamp.
 std::optional<Rational> parseInstant(const std::string& text);
 std::string formatDate(const Rational& instant);

@@ -11,6 +11,7 @@ struct Services {
   BindContext context;
   Grounder& grounder;
   TaskQueue& tasks;
+  Database& secondLoad;  ///< Of the schema; the first, if they can't differ.
 };
 
 }  // namespace rowcover

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+
+#include "connectors/postgres/role_guard.h"
+#include "sql/script.h"
+
+namespace rowcover::postgres {
+
+/// Runs schema files, dumps and migrations in one scratch database.
+class SchemaLoader {
+ public:
+  /// `roleGuard` is null on a private server.
+  SchemaLoader(std::unique_ptr<Session> session, RoleGuard* roleGuard, bool isSecondLoad);
+
+  /// From now on the schema's code reads the clock and the user's name from settings, and these are not the real ones.
+  void pretendOtherSurroundings();
+  /// Throws InputError with the file and the line.
+  void run(const Source& script);
+  void createRole(const std::string& name, const std::string& options, bool inTransaction = false);
+  Session& session() { return *session_; }
+  /// Of the statements that are not about one table.
+  uint64_t digest() const { return digest_; }
+
+ private:
+  void send(const std::string& sql, bool mayTouchRoles, bool inTransaction);
+  void runStatement(const ScriptStatement& statement, bool inTransaction);
+  /// False if the statement has to run as it is written.
+  bool ranWithOtherSurroundings(ScriptStatement statement, bool inTransaction);
+
+  std::unique_ptr<Session> session_;
+  RoleGuard* roleGuard_;
+  bool isSecondLoad_;
+  std::optional<std::string> loader_;  ///< The real user, if surroundings are pretended.
+  uint64_t digest_ = 0;
+};
+
+}  // namespace rowcover::postgres
