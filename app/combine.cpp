@@ -170,7 +170,7 @@ class Combiner {
 void combineFixtures(postgres::Project& project, std::vector<QueryRecord>& records) {
   Combiner combiner(project);
   for (QueryRecord& record : records) {
-    if (record.error.empty()) combiner.add(record);
+    if (record.error.empty() && record.skipped.empty()) combiner.add(record);
   }
   combiner.finish();
 }

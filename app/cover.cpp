@@ -36,7 +36,9 @@ int cover(const Arguments& arguments) {
       progress.begin(spec->name);
       QueryRecord& record = records.emplace_back(QueryRecord{spec->name});
       record.error = catchQueryError(*spec, [&] {
-                       record.solution.branches = branchesCovered(QueryJob(project, project.worker(), *spec));
+                       const QueryJob job(project, project.worker(), *spec);
+                       record.skipped = job.reasonToSkip();
+                       if (record.skipped.empty()) record.solution.branches = branchesCovered(job);
                      }).value_or("");
       errors += record.error.empty() ? "" : record.error + "\n";
     }

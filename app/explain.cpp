@@ -51,6 +51,7 @@ void explainQuery(postgres::Project& project, const QuerySpec& spec, const Argum
     if (fixture.goal == GoalKind::Counterexample || (fixture.goal != GoalKind::Solution && arguments.has("goals")))
       show(fixture, ++shown);
   }
+  if (!record.skipped.empty()) std::cout << "  skipped: " << record.skipped << "\n";
   showBranches(spec, record.solution, job.compiled().formula.has_value());
 }
 

@@ -44,6 +44,17 @@ std::string asJson(const Fixture& fixture, const QueryRecord& record, const std:
   return json.dump(2) + "\n";
 }
 
+std::string asPgTap(const Fixture& fixture, QueryJob& job, const QuerySpec& spec, Database& database) {
+  Outcome present = fixture.expected;
+  try {
+    Trial trial(database, fixture.script, spec.role);
+    present = job.observer().observe(trial, fixture.parameters);
+  } catch (const SqlError&) {
+    present.changes.clear();  // The test will fail by itself.
+  }
+  return sqlComment(kSignature) + pgtap::testScript(fixture, job.compiled().statement.sql, spec.role, present);
+}
+
 /// Only files with the signature are overwritten or removed.
 void writeExports(const fs::path& folder, const Files& files, const std::string& extension, bool removesOthers) {
   const auto isOwn = [](const fs::path& file) {
@@ -76,15 +87,16 @@ int exportFixtures(const Arguments& arguments) {
       const QueryRecord* record = manifest.find(spec->name);
       if (record == nullptr) throw QueryError("it has no fixtures yet; run generate");
       if (!record->skipped.empty()) return;
-      const std::string sql = project.compile(*spec, project.worker()).statement.sql;
-      project.worker().actAs("");
+      QueryJob job(project, project.worker(), *spec);
+      const std::string& sql = job.compiled().statement.sql;
+      if (format == "json") project.worker().actAs("");
       size_t number = 0;
       for (const Fixture& fixture : record->solution.fixtures) {
         // Readers of the JSON files expect rows.
         if (format == "json" && fixture.expected.error) continue;
         files[fmt::format("{}.{:02}{}", safeFileName(spec->name), ++number, extension)] =
             format == "json" ? asJson(fixture, *record, sql, project.schema(), *project.worker().session)
-                             : sqlComment(kSignature) + pgtap::testScript(fixture, sql, spec->role);
+                             : asPgTap(fixture, job, *spec, *project.worker().session);
       }
     });
     errors += error ? *error + "\n" : "";

@@ -51,14 +51,14 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
       if (!settings.generalizes) fixture.instance.reset();
     }
     attempt.secondsGrounding = job.secondsGrounding();
+    if (!cached) worker.vacuum(solution.tables);
     const bool mayBeEmpty = (solution.provedEmpty && spec.kind != QuerySpec::Kind::Scenario) ||
-                            settings.algorithm != "search" || !settings.goals.contains(GoalKind::Solution);
+                            !attempt.record.skipped.empty() || settings.algorithm != "search" ||
+                            !settings.goals.contains(GoalKind::Solution);
     if (solution.fixtures.empty() && !mayBeEmpty) {
-      Strings reasons = remarksOn(solution);
+      Strings reasons = limitsOn(solution);
       append(reasons, solution.notes);
-      throw QueryError("no fixture was found" + (reasons.empty()
-                                                     ? "; 'rules' with example values or a larger --effort may help"
-                                                     : ": " + join(reasons, "; ")));
+      throw QueryError("no fixture was found" + (reasons.empty() ? "" : ": " + join(reasons, "; ")));
     }
     if (job.hasExpectations()) checkExpectations(job, spec, worker, attempt);
   });

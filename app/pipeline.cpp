@@ -6,8 +6,11 @@
 #include "drc/enumeration/enumerate.h"
 #include "drc/program.h"
 #include "goals/differences.h"
+#include "goals/emptiness.h"
 #include "outcome/compare.h"
+#include "outcome/time_limit.h"
 #include "referee/referee.h"
+#include "sql/skipping.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -133,16 +136,30 @@ void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
   }
 }
 
+std::string QueryJob::reasonToSkip() const {
+  return spec_.kind == QuerySpec::Kind::Sql ? rowcover::reasonToSkip(compiled_.statement.sql, services_.context.schema)
+                                            : "";
+}
+
+bool QueryJob::isStillEmpty(const SearchSettings& settings) const {
+  if (compiled_.formula) return hasNoAnswer(*compiled_.formula, services_, settings);
+  return spec_.kind != QuerySpec::Kind::Scenario &&
+         isProvedEmpty(bind(compiled_.statement.sql), services_.context, settings);
+}
+
 QueryRecord QueryJob::solve(const SearchSettings& settings) {
+  if (const std::string reason = reasonToSkip(); !reason.empty()) return {.name = spec_.name, .skipped = reason};
+  const TimeLimit limit(*worker_.session, worker_.secondLoad(), settings.timeout);
   QueryRecord record{spec_.name, search(settings)};
   Solution& solution = record.solution;
   if (hasExpectations()) addCounterexamples(solution, settings);
+  const bool wantsAnswer = settings.goals.contains(GoalKind::Solution) && !solution.provedEmpty;
+  solution.unanswered = wantsAnswer && std::ranges::count(solution.fixtures, GoalKind::Solution, &Fixture::goal) == 0;
   for (Branch& branch : solution.branches) {
     if (spec_.text.text().empty()) branch.span = {};
     branch.position = positionIn(spec_.text.text(), std::max(branch.span.begin, 0));
   }
   labelFixtures(record, compiled_.statement.parameterNames);
-  worker_.vacuum(solution.tables);
   return record;
 }
 

@@ -26,6 +26,10 @@ class QueryJob {
   /// Pinned parameters, checked against their types.
   PinnedParameters pinnedFor(const Query& query) const;
 
+  /// Empty if the statement has something to cover.
+  std::string reasonToSkip() const;
+  /// Whether the query, as it is written now, has no answer within the bound. No row is loaded.
+  bool isStillEmpty(const SearchSettings& settings) const;
   /// The fixtures, labeled, with one that breaks the user's expectations if there is any. Throws QueryError.
   QueryRecord solve(const SearchSettings& settings);
   /// How the query on a loaded fixture falls short of its `same_as` and `every_row`.

@@ -23,7 +23,9 @@ class Verifier {
 
   std::vector<CheckResult> verify(const QuerySpec& spec, postgres::Worker& worker) {
     const auto record = std::ranges::find(manifest_.queries, spec.name, &QueryRecord::name);
-    if (record == manifest_.queries.end()) return {{spec.name, spec.name, {"it has no fixtures yet; run generate"}}};
+    const bool isMissing = record == manifest_.queries.end();
+    if ((isMissing || !record->error.empty()) && isSkipped(spec, worker)) return {};
+    if (isMissing) return {{spec.name, spec.name, {"it has no fixtures yet; run generate"}}};
     if (!record->error.empty()) return {{spec.name, spec.name, {"generate failed on it: " + record->error}}};
     if (isUsersDatabase_) {
       const auto occupied = postgres::occupiedTables(*worker.session, record->solution.tables, manifest_);
@@ -34,6 +36,12 @@ class Verifier {
     std::vector<CheckResult> results;
     const std::optional<std::string> error = catchQueryError(spec, [&] {
       QueryJob job(project_, worker, spec);
+      if (record->solution.fixtures.empty()) {
+        if (!job.reasonToSkip().empty()) return;
+        if (!record->solution.provedEmpty || !job.isStillEmpty(project_.workload().settings.search))
+          throw QueryError("it has no fixture to check it, and is not proved empty; run generate");
+        return results.push_back({spec.name, spec.name + " is still empty"});
+      }
       const size_t parameters = parameterTypes(job.compiled().statement.sql, *worker.session).size();
       if (isUsersDatabase_) prologue_ = postgres::shieldSequences(*worker.session, job.reach());
       for (Fixture& fixture : record->solution.fixtures) {
@@ -51,6 +59,12 @@ class Verifier {
   Strings changes;
 
  private:
+  bool isSkipped(const QuerySpec& spec, postgres::Worker& worker) const {
+    std::string reason;
+    catchQueryError(spec, [&] { reason = QueryJob(project_, worker, spec).reasonToSkip(); });
+    return !reason.empty();
+  }
+
   Strings check(QueryJob& job, const QuerySpec& spec, Fixture& fixture, postgres::Worker& worker) {
     const char* stage = "the fixture doesn't load";
     try {

@@ -28,7 +28,7 @@ class QuerySection {
 
   std::string html() const {
     Tally tally;
-    tally.add(solution_);
+    tally.add(record_);
     std::string text = fmt::format("<section><h2>{} <small>", escapeMarkup(record_.name));
     if (tally.branches > 0)
       text += fmt::format("{} of {} covered", tally.covered,
@@ -142,7 +142,7 @@ std::string htmlReport(const Workload& workload, const std::vector<QueryRecord>&
     page += fmt::format(
         "<p>{:.1f}% of the reachable branches are covered. T, F and N stand for a condition being true, false and "
         "NULL.<br>",
-        tally.percent());
+        tally.shownPercent());
     for (const BranchState state :
          {BranchState::Covered, BranchState::Unreachable, BranchState::Bounded, BranchState::Unknown}) {
       page += fmt::format(R"(<span class="badge {0}">{1}</span> <span class="{0}">{0}</span> )", nameOf(state),

@@ -27,15 +27,24 @@ std::string placeOf(const Branch& branch) {
 
 }  // namespace
 
-void Tally::add(const Solution& solution) {
-  covered += std::ranges::count(solution.branches, BranchState::Covered, &Branch::state);
+double Tally::percent() const {
+  const size_t open = branches - unreachable + gaps;
+  return open == 0 ? 100 : 100.0 * static_cast<double>(covered) / static_cast<double>(open);
+}
+
+double Tally::shownPercent() const { return percent() < 100 ? std::min(percent(), 99.9) : 100; }
+
+void Tally::add(const QueryRecord& record) {
+  const Solution& solution = record.solution;
+  if (!record.error.empty() || solution.unanswered) ++gaps;
+  if (record.error.empty()) covered += std::ranges::count(solution.branches, BranchState::Covered, &Branch::state);
   unreachable += std::ranges::count(solution.branches, BranchState::Unreachable, &Branch::state);
   branches += solution.branches.size();
 }
 
 Tally tallyOf(const std::vector<QueryRecord>& records) {
   Tally tally;
-  for (const QueryRecord& record : records) tally.add(record.solution);
+  for (const QueryRecord& record : records) tally.add(record);
   return tally;
 }
 
@@ -46,6 +55,13 @@ Strings remarksOn(const Solution& solution) {
                           ? fmt::format("empty with up to {} a table{}", counted(solution.rowBound, "row"),
                                         solution.sampled ? " of sampled values" : "")
                           : "always empty");
+  if (solution.unanswered) remarks.emplace_back("no fixture gives an answer");
+  append(remarks, limitsOn(solution));
+  return remarks;
+}
+
+Strings limitsOn(const Solution& solution) {
+  Strings remarks;
   if (solution.capped) remarks.emplace_back("more solutions exist than the cap");
   if (solution.timedOut) remarks.emplace_back("the time ran out");
   if (solution.exhausted) remarks.emplace_back("the solver's budget ran out");
@@ -67,13 +83,17 @@ std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtu
   std::set<std::string> files;
   for (const QueryRecord& record : records) {
     Tally own;
-    own.add(record.solution);
+    own.add(record);
     addRow(record.name, record.solution.fixtures.size(), own,
-           record.error.empty() ? join(remarksOn(record.solution), "; ") : "FAILED");
+           !record.error.empty()     ? "FAILED"
+           : !record.skipped.empty() ? "skipped: " + record.skipped
+                                     : join(remarksOn(record.solution), "; "));
     for (const Fixture& fixture : record.solution.fixtures) files.insert(fixture.file);
   }
   const Tally total = tallyOf(records);
-  addRow("total", files.size(), total, fmt::format("{:.1f}% of the reachable branches", total.percent()));
+  addRow("total", files.size(), total,
+         fmt::format("{:.1f}% of the reachable branches{}", total.shownPercent(),
+                     total.gaps == 0 ? "" : fmt::format("; no answer for {} of the queries", total.gaps)));
   if (!withFixtures) {
     grid.columns.erase(grid.columns.begin() + 1);
     for (Strings& row : grid.rows) row.erase(row.begin() + 1);

@@ -12,17 +12,20 @@ struct Tally {
   size_t covered = 0;
   size_t unreachable = 0;
   size_t branches = 0;
+  size_t gaps =
+      0;  ///< Queries that failed or have no answering fixture. Each counts as one more branch that is not covered.
 
-  void add(const Solution& solution);
+  void add(const QueryRecord& record);
   /// Of the branches that are not proved unreachable.
-  double percent() const {
-    return branches == unreachable ? 100
-                                   : 100.0 * static_cast<double>(covered) / static_cast<double>(branches - unreachable);
-  }
+  double percent() const;
+  /// Never rounds up to 100.0.
+  double shownPercent() const;
 };
 
 Tally tallyOf(const std::vector<QueryRecord>& records);
-/// What limited the search, in a few words each.
+/// What cut the search short, in a few words each.
+Strings limitsOn(const Solution& solution);
+/// The same, and whether the query has an answer.
 Strings remarksOn(const Solution& solution);
 /// "file:line:column: name: ..."
 std::string describeBranch(const QuerySpec& spec, const Branch& branch);

@@ -115,6 +115,10 @@ std::string collecting(const std::string& execute, const Outcome& expected) {
   return "DO " + dollarQuoted(body) + ";\n";
 }
 
+std::string headingOf(const Outcome& outcome) {
+  return join(outcome.columns, ", ") + ": " + join(outcome.types.value_or(Strings{}), ", ");
+}
+
 /// Adds to `steps` those that run the query.
 Strings assertionsOnResult(const Fixture& fixture, const std::string& execute, const std::string& role,
                            std::string& steps) {
@@ -135,8 +139,13 @@ Strings assertionsOnResult(const Fixture& fixture, const std::string& execute, c
 
 }  // namespace
 
-std::string testScript(const Fixture& fixture, const std::string& sql, const std::string& role) {
-  const Outcome& expected = fixture.expected;
+std::string testScript(const Fixture& fixture, const std::string& sql, const std::string& role,
+                       const Outcome& present) {
+  Outcome expected = fixture.expected;
+  for (const TableChange& change : expected.error || !expected.types ? std::vector<TableChange>{} : present.changes) {
+    if (std::ranges::count(expected.changes, change.table, &TableChange::table) == 0)
+      expected.changes.push_back({change.table, change.columns});
+  }
   const std::string arguments =
       fixture.parameters.empty() ? "" : "(" + joinMapped(fixture.parameters, ", ", quoteNullable) + ")";
   std::string steps = fmt::format("{}\nSET CONSTRAINTS ALL IMMEDIATE;\nPREPARE rowcover_query AS\n{}\n{};\n\n",
@@ -156,6 +165,10 @@ std::string testScript(const Fixture& fixture, const std::string& sql, const std
   }
   Strings assertions = assertionsOnResult(fixture, quoteLiteral("EXECUTE rowcover_query" + arguments), role, steps);
   append(assertions, changes);
+  if (!expected.error && !present.error && expected.types && headingOf(present) != headingOf(expected)) {
+    assertions.push_back(fmt::format("SELECT is({}::text, {}, {});\n", quoteLiteral(headingOf(present)),
+                                     quoteLiteral(headingOf(expected)), quoteLiteral(fixture.file + ": the columns")));
+  }
   return fmt::format(R"(BEGIN;
 SET LOCAL client_min_messages = error;
 SET LOCAL client_encoding = 'UTF8';

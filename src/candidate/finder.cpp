@@ -48,7 +48,11 @@ CandidateFinder::CandidateFinder(std::vector<const Query*> queries, const BindCo
       workPerCheck_(static_cast<unsigned>(std::min(kWorkPerCheck * settings.effort, 4e9))),
       hasSums_(anyHasSums(queries_)),
       budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout),
-      engine_(budget_, hasSums_) {}
+      engine_(budget_, hasSums_) {
+  smt::Arena::current().watch([this] {
+    if (budget_.timedOut()) throw std::overflow_error("the time ran out");
+  });
+}
 
 void CandidateFinder::chargeForTerms() {
   constexpr size_t kWorkPerTerm = 40;

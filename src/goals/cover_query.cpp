@@ -1,45 +1,42 @@
 #include "goals/cover_query.h"
 
+#include "coverage/unseen_code.h"
 #include "goals/branches.h"
+#include "goals/children.h"
+#include "goals/emptiness.h"
 #include "goals/fixtures.h"
 #include "goals/mistakes.h"
+#include "goals/order.h"
 #include "goals/solutions.h"
 #include "search/redundancy.h"
 #include "search/schedule.h"
+#include "search/tuning.h"
+#include "util/error.h"
 
 namespace rowcover {
 namespace {
 
 /// Every source of listed goals.
 void listGoals(Search& search) {
-  for (const auto source : {mistakeGoals}) {
+  for (const auto source : {mistakeGoals, orderGoals}) {
     for (Goal& goal : source(search)) {
       if (search.ledger.isWanted(goal)) search.ledger.goals.push_back({std::move(goal)});
     }
   }
 }
 
-/// A formula that outgrows its limit ends one phase, and the others still run.
-void runPhase(Solution& solution, const std::function<void()>& phase) {
+/// A formula that outgrows its limit ends one phase. Returns false if the others would only run into a limit again.
+bool runPhase(Solution& solution, const std::function<void()>& phase) {
   try {
     phase();
   } catch (const std::overflow_error& error) {
-    addUnique(solution.notes, std::string("the search stopped early: ") + error.what());
+    if (!mentions(error.what(), "the time ran out"))
+      addUnique(solution.notes, std::string("the search stopped early: ") + error.what());
+  } catch (const TooLarge& error) {
+    addUnique(solution.notes, error.what());
+    return false;
   }
-}
-
-void noteWhatBlocks(Search& search, Solution& solution) {
-  const auto& confirmed = search.ledger.confirmed;
-  const bool hasSolution =
-      std::ranges::any_of(confirmed, [](const Confirmed& found) { return found.goal.isEssential; });
-  walk(search.query().root, {}, [&](const ExprPtr& expr) {
-    if (hasSolution || !search.finder.universe().schema().changeable.contains(expr->name)) return;
-    addUnique(
-        solution.notes,
-        fmt::format("the search can't see the tables that {}() reads; make its body a query of its own", expr->name));
-  });
-  if (confirmed.empty() && !search.lastRefutation().empty())
-    solution.notes.push_back("PostgreSQL refuted every candidate; the last time, " + search.lastRefutation());
+  return true;
 }
 
 }  // namespace
@@ -49,20 +46,23 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   Search search({&query}, pinned, services, settings);
   Ledger& ledger = search.ledger;
   Solution solution;
-  runPhase(solution, [&] { findSolutions(search, settings, solution); });
-  runPhase(solution, [&] {
-    listGoals(search);
-    meetListedGoals(search);
-    markRedundant(search);
-  });
-  if (settings.goals.contains(GoalKind::Miss) && !ledger.confirmed.empty())
+  bool goesOn = runPhase(solution, [&] { findSolutions(search, settings, solution); });
+  goesOn = goesOn && runPhase(solution, [&] {
+             listGoals(search);
+             meetListedGoals(search);
+             markRedundant(search);
+           });
+  if (goesOn && settings.goals.contains(GoalKind::Miss) && !ledger.confirmed.empty())
     runPhase(solution, [&] { coverRemainingBranches(search); });
   smt::Budget& budget = search.finder.budget();
   solution.timedOut = budget.timedOut();
   solution.exhausted = budget.workLeft() == 0;
   // Proofs get a budget of their own, so that a hard search doesn't hide dead code.
-  budget.renew();
+  budget.renew(settings.timeout * tuning::kShareOfTimeForProofs);
+  services.context.oracle.database().deadline.reset();
   solution.branches = settleBranches(search, settings, solution);
+  addUnseenCode(query, services.context.schema, solution.branches);
+  budget.renew(0);
   std::ranges::stable_sort(ledger.confirmed, {}, [](const Confirmed& found) {
     return std::pair(found.goal.kind, found.number.value_or(SIZE_MAX));
   });
@@ -72,7 +72,9 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   }
   solution.tables = search.finder.tableNames();
   solution.secondsToFirst = ledger.secondsToFirst;
-  noteWhatBlocks(search, solution);
+  explainMissingAnswer(search, solution);
+  if (goesOn && settings.goals.contains(GoalKind::Edge) && !solution.timedOut && !ledger.confirmed.empty())
+    runPhase(solution, [&] { addChildFixtures(query, pinned, services, settings, solution); });
   return solution;
 }
 

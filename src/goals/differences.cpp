@@ -1,6 +1,9 @@
 #include "goals/differences.h"
 
+#include <array>
+
 #include "encode/difference.h"
+#include "encode/effects.h"
 #include "generalize/generalize.h"
 #include "outcome/compare.h"
 #include "search/bounds.h"
@@ -25,7 +28,42 @@ struct DifferenceEncoding {
   Terms traits;  ///< What tells one way of differing from another.
 };
 
-DifferenceEncoding encodeDifference(Encoder& encoder, const Query& left, const Answers& own, const Query& right) {
+/// The two statements, and what each does to the tables.
+struct Pair {
+  const Query& left;
+  const Query& right;
+  std::vector<Query> leftEffects = effectsOf(left, right);
+  std::vector<Query> rightEffects = effectsOf(right, left);
+
+  std::vector<const Query*> all() const {
+    std::vector<const Query*> queries{&left, &right};
+    for (const std::vector<Query>* effects : {&leftEffects, &rightEffects}) {
+      for (const Query& effect : *effects) queries.push_back(&effect);
+    }
+    return queries;
+  }
+};
+
+Term effectsDiffer(Encoder& encoder, const Pair& pair) {
+  std::map<int, std::array<std::vector<Answers>, 2>> byTable;
+  for (const size_t side : {0, 1}) {
+    for (const Query& effect : side == 0 ? pair.leftEffects : pair.rightEffects)
+      byTable[effect.writes[0].table->id][side].push_back(encoder.answers(effect.root, effect.outputs, false));
+  }
+  Terms ways;
+  for (const auto& [table, sides] : byTable) {
+    for (size_t i = 0; i < std::max(sides[0].size(), sides[1].size()); ++i) {
+      const bool isInBoth = i < sides[0].size() && i < sides[1].size();
+      ways.push_back(isInBoth ? resultsDiffer(sides[0][i], sides[1][i], true)
+                              : sides[i < sides[0].size() ? 0 : 1][i].any());
+    }
+  }
+  return anyOf(ways);
+}
+
+DifferenceEncoding encodeDifference(Encoder& encoder, const Pair& pair, const Answers& own) {
+  const Query& left = pair.left;
+  const Query& right = pair.right;
   const Answers other = encoder.answers(right.root, right.outputs, true);
   DifferenceEncoding encoding;
   for (const auto& [query, answers] : {std::pair(&left, &own), {&right, &other}}) {
@@ -36,7 +74,10 @@ DifferenceEncoding encodeDifference(Encoder& encoder, const Query& left, const A
     }
   }
   append(encoding.traits, Terms{hasRowThatOtherLacks(own, other), hasRowThatOtherLacks(other, own)});
-  encoding.differs = smt::allOf({own.assumed, other.assumed, resultsDiffer(own, other, true)});
+  // A write without RETURNING shows its caller only a count.
+  const Term results =
+      left.returnsRows || right.returnsRows ? resultsDiffer(own, other, true) : sizesDiffer(own, other);
+  encoding.differs = smt::allOf({own.assumed, other.assumed, results | effectsDiffer(encoder, pair)});
   return encoding;
 }
 
@@ -55,8 +96,8 @@ class DifferenceGoals {
   DifferenceGoals(const Query& left, const Query& right, const PinnedParameters& pinned, const Services& services,
                   const SearchSettings& settings)
       : settings_(settings),
-        right_(right),
-        search_({&left, &right}, pinned, services, settings),
+        pair_{left, right},
+        search_(pair_.all(), pinned, services, settings),
         secondReferee_(right, services) {
     search_.encodings.prefersExact = true;
   }
@@ -110,7 +151,7 @@ class DifferenceGoals {
 
   const DifferenceEncoding& differenceIn(Encoding& encoding) {
     if (!differences_.contains(&encoding)) {
-      differences_[&encoding] = encodeDifference(encoding.encoder(), search_.query(), encoding.answers, right_);
+      differences_[&encoding] = encodeDifference(encoding.encoder(), pair_, encoding.answers);
       encoding.solver->shareTermsSoFar();
     }
     return differences_.at(&encoding);
@@ -162,8 +203,7 @@ class DifferenceGoals {
   CInstance generalized(Candidate& candidate, const Way& way) {
     const Query& left = search_.query();
     Encoder encoder = search_.finder.encoderFor(candidate, true);
-    const DifferenceEncoding own =
-        encodeDifference(encoder, left, encoder.answers(left.root, left.outputs, true), right_);
+    const DifferenceEncoding own = encodeDifference(encoder, pair_, encoder.answers(left.root, left.outputs, true));
     Terms parts{own.differs};
     for (size_t i = 0; i < way.size(); ++i) {
       if (way[i]) parts.push_back(own.traits[i]);
@@ -189,7 +229,7 @@ class DifferenceGoals {
   }
 
   const SearchSettings& settings_;
-  const Query& right_;
+  Pair pair_;
   Search search_;
   Referee secondReferee_;
   Outcome secondOutcome_;  ///< On the last candidate.

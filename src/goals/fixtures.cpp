@@ -18,7 +18,7 @@ CInstance generalized(Search& search, Confirmed& found) {
       const bool isAimedAt = outcomeOf(mark) == Truth::True || (mark == found.goal.covers && !found.goal.mistake);
       if (verdict.probe.marks.contains(mark) && isAimedAt) parts.push_back(holds);
     }
-    if (found.goal.mistake) {
+    if (found.goal.mistake && found.goal.mistake->sql.empty()) {
       const Answers other = encoder.answers(found.goal.mistake->root(), query.outputs, false);
       parts.push_back(resultsDiffer(answers, other, false) | ordersDiffer(answers, other));
     }

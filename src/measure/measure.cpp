@@ -1,5 +1,6 @@
 #include "measure/measure.h"
 
+#include "coverage/unseen_code.h"
 #include "drc/branches.h"
 #include "drc/program.h"
 #include "mistakes/mistakes.h"
@@ -56,6 +57,7 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters,
     branch.state = proof ? BranchState::Unreachable : decides ? BranchState::Covered : BranchState::Unknown;
     branch.reason = proof.value_or("");
   }
+  addUnseenCode(query, context.schema, branches);
   return branches;
 }
 

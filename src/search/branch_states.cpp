@@ -6,8 +6,13 @@ namespace rowcover {
 
 bool BranchStates::proveUnreachable(int mark) {
   if (isOpen(mark) && !unprovable_.contains(mark)) {
-    const std::optional<std::string> proof =
-        rowcover::proveUnreachable(query_, mark, finder_.universe(), finder_.engine());
+    std::optional<std::string> proof;
+    try {
+      if (!finder_.budget().isSpent())
+        proof = rowcover::proveUnreachable(query_, mark, finder_.universe(), finder_.engine());
+    } catch (const std::overflow_error&) {
+      proof.reset();
+    }
     if (proof) proofs_[mark] = *proof;
     if (!proof && !finder_.budget().isSpent()) unprovable_.insert(mark);
   }

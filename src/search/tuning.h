@@ -19,6 +19,9 @@ constexpr double kShareOfRetry = 0.7;
 /// A bound only rewords "unknown", so its proof must be quick.
 constexpr double kShareOfBoundProof = 0.2;
 
+/// Proofs come after the search, and get this part of its `timeout` on top.
+constexpr double kShareOfTimeForProofs = 0.2;
+
 /// Candidates for a goal until the query has a fixture. Without one, the query fails.
 constexpr int kTriesForFirstFixture = 4;
 /// Candidates for a goal afterwards: the second has other values and a more exact encoding, and a third seldom differs.

@@ -55,8 +55,6 @@ Solver::Solver(Engine& engine, unsigned workPerCheck, bool reals)
   settings.set("relevancy", engine.isLazy() ? 2U : 0U);
   settings.set("auto_config", false);
   settings.set("arith.propagate_eqs", false);
-  if (const auto seconds = engine.budget().secondsLeft())
-    settings.set("timeout", static_cast<unsigned>(std::max(*seconds * 1000, 1.0)));
   state_->solver.set(settings);
 }
 
@@ -67,6 +65,9 @@ void Solver::introduce(Term term) {
   if (state_->seen[term->id]) return;
   state_->seen[term->id] = true;
   constexpr uint64_t kWorkPerTerm = 30;  // Z3 doesn't count reading a formula as work.
+  // Z3 takes about a kilobyte for each.
+  constexpr size_t kMostTermsInSolver = 250'000;
+  if (state_->seenInOrder.size() > kMostTermsInSolver) throw std::overflow_error("the formula grew too large");
   if (!state_->prepaid.contains(term->id))
     engine_.budget().spend(kWorkPerTerm * (term->op == Op::Apply ? term->function->entries.size() : 1));
   state_->seenInOrder.push_back(term);
@@ -107,6 +108,8 @@ Answer Solver::check(const Terms& assumptions, double share) {
   }
   engine_.state_->context.set("rlimit",
                               std::to_string(std::max(static_cast<unsigned>(workPerCheck_ * share), 1U)).c_str());
+  if (const auto seconds = engine_.budget().secondsLeft())
+    engine_.state_->context.set("timeout", static_cast<int>(std::clamp(*seconds * 1000, 1.0, 1e9)));
   const z3::check_result result = state_->solver.check(literals);
   const z3::stats statistics = state_->solver.statistics();
   for (unsigned i = 0; i < statistics.size(); ++i) {

@@ -16,8 +16,8 @@ class Budget {
  public:
   Budget(uint64_t work, double seconds);
   void spend(uint64_t work) { work_ -= std::min(work, work_); }
-  /// Starts afresh, without a deadline.
-  void renew() { *this = Budget(whole_, 0); }
+  /// Starts afresh, with `seconds` from now; 0 for no deadline.
+  void renew(double seconds) { *this = Budget(whole_, seconds); }
   void dropWorkLimit() { work_ = UINT64_MAX; }
   uint64_t workLeft() const { return work_; }
   /// Nothing if there is no deadline.

@@ -72,6 +72,8 @@ Arena& Arena::current() { return *currentArena; }
 Term Arena::intern(Node node) {
   constexpr size_t kMostNodes = 800'000;  // About 150 MB.
   constexpr uint64_t kMixer = 0x9E3779B97F4A7C15ULL;
+  constexpr uint32_t kRequestsBetweenChecks = 4096;
+  if (++requests_ % kRequestsBetweenChecks == 0 && check_) check_();
   uint64_t hash = static_cast<uint64_t>(node.op) + 16 * static_cast<uint64_t>(node.value.numerator());
   hash += node.function == nullptr ? 0 : 1024 * static_cast<uint64_t>(node.function->tag);
   hash += node.variable == nullptr ? 0 : 1024 * static_cast<uint64_t>(node.variable->index);

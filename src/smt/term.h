@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -99,6 +100,8 @@ class Arena {
   Term declare(Variable variable);
   const Function* keep(Function function) { return &functions_.emplace_back(std::move(function)); }
   size_t size() const { return nodes_.size(); }
+  /// `check` is called now and then while terms are made, and may throw to stop that.
+  void watch(std::function<void()> check) { check_ = std::move(check); }
   const Numbers* valuesOf(Term term) { return values_.of(term); }
   Term truth(bool value) const { return value ? true_ : false_; }
 
@@ -111,6 +114,8 @@ class Arena {
   void growTable();
 
   Arena* previous_;
+  std::function<void()> check_;
+  uint32_t requests_ = 0;
   std::deque<Node> nodes_;
   std::deque<Variable> variables_;
   std::deque<Function> functions_;

@@ -17,6 +17,12 @@ std::string textArray(const Tuples& rows, size_t column, size_t begin, size_t en
   return quoteLiteral(text + "}") + "::text[]";
 }
 
+/// A larger one is left for PostgreSQL to work out each time.
+constexpr size_t kLargestValue = 100'000;
+
+/// A timeout, or a lack of memory or disk.
+bool isAboutLimit(const SqlError& error) { return error.state == "57014" || error.state.starts_with("53"); }
+
 Tuples asRows(const Strings& values) {
   return mapped(values, [](const std::string& value) { return Tuple{value}; });
 }
@@ -37,9 +43,16 @@ std::optional<Datum> Oracle::valueOf(const std::string& expression) {
   const auto [entry, added] = values_.try_emplace(expression);
   if (added) {
     try {
-      entry->second = database_.run("SELECT " + expression).rows.at(0).at(0);
-    } catch (const SqlError&) {
-      entry->second.reset();
+      const Tuples rows =
+          database_
+              .run(fmt::format("SELECT v FROM (SELECT {} OFFSET 0) s(v) WHERE coalesce(pg_column_size(v), 0) < {}",
+                               expression, kLargestValue))
+              .rows;
+      if (!rows.empty()) entry->second = rows[0].at(0);
+    } catch (const SqlError& error) {
+      if (!isAboutLimit(error)) return entry->second;
+      values_.erase(entry);
+      throw TooLarge(fmt::format("PostgreSQL can't work out {}: {}", abbreviate(expression, 80), error.what()));
     }
   }
   return entry->second;
@@ -68,7 +81,10 @@ void Oracle::evaluateRange(const std::string& expression, const Tuples& argument
       results[begin + i] = std::move(result.rows[i][0]);
   } catch (const SqlError& error) {
     const bool failsForEveryRow = error.state.starts_with("42") || error.state.starts_with("0A");
-    if (end - begin == 1 || (failsForEveryRow && error.offset >= 0) || error.state == "57014") return;
+    if (isAboutLimit(error))
+      throw TooLarge(fmt::format("PostgreSQL can't work out {}: {}", abbreviate(expression, 80), error.what()));
+    if (end - begin == 1 || (failsForEveryRow && error.offset >= 0)) return;
+    database_.checkDeadline();
     const size_t middle = (begin + end) / 2;
     evaluateRange(expression, arguments, begin, middle, results);
     evaluateRange(expression, arguments, middle, end, results);

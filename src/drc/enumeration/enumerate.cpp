@@ -40,6 +40,8 @@ class Enumeration {
     return solution;
   }
 
+  bool hasNoAnswer() { return solver_.solver.check() == Answer::No; }
+
  private:
   bool isCapped() const { return settings_.maxSolutions > 0 && solutions_.count() >= settings_.maxSolutions; }
 
@@ -102,15 +104,25 @@ class Enumeration {
   bool sound_ = true;
 };
 
-}  // namespace
-
-Solution enumerateDrc(const drc::Query& query, const Services& services, const SearchSettings& settings) {
+SearchSettings patient(SearchSettings settings) {
   constexpr int kDefaultRows = 4;
   // The last check has to rule out every other coverage, and an exact answer is worth the wait.
   constexpr double kPatience = 20;
-  SearchSettings patient = settings;
-  patient.effort *= kPatience;
-  return Enumeration(query, services, patient, settings.rows > 0 ? settings.rows : kDefaultRows).run();
+  settings.effort *= kPatience;
+  if (settings.rows == 0) settings.rows = kDefaultRows;
+  return settings;
+}
+
+}  // namespace
+
+Solution enumerateDrc(const drc::Query& query, const Services& services, const SearchSettings& settings) {
+  const SearchSettings own = patient(settings);
+  return Enumeration(query, services, own, own.rows).run();
+}
+
+bool hasNoAnswer(const drc::Query& query, const Services& services, const SearchSettings& settings) {
+  const SearchSettings own = patient(settings);
+  return Enumeration(query, services, own, own.rows).hasNoAnswer();
 }
 
 }  // namespace rowcover

@@ -28,6 +28,9 @@ DrcSolutions::DrcSolutions(const drc::Query& query, const std::string& resultSql
   if (!resultSql.empty())
     resultObserver_.emplace(services.context.oracle.database(), services.context.schema, resultSql);
   solution_.notes = query.warnings;
+  // The enumeration and the chase look at the clock between their steps, and keep what they have found.
+  smt::Arena::current().watch(nullptr);
+  services.context.oracle.database().deadline.reset();
 }
 
 bool DrcSolutions::isCovered(int leaf) const {
