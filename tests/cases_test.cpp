@@ -28,7 +28,7 @@ struct Demand {
   }
 };
 
-class Cases : public InFolder, public ::testing::WithParamInterface<std::string> {
+class Cases : public WithServer, public ::testing::WithParamInterface<std::string> {
  protected:
   void SetUp() override {
     fs::copy(SOURCE_DIR "/tests/cases", path(""));
@@ -104,6 +104,15 @@ class Cases : public InFolder, public ::testing::WithParamInterface<std::string>
     }
   }
 
+  /// Another user runs these, on another load of the schema.
+  void checkExport() {
+    user.run(read(schema_));
+    ASSERT_STATUS(shell("rowcover export w.yaml --fixtures out --format pgtap --out t"), 0);
+    user.run("CREATE EXTENSION pgtap");
+    const Exit exit = shell(fmt::format("pg_prove -h {} -U postgres -j 2 t/*.pg", server.address().at("host")));
+    EXPECT_EQ(exit.status, 0) << exit.out << exit.err;
+  }
+
  private:
   std::map<std::string, std::vector<Demand>> demands_;
   std::string schema_;
@@ -115,6 +124,7 @@ TEST_P(Cases, MeetTheirDemands) {
   checkBranches();
   checkFixtures();
   checkEdits();
+  checkExport();
 }
 
 INSTANTIATE_TEST_SUITE_P(All, Cases, ::testing::ValuesIn(caseNames()), [](const auto& info) { return info.param; });

@@ -11,6 +11,7 @@
 
 #include "connectors/postgres/cluster_cache.h"
 #include "util/error.h"
+#include "util/limits.h"
 #include "util/source.h"
 
 namespace rowcover::postgres {
@@ -96,6 +97,7 @@ void PrivateServer::start() {
   const fs::path program = findBinaries("initdb") / "postgres";
   folder_ = makeTemporaryFolder();
   server.log = folder_ / "log";
+  server.mostBytes = limits::kServerProcessBytes;
   server.environment = {{"LC_ALL", "C.UTF-8"}};
   server.words = {program, "-D", folder_ / "data", "-k", folder_, "-p", "5432"};
   for (const char* setting :

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <grp.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -100,6 +101,8 @@ pid_t spawn(const Command& command) {
   if (child < 0) failWith("cannot start " + command.words[0]);
   if (child > 0) return child;
   for (const int signalNumber : {SIGINT, SIGTERM, SIGHUP}) static_cast<void>(signal(signalNumber, SIG_DFL));
+  const rlimit memory{command.mostBytes, command.mostBytes};
+  if (command.mostBytes > 0) setrlimit(RLIMIT_DATA, &memory);
   const bool changesUser = command.user != static_cast<uid_t>(-1);
   if (changesUser &&
       (setgroups(0, nullptr) != 0 || setgid(command.group) != 0 || setuid(command.user) != 0 || chdir("/") != 0))

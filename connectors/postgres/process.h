@@ -18,6 +18,7 @@ struct Command {
   Strings words;
   std::filesystem::path log;  ///< Receives its output.
   std::map<std::string, std::string> environment;
+  size_t mostBytes = 0;  ///< Of private memory, for it and for each process that it starts; 0 for no limit.
   uid_t user = static_cast<uid_t>(-1);
   gid_t group = static_cast<gid_t>(-1);
 };

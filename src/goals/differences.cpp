@@ -25,6 +25,7 @@ constexpr int kMostRefutedWays = 6;
 
 struct DifferenceEncoding {
   Term differs;
+  Term assumed;
   Terms traits;  ///< What tells one way of differing from another.
 };
 
@@ -77,7 +78,8 @@ DifferenceEncoding encodeDifference(Encoder& encoder, const Pair& pair, const An
   // A write without RETURNING shows its caller only a count.
   const Term results =
       left.returnsRows || right.returnsRows ? resultsDiffer(own, other, true) : sizesDiffer(own, other);
-  encoding.differs = smt::allOf({own.assumed, other.assumed, results | effectsDiffer(encoder, pair)});
+  encoding.differs = results | effectsDiffer(encoder, pair);
+  encoding.assumed = own.assumed & other.assumed;
   return encoding;
 }
 
@@ -106,7 +108,10 @@ class DifferenceGoals {
     try {
       findWithinBound();
       findAtThresholds();
+      const int searched = solution_.rowBound;
       if (solution_.fixtures.empty()) solution_.rowBound = provedBound();
+      // The search keeps clear of ties, though PostgreSQL may show that one doesn't decide the result.
+      if (solution_.rowBound < searched) enumerate({.rowsPerTable = solution_.rowBound + 1}, 1, true);
     } catch (const std::overflow_error& error) {
       solution_.notes.push_back(std::string("the search stopped early: ") + error.what());
       solution_.rowBound = 0;
@@ -158,10 +163,10 @@ class DifferenceGoals {
   }
 
   /// A difference in a way that is not among `offered`.
-  Goal goalUnlike(const std::vector<Way>& offered) {
-    const auto formula = [this, &offered](Encoding& encoding) {
+  Goal goalUnlike(const std::vector<Way>& offered, bool allowsTies) {
+    const auto formula = [this, &offered, allowsTies](Encoding& encoding) {
       const DifferenceEncoding& difference = differenceIn(encoding);
-      Terms parts{difference.differs};
+      Terms parts{difference.differs, allowsTies ? smt::truth(true) : difference.assumed};
       for (const Way& way : offered) {
         Terms unlike;
         for (size_t i = 0; i < way.size(); ++i) unlike.push_back(way[i] ? !difference.traits[i] : difference.traits[i]);
@@ -176,17 +181,21 @@ class DifferenceGoals {
       secondOutcome_ = second->outcome;
       return !differencesBetweenStatements(first.outcome, secondOutcome_).empty();
     };
-    return {.kind = GoalKind::Counterexample, .formula = formula, .accepts = accepts, .isEssential = true};
+    return {.kind = GoalKind::Counterexample,
+            .formula = formula,
+            .accepts = accepts,
+            .assumesNothing = allowsTies,
+            .isEssential = true};
   }
 
   /// Returns whether the solver showed that the shape has no further way.
-  bool enumerate(const Shape& shape, size_t most) {
+  bool enumerate(const Shape& shape, size_t most, bool allowsTies = false) {
     std::vector<Way> offered = ways_;
     FindOptions options{.kept = differenceIn(search_.encodings.of(shape)).traits};
     for (int refuted = 0; refuted < kMostRefutedWays && solution_.fixtures.size() < most;) {
       solution_.capped = settings_.maxSolutions > 0 && solution_.fixtures.size() >= settings_.maxSolutions;
       if (solution_.capped) break;
-      Attempt attempt{{goalUnlike(offered)}, shape, options};
+      Attempt attempt{{goalUnlike(offered, allowsTies)}, shape, options};
       search_.run(attempt);
       Candidate& candidate = attempt.found.candidate;
       if (!attempt.succeeded() && attempt.refutation.empty()) return attempt.answer == Answer::No && refuted == 0;
@@ -204,7 +213,7 @@ class DifferenceGoals {
     const Query& left = search_.query();
     Encoder encoder = search_.finder.encoderFor(candidate, true);
     const DifferenceEncoding own = encodeDifference(encoder, pair_, encoder.answers(left.root, left.outputs, true));
-    Terms parts{own.differs};
+    Terms parts{own.differs, candidate.model.holds(own.assumed) ? own.assumed : smt::truth(true)};
     for (size_t i = 0; i < way.size(); ++i) {
       if (way[i]) parts.push_back(own.traits[i]);
     }

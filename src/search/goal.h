@@ -17,6 +17,7 @@ struct Goal {
   int covers = -1;                 ///< The mark of a branch that such a fixture covers.
   int needs = -1;                  ///< The mark of a branch without which it can't be met.
   bool wantsAnswer = false;        ///< The query should have an answer, too, if it can.
+  bool assumesNothing = false;     ///< The formula may leave room for ties and errors, which are otherwise ruled out.
   bool mayFail = false;            ///< The statement may raise an error on its fixture.
   bool dependsOnRowOrder = false;  ///< It matters in which order the rows are stored.
   bool isEssential = false;        ///< Its fixture stays, even if others cover and catch as much.

@@ -31,7 +31,7 @@ bool Search::prepareTry(Attempt& attempt) {
   attempt.encoding = &encoding;
   const Confirmed& found = attempt.found;
   const Term goal = found.number ? ledger.formulaOf(*found.number, encoding) : found.goal.formula(encoding);
-  attempt.formula = found.goal.mayFail ? goal : encoding.answers.assumed & goal;
+  attempt.formula = found.goal.assumesNothing ? goal : encoding.answers.assumed & goal;
   attempt.options.rows.preferred = attempt.besideAnswer ? encodings.answerIn(encoding) : Term();
   // Hints help with sums, and only if there is a model.
   if (!ledger.confirmed.empty() && finder.hasSums() && !ladder.isLongShot(shape))

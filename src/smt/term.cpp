@@ -73,7 +73,11 @@ Term Arena::intern(Node node) {
   constexpr size_t kMostNodes = 800'000;  // About 150 MB.
   constexpr uint64_t kMixer = 0x9E3779B97F4A7C15ULL;
   constexpr uint32_t kRequestsBetweenChecks = 4096;
+  // Making a term that is already there takes time, but no memory and none of the budget. This many take about ten
+  // seconds.
+  constexpr uint32_t kMostRequests = 200'000'000;
   if (++requests_ % kRequestsBetweenChecks == 0 && check_) check_();
+  if (requests_ >= kMostRequests && check_) throw std::overflow_error("the formula took too long to build");
   uint64_t hash = static_cast<uint64_t>(node.op) + 16 * static_cast<uint64_t>(node.value.numerator());
   hash += node.function == nullptr ? 0 : 1024 * static_cast<uint64_t>(node.function->tag);
   hash += node.variable == nullptr ? 0 : 1024 * static_cast<uint64_t>(node.variable->index);

@@ -36,6 +36,8 @@ Query bindQuery(const std::string& sql, const BindContext& context) {
     query.root = bound.plan;
     query.outputs = binding::expressionsOf(bound.fields);
   } catch (const SqlError& error) {
+    if (error.isAboutLimit())
+      throw TooLarge(fmt::format("PostgreSQL can't work out a constant of this query: {}", error.what()));
     throw QueryError(fmt::format("the types in this query can't be worked out: {}", error.what()));
   }
   query.returnsRows = statement.is("SelectStmt") || !statement.list("returning_list").empty();

@@ -20,9 +20,6 @@ std::string textArray(const Tuples& rows, size_t column, size_t begin, size_t en
 /// A larger one is left for PostgreSQL to work out each time.
 constexpr size_t kLargestValue = 100'000;
 
-/// A timeout, or a lack of memory or disk.
-bool isAboutLimit(const SqlError& error) { return error.state == "57014" || error.state.starts_with("53"); }
-
 Tuples asRows(const Strings& values) {
   return mapped(values, [](const std::string& value) { return Tuple{value}; });
 }
@@ -50,7 +47,7 @@ std::optional<Datum> Oracle::valueOf(const std::string& expression) {
               .rows;
       if (!rows.empty()) entry->second = rows[0].at(0);
     } catch (const SqlError& error) {
-      if (!isAboutLimit(error)) return entry->second;
+      if (!error.isAboutLimit()) return entry->second;
       values_.erase(entry);
       throw TooLarge(fmt::format("PostgreSQL can't work out {}: {}", abbreviate(expression, 80), error.what()));
     }
@@ -81,7 +78,7 @@ void Oracle::evaluateRange(const std::string& expression, const Tuples& argument
       results[begin + i] = std::move(result.rows[i][0]);
   } catch (const SqlError& error) {
     const bool failsForEveryRow = error.state.starts_with("42") || error.state.starts_with("0A");
-    if (isAboutLimit(error))
+    if (error.isAboutLimit())
       throw TooLarge(fmt::format("PostgreSQL can't work out {}: {}", abbreviate(expression, 80), error.what()));
     if (end - begin == 1 || (failsForEveryRow && error.offset >= 0)) return;
     database_.checkDeadline();

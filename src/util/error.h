@@ -31,6 +31,9 @@ struct TooLarge : QueryError {
 struct SqlError : std::runtime_error {
   SqlError(const std::string& message, std::string code, int at)
       : std::runtime_error(message), state(std::move(code)), offset(at) {}
+  /// A timeout, or a lack of memory or disk.
+  bool isAboutLimit() const { return state == "57014" || state.starts_with("53"); }
+
   std::string state;  ///< The SQLSTATE.
   int offset;         ///< Bytes into the statement, or -1.
 };

@@ -12,7 +12,8 @@ constexpr size_t kYamlNodes = 500'000;  ///< With aliases expanded.
 constexpr int kYamlDepth = 32;
 constexpr int kQueryDepth = 200;
 constexpr int kFixtureRows = 10'000;
-constexpr size_t kResultRows = 50'000;  ///< Returned or written by one statement.
+constexpr size_t kResultRows = 50'000;                      ///< Returned or written by one statement.
+constexpr size_t kServerProcessBytes = size_t{768} << 20U;  ///< On the private server.
 constexpr size_t kResultBytes = size_t{16} << 20U;
 
 }  // namespace rowcover::limits

@@ -206,6 +206,15 @@ TEST_F(Generate, FixturesHoldUnderAShiftedClock) {
   ASSERT_STATUS(shell("faketime '2041-03-31 12:00' rowcover generate w.yaml --out out --check --no-cache"), 0);
 }
 
+TEST_F(Generate, DefaultsAndFunctionsHoldUnderAShiftedClock) {
+  write("outcomes.sql", readBytes(SOURCE_DIR "/tests/cases/outcomes.sql"));
+  write("w.yaml", readBytes(SOURCE_DIR "/tests/cases/outcomes.yaml"));
+  ASSERT_STATUS(generate(), 0);
+  for (const char* day : {"2041-01-31 23:50", "2044-02-29 00:10"})
+    ASSERT_STATUS(shell(fmt::format("faketime '{}' rowcover verify w.yaml --fixtures out", day)), 0);
+  ASSERT_STATUS(shell("faketime '2041-03-31 12:00' rowcover generate w.yaml --out out --check --no-cache"), 0);
+}
+
 TEST_F(Generate, AWriteExpectsTheRowsThatChange) {
   workload(kTable, "queries: [{name: q, sql: UPDATE t SET n = 8 WHERE n = 7}]");
   ASSERT_STATUS(generate(), 0);
@@ -224,6 +233,46 @@ TEST_F(Generate, WhenTheBudgetRunsOutWhatWasFoundIsKept) {
   EXPECT_THAT(read("out/manifest.json"),
               ::testing::ContainsRegex(R"("state":"unknown"[^}]*"reason":"the budget of solver work ran out")"));
   ASSERT_STATUS(verify("--only on_the_shelf"), 0);
+}
+
+TEST_F(Generate, AQueryBeyondALimitIsNamedAndTheOthersAreWritten) {
+  workload(kTable, R"yaml(queries:
+  - {name: many, sql: "SELECT g FROM generate_series(1, 100000000) g"}
+  - {name: long, sql: "SELECT repeat('x', 800000000) FROM t"}
+  - {name: wide, sql: "SELECT repeat('x', 20000000) FROM t"}
+  - {name: slow, sql: "SELECT n, pg_sleep(9) FROM t"}
+  - {name: fine, sql: SELECT n FROM t})yaml");
+  const Exit exit = generate("--statement-timeout 3 --only many --only long --only wide --only fine");
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_THAT(exit.err, ::testing::ContainsRegex("many: .*(temp_file_limit|statement timeout)"));
+  EXPECT_THAT(exit.err, ::testing::ContainsRegex("long: .*(out of memory|statement timeout)"));
+  EXPECT_THAT(exit.err, ::testing::ContainsRegex("wide: .*more than 16 MiB"));
+  EXPECT_THAT(generate("--timeout 0.5 --only slow").err, ::testing::ContainsRegex("slow: .*the time ran out"));
+  ASSERT_STATUS(verify("--only fine"), 0);
+  edit("w.yaml", "SELECT n FROM t}", "'SELECT generate_series(1, 100000000) AS n FROM t'}");
+  EXPECT_THAT(verify("--only fine").out, HasSubstr("more than 50000 rows"));
+}
+
+TEST_F(Generate, WhatIsNotCheckedCountsAgainstTheCoverage) {
+  workload(std::string(kTable) + R"(CREATE ROLE guest; GRANT ALL ON t TO guest; ALTER TABLE t ENABLE ROW LEVEL SECURITY;
+    CREATE POLICY keyed ON t USING (md5(n::text) = 'secret');)",
+           R"yaml(queries:
+  - {name: refused, sql: SELECT n FROM t TABLESAMPLE SYSTEM (5)}
+  - {name: hidden, role: guest, sql: SELECT n FROM t}
+  - {name: lock, sql: LOCK t}
+  - {name: tables, sql: SELECT relname FROM pg_class}
+  - {name: never, sql: SELECT n FROM t WHERE false})yaml");
+  EXPECT_THAT(generate("--only refused").out, HasSubstr(" 0.0% of the reachable"));
+  const Exit hidden = generate("--only hidden");
+  EXPECT_THAT(hidden.err, HasSubstr("the policies of t hide every row"));
+  EXPECT_THAT(hidden.err, Not(HasSubstr("--effort")));
+  ASSERT_STATUS(generate("--only lock --only tables --only never"), 0);
+  EXPECT_EQ(query("lock")["skipped"], "LOCK has no rows to cover");
+  ASSERT_STATUS(verify("--only lock --only tables --only never"), 0);
+  edit("w.yaml", "WHERE false", "WHERE true");
+  edit("w.yaml", "LOCK t", "DELETE FROM t");
+  for (const char* name : {"never", "lock"})
+    EXPECT_THAT(verify(std::string("--only ") + name).out, HasSubstr("no fixture to check it"));
 }
 
 TEST_F(Generate, NamesAndValuesStayText) {

@@ -9,6 +9,8 @@ queries:
   # catches: hours: LEFT JOIN task => JOIN task
   # catches: hours: sum(k.hours) => max(k.hours)
   - {name: hours, sql: "SELECT p.id, sum(k.hours) FROM person p LEFT JOIN task k ON k.person_id = p.id GROUP BY p.id"}
+  # differs: placed: rank() => row_number()
+  - {name: placed, sql: "SELECT hours, rank() OVER (ORDER BY hours) FROM task"}
   # The edit is one of the schema.
   # catches: through_view: WHERE stage = 'active' =>
   - {name: through_view, sql: "SELECT * FROM busy"}

@@ -12,7 +12,7 @@ class Example : public WithServer {
 };
 
 TEST_F(Example, PgTapTestsPassAndFailWhenAQueryIsBroken) {
-  user.run(read("schema.sql"));
+  user.run(read("schema.sql") + "; CREATE EXTENSION pgtap");
   const std::string prove =
       fmt::format("rowcover export w.yaml --fixtures out --format pgtap --out t && pg_prove -h {} -U postgres t/*.pg",
                   server.address().at("host"));
@@ -23,6 +23,26 @@ TEST_F(Example, PgTapTestsPassAndFailWhenAQueryIsBroken) {
   EXPECT_EQ(exit.status, 1);
   EXPECT_THAT(exit.out, ::testing::ContainsRegex("Failed test 1: \"unpaid_fines/"));
   EXPECT_THAT(exit.out, HasSubstr("the new rows of loan"));
+}
+
+TEST_F(Example, PgTapTestsSeeTheClockTypesAndOtherTables) {
+  const char* schema = "CREATE TABLE job (id integer PRIMARY KEY, done timestamptz); CREATE TABLE trail (id integer);";
+  user.run(schema);
+  workload(schema,
+           "queries: [{name: finish, sql: 'UPDATE job SET done = now()'}, {name: list, sql: SELECT id FROM job}]");
+  ASSERT_STATUS(shell("rm -r out && rowcover generate w.yaml --out out"), 0);
+  const std::string original = read("w.yaml");
+  const std::string prove =
+      fmt::format("rowcover export w.yaml --fixtures out --format pgtap --out t && pg_prove -h {} -U postgres t/*.pg",
+                  server.address().at("host"));
+  ASSERT_STATUS(shell(prove), 0);
+  for (const auto& [from, to, complaint] :
+       {std::tuple{"now()", "now() - interval ''1 hour''", "where it varies"},
+        {"SELECT id", "SELECT id::text", "the columns"},
+        {"UPDATE", "WITH t AS (INSERT INTO trail VALUES (1)) UPDATE", "the new rows of trail"}}) {
+    write("w.yaml", replaceAll(original, from, to));
+    EXPECT_THAT(shell(prove).out, HasSubstr(complaint));
+  }
 }
 
 TEST_F(Example, JsonRowsGiveTheExpectedResult) {

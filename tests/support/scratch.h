@@ -8,12 +8,15 @@ namespace rowcover::test {
 
 /// A schema on a private server, for calling the core directly.
 struct Scratch {
-  explicit Scratch(const std::string& ddl)
-      : schema(load(ddl)), session(std::move(workspace.openSessions(1, {}, 10)[0].first)) {}
+  /// What `unseen` does to the database doesn't show in `schema`.
+  explicit Scratch(const std::string& ddl, const std::string& unseen = "")
+      : schema(load(ddl, unseen)), session(std::move(workspace.openSessions(1, {}, 10)[0].first)) {}
 
-  Schema load(const std::string& ddl) {
+  Schema load(const std::string& ddl, const std::string& unseen) {
     workspace.runScript({"schema.sql", ddl});
-    return workspace.readSchema();
+    Schema read = workspace.readSchema();
+    workspace.runScript({"unseen.sql", unseen});
+    return read;
   }
 
   postgres::Workspace workspace{std::nullopt};

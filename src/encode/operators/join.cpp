@@ -65,6 +65,8 @@ Rows allPairs(const Plan& plan, const Rows& left, Stage& stage) {
     const Environment environment{&left[i], stage.outer, i};
     if (plan.lateral) right = stage.input(plan.inputs[1], &environment, left.size());
     stage.shared.width = stage.width * left.size() * right.size();
+    constexpr size_t kMostPairs = 30'000;  // Each takes a few kilobytes.
+    if (left.size() * right.size() > kMostPairs) throw std::overflow_error("the formula grew too large");
     Terms matches;
     for (size_t j = 0; j < right.size(); ++j) {
       matches.push_back(rows.emplace_back(paired(plan, left[i], right[j], rows.size(), stage)).present);

@@ -60,6 +60,9 @@ Rows encodeRecursive(const Plan& plan, Stage& stage) {
   Rows all;
   Rows latest = arm(plan, 0, stage);
   for (int round = 0;; ++round) {
+    // Each row is compared with all earlier ones.
+    constexpr size_t kMostRowsOfRound = 64;
+    if (latest.size() > kMostRowsOfRound) latest = stage.compacted(std::move(latest));
     for (Row& row : latest) {
       if (!plan.keepsDuplicates) row.present = row.present & !anyOf(equalsAmong(all, all.size(), row));
       all.push_back(row);
