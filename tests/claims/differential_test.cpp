@@ -16,6 +16,7 @@ namespace {
 
 constexpr int kStatementsPerSchema = 40;
 constexpr int kDatabasesPerSchema = 80;
+constexpr unsigned kWorkPerProof = 100'000;
 
 /// What is proved of one pair of statements.
 struct Claims {
@@ -36,21 +37,21 @@ struct Counts {
   size_t claims = 0;
 };
 
-Claims claimsOf(const std::pair<std::string, std::string>& pair, BindContext context) {
+Claims claimsOf(const std::pair<std::string, std::string>& pair, BindContext context, smt::Engine& engine) {
   Claims claims{bindQuery(pair.first, context), pair.second};
   const Query& query = claims.query;
-  const SearchSettings settings{.effort = 0.2};
+  const Shape bound = boundOf({});
   {
-    CandidateFinder finder({&query}, context, {}, settings);
-    claims.isEmpty = proveEmpty(query, finder.universe(), finder.engine()).has_value();
+    Universe universe({&query}, context);
+    claims.isEmpty = proveEmpty(query, universe, engine).has_value();
     for (const Branch& branch : branchesOf(query)) {
-      if (proveUnreachable(query, branch.mark, finder.universe(), finder.engine()))
+      if (proveUnreachable(query, branch.mark, universe, engine))
         claims.ruledOut[branch.mark] = "unreachable: " + describe(branch);
     }
-    BoundProver prover = boundProverFor(finder);
-    claims.isEmpty = claims.isEmpty || prover.rulesOutAnswer(boundOf(settings));
+    BoundProver prover({&query}, context, engine, kWorkPerProof);
+    claims.isEmpty = claims.isEmpty || prover.rulesOutAnswer(bound);
     for (const Branch& branch : branchesOf(query)) {
-      if (!claims.ruledOut.contains(branch.mark) && prover.rulesOutBranch(boundOf(settings), branch.mark))
+      if (!claims.ruledOut.contains(branch.mark) && prover.rulesOutBranch(bound, branch.mark))
         claims.ruledOut[branch.mark] = "bounded: " + describe(branch);
     }
   }
@@ -63,8 +64,8 @@ Claims claimsOf(const std::pair<std::string, std::string>& pair, BindContext con
   if (pair.first == pair.second) return claims;
   context.firstId = kSecondQueryIds;
   const Query other = bindQuery(pair.second, context);
-  CandidateFinder finder({&query, &other}, context, {}, settings);
-  claims.hasNoDifference = boundProverFor(finder).rulesOutDifference({.rowsPerTable = 2});
+  claims.hasNoDifference =
+      BoundProver({&query, &other}, context, engine, kWorkPerProof).rulesOutDifference({.rowsPerTable = 2});
   return claims;
 }
 
@@ -97,10 +98,12 @@ std::string falseClaim(const Claims& claims, Trial& trial, Statements& statement
 void testSeed(unsigned seed, Counts& counts) {
   RandomSql random(seed);
   const Scratch scratch(random.schema(), random.loosening());
+  smt::Budget budget(UINT64_MAX, 0);
+  smt::Engine engine(budget);
   std::vector<Claims> all;
   for (int i = 0; i < kStatementsPerSchema; ++i) {
     try {
-      Claims claims = claimsOf(random.statements(), scratch.services.context);
+      Claims claims = claimsOf(random.statements(), scratch.services.context, engine);
       ++counts.statements;
       counts.claims += claims.count();
       if (claims.count() > 0) all.push_back(std::move(claims));
@@ -111,8 +114,6 @@ void testSeed(unsigned seed, Counts& counts) {
   Statements statements(*scratch.session);
   for (int i = 0; i < kDatabasesPerSchema; ++i) {
     const bool isUtc = i % 4 != 0;
-    // Rolled-back rows would slow every scan down.
-    scratch.session->run("VACUUM t0, t1");
     Trial trial(*scratch.session, isUtc ? "" : "SET LOCAL timezone = 'Europe/Berlin'", "");
     std::string script;
     for (const std::string& insert : random.rows()) {

@@ -133,7 +133,7 @@ std::string RandomSql::operand(const Strings& aliases, const Column& column) {
   const Strings drawn{pick(aliases) + "." + column.name, pick(column.kind->forms), constantFor(*column.kind)};
   const std::string& plain = drawn[0];
   const std::string formed = "(" + replaceAll(drawn[1], "%", plain) + ")";
-  return oneOf({plain, plain, plain, plain, plain, formed, formed, "«" + plain + "¦" + formed + "»",
+  return oneOf({plain, plain, plain, plain, formed, formed, formed, "«" + plain + "¦" + formed + "»",
                 fmt::format("coalesce({}, {})", plain, drawn[2]),
                 fmt::format("{}({}, {})", oneOf({"nullif", "greatest", "least"}), plain, drawn[2])});
 }
@@ -141,7 +141,7 @@ std::string RandomSql::operand(const Strings& aliases, const Column& column) {
 std::string RandomSql::test(const Strings& aliases, const Column& column) {
   const Column& other = columns_[column.name == "a" ? 1 : 0];
   const Column& partner = other.kind->family == column.kind->family && chance(2) ? other : column;
-  const Strings drawn{operand(aliases, column), chance(3) ? operand(aliases, partner) : constantFor(*partner.kind),
+  const Strings drawn{operand(aliases, column), chance(2) ? operand(aliases, partner) : constantFor(*partner.kind),
                       constantFor(*column.kind), oneOf({"=", "=", "<>", "<", "<=", ">", ">="})};
   const Strings forms{"{0} {3} {1}",
                       "{0} {3} {1}",
@@ -181,7 +181,7 @@ std::string RandomSql::conditions(const Strings& aliases, const Column& column) 
 }
 
 std::string RandomSql::select(const Column& column) {
-  const bool joins = chance(2);
+  const bool joins = chance(3);
   const Strings aliases = joins ? Strings{"x", "y"} : Strings{"x"};
   const Strings from{oneOf({"t0 x", "t1 x"}), oneOf({"JOIN", "LEFT JOIN", "«JOIN¦LEFT JOIN»", "FULL JOIN"}),
                      oneOf({"t0 y ON", "t1 y ON"}), oneOf({"x.up = y.id", "x.id = y.id", "x.a = y.b", "x.a = y.a"})};
