@@ -100,7 +100,8 @@ Relation Binder::scan(const Table& table, bool only) {
   Relation result;
   for (const Column& column : table.columns) {
     plan.columns.push_back(nextId_++);
-    result.fields.push_back({column.name, columnRef(plan.columns.back(), column.type, !column.notNull)});
+    result.fields.push_back(
+        {column.name, columnRef(plan.columns.back(), column.type, !column.notNull || table.hasHeirs)});
   }
   plan.columns.push_back(nextId_++);
   result.plan = finish(std::move(plan));

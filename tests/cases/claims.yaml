@@ -22,6 +22,8 @@ queries:
   # alive: local_midnight: paid_at < '2024-01-01 00:00+00': true
   - {name: local_midnight, sql: "SELECT paid_at < '2024-01-01 00:00+00' FROM stay WHERE paid_at > '2024-01-01'"}
   # alive: heir: who IS NULL: true
+  # alive: heir_null: who = 'a': null
+  - {name: heir_null, sql: "SELECT who = 'a' FROM visit"}
   - {name: heir, sql: "SELECT who IS NULL FROM visit"}
   # alive: not_valid: size <= 0: true
   # alive: not_valid: t has a match: false
