@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "values/fillers.h"
 #include "values/patterns.h"
 
 namespace rowcover {
@@ -44,6 +45,18 @@ Json merged(Json document, const Json& part) {
 }
 
 }  // namespace
+
+Strings recordDocuments(const Strings& names, const std::vector<Type>& types, bool areSets) {
+  Options records(2, Json::object());
+  for (size_t row = 0; row < records.size(); ++row) {
+    for (size_t i = 0; i < std::min(names.size(), types.size()); ++i) {
+      const std::string text = filler({}, types[i], {"", names[i], i}, row);
+      records[row][names[i]] = types[i].isNumber() ? Json::parse(text, nullptr, false) : Json(text);
+    }
+  }
+  if (areSets) return {Json::array({records[0]}).dump(), Json(records).dump()};
+  return {records[0].dump(), records[1].dump()};
+}
 
 Strings jsonCandidates(const Hints& hints) {
   constexpr size_t kMost = 150;

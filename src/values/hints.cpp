@@ -1,5 +1,8 @@
 #include "values/hints.h"
 
+#include "sql/lexer.h"
+#include "values/documents.h"
+
 namespace rowcover {
 namespace {
 
@@ -91,6 +94,10 @@ void HintCollector::add(const PlanPtr& root) {
       if (plan->definitions[i].expr->known)
         of({plan->table->id, plan->targets[i]}).constants.push_back(plan->definitions[i].expr);
     }
+    for (const Definition& definition : plan->definitions) {
+      if (plan->op == Plan::Op::Function && mentions(definition.expr->name, "_to_record"))
+        noteRecords(*definition.expr, *plan);
+    }
     for (const Aggregation& call : plan->aggregations) {
       if (!isOneOf(call.name, {"sum", "avg"})) continue;
       for (const Origin& origin : lineage_.originsOf(call.args[0])) of(origin).computed = true;
@@ -153,6 +160,22 @@ Strings HintCollector::sharedWith(const Exprs& others) {
     }
   }
   return values;
+}
+
+void HintCollector::noteRecords(const Expr& function, const Plan& plan) {
+  Strings names;
+  int depth = 0;
+  bool startsColumn = false;
+  for (const Token& token : tokenize(function.form.back())) {
+    if (startsColumn) names.push_back(token.content());
+    depth += token.text == "(" ? 1 : token.text == ")" && depth > 0 ? -1 : 0;
+    startsColumn = depth == 1 && isOneOf(token.text, {"(", ","});
+  }
+  const Strings documents = recordDocuments(names, plan.types, function.name.ends_with("set"));
+  for (const Origin& origin : lineage_.originsOf(function.args[0])) {
+    for (const std::string& document : documents)
+      of(origin).constants.push_back(constant(document, function.args[0]->type));
+  }
 }
 
 void HintCollector::noteJson(const ExprPtr& expr, const Exprs& constants) {

@@ -47,6 +47,8 @@ class HintCollector {
  private:
   void linkAlike(const std::set<Origin>& origins);
   Strings sharedWith(const Exprs& others);
+  /// A call of json_to_record() or its kin, whose column list says what the document holds.
+  void noteRecords(const Expr& function, const Plan& plan);
   void noteJson(const ExprPtr& expr, const Exprs& constants);
 
   const Lineage& lineage_;
