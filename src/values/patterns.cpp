@@ -155,8 +155,8 @@ Strings likeCandidates(const Strings& patterns) {
     const std::string bare = likeExample(pattern, "");
     const std::string spaced = trim(likeExample(pattern, " "));
     const std::string gap = bare.ends_with(' ') ? "" : " ";
-    append(texts, Strings{spaced, bare + gap + "Lee", "The " + bare, bare, bare + gap + "Max", swapCase(bare),
-                          bare + "a", "A" + bare});
+    append(texts, Strings{spaced, bare + gap + "2", "New " + bare, bare, bare + gap + "3", swapCase(bare), bare + "a",
+                          "A" + bare});
   }
   size_t pairs = 0;
   for (size_t i = 0; i < patterns.size(); ++i) {
@@ -164,7 +164,7 @@ Strings likeCandidates(const Strings& patterns) {
       const std::string pair = merged({patterns[i], patterns[j]});
       append(texts, patterns.size() == 2
                         ? Strings{pair, merged({patterns[i], swapCase(patterns[j])}),
-                                  merged({swapCase(patterns[i]), patterns[j]}), "The " + pair, pair + " Lee"}
+                                  merged({swapCase(patterns[i]), patterns[j]}), "New " + pair, pair + " 2"}
                         : Strings{pair});
     }
   }
