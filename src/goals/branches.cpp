@@ -11,7 +11,7 @@ namespace {
 Goal goalOf(const Branch& branch) {
   const int mark = branch.mark;
   return {.kind = GoalKind::Miss,
-          .purpose = describe(branch) + " on the way to an answer",
+          .purpose = "guards against a wrong condition, with an answer for which " + describe(branch),
           .formula = [mark](Encoding& encoding) { return encoding.mark(mark); },
           .accepts = [mark](const Candidate&, const Verdict& verdict) { return verdict.probe.marks.contains(mark); },
           .covers = mark};

@@ -72,10 +72,11 @@ Goal goalOf(const Child& child, const Query& joined) {
     return outcome.error && isOneOf(outcome.error->state, {"23503", "23001"});
   };
   const char* fate = child.follows() ? "follows its parent" : "keeps its parent from going";
-  return {.purpose = fmt::format("a row of {} {}", child.table->name, fate),
-          .formula = formula,
-          .accepts = accepts,
-          .mayFail = !child.follows()};
+  return {
+      .purpose = fmt::format("guards against a changed foreign key, with a row of {} that {}", child.table->name, fate),
+      .formula = formula,
+      .accepts = accepts,
+      .mayFail = !child.follows()};
 }
 
 }  // namespace

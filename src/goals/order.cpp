@@ -48,7 +48,7 @@ std::vector<Goal> orderGoals(Search& search) {
                                                       : encoding.answers);
   };
   const Mistake mistake{.reorders = true, .sql = sql, .build = [root = query.root] { return root; }};
-  return {{.purpose = "the rows are stored in another order than ORDER BY gives",
+  return {{.purpose = "guards against losing ORDER BY, with rows that are stored in another order",
            .formula = formula,
            .mistake = std::make_shared<const Mistake>(mistake),
            .dependsOnRowOrder = true}};

@@ -97,8 +97,9 @@ class SolutionGoals {
     for (const Branch& branch : states_.all()) {
       if (coverage.contains(branch.mark)) holding.push_back("[" + branch.text + "]");
     }
-    return holding.empty() ? "the query has an answer"
-                           : "the query has an answer, with these conditions true: " + join(holding, ", ");
+    return holding.empty()
+               ? "guards against a lost or changed answer"
+               : "guards against a lost or changed answer, with these conditions true: " + join(holding, ", ");
   }
 
   /// An answer, with a coverage that was not offered before.

@@ -8,19 +8,21 @@ namespace {
 
 void grouping(const PlanPtr& plan, MistakeList& list) {
   if (plan->isDistinct) {
-    list.add(plan, plan->inputs[0], fmt::format("{} removes a repeated row", plan->text));
+    list.add(plan, plan->inputs[0], fmt::format("guards against losing {}, with a repeated row", plan->text));
     return;
   }
   for (size_t i = 0; i < plan->keys.size() && plan->groupingSets.empty(); ++i) {
     const ExprPtr key = plan->keys[i];
     const bool hasMinimum = key->type.kind != Kind::Other && key->type.kind != Kind::Boolean;
     if (key->text.empty() || !hasMinimum) continue;
-    list.change(plan, fmt::format("only {} sets two groups apart", key->text),
-                [&](Plan& copy) {
-                  copy.keys.erase(copy.keys.begin() + static_cast<int>(i));
-                  copy.aggregations.push_back(
-                      {.column = key->id, .type = key->type, .name = "min", .function = "min", .args = {key}});
-                })
+    list.change(
+            plan,
+            fmt::format("guards against losing the group key {}, with two groups that differ only in it", key->text),
+            [&](Plan& copy) {
+              copy.keys.erase(copy.keys.begin() + static_cast<int>(i));
+              copy.aggregations.push_back(
+                  {.column = key->id, .type = key->type, .name = "min", .function = "min", .args = {key}});
+            })
         .needsAnswer = true;
   }
 }
@@ -37,31 +39,34 @@ void aggregation(const PlanPtr& plan, size_t index, MistakeList& list) {
   };
   for (auto [other, end] = kConfused.equal_range(call.name); other != end; ++other) {
     const std::string name = other->second;
-    edit(fmt::format("{} differs from {}", call.text, name),
+    edit(fmt::format("guards against {}() in place of {}", name, call.text),
          [&](Aggregation& copy) { copy.name = copy.function = name; });
   }
   const bool grouped = plan->op == Plan::Op::Aggregate;
   if (grouped && !call.args.empty() &&
       (call.distinct || call.dependsOnOrder() || isOneOf(call.name, {"count", "sum", "avg"}))) {
-    edit(fmt::format("a value repeats in {}", call.text), [](Aggregation& copy) {
-      copy.distinct = !copy.distinct;
-      copy.order.clear();
-    });
+    edit(fmt::format("guards against a lost or extra DISTINCT in {}, with a repeated value", call.text),
+         [](Aggregation& copy) {
+           copy.distinct = !copy.distinct;
+           copy.order.clear();
+         });
   }
   if (call.name == "count" && !call.args.empty() && !call.distinct && call.args[0]->nullable) {
-    edit(fmt::format("{} skips a NULL", call.text), [](Aggregation& copy) { copy.args.clear(); });
+    edit(fmt::format("guards against count(*) in place of {}, with a NULL to skip", call.text),
+         [](Aggregation& copy) { copy.args.clear(); });
   }
   if (call.name == "count" && call.args.empty()) {
-    edit(fmt::format("{} counts several rows", call.text), [](Aggregation& copy) {
+    edit(fmt::format("guards against a wrong count, with several rows for {}", call.text), [](Aggregation& copy) {
       copy.name = copy.function = "max";
       copy.args = {constant("1", Type::named("bigint"))};
     });
   }
   if (!call.partition.empty())
-    edit(fmt::format("{} has several partitions", call.text), [](Aggregation& copy) { copy.partition.clear(); });
+    edit(fmt::format("guards against losing PARTITION BY, with several partitions for {}", call.text),
+         [](Aggregation& copy) { copy.partition.clear(); });
   for (const auto keys : {&Aggregation::order, &Aggregation::windowOrder}) {
     for (size_t i = 0; i < (call.*keys).size(); ++i) {
-      edit(fmt::format("the order of {} matters in {}", (call.*keys)[i].text, call.text),
+      edit(fmt::format("guards against the opposite order of {} in {}", (call.*keys)[i].text, call.text),
            [&](Aggregation& copy) { (copy.*keys)[i].reverse(); });
     }
   }

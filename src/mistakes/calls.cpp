@@ -15,8 +15,9 @@ void addCallMistakes(const ExprPtr& expr, MistakeList& list) {
   if (expr->known) return;
   if (expr->args.size() == 2 && kConfused.contains(expr->name) && !expr->args[1]->type.isInstant() &&
       !expr->type.isPooled()) {
-    list.add(expr, withOperator(*expr, kConfused.at(expr->name)),
-             fmt::format("the {} in {} matters", expr->name, expr->text));
+    list.add(
+        expr, withOperator(*expr, kConfused.at(expr->name)),
+        fmt::format("guards against {} in place of the {} in {}", kConfused.at(expr->name), expr->name, expr->text));
   }
   if (expr->name == "date_trunc" && expr->args.size() == 2 && expr->args[0]->value) {
     static const Strings kUnits = {"second", "minute", "hour", "day", "week", "month", "quarter", "year", "decade"};
@@ -24,11 +25,12 @@ void addCallMistakes(const ExprPtr& expr, MistakeList& list) {
     for (const int step : unit == kUnits.end() - 1 ? std::vector<int>{} : std::vector{-1, 1}) {
       Expr other = *expr;
       other.args[0] = constant(unit[step], {});
-      list.add(expr, make(std::move(other)), fmt::format("{} differs from a cut to the {}", expr->text, unit[step]));
+      list.add(expr, make(std::move(other)),
+               fmt::format("guards against a cut to the {} in place of {}", unit[step], expr->text));
     }
   }
   if (isOneOf(expr->name, {"coalesce", "nullif", "greatest", "least", "abs"})) {
-    list.add(expr, expr->args[0], fmt::format("{} differs from {}", expr->text, shown(expr->args[0])));
+    list.add(expr, expr->args[0], fmt::format("guards against {} in place of {}", shown(expr->args[0]), expr->text));
   }
 }
 

@@ -8,8 +8,8 @@ void outcomes(const ExprPtr& leaf, bool negated, MistakeList& list) {
   const auto flip = [&](Truth outcome, const ExprPtr& replacement, bool keepsOut) {
     Mistake& mistake = list.add(
         leaf, replacement,
-        fmt::format("[{}] is {}, and that alone {}", leaf->text, nameOf(outcome),
-                    keepsOut ? "keeps a row out or changes the result" : "lets a row in or changes the result"));
+        fmt::format("guards against {}, with a row for which [{}] is {} and that alone decides",
+                    keepsOut ? "a lost condition" : "a condition that is too strict", leaf->text, nameOf(outcome)));
     mistake.goal = keepsOut ? GoalKind::Miss : GoalKind::Edge;
     mistake.mark = mistake.needs = markOf(leaf->id, outcome);
   };
@@ -32,14 +32,17 @@ void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
   };
   if (symbol == "=" || symbol == "<>") {
     const Truth unequal = symbol == "=" ? Truth::False : Truth::True;
-    instead(withOperator(test, symbol == "=" ? ">=" : "<"), unequal, "the left side of [{}] is the larger");
-    instead(withOperator(test, symbol == "=" ? "<=" : ">"), unequal, "the left side of [{}] is the smaller");
+    instead(withOperator(test, symbol == "=" ? ">=" : "<"), unequal,
+            "guards against another operator in [{}], with the left side the larger");
+    instead(withOperator(test, symbol == "=" ? "<=" : ">"), unequal,
+            "guards against another operator in [{}], with the left side the smaller");
     return;
   }
   const bool strict = symbol.size() == 1;
   instead(withOperator(test, strict ? symbol + "=" : symbol.substr(0, 1)), strict ? Truth::False : Truth::True,
-          "a value is on the boundary of [{}]");
-  if (!strict) instead(withOperator(test, "="), Truth::True, "a value is inside the boundary of [{}]");
+          "guards against a moved boundary in [{}], with a value right on it");
+  if (!strict)
+    instead(withOperator(test, "="), Truth::True, "guards against = in [{}], with a value inside the boundary");
 
   // Moving the boundary by one step shows only if a value is right next to it.
   const Type& type = test.args[0]->type;
@@ -51,18 +54,36 @@ void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
                                                   : constant("1", Type::named("integer"));
   const bool upwards = symbol.starts_with('<') != strict;
   instead(binary(symbol, test.args[0], binary(upwards ? "+" : "-", bound, step, bound->type), test.type),
-          strict ? Truth::True : Truth::False, "a value is next to the boundary of [{}]");
+          strict ? Truth::True : Truth::False,
+          "guards against an error of one in [{}], with a value next to the boundary");
+}
+
+/// `(a, b) < (c, d)` is bound as `a < c OR (a = c AND b < d)`.
+void rowComparison(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
+  if (test.args.size() != 2 || !isComparison(*test.args[0]) || test.args[1]->op != Expr::Op::And) return;
+  const ExprPtr& first = test.args[0];
+  const ExprPtr& tied = test.args[1]->args.front();
+  const ExprPtr& rest = test.args[1]->args.back();
+  const auto instead = [&](const ExprPtr& other, const char* risk) {
+    list.add(leaf, other, fmt::format("guards against {} in [{}]", risk, leaf->text));
+  };
+  instead(first, "losing the rows that tie on the first column");
+  instead(logical(Expr::Op::Or, {first, tied}), "keeping all rows that tie on the first column");
+  instead(logical(Expr::Op::And, {logical(Expr::Op::Or, {first, tied}), rest}), "comparing the columns one by one");
+  if (!isComparison(*rest)) return;
+  const ExprPtr moved = withOperator(*rest, rest->name.size() == 1 ? rest->name + "=" : rest->name.substr(0, 1));
+  instead(logical(Expr::Op::Or, {first, logical(Expr::Op::And, {tied, moved})}), "a moved boundary");
 }
 
 void patterns(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
   list.add(leaf, withOperator(test, test.name.ends_with('*') ? replaceAll(test.name, "*", "") : test.name + "*"),
-           fmt::format("only upper and lower case decide [{}]", leaf->text));
+           fmt::format("guards against mixing up LIKE and ILIKE, with a text whose case decides [{}]", leaf->text));
   const ExprPtr& pattern = test.args[1];
   if (pattern->op != Expr::Op::Constant || !pattern->value || pattern->value->size() < 2) return;
   const std::string& text = *pattern->value;
   const auto with = [&](const std::string& other, const char* end) {
     list.add(leaf, binary(test.name, test.args[0], constant(other, pattern->type), test.type),
-             fmt::format("the {} of the text decides [{}]", end, leaf->text));
+             fmt::format("guards against a lost or extra % at the {} of the pattern in [{}]", end, leaf->text));
   };
   with(text.starts_with('%') ? text.substr(1) : "%" + text, "start");
   with(text.ends_with('%') ? text.substr(0, text.size() - 1) : text + "%", "end");
@@ -74,6 +95,7 @@ void addConditionMistakes(const ExprPtr& leaf, bool negated, MistakeList& list) 
   outcomes(leaf, negated, list);
   const Expr& test = *leaf->args[0];
   if (isComparison(test)) boundaries(leaf, test, list);
+  if (test.op == Expr::Op::Or) rowComparison(leaf, test, list);
   if (test.op == Expr::Op::Call && isOneOf(test.name, {"~~", "!~~", "~~*", "!~~*"})) patterns(leaf, test, list);
 }
 

@@ -12,13 +12,15 @@ void joinTypes(const PlanPtr& plan, MistakeList& list) {
     if (plan->join == Plan::JoinType::Inner) mistake.innerJoin = plan;
     mistake.mark = mistake.needs = leaf < 0 ? -1 : markOf(leaf, Truth::False);
   };
-  const std::string unmatched = fmt::format("a row has no match in {}", plan->text);
+  const std::string unmatched =
+      fmt::format("guards against another kind of join, with a row that has no match in {}", plan->text);
   if (plan->join == Plan::JoinType::Inner) as(Plan::JoinType::Left, unmatched + " and is left out", -1);
   if (plan->keepsLeft())
     as(plan->keepsRight() ? Plan::JoinType::Right : Plan::JoinType::Inner, unmatched + " and is kept", plan->leaves[0]);
   if (plan->keepsRight()) {
     as(plan->keepsLeft() ? Plan::JoinType::Left : Plan::JoinType::Inner,
-       fmt::format("a row of {} has no match and is kept", plan->text), plan->leaves[1]);
+       fmt::format("guards against an inner join, with a row of {} that has no match and is kept", plan->text),
+       plan->leaves[1]);
   }
 }
 
@@ -26,8 +28,10 @@ void joinTypes(const PlanPtr& plan, MistakeList& list) {
 void matches(const PlanPtr& plan, MistakeList& list) {
   for (const int leaf : plan->leaves) {
     if (leaf < 0) continue;
-    Mistake& mistake = list.change(plan, fmt::format("a match in {} changes the result", plan->text),
-                                   [](Plan& copy) { copy.condition = booleanConstant(false); });
+    Mistake& mistake = list.change(
+        plan,
+        fmt::format("guards against a join that never matches, with a match in {} that changes the result", plan->text),
+        [](Plan& copy) { copy.condition = booleanConstant(false); });
     mistake.mark = mistake.needs = markOf(leaf, Truth::True);
   }
 }

@@ -8,17 +8,23 @@ void addOrderMistakes(const PlanPtr& plan, MistakeList& list) {
   const bool shows = plan == list.query().root && list.query().returnsRows;
   for (size_t i = 0; i < plan->order.size() && (shows || plan->cutsRows()); ++i) {
     const SortKey& key = plan->order[i];
-    list.change(plan, fmt::format("{} decides the order", key.text), [&](Plan& copy) { copy.order[i].reverse(); })
+    list.change(plan, fmt::format("guards against the opposite order of {}", key.text),
+                [&](Plan& copy) { copy.order[i].reverse(); })
         .reorders = shows;
     if (!key.expr->nullable || i > 0) continue;
-    list.change(plan, fmt::format("a NULL in {} has its place in the order", key.text),
+    list.change(plan, fmt::format("guards against sorting a NULL in {} to the other end", key.text),
                 [&](Plan& copy) { copy.order[i].nullsFirst = !key.nullsFirst; })
         .reorders = shows;
   }
-  if (plan->limit) list.change(plan, "the LIMIT cuts", [](Plan& copy) { copy.limit = nullptr; });
-  if (plan->offset) list.change(plan, "the OFFSET skips a row", [](Plan& copy) { copy.offset = nullptr; });
+  if (plan->limit)
+    list.change(plan, "guards against losing the LIMIT, with a row beyond it",
+                [](Plan& copy) { copy.limit = nullptr; });
+  if (plan->offset)
+    list.change(plan, "guards against losing the OFFSET, with a row to skip",
+                [](Plan& copy) { copy.offset = nullptr; });
   if (!plan->distinctOn.empty())
-    list.change(plan, "DISTINCT ON removes a row", [](Plan& copy) { copy.distinctOn.clear(); });
+    list.change(plan, "guards against losing DISTINCT ON, with a row for it to remove",
+                [](Plan& copy) { copy.distinctOn.clear(); });
 }
 
 }  // namespace rowcover

@@ -8,9 +8,9 @@ void addSetMistakes(const PlanPtr& plan, MistakeList& list) {
       plan->op == Plan::Op::Append || plan->op == Plan::Op::Intersect || plan->op == Plan::Op::Except;
   if (!isSetOperation || plan->text.empty()) return;
   if (plan->op != Plan::Op::Append) {
-    list.change(plan, fmt::format("a row repeats in {}", plan->text),
+    list.change(plan, fmt::format("guards against a lost or extra ALL, with a repeated row in {}", plan->text),
                 [](Plan& copy) { copy.keepsDuplicates = !copy.keepsDuplicates; });
-    list.change(plan, fmt::format("{} keeps a row out", plan->text),
+    list.change(plan, fmt::format("guards against losing {}, with a row that it keeps out", plan->text),
                 [](Plan& copy) {
                   copy.op = Plan::Op::Except;
                   copy.inputs[1] = make(Plan{.op = Plan::Op::Filter,
@@ -23,7 +23,7 @@ void addSetMistakes(const PlanPtr& plan, MistakeList& list) {
     Plan distinct{.op = Plan::Op::Aggregate, .inputs = {plan}, .isDistinct = true};
     for (size_t i = 0; i < plan->columns.size(); ++i)
       distinct.keys.push_back(columnRef(plan->columns[i], plan->types[i]));
-    list.add(plan, make(std::move(distinct)), "UNION ALL keeps a repeated row");
+    list.add(plan, make(std::move(distinct)), "guards against UNION in place of UNION ALL, with a repeated row");
   }
 }
 
