@@ -3,7 +3,9 @@
 #include "coverage/unseen_code.h"
 #include "goals/branches.h"
 #include "goals/children.h"
+#include "goals/climbed.h"
 #include "goals/emptiness.h"
+#include "goals/explored.h"
 #include "goals/fixtures.h"
 #include "goals/mistakes.h"
 #include "goals/order.h"
@@ -54,6 +56,8 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
            });
   if (goesOn && settings.goals.contains(GoalKind::Miss) && !ledger.confirmed.empty())
     runPhase(solution, [&] { coverRemainingBranches(search); });
+  if (goesOn && !solution.provedEmpty) runPhase(solution, [&] { climbToOpenBranches(search, pinned); });
+  if (goesOn && settings.goals.contains(GoalKind::Edge)) runPhase(solution, [&] { explore(search, pinned); });
   smt::Budget& budget = search.finder.budget();
   solution.timedOut = budget.timedOut();
   solution.exhausted = budget.workLeft() == 0;

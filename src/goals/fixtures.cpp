@@ -39,6 +39,7 @@ Fixture fixtureOf(Search& search, Confirmed& found, const SearchSettings& settin
                   .parameters = found.candidate.instance.parameterValues(),
                   .expected = verdict.outcome,
                   .grounding = verdict.grounding};
+  append(fixture.purposes, found.furtherPurposes);
   Marks marks = verdict.probe.marks;
   for (const size_t number : found.meets) {
     const Goal& goal = search.ledger.goals[number].goal;
@@ -48,8 +49,8 @@ Fixture fixtureOf(Search& search, Confirmed& found, const SearchSettings& settin
   for (const Branch& branch : search.ledger.branches.all()) {
     if (marks.contains(branch.mark)) fixture.covers.push_back(branch.id);
   }
-  fixture.instance =
-      std::make_shared<CInstance>(settings.generalizes ? generalized(search, found) : found.candidate.instance);
+  fixture.instance = std::make_shared<CInstance>(settings.generalizes && !found.isEdited ? generalized(search, found)
+                                                                                         : found.candidate.instance);
   return fixture;
 }
 

@@ -19,6 +19,8 @@ class Observer {
   Outcome observe(Trial& trial, const Tuple& parameters);
   const Reach& reach() const { return reach_; }
 
+  std::vector<Type> parameterTypes;  ///< For a statement that may not name each parameter.
+
  private:
   void checkSize(Trial& trial, const Tuple& parameters);
   Outcome resultOf(Trial& trial, const std::string& execute);

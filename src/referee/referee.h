@@ -18,6 +18,8 @@ class Referee {
   /// Those of `mistakes` that an instance catches, which was accepted before.
   Mistakes caughtBy(const CInstance& instance, const Verdict& verdict, Mistakes mistakes);
 
+  Runner& runner() { return runner_; }
+
  private:
   /// Throws SqlError and TooLarge.
   Fault examine(const CInstance& instance, const Mistakes& mistakes, std::optional<Trial>& trial, Verdict& verdict);

@@ -33,6 +33,7 @@ struct Check {
   std::string sql;
   int valueColumn = -1;     ///< For a domain's check, the column that VALUE means.
   bool holdsAlways = true;  ///< False if a database could break it (NOT VALID, one partition's): no proof may use it.
+  bool isRule = false;      ///< From the workload.
 };
 
 /// Two rows that pass `predicate` may not agree in all `keys`: a unique index or an exclusion constraint.
@@ -60,6 +61,7 @@ struct ForeignKey {
   bool holdsAlways = true;
   std::string parentName;
   unsigned followsOn = 0;  ///< The events of the parent that change or delete its children, rather than being refused.
+  bool isRule = false;     ///< From the workload.
 };
 
 struct Policy {

@@ -37,6 +37,8 @@ struct Confirmed {
   Verdict verdict;
   std::set<size_t> meets;  ///< Listed goals.
   std::set<size_t> tried;  ///< The listed goals that PostgreSQL was asked about.
+  Strings furtherPurposes;
+  bool isEdited = false;  ///< Its rows were changed on PostgreSQL, so it has no model.
   bool isRedundant = false;
 };
 

@@ -14,8 +14,8 @@ Search::Search(const std::vector<const Query*>& queries, const PinnedParameters&
       encodings(query(), finder),
       ladder{thresholdShapes(queries, finder.universe().footprint())},
       ledger(query(), finder, settings.goals),
-      lanes_(finder, services.tasks),
-      referee_(query(), services) {}
+      referee(query(), services),
+      lanes_(finder, services.tasks) {}
 
 bool Search::mustStop() {
   finder.chargeForTerms();
@@ -71,7 +71,7 @@ bool Search::confirm(Attempt& attempt) {
   Mistakes mistakes = ledger.mistakesOf(asked);
   if (found.goal.mistake) addUnique(mistakes, found.goal.mistake.get());
   for (const GroundingOptions& grounding : groundingsOf(found.candidate.instance, found.goal.dependsOnRowOrder)) {
-    auto judgement = referee_.judge(found.candidate.instance, grounding, mistakes, found.goal.mayFail);
+    auto judgement = referee.judge(found.candidate.instance, grounding, mistakes, found.goal.mayFail);
     if (const auto* refutation = std::get_if<Refutation>(&judgement)) {
       attempt.refutation = refutation->reason;
       if (refutation->ranIntoLimit) refutations_ += tuning::kMostRefutations / tuning::kMostRunsIntoLimit;
@@ -91,7 +91,7 @@ bool Search::confirm(Attempt& attempt) {
 }
 
 bool Search::confirmAlso(Confirmed& found, const std::vector<size_t>& numbers) {
-  append(found.verdict.caught, referee_.caughtBy(found.candidate.instance, found.verdict, ledger.mistakesOf(numbers)));
+  append(found.verdict.caught, referee.caughtBy(found.candidate.instance, found.verdict, ledger.mistakesOf(numbers)));
   return ledger.credit(found, numbers);
 }
 

@@ -53,6 +53,7 @@ class Search {
   Encodings encodings;
   Ladder ladder;
   Ledger ledger;
+  Referee referee;
 
  private:
   /// Returns false if there is no further try.
@@ -61,7 +62,6 @@ class Search {
   bool confirm(Attempt& attempt);
 
   Lanes lanes_;
-  Referee referee_;
   std::string lastRefutation_;
   int refutations_ = 0;
 };

@@ -40,4 +40,14 @@ constexpr uint64_t kWorkPerLane = 2'000'000;
 /// One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
 constexpr uint64_t kMostLanes = 3;
 
+/// A climb scores thousands of values, and takes about 50 ms.
+constexpr size_t kMostClimbs = 12;
+
+/// An edited fixture must stay readable, and each edit loads all of its rows again.
+constexpr size_t kMostRowsToExplore = 30;
+
+/// The runs of a statement that each of the two phases of exploration may make: about a tenth of a second. Planning
+/// grows with the square of the number of tables.
+constexpr int runsForExploring(size_t scans) { return static_cast<int>(32 * 900 / (32 + scans * scans)); }
+
 }  // namespace rowcover::tuning

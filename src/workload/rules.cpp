@@ -32,7 +32,8 @@ void addForeignKey(const Rule& rule, Table& table, Schema& schema) {
                  .columns = positions(rule.foreignKey, table, rule),
                  .parent = parent.id,
                  .parentColumns = positions(rule.referencedColumns, parent, rule),
-                 .parentName = parent.sql};
+                 .parentName = parent.sql,
+                 .isRule = true};
   if (key.parentColumns.empty() && !parent.uniques.empty()) key.parentColumns = parent.uniques[0].columns;
   if (key.parentColumns.size() != key.columns.size())
     fail(rule, fmt::format("list {} of {} under 'to'", counted(key.columns.size(), "column"), parent.name));
@@ -79,7 +80,7 @@ void applyRules(const std::vector<Rule>& rules, Schema& schema, Oracle& oracle) 
     } catch (const std::runtime_error& error) {
       throw InputError(fmt::format("{}: {}", rule.check->where(), error.what()));
     }
-    table.checks.push_back({"the workload's rule", rule.check->text()});
+    table.checks.push_back({.name = "the workload's rule", .sql = rule.check->text(), .isRule = true});
   }
   // Last, as these may rely on a key from another rule.
   for (const Rule& rule : rules) {

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "exploration/inputs.h"
+#include "exploration/tester.h"
+
+namespace rowcover {
+
+/// The base with twins: one more row in one table, two more in the next. A join that multiplies rows, and a DISTINCT
+/// that hides it, show only then.
+Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schema, Tester& tester);
+
+}  // namespace rowcover

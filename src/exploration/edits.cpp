@@ -1,0 +1,144 @@
+#include "exploration/edits.h"
+
+#include <ranges>
+
+#include "schema/calendar.h"
+#include "values/fillers.h"
+
+namespace rowcover {
+namespace {
+
+Tuple valuesIn(const InstanceRow& row, const std::vector<int>& columns) {
+  return mapped(columns,
+                [&](int column) { return row.cells.contains(column) ? row.cells.at(column).example : Datum(); });
+}
+
+bool refersTo(const InstanceRow& child, const Link& link, const InstanceRow& parent) {
+  if (child.table->id != link.child || parent.table->id != link.parent) return false;
+  const Tuple key = valuesIn(child, link.columns);
+  return !contains(key, Datum()) && key == valuesIn(parent, link.parentColumns);
+}
+
+void pointAt(InstanceRow& child, const Link& link, const InstanceRow& parent) {
+  const Tuple key = valuesIn(parent, link.parentColumns);
+  for (size_t i = 0; i < key.size(); ++i) child.cells[link.columns[i]] = {.example = key[i]};
+}
+
+/// Also those that the key's expressions name.
+std::vector<int> columnsOfKey(const Uniqueness& key, const Table& table) {
+  std::vector<int> columns = key.columns;
+  for (int i = 0; key.columns.empty() && i < static_cast<int>(table.columns.size()); ++i) {
+    if (mentions(join(key.keys, " "), table.columns[i].name)) columns.push_back(i);
+  }
+  return columns;
+}
+
+class TwinMaker {
+ public:
+  TwinMaker(CInstance& instance, const Schema& schema, const std::vector<Link>& links, TwinOptions options)
+      : instance_(instance), schema_(schema), links_(links), options_(options), originals_(instance.rows.size()) {}
+
+  /// `twin` starts as a copy of the row `source`.
+  size_t add(size_t source, InstanceRow twin, bool withDescendants) {
+    copied_.insert(source);
+    for (const Uniqueness& key : twin.table->uniques) {
+      const std::vector<int> columns = columnsOfKey(key, *twin.table);
+      const Tuple values = valuesIn(twin, columns);
+      const bool clashes = !columns.empty() && values == valuesIn(instance_.rows[source], columns);
+      if (clashes && key.dependents.empty() && !contains(values, Datum())) setApart(twin, columns);
+    }
+    instance_.rows.push_back(twin);
+    const size_t position = instance_.rows.size() - 1;
+    for (size_t i = 0; withDescendants && i < originals_; ++i) {
+      InstanceRow child = instance_.rows[i];
+      bool follows = false;
+      for (const Link& link : links_) {
+        if (!refersTo(child, link, instance_.rows[source]) || refersTo(child, link, twin)) continue;
+        pointAt(child, link, twin);
+        follows = true;
+      }
+      if (follows && !copied_.contains(i)) add(i, std::move(child), true);
+    }
+    return position;
+  }
+
+ private:
+  void setApart(InstanceRow& twin, const std::vector<int>& columns) {
+    const auto linkOn = [&](int column) {
+      return std::ranges::find_if(
+          links_, [&](const Link& link) { return link.child == twin.table->id && contains(link.columns, column); });
+    };
+    for (const int column : columns | std::views::reverse) {
+      if (linkOn(column) != links_.end()) continue;
+      twin.cells[column] = {.example = freshValue(*twin.table, column, twin.cells[column].example.value_or(""))};
+      return;
+    }
+    // The key is made of references, so the twin needs a parent of its own.
+    const auto link = linkOn(columns.back());
+    for (size_t i = 0; i < originals_; ++i) {
+      if (!copied_.contains(i) && refersTo(twin, *link, instance_.rows[i])) {
+        const size_t parent = add(i, instance_.rows[i], false);
+        return pointAt(twin, *link, instance_.rows[parent]);
+      }
+    }
+    twin.cells[columns.back()] = {
+        .example = freshValue(*twin.table, columns.back(), twin.cells[columns.back()].example.value_or(""))};
+  }
+
+  std::string freshValue(const Table& table, int column, const std::string& near) const {
+    const Type& type = table.columns[column].type;
+    std::set<Datum> taken;
+    for (const Tuple& row : table.seeded) taken.insert(row[column]);
+    for (const InstanceRow& row : instance_.rows) {
+      if (row.table == &table) taken.insert(valuesIn(row, {column})[0]);
+    }
+    std::string value;
+    for (size_t i = 1; i <= taken.size() + 1 && (value.empty() || taken.contains(value)); ++i) {
+      const Rational step = static_cast<Wide>(i) * (options_.hasLowerKey ? -1 : 1);
+      const Rational instant = parseInstant(near).value_or(0) + step * kSecondsInDay;
+      value = type.isNumber()           ? (Rational::parse(near).value_or(0) + step).decimal()
+              : type.kind == Kind::Date ? formatDate(instant)
+              : type.kind == Kind::Timestamp
+                  ? formatTimestamp(instant)
+                  : filler(schema_, type, {table.name, table.columns[column].name, static_cast<size_t>(column)}, i);
+    }
+    return value;
+  }
+
+  CInstance& instance_;
+  const Schema& schema_;
+  const std::vector<Link>& links_;
+  TwinOptions options_;
+  size_t originals_;
+  std::set<size_t> copied_;
+};
+
+}  // namespace
+
+std::vector<Place> placesOf(const Input& input, const CInstance& instance) {
+  if (input.isParameter()) return {{input.origin}};
+  std::vector<Place> places;
+  for (size_t i = 0; i < instance.rows.size(); ++i) {
+    if (instance.rows[i].table->id == input.origin.table) places.push_back({input.origin, i});
+  }
+  return places;
+}
+
+Datum valueAt(const CInstance& instance, Place place) {
+  if (place.origin.table == Origin::kParameter) return instance.parameters[place.origin.column].example;
+  return valuesIn(instance.rows[place.row], {place.origin.column})[0];
+}
+
+CInstance withValue(CInstance instance, Place place, Datum value) {
+  Entry& entry = place.origin.table == Origin::kParameter ? instance.parameters[place.origin.column]
+                                                          : instance.rows[place.row].cells[place.origin.column];
+  entry = {.example = std::move(value)};
+  return instance;
+}
+
+size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
+               TwinOptions options) {
+  return TwinMaker(instance, schema, links, options).add(row, instance.rows[row], options.withDescendants);
+}
+
+}  // namespace rowcover

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "cinstance/instance.h"
+#include "exploration/inputs.h"
+
+namespace rowcover {
+
+/// A parameter, or the cell of one row.
+struct Place {
+  Origin origin;
+  size_t row = 0;
+};
+
+/// Where the input stands in the instance.
+std::vector<Place> placesOf(const Input& input, const CInstance& instance);
+
+/// Nothing also for a cell that is left to its default or a filler.
+Datum valueAt(const CInstance& instance, Place place);
+
+CInstance withValue(CInstance instance, Place place, Datum value);
+
+struct TwinOptions {
+  bool withDescendants = true;  ///< The rows that refer to it get twins too, which refer to its twin.
+  bool hasLowerKey = false;
+};
+
+/// Appends a row that agrees with `row` in all but its keys, and returns its position.
+size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
+               TwinOptions options = {});
+
+}  // namespace rowcover

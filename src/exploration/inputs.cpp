@@ -1,0 +1,147 @@
+#include "exploration/inputs.h"
+
+#include <fmt/format.h>
+
+namespace rowcover {
+namespace {
+
+/// Lengths beyond this are left to the solver, as the text would not be readable.
+constexpr int kLongestReadableText = 300;
+
+class InputCollector {
+ public:
+  InputCollector(const Query& query, const Schema& schema, Inputs& inputs) : schema_(schema), inputs_(inputs) {
+    lineage_.add(query.root);
+    walk(
+        query.root, [&](const PlanPtr& plan) { noteOperator(*plan); },
+        [&](const ExprPtr& expr) { noteExpression(*expr); });
+    for (const ExprPtr& output : query.returnsRows ? query.outputs : Exprs{}) mark(output, &Input::isShown);
+    for (const Write& write : query.writes) {
+      for (const ExprPtr& value : write.before) mark(value, &Input::isInWrittenRow);
+      for (const auto* columns : {&write.inserted, &write.updated}) {
+        for (const int column : *columns) mark(write.after[column], &Input::isShown);
+      }
+    }
+  }
+
+  Input inputFor(Origin origin) {
+    Input input = found_[origin];
+    input.origin = origin;
+    return input;
+  }
+
+ private:
+  void mark(const ExprPtr& expr, bool Input::* use) {
+    for (const Origin origin : expr ? lineage_.originsOf(expr) : std::set<Origin>{}) found_[origin].*use = true;
+  }
+
+  void noteOperator(const Plan& plan) {
+    if (plan.op == Plan::Op::Scan) {
+      ++inputs_.scans;
+      addUnique(inputs_.tables, plan.table);
+    }
+    inputs_.picksRows = inputs_.picksRows || plan.cutsRows();
+    for (const ExprPtr& key : plan.keys) mark(key, &Input::isTested);
+    for (const ExprPtr& key : plan.distinctOn) mark(key, &Input::isTested);
+    for (const SortKey& key : plan.order) mark(key.expr, &Input::isSorted);
+    for (const Aggregation& call : plan.aggregations) {
+      const bool picks = isOneOf(call.name, {"min", "max", "bool_and", "bool_or", "first_value", "last_value"});
+      inputs_.picksRows = inputs_.picksRows || picks;
+      for (const ExprPtr& arg : call.args)
+        mark(arg, picks ? &Input::isSorted : call.name == "count" ? &Input::isTested : &Input::isComputed);
+      for (const ExprPtr& key : call.partition) mark(key, &Input::isTested);
+      for (const SortKey& key : call.order) mark(key.expr, &Input::isSorted);
+      for (const SortKey& key : call.windowOrder) mark(key.expr, &Input::isSorted);
+    }
+  }
+
+  void noteExpression(const Expr& expr) {
+    if (expr.op == Expr::Op::Leaf) {
+      mark(expr.args[0], &Input::isTested);
+    } else if (expr.op == Expr::Op::Call && expr.name == "=") {
+      noteJoin(expr.args.front(), expr.args.back());
+      noteJoin(expr.args.back(), expr.args.front());
+    } else if (expr.op == Expr::Op::Call && computes(expr)) {
+      for (const ExprPtr& arg : expr.args) {
+        mark(arg, &Input::isComputed);
+        if (arg->known && arg->value) noteConstant(expr, *arg->value);
+      }
+      if (expr.name == "timezone") mark(expr.args[0], &Input::isZone);
+    }
+  }
+
+  static bool computes(const Expr& call) {
+    // A cast that rowcover added has the text of its operand.
+    if (call.name == "cast") return call.text != call.args[0]->text && call.type.sql != call.args[0]->type.sql;
+    return !isComparison(call) && !lower(call.name).starts_with("is ") && !isOneOf(call.name, {"isnull", "row"});
+  }
+
+  void noteConstant(const Expr& call, const std::string& value) {
+    const auto isPlain = [](unsigned char c) { return std::isalnum(c) != 0; };
+    if (isOneOf(call.name, {"timezone", "date_trunc"}) && (call.name == "timezone" || mentions(value, "/")))
+      addUnique(inputs_.zones, value);
+    if (!value.empty() && value.size() <= 2 && std::ranges::none_of(value, isPlain) && !mentions(value, "%"))
+      addUnique(inputs_.separators, value);
+    const Rational length = Rational::parse(value).value_or(0);
+    if (call.args[0]->type.kind == Kind::Text && length > 0 && length <= kLongestReadableText)
+      inputs_.longestLength = std::max(inputs_.longestLength, static_cast<size_t>(length.floor().numerator()));
+  }
+
+  void noteJoin(const ExprPtr& child, const ExprPtr& parent) {
+    if (child->op != Expr::Op::Column || parent->op != Expr::Op::Column) return;
+    const std::set<Origin> from = lineage_.originsOf(child);
+    const std::set<Origin> to = lineage_.originsOf(parent);
+    if (from.size() != 1 || to.size() != 1 || from == to) return;
+    const Origin a = *from.begin();
+    const Origin b = *to.begin();
+    if (a.table == Origin::kParameter || b.table == Origin::kParameter) return;
+    if (contains(mapped(schema_.tables[b.table].uniques, [](const Uniqueness& key) { return key.columns; }),
+                 std::vector{b.column}))
+      inputs_.links.push_back({a.table, {a.column}, b.table, {b.column}});
+  }
+
+  const Schema& schema_;
+  Inputs& inputs_;
+  Lineage lineage_;
+  std::map<Origin, Input> found_;
+};
+
+bool isLinked(const std::vector<Link>& links, Origin origin) {
+  return std::ranges::any_of(links, [&](const Link& link) {
+    return (link.child == origin.table && contains(link.columns, origin.column)) ||
+           (link.parent == origin.table && contains(link.parentColumns, origin.column));
+  });
+}
+
+}  // namespace
+
+Inputs::Inputs(const Query& query, const Schema& schema, const std::map<int, Datum>& pinnedParameters) {
+  for (const Table& table : schema.tables) {
+    for (const ForeignKey& key : table.foreignKeys)
+      links.push_back({table.id, key.columns, key.parent, key.parentColumns});
+  }
+  InputCollector collector(query, schema, *this);
+  for (const Write& write : query.writes) addUnique(tables, write.table);
+  for (const Table* table : tables) {
+    for (int i = 0; i < static_cast<int>(table->columns.size()); ++i) {
+      const Column& column = table->columns[i];
+      if (!column.generatedSql.empty()) continue;
+      Input& input = all.emplace_back(collector.inputFor({table->id, i}));
+      input.name = table->name + "." + column.name;
+      input.word = column.name;
+      input.type = column.type;
+      input.isNullable = !column.notNull;
+      input.isFixed = column.usesSequence || !column.allowed.empty() || isLinked(links, input.origin);
+      input.isKey =
+          std::ranges::any_of(table->uniques, [&](const Uniqueness& key) { return contains(key.columns, i); });
+    }
+  }
+  for (int i = 0; i < static_cast<int>(query.parameters.size()); ++i) {
+    if (pinnedParameters.contains(i)) continue;
+    Input& input = all.emplace_back(collector.inputFor({Origin::kParameter, i}));
+    input.name = input.word = fmt::format("${}", i + 1);
+    input.type = query.parameters[i];
+  }
+}
+
+}  // namespace rowcover

@@ -1,0 +1,240 @@
+#include "exploration/packing.h"
+
+#include <fmt/format.h>
+#include "exploration/awkward_values.h"
+#include "exploration/edits.h"
+
+namespace rowcover {
+namespace {
+
+// With these a query gets about two more fixtures, each of which still fits on a screen.
+constexpr size_t kMostPacks = 4;
+constexpr size_t kMostFailing = 2;
+constexpr size_t kMostAddedRows = 10;
+/// An input that matters in none of this many rows is taken not to matter.
+constexpr size_t kMostPlacesTried = 6;
+
+/// A place in a base where an input matters.
+struct Site {
+  const Input* input = nullptr;
+  size_t base = 0;
+  Place place;
+  std::string tame;
+  Datum contrast;  ///< Gives another outcome than `tame`.
+};
+
+struct Placement {
+  Site site;  ///< Its place may be in a twin.
+  AwkwardValue awkward;
+};
+
+struct Pack {
+  size_t base = 0;
+  World world;
+  std::optional<Outcome> outcome;
+  std::vector<Placement> placements;
+  std::map<size_t, size_t> sourceOfTwin;
+  Discovery discovery;
+};
+
+Strings purposesOf(const std::vector<Placement>& placements) {
+  std::vector<std::pair<std::string, Strings>> groups;
+  for (const auto& [site, awkward] : placements) {
+    const std::string opening = fmt::format("guards against {}, with {} in ", awkward.risk, awkward.what);
+    const auto group = std::ranges::find(groups, opening, [](const auto& entry) { return entry.first; });
+    addUnique((group == groups.end() ? groups.emplace_back(opening, Strings{}) : *group).second, site.input->name);
+  }
+  return mapped(groups, [](const auto& group) { return group.first + join(group.second, ", "); });
+}
+
+World edited(const World& world, Place place, const Datum& value) {
+  return {withValue(world.instance, place, value), world.grounding};
+}
+
+class Packer {
+ public:
+  Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, Tester& tester)
+      : bases_(bases), inputs_(inputs), schema_(schema), tester_(tester) {}
+
+  std::optional<Site> siteOf(const Input& input) {
+    size_t tried = 0;
+    for (size_t base = 0; base < bases_.size(); ++base) {
+      for (const Place place : placesOf(input, bases_[base].instance)) {
+        if (++tried > kMostPlacesTried || tester_.isSpent()) return {};
+        const Datum tame = valueAt(bases_[base].instance, place);
+        const Strings contrasts = contrastsTo(input, tame.value_or(""), schema_);
+        Tuple others(contrasts.begin(), contrasts.end());
+        if (tame && input.isNullable && !input.isPassive()) others.emplace_back();
+        if (input.isPassive() && others.size() > 1) others.erase(others.begin());
+        for (const Datum& other : others) {
+          if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
+            return Site{&input, base, place, tame.value_or(other.value_or("")), tame ? other : Datum()};
+        }
+      }
+    }
+    return {};
+  }
+
+  void place(const Placement& placement) {
+    isRefused_ = false;
+    originalPlace_ = placement.site.place;
+    for (Pack& pack : packs_) {
+      if (pack.base == placement.site.base && (tryIn(pack, placement) || isRefused_)) return;
+    }
+    if (packs_.size() == kMostPacks) return;
+    Pack pack{placement.site.base, bases_[placement.site.base], outcomeOfBase(placement.site.base)};
+    if (tryIn(pack, placement)) packs_.push_back(std::move(pack));
+  }
+
+  std::vector<Discovery> take() {
+    std::vector<Discovery> found = mapped(packs_, [](const Pack& pack) { return pack.discovery; });
+    for (const auto& [state, failing] : failing_) found.push_back(failing);
+    return found;
+  }
+
+ private:
+  const std::optional<Outcome>& outcomeOfBase(size_t base) {
+    if (!outcomes_.contains(base)) outcomes_[base] = tester_.run(bases_[base]);
+    return outcomes_[base];
+  }
+
+  /// A value that is only shown can share a row with others. Any other may keep its row out, so it prefers a twin.
+  bool tryIn(Pack& pack, const Placement& placement) {
+    const Site& site = placement.site;
+    const bool hasTwins = !site.input->isParameter() && !untwinnable_.contains({site.base, site.place.row});
+    std::vector<size_t> rows{site.place.row};
+    for (const auto& [twin, source] : pack.sourceOfTwin) {
+      if (source == site.place.row && !site.input->isParameter()) rows.push_back(twin);
+    }
+    const auto inSomeRow = [&] {
+      return std::ranges::any_of(rows, [&](size_t row) { return !isRefused_ && tryInRow(pack, placement, row); });
+    };
+    if (site.input->isPassive()) return inSomeRow() || (hasTwins && !isRefused_ && tryInTwin(pack, placement));
+    if (hasTwins && tryInTwin(pack, placement)) return true;
+    // Once twins reach the outcome, a full pack is better followed by a new one.
+    const bool twinsHelp = !pack.sourceOfTwin.empty() && !inputs_.picksRows && hasTwins && isFull(pack);
+    return !isRefused_ && !twinsHelp && tryInRow(pack, placement, site.place.row);
+  }
+
+  bool isFull(const Pack& pack) const {
+    return pack.world.instance.rows.size() >= bases_[pack.base].instance.rows.size() + kMostAddedRows;
+  }
+
+  bool tryInRow(Pack& pack, Placement placement, size_t row) {
+    Site& site = placement.site;
+    site.place.row = row;
+    const bool isTaken = std::ranges::any_of(pack.placements, [&](const Placement& other) {
+      return other.site.place.origin == site.place.origin && other.site.place.row == row;
+    });
+    if (isTaken || tester_.isSpent()) return false;
+    const World world = edited(pack.world, site.place, placement.awkward.value);
+    const std::optional<Outcome> outcome = runFor(placement, world, true);
+    if (!outcome) return false;
+    if (!Tester::differ(outcome, pack.outcome) &&
+        !Tester::differ(outcome, tester_.run(edited(world, site.place, site.contrast))))
+      return false;
+    return commit(pack, placement, world, outcome, !site.input->isPassive());
+  }
+
+  bool tryInTwin(Pack& pack, Placement placement) {
+    if (isFull(pack) || tester_.isSpent()) return false;
+    Place& place = placement.site.place;
+    const size_t source = place.row;
+    World tame = pack.world;
+    place.row = addTwin(tame.instance, source, schema_, inputs_.links);
+    // The source may hold awkward values by now.
+    for (const Placement& other : pack.placements) {
+      if (other.site.place.row == source && !other.site.input->isParameter() && !other.site.input->isKey)
+        tame = edited(tame, {other.site.place.origin, place.row}, other.site.tame);
+    }
+    const World world = edited(tame, place, placement.awkward.value);
+    const std::optional<Outcome> outcome = runFor(placement, world, false);
+    if (!outcome) return false;
+    if (!Tester::differ(outcome, pack.outcome) && !Tester::differ(outcome, tester_.run(tame))) {
+      if (!inputs_.picksRows) untwinnable_.emplace(pack.base, source);
+      return false;
+    }
+    if (!commit(pack, placement, world, outcome, inputs_.picksRows)) return false;
+    pack.sourceOfTwin[place.row] = source;
+    return true;
+  }
+
+  /// The outcome, if the world can be a fixture. Keeps it apart if the statement fails on it.
+  std::optional<Outcome> runFor(const Placement& placement, const World& world, bool isInPlace) {
+    std::optional<Outcome> outcome = tester_.run(world);
+    if (outcome && !outcome->error) return tester_.tieDecides(*outcome) ? std::nullopt : outcome;
+    isRefused_ = isInPlace || outcome;
+    if (!outcome || !outcome->error) return {};
+    // A value that a constraint or a column's length turns away is not one that the schema allows.
+    const Failure& failure = *outcome->error;
+    if (failure.state.starts_with("23") || failure.state == "22001" || failing_.size() == kMostFailing) return {};
+    const std::string purpose = fmt::format("guards against a hidden error: the statement fails with {} in {}",
+                                            placement.awkward.what, placement.site.input->name);
+    const World alone = edited(bases_[placement.site.base], originalPlace_, placement.awkward.value);
+    failing_.try_emplace(failure.state, Discovery{{alone}, {{purpose}}, true});
+    return {};
+  }
+
+  bool commit(Pack& pack, const Placement& placement, const World& world, const std::optional<Outcome>& outcome,
+              bool mayHideOthers) {
+    const auto stillReaches = [&](const Placement& earlier) {
+      const Site& site = earlier.site;
+      return Tester::differ(outcome, tester_.run(edited(world, site.place, site.tame))) ||
+             Tester::differ(outcome, tester_.run(edited(world, site.place, site.contrast)));
+    };
+    if (mayHideOthers && !std::ranges::all_of(pack.placements, stillReaches)) return false;
+    pack.world = world;
+    pack.outcome = outcome;
+    pack.placements.push_back(placement);
+    pack.discovery.stages.push_back(world);
+    pack.discovery.purposes.push_back(purposesOf(pack.placements));
+    return true;
+  }
+
+  const std::vector<World>& bases_;
+  const Inputs& inputs_;
+  const Schema& schema_;
+  Tester& tester_;
+  std::map<size_t, std::optional<Outcome>> outcomes_;
+  std::vector<Pack> packs_;
+  std::map<std::string, Discovery> failing_;         ///< By SQLSTATE.
+  std::set<std::pair<size_t, size_t>> untwinnable_;  ///< Rows of bases whose twins don't reach the outcome.
+  Place originalPlace_;                              ///< Of the present value, in its base.
+  bool isRefused_ = false;                           ///< The schema or the statement won't take the present value.
+};
+
+}  // namespace
+
+std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const Inputs& inputs, const Runner& runner,
+                                         Oracle& oracle, Tester& tester) {
+  Packer packer(bases, inputs, runner.schema(), tester);
+  std::vector<const Input*> wanted;
+  for (const Input& input : inputs.all) {
+    // The clock would overtake a fixed time.
+    const bool meetsClock = runner.traits().readsClock && input.type.isInstant() && !input.isPassive();
+    if (!input.isFixed && !meetsClock &&
+        (input.isShown || (input.isInWrittenRow && input.isNullable) || !input.isPassive()))
+      wanted.push_back(&input);
+  }
+  // What the statement computes with comes first, as the work may run out.
+  std::ranges::stable_sort(wanted, {},
+                           [](const Input* input) { return std::pair(input->isPassive(), !input->isComputed); });
+  for (const bool passive : {false, true}) {
+    std::multimap<std::pair<bool, size_t>, Placement> byRank;
+    for (const Input* input : wanted) {
+      const std::optional<Site> site = input->isPassive() == passive ? packer.siteOf(*input) : std::nullopt;
+      if (!site) continue;
+      // The oracle shares the connection, and its failures would end the trial.
+      tester.unload();
+      std::vector<AwkwardValue> values = awkwardValues(*input, site->tame, inputs, oracle);
+      if (input->isNullable && !valueAt(bases[site->base].instance, site->place))
+        values.insert(values.begin(), {site->tame, "a value", "a lost optional column"});
+      for (size_t rank = 0; rank < values.size(); ++rank)
+        byRank.insert({{input->isParameter(), rank}, {*site, values[rank]}});
+    }
+    for (const auto& [rank, placement] : byRank) packer.place(placement);
+  }
+  return packer.take();
+}
+
+}  // namespace rowcover

@@ -1,0 +1,153 @@
+#include "exploration/slip_hunt.h"
+
+#include <list>
+#include "exploration/awkward_values.h"
+#include "exploration/edits.h"
+#include "util/error.h"
+
+namespace rowcover {
+namespace {
+
+constexpr size_t kMostCatches = 3;
+/// Later bases seldom catch what the first ones don't.
+constexpr size_t kMostBasesHunted = 4;
+
+struct Quarry {
+  Slip slip;
+  std::unique_ptr<Observer> observer;
+};
+
+using Quarries = std::list<Quarry>;
+
+class SlipHunter {
+ public:
+  SlipHunter(const Inputs& inputs, const Runner& runner, Oracle& oracle, Tester& tester)
+      : inputs_(inputs), runner_(runner), oracle_(oracle), tester_(tester) {
+    for (Slip& slip : slipsOf(runner.query(), inputs.tables)) alive_.push_back({std::move(slip), nullptr});
+  }
+
+  void dropCaughtBy(const World& fixture) {
+    std::optional<Outcome> own = alive_.empty() || tester_.isSpent() ? std::nullopt : tester_.run(fixture);
+    if (own && !own->error && !tester_.tieDecides(*own)) takeCaught(*own, "");
+  }
+
+  void huntFrom(const World& base) {
+    current_ = base;
+    kept_.clear();
+    isOpen_ = false;
+    for (size_t row = 0; row < base.instance.rows.size(); ++row) {
+      if (contains(inputs_.tables, base.instance.rows[row].table)) tryTwins(row);
+    }
+    for (const Input& input : inputs_.all) {
+      for (const Place place : isNamed(input) ? placesOf(input, base.instance) : std::vector<Place>{})
+        tryValues(input, place);
+    }
+  }
+
+  std::vector<Discovery> take() { return std::move(found_); }
+
+ private:
+  bool isNamed(const Input& input) const {
+    return std::ranges::any_of(alive_, [&](const Quarry& quarry) { return contains(quarry.slip.words, input.word); });
+  }
+
+  /// Twins tie in every order but that of their keys, and are stored for it or against it.
+  void tryTwins(size_t row) {
+    for (const bool hasLowerKey : {true, false}) {
+      World world = current_;
+      addTwin(world.instance, row, runner_.schema(), inputs_.links, {.hasLowerKey = hasLowerKey});
+      offer(world, "");
+    }
+  }
+
+  void tryValues(const Input& input, Place place) {
+    const Datum tame = valueAt(current_.instance, place);
+    const Strings contrasts = input.isFixed ? Strings{} : contrastsTo(input, tame.value_or(""), runner_.schema());
+    Tuple values(contrasts.begin(), contrasts.end());
+    if (input.isNullable && tame && !input.isParameter()) values.emplace_back();
+    if (input.isComputed && !input.isFixed && tame) {
+      // The oracle shares the connection, and its failures would end the trial.
+      tester_.unload();
+      Input untested = input;
+      untested.isTested = false;
+      for (const AwkwardValue& awkward : awkwardValues(untested, *tame, inputs_, oracle_))
+        addUnique(values, awkward.value);
+    }
+    for (const Datum& value : values) {
+      if (!isNamed(input)) return;
+      offer({withValue(current_.instance, place, value), current_.grounding}, input.word);
+      if (input.isParameter() || !isNamed(input)) continue;
+      World world = current_;
+      const size_t twin = addTwin(world.instance, place.row, runner_.schema(), inputs_.links);
+      offer({withValue(world.instance, {place.origin, twin}, value), world.grounding}, input.word);
+    }
+  }
+
+  /// Takes the slips that the loaded world catches, of those that name `word` if one is given.
+  Quarries takeCaught(const Outcome& own, const std::string& word) {
+    Quarries caught;
+    for (auto next = alive_.begin(); next != alive_.end() && !tester_.isSpent();) {
+      const auto quarry = next++;
+      if (!word.empty() && !contains(quarry->slip.words, word)) continue;
+      try {
+        if (!quarry->observer) {
+          quarry->observer = std::make_unique<Observer>(oracle_.database(), runner_.schema(), quarry->slip.sql);
+          quarry->observer->parameterTypes = runner_.query().parameters;
+        }
+        if (tester_.isToldApart(*quarry->observer, own)) caught.splice(caught.end(), alive_, quarry);
+      } catch (const SqlError&) {
+        invalid_.splice(invalid_.end(), alive_, quarry);
+      } catch (const QueryError&) {
+        invalid_.splice(invalid_.end(), alive_, quarry);
+      }
+    }
+    return caught;
+  }
+
+  void offer(const World& world, const std::string& word) {
+    if (alive_.empty() || tester_.isSpent() || (found_.size() == kMostCatches && !isOpen_)) return;
+    std::optional<Outcome> own = tester_.run(world);
+    if (!own || own->error || tester_.tieDecides(*own)) return;
+    Quarries caught = takeCaught(*own, word);
+    if (caught.empty()) return;
+    const bool keepsEarlier = isOpen_ && std::ranges::all_of(kept_, [&](Quarry& quarry) {
+                                return tester_.isToldApart(*quarry.observer, *own);
+                              });
+    if (!keepsEarlier && found_.size() == kMostCatches) return alive_.splice(alive_.end(), caught);
+    if (!keepsEarlier) {
+      found_.emplace_back();
+      kept_.clear();
+    }
+    kept_.splice(kept_.end(), caught);
+    kept_.splice(kept_.end(), takeCaught(*own, ""));
+    Strings purposes;
+    for (const Quarry& quarry : kept_) addUnique(purposes, quarry.slip.purpose);
+    found_.back().stages.push_back(current_ = world);
+    found_.back().purposes.push_back(purposes);
+    isOpen_ = true;
+  }
+
+  const Inputs& inputs_;
+  const Runner& runner_;
+  Oracle& oracle_;
+  Tester& tester_;
+  Quarries alive_;
+  Quarries invalid_;
+  World current_;
+  Quarries kept_;        ///< Those that `current_` catches.
+  bool isOpen_ = false;  ///< The last discovery stems from the present base, and can grow.
+  std::vector<Discovery> found_;
+};
+
+}  // namespace
+
+std::vector<Discovery> huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs,
+                                 const Runner& runner, Oracle& oracle, Tester& tester) {
+  SlipHunter hunter(inputs, runner, oracle, tester);
+  for (const World& fixture : fixtures) hunter.dropCaughtBy(fixture);
+  for (size_t i = 0; i < std::min(baseCount, kMostBasesHunted); ++i) hunter.huntFrom(fixtures[i]);
+  tester.unload();
+  return hunter.take();
+}
+
+}  // namespace rowcover

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "exploration/inputs.h"
+#include "exploration/tester.h"
+#include "mistakes/slips.h"
+#include "sql/oracle.h"
+
+namespace rowcover {
+
+/// Finds worlds that catch the slips which none of `fixtures` does, by changing one cell or adding one twin at a time.
+/// The first `baseCount` fixtures have an answer.
+std::vector<Discovery> huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs,
+                                 const Runner& runner, Oracle& oracle, Tester& tester);
+
+}  // namespace rowcover

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "referee/runner.h"
+
+namespace rowcover {
+
+/// Rows and parameters under exploration, and how to write them.
+struct World {
+  CInstance instance;
+  GroundingOptions grounding;
+};
+
+/// A world that is worth a fixture.
+struct Discovery {
+  std::vector<World> stages;      ///< Each adds to the one before. The referee may refuse the later ones.
+  std::vector<Strings> purposes;  ///< For each stage.
+  bool fails = false;
+};
+
+/// Runs a statement on many worlds, far more cheaply than the referee and with none of its guarantees. Its work is
+/// counted rather than timed, so the result is the same on every machine.
+class Tester {
+ public:
+  /// `model` tells which columns vary from run to run.
+  Tester(Runner& runner, Database& database, Outcome model)
+      : runner_(runner), database_(database), model_(std::move(model)) {}
+
+  void allow(int runs) { runsLeft_ = runs; }
+  bool isSpent() const { return runsLeft_ <= 0; }
+
+  /// Loads the world and keeps it loaded. Nothing if it breaks a constraint, a rule or a limit.
+  std::optional<Outcome> run(const World& world);
+  /// Whether another statement does something else than `own` on the loaded world. Throws SqlError if it is invalid.
+  bool isToldApart(Observer& other, const Outcome& own);
+  /// Whether the referee would refuse the loaded world because of a tie. Notes in `own` whether its order is fixed.
+  bool tieDecides(Outcome& own);
+  void unload() { trial_.reset(); }
+
+  /// Whether `a` and `b` are there and differ.
+  static bool differ(const std::optional<Outcome>& a, const std::optional<Outcome>& b);
+
+ private:
+  bool keepsRules(const CInstance& instance);
+
+  Runner& runner_;
+  Database& database_;
+  Outcome model_;
+  std::optional<Trial> trial_;
+  Tuple parameters_;
+  int runsLeft_ = 0;
+};
+
+}  // namespace rowcover

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "search/search.h"
+
+namespace rowcover {
+
+/// Looks on PostgreSQL for the sampled branches that the solver's candidates didn't reach.
+void climbToOpenBranches(Search& search, const PinnedParameters& pinned);
+
+}  // namespace rowcover

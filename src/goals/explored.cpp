@@ -1,0 +1,78 @@
+#include "goals/explored.h"
+
+#include "exploration/awkward_rows.h"
+#include "exploration/packing.h"
+#include "exploration/slip_hunt.h"
+#include "search/tuning.h"
+
+namespace rowcover {
+namespace {
+
+World worldOf(const Confirmed& found) { return {found.candidate.instance, found.verdict.grounding}; }
+
+bool isSmall(const Confirmed& found) {
+  return found.verdict.ground.rowCount == found.candidate.instance.rows.size() &&
+         found.verdict.ground.rowCount <= tuning::kMostRowsToExplore;
+}
+
+/// Those with an answer, first those that use the most tables and make the most conditions true.
+std::vector<const Confirmed*> basesIn(const Ledger& ledger) {
+  std::vector<const Confirmed*> bases;
+  for (const Confirmed& found : ledger.confirmed) {
+    if (!found.isRedundant && isSmall(found) && found.verdict.probe.answers > 0) bases.push_back(&found);
+  }
+  std::ranges::stable_sort(bases, {}, [](const Confirmed* found) {
+    std::set<int> tables;
+    for (const InstanceRow& row : found->candidate.instance.rows) tables.insert(row.table->id);
+    const auto holding = std::ranges::count(found->verdict.probe.marks, Truth::True, outcomeOf);
+    return std::tuple(found->goal.kind != GoalKind::Solution, -std::ssize(tables), -holding,
+                      found->verdict.ground.rowCount);
+  });
+  return bases;
+}
+
+/// Keeps the last stage that the referee accepts, stepping back by halves.
+void keepDiscovery(Search& search, const Discovery& discovery, std::vector<World>& fixtures) {
+  for (size_t count = discovery.stages.size(); count > 0; count /= 2) {
+    const World& world = discovery.stages[count - 1];
+    auto judgement = search.referee.judge(world.instance, world.grounding, {}, discovery.fails);
+    Verdict* verdict = std::get_if<Verdict>(&judgement);
+    if (verdict == nullptr || verdict->outcome.error.has_value() != discovery.fails) continue;
+    const Strings& purposes = discovery.purposes[count - 1];
+    search.ledger.keep({.goal = {.purpose = purposes[0]},
+                        .candidate = {.instance = world.instance},
+                        .verdict = std::move(*verdict),
+                        .furtherPurposes = {purposes.begin() + 1, purposes.end()},
+                        .isEdited = true});
+    fixtures.push_back(world);
+    return;
+  }
+}
+
+}  // namespace
+
+void explore(Search& search, const PinnedParameters& pinned) {
+  const std::vector<const Confirmed*> bases = basesIn(search.ledger);
+  if (bases.empty()) return;
+  const std::vector<World> answering = mapped(bases, [](const Confirmed* found) { return worldOf(*found); });
+  std::vector<World> fixtures = answering;
+  for (const Confirmed& found : search.ledger.confirmed) {
+    if (!found.isRedundant && !contains(bases, &found)) fixtures.push_back(worldOf(found));
+  }
+
+  const BindContext& context = search.finder.context();
+  const Inputs inputs(search.query(), context.schema, pinned);
+  Runner& runner = search.referee.runner();
+  Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome);
+  const auto keep = [&](const std::vector<Discovery>& discoveries) {
+    tester.unload();
+    for (const Discovery& discovery : discoveries) keepDiscovery(search, discovery, fixtures);
+  };
+  tester.allow(tuning::runsForExploring(inputs.scans));
+  if (inputs.scans > 1) keep({withTwins(answering[0], inputs, context.schema, tester)});
+  keep(packAwkwardValues(answering, inputs, runner, context.oracle, tester));
+  tester.allow(tuning::runsForExploring(inputs.scans));
+  keep(huntSlips(fixtures, answering.size(), inputs, runner, context.oracle, tester));
+}
+
+}  // namespace rowcover
