@@ -40,6 +40,7 @@ class InputCollector {
       ++inputs_.scans;
       addUnique(inputs_.tables, plan.table);
     }
+    inputs_.recurs = inputs_.recurs || plan.op == Plan::Op::Recursive;
     inputs_.picksRows = inputs_.picksRows || plan.cutsRows();
     for (const ExprPtr& key : plan.keys) mark(key, &Input::isTested);
     for (const ExprPtr& key : plan.distinctOn) mark(key, &Input::isTested);

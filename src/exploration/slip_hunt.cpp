@@ -23,7 +23,13 @@ class SlipHunter {
  public:
   SlipHunter(const Inputs& inputs, const Runner& runner, Oracle& oracle, Tester& tester)
       : inputs_(inputs), runner_(runner), oracle_(oracle), tester_(tester) {
-    for (Slip& slip : slipsOf(runner.query(), inputs.tables)) alive_.push_back({std::move(slip), nullptr});
+    for (Slip& slip : slipsOf(runner.query(), inputs.tables)) {
+      // What a window sees depends on values that reach it under other names.
+      for (const Input& input : inputs.all) {
+        if (slip.isInWindow && input.isComputed) addUnique(slip.words, input.word);
+      }
+      alive_.push_back({std::move(slip), nullptr});
+    }
   }
 
   void dropCaughtBy(const World& fixture) {
@@ -44,7 +50,9 @@ class SlipHunter {
     }
   }
 
-  std::vector<Discovery> take() { return std::move(found_); }
+  Hunt take() {
+    return {std::move(found_), mapped(alive_, [](const Quarry& quarry) { return quarry.slip; })};
+  }
 
  private:
   bool isNamed(const Input& input) const {
@@ -64,7 +72,7 @@ class SlipHunter {
     const Datum tame = valueAt(current_.instance, place);
     const Strings contrasts = input.isFixed ? Strings{} : contrastsTo(input, tame.value_or(""), runner_.schema());
     Tuple values(contrasts.begin(), contrasts.end());
-    if (input.isNullable && tame && !input.isParameter()) values.emplace_back();
+    if (input.isNullable && tame && (!input.isParameter() || input.isComputed)) values.emplace_back();
     if (input.isComputed && !input.isFixed && tame) {
       // The oracle shares the connection, and its failures would end the trial.
       tester_.unload();
@@ -141,8 +149,10 @@ class SlipHunter {
 
 }  // namespace
 
-std::vector<Discovery> huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs,
-                                 const Runner& runner, Oracle& oracle, Tester& tester) {
+Hunt huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs, const Runner& runner,
+               Oracle& oracle, Tester& tester) {
+  // With a slip it might never end.
+  if (inputs.recurs) return {};
   SlipHunter hunter(inputs, runner, oracle, tester);
   for (const World& fixture : fixtures) hunter.dropCaughtBy(fixture);
   for (size_t i = 0; i < std::min(baseCount, kMostBasesHunted); ++i) hunter.huntFrom(fixtures[i]);

@@ -1,7 +1,5 @@
 #include "goals/children.h"
 
-#include "goals/fixtures.h"
-
 namespace rowcover {
 namespace {
 
@@ -61,11 +59,7 @@ Query withChild(const Child& child) {
                             .condition = logical(Expr::Op::And, tests)})};
 }
 
-Goal goalOf(const Child& child, const Query& joined) {
-  const auto formula = [&joined](Encoding& encoding) {
-    const Answers answers = encoding.encoder().answers(joined.root, {}, false);
-    return smt::allOf({encoding.answers.assumed, answers.assumed, answers.any()});
-  };
+Goal goalOf(const Child& child) {
   const auto accepts = [child](const Candidate&, const Verdict& verdict) {
     const Outcome& outcome = verdict.outcome;
     if (child.follows()) return std::ranges::count(outcome.changes, child.table->sql, &TableChange::table) > 0;
@@ -74,27 +68,16 @@ Goal goalOf(const Child& child, const Query& joined) {
   const char* fate = child.follows() ? "follows its parent" : "keeps its parent from going";
   return {
       .purpose = fmt::format("guards against a changed foreign key, with a row of {} that {}", child.table->name, fate),
-      .formula = formula,
+
       .accepts = accepts,
       .mayFail = !child.follows()};
 }
 
 }  // namespace
 
-void addChildFixtures(const Query& query, const PinnedParameters& pinned, const Services& services,
-                      const SearchSettings& settings, Solution& solution) {
-  for (const Child& child : childrenOf(query, services.context.schema)) {
-    const Query joined = withChild(child);
-    Search search({&query, &joined}, pinned, services, settings);
-    for (const int extraRows : {0, 1}) {
-      Attempt attempt{{goalOf(child, joined)}, {.extraRows = extraRows}};
-      search.run(attempt);
-      if (!attempt.succeeded()) continue;
-      solution.fixtures.push_back(fixtureOf(search, attempt.found, settings));
-      for (const std::string& table : search.finder.tableNames()) addUnique(solution.tables, table);
-      break;
-    }
-  }
+void addChildFixtures(const SideSearch& search) {
+  for (const Child& child : childrenOf(search.query, search.services.context.schema))
+    search.addFixture(withChild(child), goalOf(child));
 }
 
 }  // namespace rowcover

@@ -1,6 +1,7 @@
 #include "goals/cover_query.h"
 
 #include "coverage/unseen_code.h"
+#include "goals/assignments.h"
 #include "goals/branches.h"
 #include "goals/children.h"
 #include "goals/climbed.h"
@@ -57,7 +58,8 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   if (goesOn && settings.goals.contains(GoalKind::Miss) && !ledger.confirmed.empty())
     runPhase(solution, [&] { coverRemainingBranches(search); });
   if (goesOn && !solution.provedEmpty) runPhase(solution, [&] { climbToOpenBranches(search, pinned); });
-  if (goesOn && settings.goals.contains(GoalKind::Edge)) runPhase(solution, [&] { explore(search, pinned); });
+  std::vector<Slip> escaped;
+  if (goesOn && settings.goals.contains(GoalKind::Edge)) runPhase(solution, [&] { escaped = explore(search, pinned); });
   smt::Budget& budget = search.finder.budget();
   solution.timedOut = budget.timedOut();
   solution.exhausted = budget.workLeft() == 0;
@@ -78,7 +80,11 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   solution.secondsToFirst = ledger.secondsToFirst;
   explainMissingAnswer(search, solution);
   if (goesOn && settings.goals.contains(GoalKind::Edge) && !solution.timedOut && !ledger.confirmed.empty())
-    runPhase(solution, [&] { addChildFixtures(query, pinned, services, settings, solution); });
+    runPhase(solution, [&] {
+      const SideSearch side{query, pinned, services, settings, solution};
+      addChildFixtures(side);
+      addAssignmentFixtures(side, escaped);
+    });
   return solution;
 }
 

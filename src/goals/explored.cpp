@@ -51,9 +51,9 @@ void keepDiscovery(Search& search, const Discovery& discovery, std::vector<World
 
 }  // namespace
 
-void explore(Search& search, const PinnedParameters& pinned) {
+std::vector<Slip> explore(Search& search, const PinnedParameters& pinned) {
   const std::vector<const Confirmed*> bases = basesIn(search.ledger);
-  if (bases.empty()) return;
+  if (bases.empty()) return {};
   const std::vector<World> answering = mapped(bases, [](const Confirmed* found) { return worldOf(*found); });
   std::vector<World> fixtures = answering;
   for (const Confirmed& found : search.ledger.confirmed) {
@@ -72,7 +72,9 @@ void explore(Search& search, const PinnedParameters& pinned) {
   if (inputs.scans > 1) keep({withTwins(answering[0], inputs, context.schema, tester)});
   keep(packAwkwardValues(answering, inputs, runner, context.oracle, tester));
   tester.allow(tuning::runsForExploring(inputs.scans));
-  keep(huntSlips(fixtures, answering.size(), inputs, runner, context.oracle, tester));
+  const Hunt hunt = huntSlips(fixtures, answering.size(), inputs, runner, context.oracle, tester);
+  keep(hunt.discoveries);
+  return hunt.escaped;
 }
 
 }  // namespace rowcover

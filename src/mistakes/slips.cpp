@@ -90,7 +90,12 @@ class SlipList {
         add({i, item.second}, "", risk);
       } else if (at(i - 2) == "do") {
         add({i - 1, endOf(i, {"returning"})}, "NOTHING", risk);
+      } else {
+        continue;
       }
+      if (slips_.empty()) continue;
+      if (at(i) == "set") slips_.back().assignment = tokens_[item.first].content();
+      slips_.back().isInWindow = at(i) == "partition";
     }
   }
 

@@ -9,7 +9,9 @@ namespace rowcover {
 struct Slip {
   std::string sql;
   std::string purpose;
-  Strings words;  ///< The names and parameters whose values may tell it from the statement.
+  Strings words;           ///< The names and parameters whose values may tell it from the statement.
+  std::string assignment;  ///< The column whose assignment it drops, if that is its slip.
+  bool isInWindow = false;
 };
 
 /// `tables` are those that the statement reads or writes. Pieces left out come before wrong names.

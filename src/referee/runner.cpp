@@ -72,7 +72,9 @@ ProbeResult Runner::probe(Trial& trial, const Tuple& parameters, const Datum& cl
 }
 
 Outcome Runner::outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters) {
-  return Observer(database_, schema_, sql).observe(trial, parameters);
+  Observer other(database_, schema_, sql);
+  other.parameterTypes = query_.parameters;
+  return other.observe(trial, parameters);
 }
 
 void Runner::step(Trial& trial, const Tuple& parameters) {
