@@ -6,7 +6,7 @@
 namespace rowcover {
 
 /// The base with twins: one more row in one table, two more in the next. A join that multiplies rows, and a DISTINCT
-/// that hides it, show only then.
+/// that hides it, show only then. A statement that groups also gets a second, smaller group.
 Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schema, Tester& tester);
 
 }  // namespace rowcover

@@ -12,6 +12,7 @@ namespace {
 
 using AwkwardValues = std::vector<AwkwardValue>;
 
+constexpr const char* kDigits = "0123456789";
 constexpr const char* kZoneWithDaylightSaving = "America/New_York";
 
 AwkwardValues awkwardNumbers(const Input& input, const Rational& tame) {
@@ -85,6 +86,12 @@ AwkwardValues awkwardTexts(const Input& input, const std::string& tame, const In
     std::string longer = tame;
     while (characterCount(longer) <= inputs.longestLength + 1) longer += " and more";
     values.push_back({firstCharacters(longer, inputs.longestLength + 2), "a long text", "a cut at another length"});
+  }
+  if (const size_t last = tame.find_last_of(kDigits); last != std::string::npos && input.isSorted) {
+    const size_t first = tame.find_last_not_of(kDigits, last) + 1;
+    for (const char* number : {"9", "10"})
+      values.push_back({tame.substr(0, first) + number + tame.substr(last + 1), "numbers of two lengths",
+                        "sorting numbers as text"});
   }
   if (Rational::parse(tame)) {
     values.push_back({"0" + tame, "a leading zero", "comparing numbers as text"});
@@ -177,6 +184,9 @@ AwkwardValues awkwardDocuments(const std::string& tame) {
 
 AwkwardValues awkwardOfType(const Input& input, const std::string& tame, const Inputs& inputs, Oracle& oracle) {
   const Type& type = input.type;
+  if (input.isPassive() && input.isReplaced && type.name.starts_with("json"))
+    return {
+        {R"({"earlier": true})", "an entry that the new document lacks", "merging a document instead of replacing it"}};
   if (input.isPassive() && !input.isShown) return {};
   if (type.isNumber()) return awkwardNumbers(input, Rational::parse(tame).value_or(1));
   if (type.isInstant()) return awkwardInstants(input, parseInstant(tame).value_or(0), inputs, oracle);

@@ -16,7 +16,7 @@ constexpr size_t kLoadsForInput = 4;
 /// The target outweighs all other conditions together.
 constexpr int kWeightOfTarget = 1000;
 
-bool isSampled(const Expr& part) {
+bool isSampledPart(const Expr& part) {
   if (part.op != Expr::Op::Call || part.known || part.name.starts_with("is ")) return false;
   return !isComparison(part) || part.args[0]->type.kind == Kind::Other;
 }
@@ -42,7 +42,7 @@ Climber::Climber(const Query& query, const Inputs& inputs, const Schema& schema,
       [&](const ExprPtr& expr) {
         if (expr->op != Expr::Op::Leaf || anyPart(expr, isOutOfReach)) return;
         conditions_[expr->id] = expr->args[0];
-        if (anyPart(expr, isSampled)) sampled_.insert(expr->id);
+        if (anyPart(expr, isSampledPart)) sampled_.insert(expr->id);
       });
 }
 
@@ -61,8 +61,9 @@ ExprPtr Climber::filledIn(const ExprPtr& expr, const World& world, const Input* 
 Climber::Outcomes Climber::outcomesIn(const World& world) {
   Outcomes outcomes;
   for (const auto& [leaf, condition] : conditions_) {
-    const Datum value = oracle_.valueOf(printExpression(filledIn(condition, world, nullptr))).value_or(Datum());
-    if (value) outcomes[leaf] = value->starts_with('t');
+    const std::optional<Datum> value = oracle_.valueOf(printExpression(filledIn(condition, world, nullptr)));
+    if (value)
+      outcomes[leaf] = !*value ? Truth::Null : value->value_or("").starts_with('t') ? Truth::True : Truth::False;
   }
   return outcomes;
 }
@@ -88,7 +89,7 @@ bool Climber::improve(World& world, const Input& input, int leaf, const Outcomes
   for (const auto& [id, outcome] : wanted) {
     if (!reads(conditions_.at(id), input.origin, lineage_)) continue;
     points.push_back(fmt::format("{} * (({}) IS {})::integer", id == leaf ? kWeightOfTarget : 1,
-                                 printExpression(filledIn(conditions_.at(id), world, &input)), outcome));
+                                 printExpression(filledIn(conditions_.at(id), world, &input)), nameOf(outcome)));
   }
   if (places.empty() || points.empty()) return false;
   const auto scores = [&](const Tuples& values) {
@@ -98,11 +99,13 @@ bool Climber::improve(World& world, const Input& input, int leaf, const Outcomes
   const Datum present = valueAt(world.instance, places[0]);
   const int presentScore = scores({{present}})[0];
   // Where the conditions fail, each candidate costs a query of its own.
-  Strings candidates = nearbyValues(input.type, valuesOfParts(world), oracle_, presentScore >= 0);
+  Tuple candidates;
   append(candidates, contrastsTo(input, present.value_or(""), schema_));
-  const std::vector<int> candidateScores =
-      scores(mapped(candidates, [](const std::string& value) { return Tuple{value}; }));
-  std::multimap<int, std::string, std::greater<>> best;
+  append(candidates,
+         nearbyValues(input.type, valuesOfParts(world), oracle_, presentScore >= 0 && wanted.at(leaf) != Truth::Null));
+  if (input.isNullable) candidates.emplace_back();
+  const std::vector<int> candidateScores = scores(mapped(candidates, [](const Datum& value) { return Tuple{value}; }));
+  std::multimap<int, Datum, std::greater<>> best;
   for (size_t i = 0; i < candidates.size(); ++i) {
     if (candidateScores[i] > presentScore) best.emplace(candidateScores[i], candidates[i]);
   }

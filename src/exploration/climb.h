@@ -1,5 +1,6 @@
 #pragma once
 
+#include "coverage/branches.h"
 #include "exploration/inputs.h"
 #include "exploration/tester.h"
 #include "sql/oracle.h"
@@ -10,12 +11,14 @@ namespace rowcover {
 /// input's candidates in one query, so there can be thousands, and they can come from the values of the other inputs.
 class Climber {
  public:
-  using Outcomes = std::map<int, bool>;  ///< By leaf.
+  using Outcomes = std::map<int, Truth>;  ///< By leaf.
 
   Climber(const Query& query, const Inputs& inputs, const Schema& schema, Oracle& oracle);
 
-  /// Whether the leaf reads only cells and parameters, and has a part that the solver only samples.
-  bool canMove(int leaf) const { return sampled_.contains(leaf); }
+  /// Whether the leaf reads only cells and parameters.
+  bool canMove(int leaf) const { return conditions_.contains(leaf); }
+  /// Whether it also has a part that the solver only samples.
+  bool isSampled(int leaf) const { return sampled_.contains(leaf); }
   /// Of the leaves that read only cells and parameters, on the first row of each table.
   Outcomes outcomesIn(const World& world);
   /// A world in which `leaf` has its wanted outcome, and as many others as can be.

@@ -18,6 +18,7 @@ class InputCollector {
     for (const ExprPtr& output : query.returnsRows ? query.outputs : Exprs{}) mark(output, &Input::isShown);
     for (const Write& write : query.writes) {
       for (const ExprPtr& value : write.before) mark(value, &Input::isInWrittenRow);
+      for (const int column : write.updated) mark(write.before[column], &Input::isReplaced);
       for (const auto* columns : {&write.inserted, &write.updated}) {
         for (const int column : *columns) mark(write.after[column], &Input::isShown);
       }
@@ -42,7 +43,10 @@ class InputCollector {
     }
     inputs_.recurs = inputs_.recurs || plan.op == Plan::Op::Recursive;
     inputs_.picksRows = inputs_.picksRows || plan.cutsRows();
-    for (const ExprPtr& key : plan.keys) mark(key, &Input::isTested);
+    for (const ExprPtr& key : plan.keys) {
+      mark(key, &Input::isTested);
+      if (!plan.isDistinct) mark(key, &Input::isGrouped);
+    }
     for (const ExprPtr& key : plan.distinctOn) mark(key, &Input::isTested);
     for (const SortKey& key : plan.order) mark(key.expr, &Input::isSorted);
     for (const Aggregation& call : plan.aggregations) {

@@ -15,7 +15,9 @@ struct Input {
   bool isKey = false;           ///< Part of a unique key.
   bool isShown = false;         ///< It is returned or written.
   bool isInWrittenRow = false;  ///< A write keeps, replaces or deletes it.
-  bool isTested = false;        ///< It is compared, or rows are grouped by it.
+  bool isReplaced = false;      ///< An UPDATE sets it.
+  bool isGrouped = false;
+  bool isTested = false;  ///< It is compared, or rows are grouped by it.
   bool isSorted = false;
   bool isComputed = false;  ///< An operator, a function or a cast reads it.
   bool isZone = false;      ///< It names a time zone.

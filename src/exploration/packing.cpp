@@ -13,6 +13,7 @@ constexpr size_t kMostFailing = 2;
 constexpr size_t kMostAddedRows = 10;
 /// An input that matters in none of this many rows is taken not to matter.
 constexpr size_t kMostPlacesTried = 6;
+constexpr size_t kMostContrasts = 5;
 
 /// A place in a base where an input matters.
 struct Site {
@@ -53,8 +54,8 @@ World edited(const World& world, Place place, const Datum& value) {
 
 class Packer {
  public:
-  Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, Tester& tester)
-      : bases_(bases), inputs_(inputs), schema_(schema), tester_(tester) {}
+  Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, Oracle& oracle, Tester& tester)
+      : bases_(bases), inputs_(inputs), schema_(schema), oracle_(oracle), tester_(tester) {}
 
   std::optional<Site> siteOf(const Input& input) {
     size_t tried = 0;
@@ -65,6 +66,11 @@ class Packer {
         const Strings contrasts = contrastsTo(input, tame.value_or(""), schema_);
         Tuple others(contrasts.begin(), contrasts.end());
         if (tame && input.isNullable && !input.isPassive()) others.emplace_back();
+        // A length or a test for a key tells no plain values apart.
+        if (input.isComputed && input.type.isPooled() && tame) {
+          for (const AwkwardValue& awkward : awkwardValuesAt(input, *tame)) addUnique(others, awkward.value);
+          others.resize(std::min(others.size(), kMostContrasts));
+        }
         if (input.isPassive() && others.size() > 1) others.erase(others.begin());
         for (const Datum& other : others) {
           if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
@@ -73,6 +79,12 @@ class Packer {
       }
     }
     return {};
+  }
+
+  std::vector<AwkwardValue> awkwardValuesAt(const Input& input, const std::string& tame) {
+    // The oracle shares the connection, and its failures would end the trial.
+    tester_.unload();
+    return awkwardValues(input, tame, inputs_, oracle_);
   }
 
   void place(const Placement& placement) {
@@ -194,6 +206,7 @@ class Packer {
   const std::vector<World>& bases_;
   const Inputs& inputs_;
   const Schema& schema_;
+  Oracle& oracle_;
   Tester& tester_;
   std::map<size_t, std::optional<Outcome>> outcomes_;
   std::vector<Pack> packs_;
@@ -207,14 +220,14 @@ class Packer {
 
 std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const Inputs& inputs, const Runner& runner,
                                          Oracle& oracle, Tester& tester) {
-  Packer packer(bases, inputs, runner.schema(), tester);
+  Packer packer(bases, inputs, runner.schema(), oracle, tester);
   std::vector<const Input*> wanted;
   for (const Input& input : inputs.all) {
     // The clock would overtake a fixed time.
     const bool meetsClock = runner.traits().readsClock && input.type.isInstant() && !input.isPassive();
-    if (!input.isFixed && !meetsClock &&
-        (input.isShown || (input.isInWrittenRow && input.isNullable) || !input.isPassive()))
-      wanted.push_back(&input);
+    const bool isOldValue = input.isInWrittenRow && (input.isNullable || input.isReplaced);
+    const bool matters = input.isShown || isOldValue || !input.isPassive();
+    if (!input.isFixed && !meetsClock && matters) wanted.push_back(&input);
   }
   // What the statement computes with comes first, as the work may run out.
   std::ranges::stable_sort(wanted, {},
@@ -224,9 +237,7 @@ std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const 
     for (const Input* input : wanted) {
       const std::optional<Site> site = input->isPassive() == passive ? packer.siteOf(*input) : std::nullopt;
       if (!site) continue;
-      // The oracle shares the connection, and its failures would end the trial.
-      tester.unload();
-      std::vector<AwkwardValue> values = awkwardValues(*input, site->tame, inputs, oracle);
+      std::vector<AwkwardValue> values = packer.awkwardValuesAt(*input, site->tame);
       if (input->isNullable && !valueAt(bases[site->base].instance, site->place))
         values.insert(values.begin(), {site->tame, "a value", "a lost optional column"});
       for (size_t rank = 0; rank < values.size(); ++rank)

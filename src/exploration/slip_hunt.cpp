@@ -81,13 +81,19 @@ class SlipHunter {
       for (const AwkwardValue& awkward : awkwardValues(untested, *tame, inputs_, oracle_))
         addUnique(values, awkward.value);
     }
+    Datum previous;
     for (const Datum& value : values) {
       if (!isNamed(input)) return;
       offer({withValue(current_.instance, place, value), current_.grounding}, input.word);
       if (input.isParameter() || !isNamed(input)) continue;
       World world = current_;
       const size_t twin = addTwin(world.instance, place.row, runner_.schema(), inputs_.links);
-      offer({withValue(world.instance, {place.origin, twin}, value), world.grounding}, input.word);
+      world.instance = withValue(world.instance, {place.origin, twin}, value);
+      offer(world, input.word);
+      // Two orders of a computed key may agree wherever one of the values is tame.
+      if (input.isSorted && input.isComputed && previous)
+        offer({withValue(world.instance, place, previous), world.grounding}, input.word);
+      previous = value;
     }
   }
 

@@ -58,22 +58,24 @@ void climbToOpenBranches(Search& search, const PinnedParameters& pinned) {
   std::set<int> neverTrue;
   for (const Branch& branch : states.all()) {
     const int leaf = leafOf(branch.mark);
-    if (branch.outcome == Truth::Null || !climber.canMove(leaf) || !states.isOpen(branch.mark) ||
-        states.proveUnreachable(branch.mark))
-      continue;
-    if (targets.size() < tuning::kMostClimbs) targets.push_back(branch);
-    if (branch.outcome == Truth::True) neverTrue.insert(leaf);
+    if (!climber.canMove(leaf) || !states.isOpen(branch.mark) || states.proveUnreachable(branch.mark)) continue;
+    targets.push_back(branch);
+    if (branch.outcome == Truth::True && climber.isSampled(leaf)) neverTrue.insert(leaf);
   }
+  // A plain condition is open for this reason only if a sampled one stands in its way.
+  std::erase_if(targets,
+                [&](const Branch& branch) { return neverTrue.empty() && !climber.isSampled(leafOf(branch.mark)); });
+  std::ranges::stable_partition(targets, [](const Branch& branch) { return branch.outcome == Truth::True; });
+  targets.resize(std::min(targets.size(), tuning::kMostClimbs));
   std::optional<World> start = targets.empty() ? std::nullopt : startingWorld(search, neverTrue);
   if (!start) return;
   Tester tester(search.referee.runner(), context.oracle.database(), {});
   tester.allow(tuning::runsForExploring(inputs.scans));
-  std::ranges::stable_partition(targets, [](const Branch& branch) { return branch.outcome == Truth::True; });
   for (const Branch& branch : targets) {
     if (!states.isOpen(branch.mark)) continue;
     Climber::Outcomes wanted = climber.outcomesIn(*start);
-    for (const int leaf : neverTrue) wanted[leaf] = true;
-    wanted[leafOf(branch.mark)] = branch.outcome == Truth::True;
+    for (const int leaf : neverTrue) wanted[leaf] = Truth::True;
+    wanted[leafOf(branch.mark)] = branch.outcome;
     const std::optional<World> world = climber.climb(*start, leafOf(branch.mark), wanted, tester);
     if (world && keepIfNew(search, *world, branch)) start = world;
   }

@@ -69,7 +69,7 @@ std::vector<Slip> explore(Search& search, const PinnedParameters& pinned) {
     for (const Discovery& discovery : discoveries) keepDiscovery(search, discovery, fixtures);
   };
   tester.allow(tuning::runsForExploring(inputs.scans));
-  if (inputs.scans > 1) keep({withTwins(answering[0], inputs, context.schema, tester)});
+  keep({withTwins(answering[0], inputs, context.schema, tester)});
   keep(packAwkwardValues(answering, inputs, runner, context.oracle, tester));
   tester.allow(tuning::runsForExploring(inputs.scans));
   const Hunt hunt = huntSlips(fixtures, answering.size(), inputs, runner, context.oracle, tester);
