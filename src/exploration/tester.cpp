@@ -70,7 +70,10 @@ std::optional<Outcome> Tester::run(const World& world) {
 bool Tester::isToldApart(Observer& other, const Outcome& own) {
   --runsLeft_;
   try {
-    return trial_ && !differencesBetweenStatements(own, other.observe(*trial_, parameters_)).empty();
+    if (!trial_) return false;
+    const Outcome outcome = other.observe(*trial_, parameters_);
+    if (!differencesBetweenStatements(own, outcome).empty()) return true;
+    return own.ordered && withNullsIn(own.rows, own.unstable) != withNullsIn(outcome.rows, own.unstable);
   } catch (const TooLarge&) {
     runsLeft_ = 0;
     return true;

@@ -45,5 +45,5 @@ queries:
   - {name: parsed, sql: "SELECT last FROM member WHERE to_date(joined, 'DD/MM/YYYY') > '2021-06-01'"}
   - {name: many_plots, sql: "SELECT last FROM member WHERE upper(plots) - lower(plots) > 75"}
   - {name: dear, sql: "SELECT id FROM feeding WHERE cost > 250::money AND cost < 252::money"}
-  # gives: counted: [["1"]]
+  # gives: counted: [["2"]]
   - {name: counted, sql: "SELECT count(day) FROM jsonb_to_recordset($1::jsonb) AS r(jars int, day date)"}

@@ -8,6 +8,7 @@ queries:
   - {name: domain_and_generated, sql: "SELECT plate, tons FROM van WHERE tons > 2"}
   - {name: exclusion, sql: "SELECT van FROM booking GROUP BY van HAVING count(*) > 1"}
   - {name: partitions, sql: "SELECT day FROM trip WHERE km < 600"}
+  # open: inherited: stars > 3: null
   - {name: inherited, sql: "SELECT body FROM note WHERE stars > 3 UNION ALL SELECT body FROM old_note WHERE archived_on IS NULL"}
   - {name: quoted, sql: "SELECT \"select\" FROM \"Odd Schema\".\"it's \"\"a\"\" table\" WHERE \"Two Words\" = E'a''b\\\\c\\n*/ --'"}
   - {name: triggered, sql: "SELECT label, seen_at FROM parcel WHERE grams < 2000"}
