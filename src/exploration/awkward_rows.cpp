@@ -4,9 +4,7 @@
 #include "exploration/edits.h"
 
 namespace rowcover {
-namespace {
 
-/// The world with a second group of `key`, whose rows have larger values. Nothing if it has no row to start from.
 std::optional<World> withSecondGroup(World world, const Input& key, const Inputs& inputs, const Schema& schema) {
   CInstance& instance = world.instance;
   const size_t firstAdded = instance.rows.size();
@@ -27,8 +25,6 @@ std::optional<World> withSecondGroup(World world, const Input& key, const Inputs
   }
   return world;
 }
-
-}  // namespace
 
 Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schema, Tester& tester) {
   constexpr size_t kMostTables = 4;  // More would multiply into a result that nobody can read.

@@ -5,6 +5,9 @@
 
 namespace rowcover {
 
+/// The world with a second group of `key`, whose rows have larger values. Nothing if it has no row to start from.
+std::optional<World> withSecondGroup(World world, const Input& key, const Inputs& inputs, const Schema& schema);
+
 /// The base with twins: one more row in one table, two more in the next. A join that multiplies rows, and a DISTINCT
 /// that hides it, show only then. A statement that groups also gets a second, smaller group.
 Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schema, Tester& tester);

@@ -54,7 +54,10 @@ class InputCollector {
       inputs_.picksRows = inputs_.picksRows || picks;
       for (const ExprPtr& arg : call.args)
         mark(arg, picks ? &Input::isSorted : call.name == "count" ? &Input::isTested : &Input::isComputed);
-      for (const ExprPtr& key : call.partition) mark(key, &Input::isTested);
+      for (const ExprPtr& key : call.partition) {
+        mark(key, &Input::isTested);
+        mark(key, &Input::isGrouped);
+      }
       for (const SortKey& key : call.order) mark(key.expr, &Input::isSorted);
       for (const SortKey& key : call.windowOrder) mark(key.expr, &Input::isSorted);
     }

@@ -223,11 +223,9 @@ std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const 
   Packer packer(bases, inputs, runner.schema(), oracle, tester);
   std::vector<const Input*> wanted;
   for (const Input& input : inputs.all) {
-    // The clock would overtake a fixed time.
-    const bool meetsClock = runner.traits().readsClock && input.type.isInstant() && !input.isPassive();
     const bool isOldValue = input.isInWrittenRow && (input.isNullable || input.isReplaced);
     const bool matters = input.isShown || isOldValue || !input.isPassive();
-    if (!input.isFixed && !meetsClock && matters) wanted.push_back(&input);
+    if (!input.isFixed && matters) wanted.push_back(&input);
   }
   // What the statement computes with comes first, as the work may run out.
   std::ranges::stable_sort(wanted, {},
@@ -238,6 +236,9 @@ std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const 
       const std::optional<Site> site = input->isPassive() == passive ? packer.siteOf(*input) : std::nullopt;
       if (!site) continue;
       std::vector<AwkwardValue> values = packer.awkwardValuesAt(*input, site->tame);
+      // The clock would overtake a fixed time.
+      if (runner.traits().readsClock && input->type.isInstant() && !input->isPassive())
+        std::erase_if(values, [](const AwkwardValue& awkward) { return awkward.value.has_value(); });
       if (input->isNullable && !valueAt(bases[site->base].instance, site->place))
         values.insert(values.begin(), {site->tame, "a value", "a lost optional column"});
       for (size_t rank = 0; rank < values.size(); ++rank)

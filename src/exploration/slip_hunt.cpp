@@ -1,6 +1,7 @@
 #include "exploration/slip_hunt.h"
 
 #include <list>
+#include "exploration/awkward_rows.h"
 #include "exploration/awkward_values.h"
 #include "exploration/edits.h"
 #include "util/error.h"
@@ -24,9 +25,10 @@ class SlipHunter {
   SlipHunter(const Inputs& inputs, const Runner& runner, Oracle& oracle, Tester& tester)
       : inputs_(inputs), runner_(runner), oracle_(oracle), tester_(tester) {
     for (Slip& slip : slipsOf(runner.query(), inputs.tables)) {
-      // What a window sees depends on values that reach it under other names.
-      for (const Input& input : inputs.all) {
-        if (slip.isInWindow && input.isComputed) addUnique(slip.words, input.word);
+      // In a self-join, two rows differ by what is tested of them.
+      for (const Input& input :
+           slip.swapsAlias&& inputs.scans > inputs.tables.size() ? inputs.all : std::vector<Input>{}) {
+        if (input.isTested && !input.isFixed) addUnique(slip.words, input.word);
       }
       alive_.push_back({std::move(slip), nullptr});
     }
@@ -37,10 +39,18 @@ class SlipHunter {
     if (own && !own->error && !tester_.tieDecides(*own)) takeCaught(*own, "");
   }
 
+  /// A window shows the loss of its partitions only beside another partition.
+  void trySecondGroups(const World& base) {
+    if (std::ranges::none_of(alive_, [](const Quarry& quarry) { return quarry.slip.isInWindow; })) return;
+    startFrom(base);
+    for (const Input& key : inputs_.all) {
+      if (!key.isGrouped || key.isParameter()) continue;
+      if (const std::optional<World> world = withSecondGroup(base, key, inputs_, runner_.schema())) offer(*world, "");
+    }
+  }
+
   void huntFrom(const World& base) {
-    current_ = base;
-    kept_.clear();
-    isOpen_ = false;
+    startFrom(base);
     for (size_t row = 0; row < base.instance.rows.size(); ++row) {
       if (contains(inputs_.tables, base.instance.rows[row].table)) tryTwins(row);
     }
@@ -55,6 +65,12 @@ class SlipHunter {
   }
 
  private:
+  void startFrom(const World& base) {
+    current_ = base;
+    kept_.clear();
+    isOpen_ = false;
+  }
+
   bool isNamed(const Input& input) const {
     return std::ranges::any_of(alive_, [&](const Quarry& quarry) { return contains(quarry.slip.words, input.word); });
   }
@@ -161,6 +177,8 @@ Hunt huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Input
   if (inputs.recurs) return {};
   SlipHunter hunter(inputs, runner, oracle, tester);
   for (const World& fixture : fixtures) hunter.dropCaughtBy(fixture);
+  tester.renew();
+  for (size_t i = 0; i < baseCount; ++i) hunter.trySecondGroups(fixtures[i]);
   for (size_t i = 0; i < std::min(baseCount, kMostBasesHunted); ++i) hunter.huntFrom(fixtures[i]);
   tester.unload();
   return hunter.take();

@@ -57,9 +57,9 @@ std::optional<Outcome> Tester::run(const World& world) {
     Outcome outcome = runner_.outcome(*trial_, parameters_);
     return outcome.error ? outcome : loosenedLike(std::move(outcome), model_);
   } catch (const SqlError& error) {
-    if (error.isAboutLimit()) runsLeft_ = 0;
+    if (error.isAboutLimit()) runsLeft_ = runsPerPhase_ = 0;
   } catch (const TooLarge&) {
-    runsLeft_ = 0;
+    runsLeft_ = runsPerPhase_ = 0;
   } catch (const QueryError&) {
     // The grounder knows no value for a column.
     return {};
@@ -75,7 +75,7 @@ bool Tester::isToldApart(Observer& other, const Outcome& own) {
     if (!differencesBetweenStatements(own, outcome).empty()) return true;
     return own.ordered && withNullsIn(own.rows, own.unstable) != withNullsIn(outcome.rows, own.unstable);
   } catch (const TooLarge&) {
-    runsLeft_ = 0;
+    runsLeft_ = runsPerPhase_ = 0;
     return true;
   }
 }

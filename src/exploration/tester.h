@@ -22,10 +22,15 @@ struct Discovery {
 class Tester {
  public:
   /// `model` tells which columns vary from run to run.
-  Tester(Runner& runner, Database& database, Outcome model)
-      : runner_(runner), database_(database), model_(std::move(model)) {}
+  Tester(Runner& runner, Database& database, Outcome model, int runsPerPhase)
+      : runner_(runner),
+        database_(database),
+        model_(std::move(model)),
+        runsPerPhase_(runsPerPhase),
+        runsLeft_(runsPerPhase) {}
 
-  void allow(int runs) { runsLeft_ = runs; }
+  /// Starts a phase with the full number of runs, unless a run has met a limit.
+  void renew() { runsLeft_ = runsPerPhase_; }
   bool isSpent() const { return runsLeft_ <= 0; }
 
   /// Loads the world and keeps it loaded. Nothing if it breaks a constraint, a rule or a limit.
@@ -47,7 +52,8 @@ class Tester {
   Outcome model_;
   std::optional<Trial> trial_;
   Tuple parameters_;
-  int runsLeft_ = 0;
+  int runsPerPhase_;
+  int runsLeft_;
 };
 
 }  // namespace rowcover

@@ -69,8 +69,7 @@ void climbToOpenBranches(Search& search, const PinnedParameters& pinned) {
   targets.resize(std::min(targets.size(), tuning::kMostClimbs));
   std::optional<World> start = targets.empty() ? std::nullopt : startingWorld(search, neverTrue);
   if (!start) return;
-  Tester tester(search.referee.runner(), context.oracle.database(), {});
-  tester.allow(tuning::runsForExploring(inputs.scans));
+  Tester tester(search.referee.runner(), context.oracle.database(), {}, tuning::runsForExploring(inputs.scans));
   for (const Branch& branch : targets) {
     if (!states.isOpen(branch.mark)) continue;
     Climber::Outcomes wanted = climber.outcomesIn(*start);

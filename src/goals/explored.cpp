@@ -28,6 +28,16 @@ std::vector<const Confirmed*> basesIn(const Ledger& ledger) {
     return std::tuple(found->goal.kind != GoalKind::Solution, -std::ssize(tables), -holding,
                       found->verdict.ground.rowCount);
   });
+  // The next base is the one that adds the most branches, so that the first few have every CASE arm among them.
+  Marks seen;
+  for (auto next = bases.begin(); next != bases.end(); ++next) {
+    const auto best =
+        next == bases.begin() ? next : std::ranges::max_element(next, bases.end(), {}, [&](const Confirmed* found) {
+          return std::ranges::count_if(found->verdict.probe.marks, [&](int mark) { return !seen.contains(mark); });
+        });
+    std::rotate(next, best, best + 1);
+    seen.insert((*next)->verdict.probe.marks.begin(), (*next)->verdict.probe.marks.end());
+  }
   return bases;
 }
 
@@ -63,15 +73,14 @@ std::vector<Slip> explore(Search& search, const PinnedParameters& pinned) {
   const BindContext& context = search.finder.context();
   const Inputs inputs(search.query(), context.schema, pinned);
   Runner& runner = search.referee.runner();
-  Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome);
+  Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, tuning::runsForExploring(inputs.scans));
   const auto keep = [&](const std::vector<Discovery>& discoveries) {
     tester.unload();
     for (const Discovery& discovery : discoveries) keepDiscovery(search, discovery, fixtures);
   };
-  tester.allow(tuning::runsForExploring(inputs.scans));
   keep({withTwins(answering[0], inputs, context.schema, tester)});
   keep(packAwkwardValues(answering, inputs, runner, context.oracle, tester));
-  tester.allow(tuning::runsForExploring(inputs.scans));
+  tester.renew();
   const Hunt hunt = huntSlips(fixtures, answering.size(), inputs, runner, context.oracle, tester);
   keep(hunt.discoveries);
   return hunt.escaped;

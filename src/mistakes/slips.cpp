@@ -196,21 +196,28 @@ class SlipList {
     }
     if (token.kind == Token::Kind::Parameter || token.isString() || isOneOf(at(i + 1), {"(", "."}) || at(i - 1) == "as")
       return;
-    for (const std::string& other : lookalikesOf(token.content())) swap({i, i + 1}, other);
+    // count() tells columns apart only by their NULLs.
+    const size_t start = at(i - 1) == "." ? i - 2 : i;
+    const bool isCounted = at(start - 2) == "count" && at(start - 1) == "(" && at(i + 1) == ")";
+    for (const std::string& other : lookalikesOf(token.content(), isCounted)) swap({i, i + 1}, other);
+    if (isCounted) return;
     for (const std::string& alias : at(i - 1) == "." && isShared(token.content()) ? aliases_ : Strings{}) {
-      if (alias != tokens_[i - 2].text) swap({i - 2, i + 1}, alias + "." + std::string(token.text));
+      if (alias == tokens_[i - 2].text) continue;
+      swap({i - 2, i + 1}, alias + "." + std::string(token.text));
+      slips_.back().swapsAlias = true;
     }
   }
 
   /// The nearest columns of the same table and type.
-  Strings lookalikesOf(const std::string& name) const {
+  Strings lookalikesOf(const std::string& name, bool needsNulls) const {
     Strings others;
     for (const Table* table : tables_) {
       const int own = table->find(name);
       const int count = static_cast<int>(table->columns.size());
       for (int distance = 1; own >= 0 && distance < count && others.size() < kMostWrongColumns; ++distance) {
         for (const int other : {own - distance, own + distance}) {
-          if (other >= 0 && other < count && table->columns[other].type.name == table->columns[own].type.name)
+          if (other < 0 || other >= count || table->columns[other].type.name != table->columns[own].type.name) continue;
+          if (!needsNulls || !table->columns[other].notNull || !table->columns[own].notNull)
             addUnique(others, table->columns[other].sql);
         }
       }

@@ -12,6 +12,7 @@ struct Slip {
   Strings words;           ///< The names and parameters whose values may tell it from the statement.
   std::string assignment;  ///< The column whose assignment it drops, if that is its slip.
   bool isInWindow = false;
+  bool swapsAlias = false;
 };
 
 /// `tables` are those that the statement reads or writes. Pieces left out come before wrong names.

@@ -46,8 +46,8 @@ constexpr size_t kMostClimbs = 12;
 /// An edited fixture must stay readable, and each edit loads all of its rows again.
 constexpr size_t kMostRowsToExplore = 30;
 
-/// The runs of a statement that each of the two phases of exploration may make: about a tenth of a second. Planning
+/// The runs of a statement that each phase of exploration may make: about a tenth of a second. Planning
 /// grows with the square of the number of tables.
-constexpr int runsForExploring(size_t scans) { return static_cast<int>(32 * 900 / (32 + scans * scans)); }
+constexpr int runsForExploring(size_t scans) { return static_cast<int>(32 * 700 / (32 + scans * scans)); }
 
 }  // namespace rowcover::tuning
