@@ -40,7 +40,7 @@ Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schem
   World world = base;
   const auto holds = [&](const World& larger) {
     std::optional<Outcome> outcome = tester.run(larger);
-    return outcome && !outcome->error && !tester.tieDecides(*outcome);
+    return outcome && !outcome->error && !tester.isUnsteady(*outcome);
   };
   const auto key =
       std::ranges::find_if(inputs.all, [](const Input& input) { return input.isGrouped && !input.isParameter(); });

@@ -14,6 +14,8 @@ constexpr size_t kMostAddedRows = 10;
 /// An input that matters in none of this many rows is taken not to matter.
 constexpr size_t kMostPlacesTried = 6;
 constexpr size_t kMostContrasts = 5;
+/// After so many twins of a row in vain, it is probably looked up by its key.
+constexpr int kMostIdleTwins = 4;
 
 /// A place in a base where an input matters.
 struct Site {
@@ -113,7 +115,7 @@ class Packer {
   /// A value that is only shown can share a row with others. Any other may keep its row out, so it prefers a twin.
   bool tryIn(Pack& pack, const Placement& placement) {
     const Site& site = placement.site;
-    const bool hasTwins = !site.input->isParameter() && !untwinnable_.contains({site.base, site.place.row});
+    const bool hasTwins = !site.input->isParameter() && idleTwins_[{site.base, site.place.row}] < kMostIdleTwins;
     std::vector<size_t> rows{site.place.row};
     for (const auto& [twin, source] : pack.sourceOfTwin) {
       if (source == site.place.row && !site.input->isParameter()) rows.push_back(twin);
@@ -163,7 +165,7 @@ class Packer {
     const std::optional<Outcome> outcome = runFor(placement, world, false);
     if (!outcome) return false;
     if (!Tester::differ(outcome, pack.outcome) && !Tester::differ(outcome, tester_.run(tame))) {
-      if (!inputs_.picksRows) untwinnable_.emplace(pack.base, source);
+      if (!inputs_.picksRows) ++idleTwins_[{pack.base, source}];
       return false;
     }
     if (!commit(pack, placement, world, outcome, inputs_.picksRows)) return false;
@@ -174,7 +176,7 @@ class Packer {
   /// The outcome, if the world can be a fixture. Keeps it apart if the statement fails on it.
   std::optional<Outcome> runFor(const Placement& placement, const World& world, bool isInPlace) {
     std::optional<Outcome> outcome = tester_.run(world);
-    if (outcome && !outcome->error) return tester_.tieDecides(*outcome) ? std::nullopt : outcome;
+    if (outcome && !outcome->error) return tester_.isUnsteady(*outcome) ? std::nullopt : outcome;
     isRefused_ = isInPlace || outcome;
     if (!outcome || !outcome->error) return {};
     // A value that a constraint or a column's length turns away is not one that the schema allows.
@@ -210,10 +212,10 @@ class Packer {
   Tester& tester_;
   std::map<size_t, std::optional<Outcome>> outcomes_;
   std::vector<Pack> packs_;
-  std::map<std::string, Discovery> failing_;         ///< By SQLSTATE.
-  std::set<std::pair<size_t, size_t>> untwinnable_;  ///< Rows of bases whose twins don't reach the outcome.
-  Place originalPlace_;                              ///< Of the present value, in its base.
-  bool isRefused_ = false;                           ///< The schema or the statement won't take the present value.
+  std::map<std::string, Discovery> failing_;            ///< By SQLSTATE.
+  std::map<std::pair<size_t, size_t>, int> idleTwins_;  ///< By base and row: twins that didn't reach the outcome.
+  Place originalPlace_;                                 ///< Of the present value, in its base.
+  bool isRefused_ = false;                              ///< The schema or the statement won't take the present value.
 };
 
 }  // namespace

@@ -9,7 +9,7 @@
 namespace rowcover {
 namespace {
 
-constexpr size_t kMostCatches = 3;
+constexpr size_t kMostCatches = 4;
 /// Later bases seldom catch what the first ones don't.
 constexpr size_t kMostBasesHunted = 4;
 
@@ -36,7 +36,7 @@ class SlipHunter {
 
   void dropCaughtBy(const World& fixture) {
     std::optional<Outcome> own = alive_.empty() || tester_.isSpent() ? std::nullopt : tester_.run(fixture);
-    if (own && !own->error && !tester_.tieDecides(*own)) takeCaught(*own, "");
+    if (own && !own->error && !tester_.isUnsteady(*own)) takeCaught(*own, "");
   }
 
   /// A window shows the loss of its partitions only beside another partition.
@@ -46,6 +46,19 @@ class SlipHunter {
     for (const Input& key : inputs_.all) {
       if (!key.isGrouped || key.isParameter()) continue;
       if (const std::optional<World> world = withSecondGroup(base, key, inputs_, runner_.schema())) offer(*world, "");
+    }
+  }
+
+  /// A parameter may matter in only one arm of a CASE, and so in only one base.
+  void tryParameters(const World& base) {
+    startFrom(base);
+    for (const Input& input : inputs_.all) {
+      if (!input.isParameter() || !isNamed(input)) continue;
+      const Strings contrasts =
+          contrastsTo(input, valueAt(base.instance, {input.origin}).value_or(""), runner_.schema());
+      offer({withValue(current_.instance, {input.origin}, Datum()), base.grounding}, input.word);
+      if (!contrasts.empty())
+        offer({withValue(current_.instance, {input.origin}, contrasts[0]), base.grounding}, input.word);
     }
   }
 
@@ -137,7 +150,7 @@ class SlipHunter {
   void offer(const World& world, const std::string& word) {
     if (alive_.empty() || tester_.isSpent() || (found_.size() == kMostCatches && !isOpen_)) return;
     std::optional<Outcome> own = tester_.run(world);
-    if (!own || own->error || tester_.tieDecides(*own)) return;
+    if (!own || own->error || tester_.isUnsteady(*own)) return;
     Quarries caught = takeCaught(*own, word);
     if (caught.empty()) return;
     const bool keepsEarlier = isOpen_ && std::ranges::all_of(kept_, [&](Quarry& quarry) {
@@ -180,6 +193,8 @@ Hunt huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Input
   tester.renew();
   for (size_t i = 0; i < baseCount; ++i) hunter.trySecondGroups(fixtures[i]);
   for (size_t i = 0; i < std::min(baseCount, kMostBasesHunted); ++i) hunter.huntFrom(fixtures[i]);
+  tester.renew();
+  for (size_t i = 0; i < baseCount; ++i) hunter.tryParameters(fixtures[i]);
   tester.unload();
   return hunter.take();
 }

@@ -53,6 +53,7 @@ std::optional<Outcome> Tester::run(const World& world) {
   try {
     runner_.load(trial_, runner_.ground(world.instance, world.grounding, {}).script);
     if (!trial_ || !keepsRules(world.instance)) return {};
+    isRelative_ = world.grounding.relative;
     parameters_ = runner_.parametersOf(world.instance);
     Outcome outcome = runner_.outcome(*trial_, parameters_);
     return outcome.error ? outcome : loosenedLike(std::move(outcome), model_);
@@ -80,10 +81,12 @@ bool Tester::isToldApart(Observer& other, const Outcome& own) {
   }
 }
 
-bool Tester::tieDecides(Outcome& own) {
+bool Tester::isUnsteady(Outcome& own) {
   Verdict verdict{.outcome = own};
   try {
     if (!trial_ || checkOrder(runner_, *trial_, parameters_, verdict)) return true;
+    const auto marksOn = [&](const Datum& clock) { return runner_.probe(*trial_, parameters_, clock).marks; };
+    if (runner_.traits().readsClock && !isRelative_ && marksOn(kClocks.front()) != marksOn(kClocks.back())) return true;
   } catch (const SqlError&) {
     return true;
   }

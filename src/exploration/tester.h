@@ -37,8 +37,9 @@ class Tester {
   std::optional<Outcome> run(const World& world);
   /// Whether another statement does something else than `own` on the loaded world. Throws SqlError if it is invalid.
   bool isToldApart(Observer& other, const Outcome& own);
-  /// Whether the referee would refuse the loaded world because of a tie. Notes in `own` whether its order is fixed.
-  bool tieDecides(Outcome& own);
+  /// Whether the referee would refuse the loaded world because a tie or the day decides. Notes in `own` whether its
+  /// order is fixed.
+  bool isUnsteady(Outcome& own);
   void unload() { trial_.reset(); }
 
   /// Whether `a` and `b` are there and differ.
@@ -52,6 +53,7 @@ class Tester {
   Outcome model_;
   std::optional<Trial> trial_;
   Tuple parameters_;
+  bool isRelative_ = false;  ///< The loaded times follow the clock.
   int runsPerPhase_;
   int runsLeft_;
 };
