@@ -55,7 +55,9 @@ std::string Runner::prepared(Trial& trial, const std::string& key, const std::fu
                              const Tuple& parameters) {
   if (!printed_.contains(key)) printed_[key] = print();
   try {
-    return trial.prepare(statements_, printed_[key], parameters, query_.parameters);
+    // Planning a reprint anew for each candidate's parameters would cost more than running it.
+    return "SET LOCAL plan_cache_mode = force_generic_plan; " +
+           trial.prepare(statements_, printed_[key], parameters, query_.parameters);
   } catch (const SqlError& error) {
     throw QueryError(fmt::format("PostgreSQL does not accept the probe for this query: {}", error.what()));
   }
