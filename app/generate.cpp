@@ -44,6 +44,7 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
     const std::string key = job.cacheKey(settings) + std::to_string(project.workload().settings.statementTimeout);
     const Reach reach = job.reach();
     const std::optional<QueryRecord> cached = settings.generalizes ? std::nullopt : cache.find(key, reach);
+    if (!cached) worker.vacuum(mapped(reach.tables, [&](int id) { return &project.schema().tables[id]; }));
     attempt.record = cached ? *cached : job.solve(settings);
     Solution& solution = attempt.record.solution;
     if (!cached && !solution.timedOut) cache.keep(key, reach, attempt.record);
@@ -51,7 +52,6 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
       if (!settings.generalizes) fixture.instance.reset();
     }
     attempt.secondsGrounding = job.secondsGrounding();
-    if (!cached) worker.vacuum(solution.tables);
     const bool mayBeEmpty = (solution.provedEmpty && spec.kind != QuerySpec::Kind::Scenario) ||
                             !attempt.record.skipped.empty() || settings.algorithm != "search" ||
                             !settings.goals.contains(GoalKind::Solution);

@@ -21,10 +21,12 @@ void Worker::actAs(const std::string& role) {
   role_ = role;
 }
 
-void Worker::vacuum(const Strings& tables) {
+void Worker::vacuum(std::vector<const Table*> tables) {
+  std::erase_if(tables, [](const Table* table) { return table->isView() && !table->materialized; });
   if (tables.empty()) return;
-  session->run("VACUUM " + join(tables, ", "));
-  if (second_) second_->run("VACUUM " + join(tables, ", "));
+  const std::string sql = "VACUUM " + joinMapped(tables, ", ", [](const Table* table) { return table->sql; });
+  session->run(sql);
+  if (second_) second_->run(sql);
 }
 
 Project::Project(const Workload& workload, const ProjectOptions& options)

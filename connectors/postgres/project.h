@@ -16,8 +16,8 @@ struct Worker {
   void actAs(const std::string& role);
   /// Where a Repeater runs.
   Session& secondLoad() { return second_ ? *second_ : *session; }
-  /// Rolled-back rows would slow the next query down.
-  void vacuum(const Strings& tables);
+  /// The rolled-back rows of earlier queries would slow the next one down, and change its plans.
+  void vacuum(std::vector<const Table*> tables);
 
   std::unique_ptr<Session> session;
   Oracle oracle;

@@ -135,6 +135,7 @@ class SlipHunter {
       try {
         if (!quarry->observer) {
           quarry->observer = std::make_unique<Observer>(oracle_.database(), runner_.schema(), quarry->slip.sql);
+          quarry->observer->avoidsIndexes = true;
           quarry->observer->parameterTypes = runner_.query().parameters;
         }
         if (tester_.isToldApart(*quarry->observer, own)) caught.splice(caught.end(), alive_, quarry);

@@ -118,7 +118,9 @@ std::vector<TableChange> Observer::changesSince(const std::map<std::string, size
 }
 
 Outcome Observer::observe(Trial& trial, const Tuple& parameters) {
-  const std::string execute = trial.prepare(statements_, sql_, parameters, parameterTypes);
+  constexpr const char* kNoIndexes = "SET LOCAL enable_indexscan = off; SET LOCAL enable_bitmapscan = off; ";
+  const std::string execute =
+      (avoidsIndexes ? kNoIndexes : "") + trial.prepare(statements_, sql_, parameters, parameterTypes);
   if (mayBeLarge_) checkSize(trial, parameters);
   const bool mayWrite = hasOwnWrite_ || reach_.mayWrite();
   const std::map<std::string, size_t> counts = mayWrite ? writeCounts(trial) : std::map<std::string, size_t>{};

@@ -19,6 +19,8 @@ class Observer {
   Outcome observe(Trial& trial, const Tuple& parameters);
   const Reach& reach() const { return reach_; }
 
+  bool avoidsIndexes =
+      false;  ///< An index stays large after its rows have gone, so its use depends on what ran before.
   std::vector<Type> parameterTypes;  ///< For a statement that may not name each parameter.
 
  private:

@@ -22,8 +22,10 @@ std::vector<GroundingOptions> groundingsOf(const CInstance& instance, bool inBot
   if (std::ranges::any_of(instance.rows, [](const InstanceRow& row) { return row.copies > 1; })) {
     ways.push_back({.relative = instance.followsClock(), .descending = true});
   }
-  for (size_t i = 0, count = ways.size(); inBothOrders && i < count; ++i)
-    ways.emplace_back(GroundingOptions(ways[i])).reversed = true;
+  for (GroundingOptions way : inBothOrders ? ways : std::vector<GroundingOptions>{}) {
+    way.reversed = true;
+    ways.push_back(way);
+  }
   return ways;
 }
 

@@ -75,6 +75,7 @@ ProbeResult Runner::probe(Trial& trial, const Tuple& parameters, const Datum& cl
 
 Outcome Runner::outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters) {
   Observer other(database_, schema_, sql);
+  other.avoidsIndexes = true;
   other.parameterTypes = query_.parameters;
   return other.observe(trial, parameters);
 }
