@@ -97,7 +97,7 @@ void RandomSql::addTable(const std::string& name) {
   schema_ += fmt::format("CREATE TABLE {} ({}, twice integer GENERATED ALWAYS AS (id * 2) STORED);\n", name,
                          join(parts, ", "));
   Strings constraints;
-  if (chance(2)) constraints.push_back("FOREIGN KEY (up) REFERENCES t0");
+  if (chance(2)) constraints.emplace_back("FOREIGN KEY (up) REFERENCES t0");
   if (chance(2)) constraints.push_back("CHECK (" + sideOf(test({name}, pick(columns_)), "$1") + ")");
   for (size_t i = 0; i < constraints.size(); ++i) {
     const bool isValid = !chance(4);
@@ -204,8 +204,8 @@ std::string RandomSql::select(const Column& column) {
       "SELECT x.n {0} EXCEPT «¦ALL» SELECT n FROM t1",
       "SELECT r FROM (SELECT «rank()¦dense_rank()» OVER (ORDER BY x.{6}) r {0}) s WHERE r > 1",
       "SELECT id FROM (SELECT x.id, x.{6} AS v {0} ORDER BY x.{6} «¦NULLS FIRST», x.id LIMIT 1) s WHERE v {4} {3}",
-      "WITH w AS (SELECT l.v FROM t0 x, LATERAL (SELECT x.{6} AS v) l) SELECT 1 FROM w p, w q WHERE p.v {4} q.v AND "
-      "p.v <> {3}"};
+      ("WITH w AS (SELECT l.v FROM t0 x, LATERAL (SELECT x.{6} AS v) l) "
+       "SELECT 1 FROM w p, w q WHERE p.v {4} q.v AND p.v <> {3}")};
   return fmt::format(fmt::runtime(pick(forms)), drawn[0], drawn[1], drawn[2], drawn[3], drawn[4], drawn[5],
                      column.name);
 }
