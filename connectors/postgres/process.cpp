@@ -73,6 +73,21 @@ void redirect(const char* output) {
   throw EnvironmentError(what + ": " + std::generic_category().message(errno));
 }
 
+Strings environmentOf(const Command& command) {
+  Strings variables = mapped(command.environment, [](const auto& entry) { return entry.first + "=" + entry.second; });
+  for (char** inherited = environ; *inherited != nullptr; ++inherited) {
+    const std::string variable = *inherited;
+    if (!command.environment.contains(variable.substr(0, variable.find('=')))) variables.push_back(variable);
+  }
+  return variables;
+}
+
+std::vector<char*> nullTerminated(const Strings& texts) {
+  std::vector<char*> pointers = mapped(texts, [](const std::string& text) { return const_cast<char*>(text.c_str()); });
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
 }  // namespace
 
 fs::path findBinaries(const std::string& program) {
@@ -96,23 +111,23 @@ fs::path findBinaries(const std::string& program) {
       program));
 }
 
+// The child allocates nothing: another thread may hold the allocator's lock, and the limit on memory may leave no room.
 pid_t spawn(const Command& command) {
+  const Strings environment = environmentOf(command);
+  const std::vector<char*> words = nullTerminated(command.words);
+  const std::vector<char*> variables = nullTerminated(environment);
   const pid_t child = fork();
   if (child < 0) failWith("cannot start " + command.words[0]);
   if (child > 0) return child;
   for (const int signalNumber : {SIGINT, SIGTERM, SIGHUP}) static_cast<void>(signal(signalNumber, SIG_DFL));
-  const rlimit memory{command.mostBytes, command.mostBytes};
-  if (command.mostBytes > 0) setrlimit(RLIMIT_DATA, &memory);
   const bool changesUser = command.user != static_cast<uid_t>(-1);
   if (changesUser &&
       (setgroups(0, nullptr) != 0 || setgid(command.group) != 0 || setuid(command.user) != 0 || chdir("/") != 0))
     _exit(126);
   redirect(command.log.c_str());
-  for (const auto& [name, value] : command.environment) setenv(name.c_str(), value.c_str(), 1);
-  std::vector<char*> words =
-      mapped(command.words, [](const std::string& word) { return const_cast<char*>(word.c_str()); });
-  words.push_back(nullptr);
-  execv(words[0], words.data());
+  const rlimit memory{command.mostBytes, command.mostBytes};
+  if (command.mostBytes > 0) setrlimit(RLIMIT_DATA, &memory);
+  execve(words[0], words.data(), variables.data());
   _exit(127);
 }
 
