@@ -50,11 +50,9 @@ rowcover_embed(config/words.txt words config/words.h)
 rowcover_embed(config/defaults.yaml defaults config/defaults.h)
 rowcover_embed(app/report/page.css pageStyle config/page_style.h)
 
-# The standard headers are most of what the compiler reads in any file.
 add_library(rowcover_headers OBJECT cmake/headers.cpp)
 target_link_libraries(rowcover_headers PUBLIC fmt::fmt)
-target_precompile_headers(rowcover_headers PRIVATE <algorithm> <chrono> <deque> <filesystem> <functional> <future> <iostream>
-  <map> <memory> <optional> <ranges> <set> <string> <unordered_map> <variant> <vector> <fmt/format.h>)
+target_precompile_headers(rowcover_headers PRIVATE cmake/headers.h)
 
 # One library for each folder. It may use only the folders that it names, which the linker enforces.
 function(rowcover_library name folder)
