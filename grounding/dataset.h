@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -23,8 +24,17 @@ struct DataRow {
 
 using Dataset = std::vector<DataRow>;
 
+/// One statement of a fixture, and the tables that it fills.
+struct Insertion {
+  std::string sql;
+  std::set<int> tables;
+};
+
+std::string literalOf(const Cell& cell, const Type& type);
 /// INSERT statements with parents first. Tables in a cycle of foreign keys share one statement, at the end of which
 /// PostgreSQL checks the keys, deferrable or not.
+/// Where the keys allow it, a table comes before its `followers`.
+std::vector<Insertion> insertionsOf(const Dataset& rows, const std::map<int, std::set<int>>& followers = {});
 std::string insertScript(const Dataset& rows);
 
 /// A value like `value`, some steps further on.

@@ -4,6 +4,7 @@
 #include "sql/print.h"
 #include "util/error.h"
 #include "util/limits.h"
+#include "util/quote.h"
 #include "util/stopwatch.h"
 #include "values/candidates.h"
 
@@ -76,7 +77,13 @@ GroundInstance RowGrounder::ground(const CInstance& instance, const GroundingOpt
   const Dataset rows = rowsOf(instance, options);
   if (rows.size() > limits::kFixtureRows)
     throw SqlError(fmt::format("it needs more than the limit of {} rows", limits::kFixtureRows), "", -1);
-  return {insertScript(rows), rows.size()};
+  std::string script;
+  std::map<std::string, std::string> own = instance.settings;
+  own.insert(settings.begin(), settings.end());
+  for (const auto& [name, value] : own)
+    script += fmt::format("SET LOCAL {} = {};\n", quoteIdentifier(name), quoteLiteral(value));
+  script += options.overrulesTriggers ? effects_.overrulingScript(rows, watchedTables) : insertScript(rows);
+  return {script, rows.size()};
 }
 
 }  // namespace rowcover

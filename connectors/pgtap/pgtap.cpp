@@ -57,10 +57,12 @@ std::string existsLike(const Tuple& row, const std::vector<int>& unstable, const
     const std::optional<ClockPattern> clock =
         contains(unstable, i) ? ClockPattern::parse(row[i].value_or("")) : std::nullopt;
     const bool isExact = contains(unstable, i) && row[i].value_or("").starts_with("= ");
+    const std::optional<std::string> regex = contains(unstable, i) ? regexOfTemplate(row[i]) : std::nullopt;
     if (clock) tests.push_back(clock->conditionOn(cell));
+    if (regex) tests.push_back(cell + " ~ " + quoteLiteral(*regex));
     if (isExact || !contains(unstable, i))
       tests.push_back(cell + " IS NOT DISTINCT FROM " + quoteNullable(isExact ? row[i]->substr(2) : row[i]));
-    asksMore = asksMore || clock || isExact;
+    asksMore = asksMore || clock || isExact || regex;
   }
   return asksMore ? fmt::format("EXISTS (SELECT FROM {} WHERE {})", rows, join(tests, " AND ")) : "";
 }

@@ -27,17 +27,32 @@ Strings rejections(const std::string& body) {
   return conditions;
 }
 
+/// From a mode, a type and a name for each.
+std::vector<Argument> argumentsIn(const Strings& parts) {
+  std::vector<Argument> arguments;
+  for (size_t i = 0; i + 2 < parts.size(); i += 3)
+    arguments.push_back({parts[i + 2], parts[i + 1], mentions("ibv", parts[i]), mentions("obt", parts[i])});
+  return arguments;
+}
+
 std::map<std::string, int> readRoutines(CatalogReader& reader) {
-  const std::string sql = fmt::format(R"(
+  constexpr const char* kArguments = R"(
+      SELECT concat_ws(chr(31), coalesce(mode, 'i'), format_type(type, NULL), coalesce(name, ''))
+      FROM unnest(coalesce(proallargtypes, proargtypes::oid[]), proargmodes::text[], proargnames) WITH ORDINALITY a(type, mode, name, place)
+      ORDER BY place)";
+  const std::string sql =
+      fmt::format(R"(
       SELECT p.oid, proname, p.oid::regprocedure, lanname,
         CASE WHEN prokind = 'a' THEN (SELECT concat_ws('() ', aggtransfn, aggfinalfn, '') FROM pg_aggregate WHERE aggfnoid = p.oid)
              ELSE coalesce(pg_get_function_sqlbody(p.oid), prosrc) END,
         CASE WHEN prokind <> 'a' AND e.objid IS NULL THEN pg_get_functiondef(p.oid) END,
-        {}, provolatile = 'v', p.oid IN (SELECT castfunc FROM pg_cast), e.objid IS NOT NULL
-      FROM pg_proc p JOIN pg_language l ON l.oid = prolang
-        LEFT JOIN pg_depend e ON e.classid = 'pg_proc'::regclass AND e.objid = p.oid AND e.deptype = 'e'
+        {}, provolatile = 'v', p.oid IN (SELECT castfunc FROM pg_cast), e.objid IS NOT NULL, nspname,
+             CASE WHEN e.objid IS NULL THEN {} END,
+             CASE WHEN prokind <> 'p' THEN format_type(prorettype, NULL) END, CASE WHEN prosecdef THEN pg_get_userbyid(proowner) END
+      FROM pg_proc p JOIN pg_language l ON l.oid = prolang JOIN pg_namespace n ON n.oid = pronamespace
+      LEFT JOIN pg_depend e ON e.classid = 'pg_proc'::regclass AND e.objid = p.oid AND e.deptype = 'e'
       WHERE p.oid > 16383 ORDER BY p.oid::regprocedure::text)",
-                                      listOf("SELECT oprname FROM pg_operator WHERE oid > 16383 AND oprcode = p.oid"));
+                  listOf("SELECT oprname FROM pg_operator WHERE oid > 16383 AND oprcode = p.oid"), listOf(kArguments));
   std::map<std::string, int> byOid;
   for (const Tuple& row : reader.session.run(sql).rows) {
     const Record r{row};
@@ -51,7 +66,11 @@ std::map<std::string, int> readRoutines(CatalogReader& reader) {
                                       .operators = r.list(6),
                                       .isVolatile = r.flag(7),
                                       .isCast = r.flag(8),
-                                      .isFromExtension = r.flag(9)});
+                                      .isFromExtension = r.flag(9),
+                                      .schema = r[10],
+                                      .arguments = argumentsIn(r.list(11)),
+                                      .result = r[12],
+                                      .definer = r[13]});
   }
   return byOid;
 }
@@ -60,14 +79,15 @@ std::map<std::string, int> readRoutines(CatalogReader& reader) {
 void readTriggers(CatalogReader& reader, const std::map<std::string, int>& routinesByOid) {
   constexpr const char* kTriggers = R"(
       SELECT tgrelid, tgname, tgfoid, tgtype & 4 > 0, tgtype & 16 > 0, tgtype & 8 > 0, tgtype & 32 > 0, tgtype & 2 > 0,
-        tgtype & 1 > 0, pg_get_triggerdef(oid)
+        tgtype & 1 > 0, pg_get_triggerdef(oid),
+             array_to_string(ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = tgrelid AND attnum = ANY (tgattr)), chr(31))
       FROM pg_trigger WHERE NOT tgisinternal AND tgenabled NOT IN ('D', 'R') ORDER BY tgname)";
   reader.forEach(kTriggers, [&](Table& table, const Record& r) {
     const int routine = routinesByOid.contains(r[2]) ? routinesByOid.at(r[2]) : -1;
     const unsigned events = (r.flag(3) ? kInsert : 0U) | (r.flag(4) ? kUpdate : 0U) | (r.flag(5) ? kDelete : 0U) |
                             (r.flag(6) ? kTruncate : 0U);
     table.hasTriggers = true;
-    table.triggers.push_back({r[1], routine, events, r.flag(7), r[9]});
+    table.triggers.push_back({r[1], routine, events, r.flag(7), r[9], r.list(10)});
     if (routine < 0 || !r.flag(3) || !r.flag(8)) return;
     for (const std::string& condition : rejections(reader.schema.routines[routine].source))
       table.checks.push_back({"the trigger " + r[1], "(" + condition + ") IS NOT TRUE", -1, false});

@@ -21,12 +21,27 @@ void Worker::actAs(const std::string& role) {
   role_ = role;
 }
 
+void Worker::useSettings(const std::map<std::string, std::string>& settings) {
+  if (settings == settings_) return;
+  std::string sql;
+  for (const auto& [name, value] : settings_) sql += fmt::format("RESET {};", quoteIdentifier(name));
+  for (const auto& [name, value] : settings)
+    sql += fmt::format("SET {} = {};", quoteIdentifier(name), quoteLiteral(value));
+  session->run(sql);
+  oracle.forget();
+  settings_ = settings;
+}
+
 void Worker::vacuum(std::vector<const Table*> tables) {
   std::erase_if(tables, [](const Table* table) { return table->isView() && !table->materialized; });
   if (tables.empty()) return;
   const std::string sql = "VACUUM " + joinMapped(tables, ", ", [](const Table* table) { return table->sql; });
+  // Only the database's owner may.
+  const std::string role = role_;
+  actAs("");
   session->run(sql);
   if (second_) second_->run(sql);
+  actAs(role);
 }
 
 Project::Project(const Workload& workload, const ProjectOptions& options)
@@ -65,6 +80,7 @@ Project::Project(const Workload& workload, const ProjectOptions& options)
 
 Compiled Project::compile(const QuerySpec& spec, Worker& worker) const {
   worker.actAs(spec.role);
+  worker.useSettings({});
   return rowcover::compile(spec, workload_, schema_, worker.oracle);
 }
 

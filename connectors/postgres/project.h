@@ -14,6 +14,8 @@ struct Worker {
   explicit Worker(Sessions own) : session(std::move(own.first)), oracle(*session), second_(std::move(own.second)) {}
   /// Functions such as current_user must be evaluated as the query's role, too.
   void actAs(const std::string& role);
+  /// They hold until the next query is compiled.
+  void useSettings(const std::map<std::string, std::string>& settings);
   /// Where a Repeater runs.
   Session& secondLoad() { return second_ ? *second_ : *session; }
   /// The rolled-back rows of earlier queries would slow the next one down, and change its plans.
@@ -25,6 +27,7 @@ struct Worker {
  private:
   std::unique_ptr<Session> second_;
   std::string role_;
+  std::map<std::string, std::string> settings_;
 };
 
 struct ProjectOptions {

@@ -26,6 +26,19 @@ SqlError translated(const pqxx::sql_error& error, const std::string& sql) {
   return {message.substr(0, at) + noBreakSpaceHint(message), state, static_cast<int>(offset)};
 }
 
+class NoticeHandler : public pqxx::errorhandler {
+ public:
+  NoticeHandler(pqxx::connection& connection, const Database& owner) : pqxx::errorhandler(connection), owner_(owner) {}
+
+  bool operator()(const char* message) noexcept override {
+    if (owner_.onNotice) owner_.onNotice(message);
+    return false;
+  }
+
+ private:
+  const Database& owner_;
+};
+
 }  // namespace
 
 std::string connectionString(Address address) {
@@ -50,7 +63,8 @@ Address parseAddress(const std::string& dsn) {
 }
 
 struct Session::State {
-  explicit State(const std::string& address) : connection(address), quiet(connection), statements(connection) {
+  State(const std::string& address, const Database& owner)
+      : connection(address), notices(connection, owner), statements(connection) {
     // Only terse messages give the error's position as a number.
 #if PQXX_VERSION_MAJOR >= 7
     connection.set_verbosity(pqxx::error_verbosity::terse);
@@ -60,13 +74,13 @@ struct Session::State {
   }
 
   pqxx::connection connection;
-  pqxx::quiet_errorhandler quiet;
+  NoticeHandler notices;
   pqxx::nontransaction statements;
 };
 
 Session::Session(const Address& address) {
   try {
-    state_ = std::make_unique<State>(connectionString(address));
+    state_ = std::make_unique<State>(connectionString(address), *this);
     state_->statements.exec(
         "SET timezone = 'UTC'; SET datestyle = 'ISO, MDY'; SET intervalstyle = postgres; SET extra_float_digits = 1;"
         "SET bytea_output = hex; SET standard_conforming_strings = on; SET client_min_messages = error; SET jit = off");

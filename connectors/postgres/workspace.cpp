@@ -5,6 +5,7 @@
 #include <random>
 
 #include "connectors/postgres/catalog.h"
+#include "outcome/tools.h"
 #include "outcome/trial.h"
 #include "schema/seeds.h"
 #include "sql/surroundings.h"
@@ -129,6 +130,10 @@ std::vector<std::unique_ptr<Session>> Workspace::openCopies(std::optional<Schema
     admin.run(fmt::format("ALTER DATABASE {} OWNER TO {}", databases[0], name_));
     for (const Tuple& view : admin.run("SELECT oid::regclass FROM pg_class WHERE relkind = 'm'").rows)
       admin.run(fmt::format("ALTER MATERIALIZED VIEW {} OWNER TO {}", view[0].value_or(""), name_));
+    admin.run(admin.value(fmt::format(R"(
+        SELECT string_agg(format('GRANT EXECUTE ON ROUTINE %s TO {}', p.oid::regprocedure), ';')
+        FROM pg_proc p JOIN pg_language l ON l.oid = prolang WHERE p.oid > 16383 AND lanpltrusted AND proacl IS NOT NULL)",
+                                      name_)));
   }
   // A database can be copied only while nobody is in it.
   loader.reset();
@@ -147,6 +152,7 @@ std::vector<Sessions> Workspace::openSessions(size_t count, const Strings& roles
   std::vector<Sessions> sessions(count);
   try {
     admitRunner(roles);
+    first_->session().run(toolsScript());
     for (const auto& [loader, side] : {std::pair(&first_, &Sessions::first), {&second_, &Sessions::second}}) {
       if (!*loader) continue;
       std::vector<std::unique_ptr<Session>> copies = openCopies(*loader, count, statementSeconds);

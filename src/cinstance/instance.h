@@ -35,6 +35,8 @@ struct CInstance {
   std::vector<InstanceRow> rows;
   std::vector<Entry> parameters;
   Strings conditions;
+  std::map<std::string, std::string>
+      settings;  ///< For current_setting(), where they differ from the query's usual ones.
 
   size_t size() const { return rows.size() + conditions.size(); }
   bool followsClock() const;
@@ -54,10 +56,11 @@ std::string renderGrid(const Grid& grid, const std::string& indent);
 std::string render(const CInstance& instance, const std::string& indent);
 
 struct GroundingOptions {
-  bool relative = false;    ///< Write times relative to the clock where the query compares them with it.
-  Datum clock;              ///< Stands for now(), if set.
-  bool descending = false;  ///< Copies count down rather than up.
-  bool reversed = false;    ///< Each table's rows go in last to first.
+  bool relative = false;           ///< Write times relative to the clock where the query compares them with it.
+  Datum clock;                     ///< Stands for now(), if set.
+  bool descending = false;         ///< Copies count down rather than up.
+  bool reversed = false;           ///< Each table's rows go in last to first.
+  bool overrulesTriggers = false;  ///< Take out the rows that triggers add, and put back the values that they replace.
 };
 
 struct GroundInstance {

@@ -4,13 +4,24 @@
 
 namespace rowcover {
 
+namespace {
+
+CodePlace codeOf(const Leaf& leaf) {
+  if (!leaf.policy.empty()) return {"policy", leaf.policy};
+  return leaf.view.empty() ? CodePlace{} : CodePlace{"view", leaf.view};
+}
+
+}  // namespace
+
 std::string nameOf(Truth outcome) { return std::array{"true", "false", "null"}.at(static_cast<size_t>(outcome)); }
 
 std::string nameOf(BranchState state) {
   return std::array{"covered", "unreachable", "bounded", "unknown"}.at(static_cast<size_t>(state));
 }
 
-std::string describe(const Branch& branch) { return fmt::format("[{}] is {}", branch.text, nameOf(branch.outcome)); }
+std::string describe(const Branch& branch) {
+  return fmt::format("[{}] {}", branch.text, branch.isStep ? "runs" : "is " + nameOf(branch.outcome));
+}
 
 std::vector<Branch> branchesOf(const Query& query) {
   std::set<int> inPlan;
@@ -33,7 +44,8 @@ std::vector<Branch> branchesOf(const Query& query) {
                           .outcome = outcome,
                           .span = leaf.span,
                           .view = leaf.view,
-                          .policy = leaf.policy});
+                          .policy = leaf.policy,
+                          .code = codeOf(leaf)});
     }
   }
   return branches;

@@ -18,6 +18,20 @@ constexpr int leafOf(int mark) { return mark / 3; }
 constexpr Truth outcomeOf(int mark) { return static_cast<Truth>(mark % 3); }
 using Marks = std::set<int>;
 
+/// Where in the schema a branch stands.
+struct CodePlace {
+  std::string kind;   ///< "routine", "policy", "trigger" or "view"; empty for a branch of the query itself.
+  std::string name;   ///< A routine's is its signature.
+  std::string table;  ///< Of a policy or a trigger.
+  Span span;          ///< In the code's own text.
+  std::string file;   ///< From the workload's folder; empty if the schema's files don't show the code.
+  Position position;  ///< In that file.
+  std::shared_ptr<const std::string> text;  ///< Not stored.
+
+  /// "tax(numeric)", "the policy own"
+  std::string title() const { return kind == "routine" ? name : "the " + kind + " " + name; }
+};
+
 struct Branch {
   int id = 0;
   int mark = -1;
@@ -29,6 +43,8 @@ struct Branch {
   std::string reason;  ///< Why it is not covered.
   std::string policy;
   Position position;  ///< Of `span`, in the query's text.
+  CodePlace code;
+  bool isStep = false;  ///< It is a routine's statement, which has only one outcome: it runs.
 };
 
 std::string nameOf(Truth outcome);

@@ -37,6 +37,7 @@ struct Link {
 
 /// What an exploration needs to know of a statement.
 struct Inputs {
+  Inputs() = default;
   Inputs(const Query& query, const Schema& schema, const std::map<int, Datum>& pinnedParameters);
 
   std::vector<Input> all;  ///< Every parameter that isn't pinned, and every column of the tables that it names.

@@ -46,8 +46,6 @@ class Tester {
   static bool differ(const std::optional<Outcome>& a, const std::optional<Outcome>& b);
 
  private:
-  bool keepsRules(const CInstance& instance);
-
   Runner& runner_;
   Database& database_;
   Outcome model_;

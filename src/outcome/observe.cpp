@@ -44,14 +44,14 @@ Observer::Observer(Database& database, const Schema& schema, const std::string& 
 }
 
 // The client library would take in the whole result, however large.
-void Observer::checkSize(Trial& trial, const Tuple& parameters) {
+void Observer::checkSize(Trial& trial, const Tuple& parameters, const std::string& prologue) {
   Tuple size;
   try {
     const std::string sql = fmt::format(
         "WITH rowcover_all AS ({}\n) SELECT count(*), coalesce(sum(pg_column_size(r)), 0) FROM (SELECT * FROM "
         "rowcover_all LIMIT {}) r",
         sql_, limits::kResultRows + 1);
-    size = trial.run(trial.prepare(statements_, sql, parameters)).rows[0];
+    size = trial.run(prologue + trial.prepare(statements_, sql, parameters)).rows[0];
   } catch (const SqlError& error) {
     // Not every statement can stand in a WITH, and the real run will meet any error again.
     return throwIfLimit(error);
@@ -117,11 +117,11 @@ std::vector<TableChange> Observer::changesSince(const std::map<std::string, size
   return changes;
 }
 
-Outcome Observer::observe(Trial& trial, const Tuple& parameters) {
+Outcome Observer::observe(Trial& trial, const Tuple& parameters, const std::string& prologue) {
   constexpr const char* kNoIndexes = "SET LOCAL enable_indexscan = off; SET LOCAL enable_bitmapscan = off; ";
   const std::string execute =
-      (avoidsIndexes ? kNoIndexes : "") + trial.prepare(statements_, sql_, parameters, parameterTypes);
-  if (mayBeLarge_) checkSize(trial, parameters);
+      (avoidsIndexes ? kNoIndexes : "") + prologue + trial.prepare(statements_, sql_, parameters, parameterTypes);
+  if (mayBeLarge_) checkSize(trial, parameters, prologue);
   const bool mayWrite = hasOwnWrite_ || reach_.mayWrite();
   const std::map<std::string, size_t> counts = mayWrite ? writeCounts(trial) : std::map<std::string, size_t>{};
   Outcome outcome = resultOf(trial, execute);

@@ -16,7 +16,8 @@ class Observer {
 
   /// Runs the statement on the trial's rows and undoes it. Rows come in the server's order. Throws SqlError if the
   /// statement can't be prepared, and TooLarge if it runs into a limit.
-  Outcome observe(Trial& trial, const Tuple& parameters);
+  /// `prologue` runs just before it, and is undone with it.
+  Outcome observe(Trial& trial, const Tuple& parameters, const std::string& prologue = "");
   const Reach& reach() const { return reach_; }
 
   bool avoidsIndexes =
@@ -24,7 +25,7 @@ class Observer {
   std::vector<Type> parameterTypes;  ///< For a statement that may not name each parameter.
 
  private:
-  void checkSize(Trial& trial, const Tuple& parameters);
+  void checkSize(Trial& trial, const Tuple& parameters, const std::string& prologue);
   Outcome resultOf(Trial& trial, const std::string& execute);
   std::map<std::string, size_t> writeCounts(Trial& trial);
   std::vector<TableChange> changesSince(const std::map<std::string, size_t>& counts, Trial& trial);

@@ -40,6 +40,45 @@ std::optional<ClockPattern> clockPatternOf(const std::vector<std::pair<Datum, Mo
   return {};
 }
 
+constexpr std::string_view kLike = "like ";
+constexpr const char* kPunctuation = ",{}[]()\"";
+
+/// Punctuation and the parts between it, by turns.
+Strings piecesOf(const std::string& text) {
+  Strings pieces;
+  for (size_t at = 0; at < text.size();) {
+    const size_t part = std::min(text.find_first_not_of(kPunctuation + std::string(" :"), at), text.size());
+    const size_t end = std::min(text.find_first_of(kPunctuation, part), text.size());
+    append(pieces, Strings{text.substr(at, part - at), text.substr(part, end - part)});
+    at = end;
+  }
+  return pieces;
+}
+
+std::optional<std::string> templateOf(const std::vector<std::pair<Datum, Moment>>& runs) {
+  Strings common = piecesOf(*runs[0].first);
+  if (runs[0].first->find_first_of("{[(") != 0) return {};
+  for (const auto& [value, moment] : runs) {
+    const Strings own = piecesOf(*value);
+    if (own.size() != common.size()) return {};
+    for (size_t i = 0; i < own.size(); ++i) {
+      if (own[i] == common[i]) continue;
+      if (i % 2 == 0 || own[i] == "null" || common[i] == "null") return {};
+      common[i] = "*";
+    }
+  }
+  return std::string(kLike) + join(common, "");
+}
+
+/// `other` is a template too, or an exact value.
+bool fitsTemplate(const std::string& pattern, const std::string& other) {
+  const auto agreeIn = [](const std::string& a, const std::string& b) {
+    return a == b || ((a == "*" || b == "*") && a != "null" && b != "null");
+  };
+  return std::ranges::equal(piecesOf(pattern.substr(kLike.size())), piecesOf(other.substr(other.find(' ') + 1)),
+                            agreeIn);
+}
+
 }  // namespace
 
 std::optional<ClockPattern> ClockPattern::parse(const std::string& text) {
@@ -95,13 +134,26 @@ Datum patternOf(const std::vector<std::pair<Datum, Moment>>& runs) {
   // Two runs would let a date in another time zone pass for one in this.
   constexpr size_t kFewestRunsForClock = 4;
   const std::optional<ClockPattern> clock = runs.size() >= kFewestRunsForClock ? clockPatternOf(runs) : std::nullopt;
-  return clock ? clock->text() : kNotNull;
+  return clock ? clock->text() : templateOf(runs).value_or(kNotNull);
+}
+
+std::optional<std::string> regexOfTemplate(const Datum& pattern) {
+  if (!pattern || !pattern->starts_with(kLike)) return {};
+  std::string regex = "^";
+  for (const std::string& piece : piecesOf(pattern->substr(kLike.size()))) {
+    if (piece == "*") regex += R"regex((?!null)[^][,{}()"]+)regex";
+    for (const char c : piece == "*" ? "" : piece)
+      regex += std::ispunct(static_cast<unsigned char>(c)) != 0 ? std::string{'\\', c} : std::string{c};
+  }
+  return regex + "$";
 }
 
 bool agree(const Datum& expected, const Datum& actual, const std::optional<Moment>& moment) {
   if (expected == actual || expected == kAnyValue || actual == kAnyValue) return true;
   if (!expected || !actual) return false;
   if (expected == kNotNull || actual == kNotNull) return true;
+  if (expected->starts_with(kLike)) return fitsTemplate(*expected, *actual);
+  if (actual->starts_with(kLike)) return fitsTemplate(*actual, *expected);
   const std::optional<ClockPattern> clock = ClockPattern::parse(*expected);
   return clock && moment && actual->starts_with(kExact) && clock->fits(actual->substr(kExact.size()), *moment);
 }

@@ -8,7 +8,8 @@
 namespace rowcover {
 
 // A cell of an unstable column is expected to fit a pattern rather than to equal a value: NULL, "= VALUE", "not null",
-// "any", or a distance from the clock such as "now - 01:00:00" and "this month + 1 month - 1 day".
+// "any", a distance from the clock such as "now - 01:00:00" and "this month + 1 month - 1 day", or for a document, an
+// array or a row, "like " and its text with a * for each part that varies.
 inline constexpr const char* kAnyValue = "any";
 inline constexpr const char* kNotNull = "not null";
 
@@ -34,6 +35,8 @@ struct ClockPattern {
 Datum patternOf(const Datum& value);
 /// The narrowest pattern that a cell's values in several runs all fit. The first of them is taken at the real time.
 Datum patternOf(const std::vector<std::pair<Datum, Moment>>& runs);
+/// A regular expression for a "like" pattern; nothing for any other.
+std::optional<std::string> regexOfTemplate(const Datum& pattern);
 /// Whether one value could fit both. A value can follow the clock only if the `moment` at which it arose is known.
 bool agree(const Datum& expected, const Datum& actual, const std::optional<Moment>& moment);
 

@@ -20,6 +20,17 @@ bool mayVary(const Reach& reach, const Reach& own, const Schema& schema) {
          std::ranges::any_of(reach.tables, hasVaryingRows);
 }
 
+constexpr size_t kRunsWithChance = 12;  // A toss of a coin passes for steady once in 4,000 times.
+
+/// Whether a document with varying parts lists several things, whose order may follow a random key.
+bool mayBeShuffled(const Outcome& outcome) {
+  return std::ranges::any_of(outcome.rows, [&](const Tuple& row) {
+    return std::ranges::any_of(outcome.unstable, [&](int column) {
+      return regexOfTemplate(row[column]) && (mentions(*row[column], "}, ") || mentions(*row[column], "},{"));
+    });
+  });
+}
+
 }  // namespace
 
 Repeater::Repeater(Database& secondLoad, const Schema& schema, const std::string& sql, std::string role)
@@ -51,7 +62,6 @@ std::string Repeater::startOf(size_t run) const {
 }
 
 size_t Repeater::runsFor(const std::string& script) const {
-  constexpr size_t kRunsWithChance = 12;  // A toss of a coin passes for steady once in 4,000 times.
   constexpr size_t kRunsWithStamps = 3;
   if (reach_.mentionsAny({"random", "random_normal"})) return kRunsWithChance;
   if (readsClockItself_) return kClocks.size();
@@ -63,15 +73,18 @@ std::variant<Outcome, std::string> Repeater::settle(const Outcome& first, const 
   if (!isNeeded_) return first;
   const std::string movable = withSettableSurroundings(script);
   std::vector<Outcome> runs{first};
+  std::optional<Outcome> common;
   try {
-    for (const size_t count = runsFor(script); runs.size() <= count;) {
+    for (size_t count = runsFor(script); runs.size() <= count;) {
       Trial trial(database_, startOf(runs.size()) + movable, role_);
       runs.push_back(observer_.observe(trial, parameters));
+      if (runs.size() <= count) continue;
+      common = commonOutcome(runs);
+      if (common && mayBeShuffled(*common)) count = kRunsWithChance;
     }
   } catch (const SqlError& error) {
     return fmt::format("on another day or another load of the schema, {}", error.what());
   }
-  const std::optional<Outcome> common = commonOutcome(runs);
   if (!common) return readsClockItself_ ? "the result depends on the day" : "the result changes from run to run";
   return *common;
 }

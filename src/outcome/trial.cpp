@@ -3,6 +3,7 @@
 #include <atomic>
 #include <utility>
 
+#include "sql/statement.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -29,6 +30,7 @@ Statements::~Statements() {
 
 std::string Statements::execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types) {
   static std::atomic<size_t> prepared = 0;
+  if (!canBePrepared(sql)) return withLiterals(sql, parameters) + "\n";
   if (!names_.contains(sql)) {
     const std::string name = fmt::format("rowcover_{}", ++prepared);
     const std::string signature = joinMapped(types, ", ", [](const Type& type) { return type.name; });
@@ -38,18 +40,22 @@ std::string Statements::execute(const std::string& sql, const Tuple& parameters,
   return "EXECUTE " + names_[sql] + (parameters.empty() ? "" : "(" + joinMapped(parameters, ", ", quoteNullable) + ")");
 }
 
-Trial::Trial(Database& database, const std::string& script, const std::string& role) : database_(database) {
+Trial::Trial(Database& database, const std::string& script, const std::string& role, Scope scope)
+    : database_(database), ending_(scope == Scope::Transaction ? "ROLLBACK" : "ROLLBACK TO trial; RELEASE trial") {
+  // On its own, so that it exists even if the script doesn't parse.
+  if (scope == Scope::Savepoint) database.run("SAVEPOINT trial");
   const std::string becomes = role.empty() ? "" : "SET LOCAL ROLE " + quoteIdentifier(role) + ";";
   try {
-    database.run(fmt::format("BEGIN READ WRITE; {}\n{}\n;SET CONSTRAINTS ALL IMMEDIATE; {} SAVEPOINT loaded",
+    database.run(fmt::format("{}\n{}\n{}\n;SET CONSTRAINTS ALL IMMEDIATE; {} SAVEPOINT loaded",
+                             scope == Scope::Transaction ? "BEGIN READ WRITE;" : "",
                              role.empty() ? "" : "SET LOCAL ROLE NONE;", script, becomes));
   } catch (const SqlError&) {
-    database.run("ROLLBACK");
+    database.run(ending_);
     throw;
   }
 }
 
-Trial::~Trial() { tryToRun(database_, "ROLLBACK"); }
+Trial::~Trial() { tryToRun(database_, ending_); }
 
 Result Trial::step(const std::string& sql) {
   database_.checkDeadline();

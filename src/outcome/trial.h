@@ -31,8 +31,11 @@ class Statements {
 /// A fixture, loaded with every constraint checked, in a transaction that is rolled back in the end.
 class Trial {
  public:
+  /// A savepoint needs a transaction that is open already.
+  enum class Scope { Transaction, Savepoint };
+
   /// Rows go in with the session's own rights; statements then run as `role`, if given. Throws SqlError.
-  Trial(Database& database, const std::string& script, const std::string& role);
+  Trial(Database& database, const std::string& script, const std::string& role, Scope scope = Scope::Transaction);
   ~Trial();
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
@@ -50,6 +53,7 @@ class Trial {
 
  private:
   Database& database_;
+  const char* ending_;
   std::string undo_;  ///< Goes with the next statement, which saves a round trip.
 };
 

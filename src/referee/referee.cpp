@@ -22,6 +22,11 @@ std::vector<GroundingOptions> groundingsOf(const CInstance& instance, bool inBot
   if (std::ranges::any_of(instance.rows, [](const InstanceRow& row) { return row.copies > 1; })) {
     ways.push_back({.relative = instance.followsClock(), .descending = true});
   }
+  const bool firesTriggers = std::ranges::any_of(instance.rows, [](const InstanceRow& row) {
+    return std::ranges::any_of(row.table->triggers,
+                               [](const Trigger& trigger) { return (trigger.events & kInsert) != 0; });
+  });
+  if (firesTriggers) ways.push_back({.relative = instance.followsClock(), .overrulesTriggers = true});
   for (GroundingOptions way : inBothOrders ? ways : std::vector<GroundingOptions>{}) {
     way.reversed = true;
     ways.push_back(way);

@@ -6,6 +6,13 @@
 
 namespace rowcover {
 
+struct Argument {
+  std::string name;
+  std::string type;
+  bool isInput = true;
+  bool isOutput = false;
+};
+
 /// A function or procedure that is not built in.
 struct Routine {
   std::string name;
@@ -17,6 +24,13 @@ struct Routine {
   bool isVolatile = false;
   bool isCast = false;
   bool isFromExtension = false;
+  std::string schema;
+  std::vector<Argument> arguments;
+  std::string result;   ///< Its type; empty for a procedure.
+  std::string definer;  ///< Whose rights it runs with, if not its caller's.
+
+  /// The schema defines it, rather than an extension, and it is no aggregate.
+  bool isOwn() const { return !isFromExtension && !definition.empty(); }
 };
 
 /// The kinds of write, as bits.
@@ -28,6 +42,7 @@ struct Trigger {
   unsigned events = 0;
   bool isBefore = false;
   std::string definition;
+  Strings columns;  ///< Those of UPDATE OF.
 };
 
 /// As the schema leaves it.

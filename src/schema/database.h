@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -36,6 +37,8 @@ class Database {
   }
 
   std::optional<std::chrono::steady_clock::time_point> deadline;
+  /// If set, it gets each message that is no error. These arrive even from a statement that fails later.
+  std::function<void(std::string_view)> onNotice;
 };
 
 }  // namespace rowcover

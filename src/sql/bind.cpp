@@ -4,11 +4,14 @@
 
 #include "sql/binder.h"
 #include "sql/lexer.h"
+#include "sql/procedure_call.h"
+#include "sql/statement.h"
 #include "util/error.h"
 
 namespace rowcover {
 
 std::vector<Type> parameterTypes(const std::string& sql, Database& database) {
+  if (!canBePrepared(sql)) return parameterTypes(selectLikeCall(sql, database), database);
   const std::string prefix = "PREPARE rowcover_check AS ";
   try {
     database.run(prefix + sql);

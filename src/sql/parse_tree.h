@@ -17,6 +17,7 @@ class Node {
   Node() = default;
   explicit Node(const ProtobufCMessage* message);
 
+  bool operator==(const Node& other) const { return message_ == other.message_; }
   explicit operator bool() const { return message_ != nullptr; }
   std::string_view type() const;
   bool is(std::string_view name) const { return type() == name; }

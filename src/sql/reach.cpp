@@ -24,9 +24,26 @@ unsigned eventsAt(const std::vector<Token>& tokens, size_t position) {
   return kInsert;
 }
 
+Strings wordsOfStatement(const std::vector<Token>& tokens, size_t position) {
+  Strings words;
+  for (size_t i = position; i < tokens.size() && tokens[i].text != ";"; ++i) words.push_back(tokens[i].content());
+  return words;
+}
+
+bool fires(const Trigger& trigger, const Table& table, unsigned events, const Strings& named) {
+  const auto mayBeSet = [&](const std::string& column) {
+    return contains(named, column) || !table.columns[table.find(column)].generatedSql.empty();
+  };
+  const bool skipsUpdate =
+      !trigger.columns.empty() && !named.empty() && std::ranges::none_of(trigger.columns, mayBeSet);
+  return (trigger.events & events & ~(skipsUpdate ? kUpdate : 0U)) != 0;
+}
+
 class ReachFinder {
  public:
-  explicit ReachFinder(const Schema& schema) : schema_(schema) {}
+  /// Policies count if they apply to one of `roles`, or if there is no such list.
+  explicit ReachFinder(const Schema& schema, std::optional<Strings> roles = {})
+      : schema_(schema), roles_(std::move(roles)) {}
 
   void scan(const std::string& sql) {
     const Surroundings read = surroundingsOf(sql);
@@ -48,18 +65,24 @@ class ReachFinder {
     }
   }
 
-  void write(int id, unsigned events) {
-    const unsigned before = reach.written[id];
-    if ((events & ~before) == 0) return;
-    reach.written[id] |= events;
-    read(id);
+  /// `named` has the words of the statement that writes, if they are known.
+  void write(int id, unsigned events, const Strings& named = {}) {
     const Table& table = schema_.tables[id];
-    if (before == 0) scanDefinition(table);
+    const unsigned before = reach.written[id];
+    reach.written[id] |= events;
     for (const Trigger& trigger : table.triggers) {
-      if ((trigger.events & events) == 0) continue;
-      addUnique(reach.triggers, {&table, &trigger});
+      if (!fires(trigger, table, events, named) || contains(reach.triggers, std::pair(&table, &trigger))) continue;
+      reach.triggers.emplace_back(&table, &trigger);
       scan(trigger.definition.substr(0, trigger.definition.rfind(" EXECUTE ")));
       if (trigger.routine >= 0) call(trigger.routine);
+    }
+    const bool onlyInserts =
+        events == kInsert && !named.empty() && !contains(named, "returning") && !contains(named, "conflict");
+    read(id, !onlyInserts);
+    if ((events & ~before) == 0) return;
+    if (before == 0) scanDefinition(table);
+    for (const auto& [event, command] : {std::pair(kInsert, 'a'), {kUpdate, 'w'}, {kDelete, 'd'}}) {
+      if ((events & event) != 0) applyPolicies(table, command);
     }
     if (table.isView()) writeBehind(table, events);
     if (events != kInsert) writeChildren(table, events);
@@ -79,17 +102,29 @@ class ReachFinder {
     const unsigned events = schema_.tablesByName.contains(name) ? eventsAt(tokens, position) : 0;
     for (auto [entry, end] = schema_.tablesByName.equal_range(name); entry != end; ++entry) {
       if (events == 0) read(entry->second);
-      if (events != 0) write(entry->second, events);
+      if (events != 0) write(entry->second, events, wordsOfStatement(tokens, position));
     }
     if (position + 1 == tokens.size() || tokens[position + 1].text != "(" || events != 0) return;
     for (auto [entry, end] = schema_.routinesByName.equal_range(name); entry != end; ++entry) call(entry->second);
   }
 
-  void read(int id) {
-    if (!reach.tables.insert(id).second) return;
+  void read(int id, bool selects = true) {
     const Table& table = schema_.tables[id];
-    if (table.isView()) scan(table.viewSql);
-    for (const Policy& policy : table.policies) scan(policy.sql + " " + policy.checkSql);
+    if (selects) applyPolicies(table, 'r');
+    if (reach.tables.insert(id).second && table.isView()) scan(table.viewSql);
+  }
+
+  void applyPolicies(const Table& table, char command) {
+    for (const Policy& policy : table.policies) {
+      const auto binds = [&](const std::string& role) {
+        return !contains(table.exemptRoles, role) && (contains(policy.roles, role) || contains(policy.roles, "public"));
+      };
+      const bool applies = !roles_ || (table.rowSecurity && (policy.command == '*' || policy.command == command) &&
+                                       std::ranges::any_of(*roles_, binds));
+      if (!applies || contains(reach.policies, std::pair(&table, &policy))) continue;
+      reach.policies.emplace_back(&table, &policy);
+      scan(policy.sql + " " + policy.checkSql);
+    }
   }
 
   void call(int id) {
@@ -131,7 +166,7 @@ class ReachFinder {
     for (const Table& child : schema_.tables) {
       for (const ForeignKey& key : child.foreignKeys) {
         if (key.parent != parent.id) continue;
-        read(child.id);
+        read(child.id, false);
         const unsigned followed = events & (key.followsOn | kTruncate);
         if (followed != 0) write(child.id, followed | kUpdate);
       }
@@ -139,6 +174,7 @@ class ReachFinder {
   }
 
   const Schema& schema_;
+  std::optional<Strings> roles_;
 };
 
 }  // namespace
@@ -149,6 +185,19 @@ bool Reach::mentionsAny(std::initializer_list<const char*> names) const {
 
 Reach reachOf(const std::string& sql, const Schema& schema) {
   ReachFinder finder(schema);
+  finder.scan(sql);
+  return std::move(finder.reach);
+}
+
+Reach reachAs(const std::string& role, const std::string& sql, const Schema& schema) {
+  const Reach whole = reachOf(sql, schema);
+  Strings roles{role};
+  for (const int id : whole.routines) addUnique(roles, schema.routines[id].definer);
+  for (const int id : whole.tables) {
+    if (schema.tables[id].isView()) addUnique(roles, schema.tables[id].owner);
+  }
+  std::erase(roles, "");
+  ReachFinder finder(schema, roles);
   finder.scan(sql);
   return std::move(finder.reach);
 }

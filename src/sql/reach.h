@@ -15,6 +15,7 @@ struct Reach {
   std::map<int, unsigned> written;  ///< The events, by table.
   std::set<int> routines;
   std::vector<std::pair<const Table*, const Trigger*>> triggers;
+  std::vector<std::pair<const Table*, const Policy*>> policies;
   std::set<std::string> words;  ///< Every name and keyword of those texts, also within their strings.
   Surroundings surroundings;
   bool runsDynamicSql = false;  ///< Or code in a language whose text says nothing.
@@ -27,7 +28,9 @@ struct Reach {
 };
 
 Reach reachOf(const std::string& sql, const Schema& schema);
-/// The same, and what filling those tables and their parents reaches, as a fixture does.
+/// Without the policies that can't apply to it under `role`, and without what only those reach.
+Reach reachAs(const std::string& role, const std::string& sql, const Schema& schema);
+/// `reachOf`, and what filling those tables and their parents reaches, as a fixture does.
 Reach reachWithFixture(const std::string& sql, const Schema& schema);
 
 }  // namespace rowcover

@@ -5,6 +5,7 @@
 #include "sql/lexer.h"
 #include "util/error.h"
 #include "util/limits.h"
+#include "util/quote.h"
 
 namespace rowcover {
 namespace {
@@ -90,6 +91,18 @@ std::vector<Token> statementTokens(const std::string& text) {
   return tokens;
 }
 
+std::string replaceParameters(const std::string& sql, const std::function<std::string(int)>& textFor) {
+  std::string result;
+  size_t copied = 0;
+  for (const Token& token : tokenize(sql)) {
+    if (token.kind != Token::Kind::Parameter) continue;
+    result += sql.substr(copied, token.begin - copied) +
+              textFor(static_cast<int>(std::strtol(token.text.data() + 1, nullptr, 10)));
+    copied = token.end;
+  }
+  return result + sql.substr(copied);
+}
+
 }  // namespace
 
 Statement normalizeStatement(const std::string& written) {
@@ -116,16 +129,17 @@ Statement normalizeStatement(const std::string& written) {
   return statement;
 }
 
+bool canBePrepared(const std::string& sql) { return !nextToken(sql, 0).isWord("call"); }
+
+std::string withLiterals(const std::string& sql, const Tuple& parameters) {
+  return replaceParameters(sql, [&](int number) {
+    return quoteNullable(number >= 1 && std::cmp_less_equal(number, parameters.size()) ? parameters[number - 1]
+                                                                                       : Datum());
+  });
+}
+
 std::string renumberParameters(const std::string& sql, const std::function<int(int)>& newNumber) {
-  std::string result;
-  size_t copied = 0;
-  for (const Token& token : tokenize(sql)) {
-    if (token.kind != Token::Kind::Parameter) continue;
-    result += fmt::format("{}${}", sql.substr(copied, token.begin - copied),
-                          newNumber(static_cast<int>(std::strtol(token.text.data() + 1, nullptr, 10))));
-    copied = token.end;
-  }
-  return result + sql.substr(copied);
+  return replaceParameters(sql, [&](int number) { return fmt::format("${}", newNumber(number)); });
 }
 
 std::string renumberedLike(const Statement& statement, const Strings& names) {

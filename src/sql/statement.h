@@ -3,6 +3,7 @@
 #include <functional>
 #include <string>
 
+#include "schema/database.h"
 #include "util/text.h"
 
 namespace rowcover {
@@ -17,6 +18,9 @@ struct Statement {
 /// the text is one statement of a size and depth that the parser can take.
 Statement normalizeStatement(const std::string& written);
 
+/// PREPARE takes no CALL.
+bool canBePrepared(const std::string& sql);
+std::string withLiterals(const std::string& sql, const Tuple& parameters);
 std::string renumberParameters(const std::string& sql, const std::function<int(int)>& newNumber);
 /// The statement with its named parameters numbered as in `names`. Throws QueryError for one that isn't there.
 std::string renumberedLike(const Statement& statement, const Strings& names);

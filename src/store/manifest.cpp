@@ -25,6 +25,12 @@ Json toJson(const Branch& branch) {
             {"span", {branch.span.begin, branch.span.end}}};
   if (!branch.view.empty()) json["view"] = branch.view;
   if (!branch.policy.empty()) json["policy"] = branch.policy;
+  if (branch.isStep) json["step"] = true;
+  if (const CodePlace& code = branch.code; !code.kind.empty()) {
+    json["code"] = {
+        {"kind", code.kind},    {"name", code.name}, {"table", code.table},        {"begin", code.span.begin},
+        {"end", code.span.end}, {"file", code.file}, {"line", code.position.line}, {"column", code.position.column}};
+  }
   if (!branch.reason.empty()) json["reason"] = branch.reason;
   return json;
 }
@@ -33,6 +39,12 @@ template <typename Enum>
 Enum named(const Json& name, std::initializer_list<Enum> values) {
   const auto found = std::ranges::find_if(values, [&](Enum value) { return name == nameOf(value); });
   return found == values.end() ? *std::rbegin(values) : *found;
+}
+
+CodePlace codeFrom(const Json& json) {
+  return {json.value("kind", ""),  json.value("name", ""),
+          json.value("table", ""), {json.value("begin", -1), json.value("end", -1)},
+          json.value("file", ""),  {json.value("line", 1), json.value("column", 1)}};
 }
 
 Branch branchFrom(const Json& json) {
@@ -46,7 +58,9 @@ Branch branchFrom(const Json& json) {
                          {BranchState::Covered, BranchState::Unreachable, BranchState::Bounded, BranchState::Unknown}),
           .reason = json.value("reason", ""),
           .policy = json.value("policy", ""),
-          .position = {json.value("line", 1), json.value("column", 1)}};
+          .position = {json.value("line", 1), json.value("column", 1)},
+          .code = codeFrom(json.value("code", Json::object())),
+          .isStep = json.value("step", false)};
 }
 
 Json toJson(const Fixture& fixture) {

@@ -13,7 +13,9 @@ constexpr std::string_view kUpper = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 /// Walks a POSIX regular expression, spending `choice` like the digits of a number.
 class RegexWalker {
  public:
-  RegexWalker(std::string_view pattern, size_t choice) : pattern_(pattern), choice_(choice), variety_(choice) {}
+  /// Before the offset `from`, it takes the first of everything.
+  RegexWalker(std::string_view pattern, size_t choice, size_t from = 0)
+      : pattern_(pattern), choice_(choice), variety_(choice), from_(from) {}
 
   std::string alternatives(int depth) {
     constexpr int kDeepest = 50;
@@ -25,10 +27,12 @@ class RegexWalker {
         options.back() += repeated(depth);
       }
     }
-    return options[variety_ % options.size()];
+    return options[variety() % options.size()];
   }
 
  private:
+  size_t variety() const { return at_ < from_ ? 0 : variety_; }
+
   bool accept(std::string_view text) {
     if (!pattern_.substr(at_).starts_with(text)) return false;
     at_ += text.size();
@@ -39,7 +43,7 @@ class RegexWalker {
     constexpr size_t kMost = 300;
     size_t count = 1;
     if (accept("*") || accept("?")) {
-      count = variety_ % 2;
+      count = variety() % 2;
     } else if (accept("+")) {
       count = plus;
     } else if (accept("{")) {
@@ -122,6 +126,7 @@ class RegexWalker {
   size_t at_ = 0;
   size_t choice_;
   size_t variety_;
+  size_t from_;
 };
 
 /// One text for all the patterns: that of an anchored start comes first, that of an anchored end last.
@@ -188,6 +193,15 @@ bool likeIncludes(std::string_view wide, std::string_view narrow) {
 
 std::string regexExample(const std::string& pattern, size_t choice) {
   return RegexWalker(pattern, choice).alternatives(0);
+}
+
+Strings relatedRegexExamples(const std::string& pattern) {
+  Strings examples;
+  for (const size_t fifths : {0, 1, 2, 4}) {
+    for (const size_t choice : {0, 2, 1, 3, 5})
+      addUnique(examples, RegexWalker(pattern, choice, pattern.size() * fifths / 5).alternatives(0));
+  }
+  return examples;
 }
 
 std::string swapCase(std::string text) {
