@@ -15,7 +15,7 @@ std::vector<Branch> branchesCovered(const QueryJob& job) {
   const BindContext& context = job.services().context;
   if (const std::optional<drc::Query>& formula = job.compiled().formula) return measureCoverage(*formula, context);
   const Query query = job.bind(job.compiled().statement.sql);
-  const PinnedParameters pinned = job.pinnedFor(query);
+  const PinnedParameters pinned = job.pinnedFor(query.parameters);
   if (pinned.size() < query.parameters.size()) throw QueryError("give each of its parameters a value under 'params'");
   return measureCoverage(query, mapped(pinned, [](const auto& entry) { return entry.second; }), context);
 }

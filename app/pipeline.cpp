@@ -5,8 +5,10 @@
 #include "chase/chase.h"
 #include "drc/enumeration/enumerate.h"
 #include "drc/program.h"
+#include "goals/cover_statement.h"
 #include "goals/differences.h"
 #include "goals/emptiness.h"
+#include "hunt/cover_code.h"
 #include "outcome/compare.h"
 #include "outcome/time_limit.h"
 #include "referee/referee.h"
@@ -49,7 +51,7 @@ std::string QueryJob::cacheKey(const SearchSettings& settings) const {
                       spec_.role,
                       settings.algorithm,
                       compiled_.formula ? coverageSql(*compiled_.formula, services_.context.schema) : ""};
-  return fmt::format("{} {} {} {} {} {} {} {} {}", texts, pinned,
+  return fmt::format("{} {} {} {} {} {} {} {} {} {}", texts, pinned, spec_.settings,
                      mapped(settings.goals, [](GoalKind goal) { return nameOf(goal); }), settings.maxSolutions,
                      settings.rows, settings.timeout, settings.effort, settings.seed, settings.limit);
 }
@@ -65,16 +67,35 @@ Query QueryJob::bind(const std::string& sql, int firstId) const {
   return bindQuery(sql, context);
 }
 
-PinnedParameters QueryJob::pinnedFor(const Query& query) const {
+PinnedParameters QueryJob::pinnedFor(const std::vector<Type>& types) const {
   PinnedParameters pinned;
   for (const auto& [index, value] : compiled_.pinned) {
-    const Type& type = query.parameters.at(index);
+    const Type& type = types.at(index);
     const std::optional<Datum> canonical = worker_.oracle.valueOf(typedLiteral(value, type));
     if (!canonical)
       throw QueryError(fmt::format("'params' gives {}, which is no value of type {}", quoteNullable(value), type.name));
     pinned[index] = *canonical;
   }
   return pinned;
+}
+
+const routine::Subject& QueryJob::subject() {
+  if (subject_) return *subject_;
+  const std::vector<Type> types = parameterTypes(compiled_.statement.sql, *worker_.session);
+  subject_ = std::make_unique<routine::Subject>(compiled_.statement.sql, types,
+                                                routine::Pinned{pinnedFor(types), spec_.settings}, services_);
+  return *subject_;
+}
+
+void QueryJob::chooseSettings() {
+  if (reach().words.contains("current_setting")) grounder_.settings = routine::usualSettings(subject());
+  for (const auto& [name, value] : spec_.settings) grounder_.settings[lower(name)] = value;
+  grounder_.watchedTables = reachOf(compiled_.statement.sql, services_.context.schema).tables;
+  try {
+    worker_.useSettings(grounder_.settings);
+  } catch (const SqlError& error) {
+    throw QueryError(fmt::format("in 'set': {}", error.what()));
+  }
 }
 
 Solution QueryJob::search(const SearchSettings& settings) {
@@ -84,7 +105,7 @@ Solution QueryJob::search(const SearchSettings& settings) {
                   : enumerateDrc(*compiled_.formula, services_, settings);
   if (spec_.kind == QuerySpec::Kind::Scenario) {
     const Query goal = bind(compiled_.goalSql);
-    Solution solution = findOneAnswer(goal, pinnedFor(goal), services_, settings);
+    Solution solution = findOneAnswer(goal, pinnedFor(goal.parameters), services_, settings);
     for (Fixture& fixture : solution.fixtures) {
       fixture.purposes = {fmt::format("rows from {}; none from {}",
                                       spec_.withRows.empty() ? "no query" : join(spec_.withRows, ", "),
@@ -92,8 +113,13 @@ Solution QueryJob::search(const SearchSettings& settings) {
     }
     return solution;
   }
-  const Query query = bind(compiled_.statement.sql);
-  if (!chases) return coverQuery(query, pinnedFor(query), services_, settings);
+  const std::string& sql = compiled_.statement.sql;
+  if (!chases) {
+    const PinnedParameters pinned =
+        compiled_.pinned.empty() ? PinnedParameters{} : pinnedFor(parameterTypes(sql, *worker_.session));
+    return coverStatement(sql, pinned, [&]() -> const routine::Subject& { return subject(); }, services_, settings);
+  }
+  const Query query = bind(sql);
   if (!query.parameters.empty())
     throw QueryError("a parameter is outside the first-order fragment that the chase takes; use --algorithm search");
   const std::string translation = drc::fromSql(query);
@@ -116,13 +142,13 @@ void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
   const Query query = bind(compiled_.statement.sql);
   if (!referenceSql_.empty()) {
     const Solution found =
-        findDifferences(query, bind(referenceSql_, kSecondQueryIds), pinnedFor(query), services_, settings);
+        findDifferences(query, bind(referenceSql_, kSecondQueryIds), pinnedFor(query.parameters), services_, settings);
     for (const Fixture& fixture : found.fixtures)
       solution.fixtures.emplace_back(fixture).purposes = {"the query and its 'same_as' give different results"};
     for (const std::string& table : found.tables) addUnique(solution.tables, table);
   }
   if (violationSql_.empty()) return;
-  const Solution found = findOneAnswer(bind(violationSql_), pinnedFor(query), services_, settings);
+  const Solution found = findOneAnswer(bind(violationSql_), pinnedFor(query.parameters), services_, settings);
   for (const std::string& table : found.tables) addUnique(solution.tables, table);
   for (Fixture fixture : found.fixtures) {
     Referee referee(query, services_);
@@ -150,6 +176,7 @@ bool QueryJob::isStillEmpty(const SearchSettings& settings) const {
 QueryRecord QueryJob::solve(const SearchSettings& settings) {
   if (const std::string reason = reasonToSkip(); !reason.empty()) return {.name = spec_.name, .skipped = reason};
   const TimeLimit limit(*worker_.session, worker_.secondLoad(), settings.timeout);
+  chooseSettings();
   QueryRecord record{spec_.name, search(settings)};
   Solution& solution = record.solution;
   if (hasExpectations()) addCounterexamples(solution, settings);

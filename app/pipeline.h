@@ -3,6 +3,7 @@
 #include "connectors/postgres/project.h"
 #include "goals/cover_query.h"
 #include "grounding/grounder.h"
+#include "hunt/subject.h"
 #include "outcome/observe.h"
 #include "sql/reach.h"
 #include "store/manifest.h"
@@ -24,7 +25,7 @@ class QueryJob {
   Reach reach() const;
   Query bind(const std::string& sql, int firstId = 0) const;
   /// Pinned parameters, checked against their types.
-  PinnedParameters pinnedFor(const Query& query) const;
+  PinnedParameters pinnedFor(const std::vector<Type>& types) const;
 
   /// Empty if the statement has something to cover.
   std::string reasonToSkip() const;
@@ -39,6 +40,9 @@ class QueryJob {
 
  private:
   Observer& observerOf(const std::string& sql);
+  const routine::Subject& subject();
+  /// Fixes what current_setting() reads, for the solver's sake in the session too.
+  void chooseSettings();
   Solution search(const SearchSettings& settings);
   void addCounterexamples(Solution& solution, SearchSettings settings);
 
@@ -50,6 +54,7 @@ class QueryJob {
   std::string referenceSql_;
   std::string violationSql_;
   std::map<std::string, Observer> observers_;
+  std::unique_ptr<routine::Subject> subject_;
 };
 
 /// Runs `work`, and returns what it throws about the query as "file:line:column: name: cause", or else nothing.

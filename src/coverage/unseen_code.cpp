@@ -6,7 +6,15 @@
 namespace rowcover {
 namespace {
 
-/// Where the statement names it, or else its start.
+void add(const std::string& what, Span span, std::vector<Branch>& branches) {
+  branches.push_back({.id = static_cast<int>(branches.size()) + 1,
+                      .text = what + " runs",
+                      .span = span,
+                      .reason = "rowcover can't see into it"});
+}
+
+}  // namespace
+
 Span placeOfName(const std::string& sql, const std::string& name) {
   for (const Token& token : tokenize(sql)) {
     if (!token.isString() && token.content() == name)
@@ -15,29 +23,26 @@ Span placeOfName(const std::string& sql, const std::string& name) {
   return {};
 }
 
-}  // namespace
-
-void addUnseenCode(const Query& query, const Schema& schema, std::vector<Branch>& branches) {
-  const auto add = [&](const std::string& what, Span span) {
-    branches.push_back({.id = static_cast<int>(branches.size()) + 1,
-                        .text = what + " runs",
-                        .span = span,
-                        .reason = "rowcover can't see into it"});
-  };
-  const Reach reach = reachOf(query.sql, schema);
-  for (const int id : reach.routines) {
+void addUnseenRoutines(const std::string& sql, const Schema& schema, std::vector<Branch>& branches) {
+  for (const int id : reachOf(sql, schema).routines) {
     const Routine& routine = schema.routines[id];
-    if (!routine.isFromExtension && !routine.definition.empty())
-      add(routine.signature, placeOfName(query.sql, routine.name));
+    if (routine.isOwn()) add(routine.signature, placeOfName(sql, routine.name), branches);
   }
-  for (const auto& [id, events] : reach.written) {
+}
+
+void addUnseenRules(const std::string& sql, const Schema& schema, std::vector<Branch>& branches) {
+  for (const auto& [id, events] : reachOf(sql, schema).written) {
     const Table& table = schema.tables[id];
-    if (!table.ruleSql.empty()) add("a rule of " + table.name, placeOfName(query.sql, table.name));
+    if (!table.ruleSql.empty()) add("a rule of " + table.name, placeOfName(sql, table.name), branches);
   }
+}
+
+void addUnseenWrites(const Query& query, std::vector<Branch>& branches) {
   std::set<PlanPtr> read;
   walk(query.root, [&](const PlanPtr& plan) { read.insert(plan); });
   for (const Write& write : query.writes) {
-    if (!read.contains(write.rows)) add("the write to " + write.table->name + " that nothing reads", write.span);
+    if (!read.contains(write.rows))
+      add("the write to " + write.table->name + " that nothing reads", write.span, branches);
   }
 }
 

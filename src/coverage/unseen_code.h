@@ -1,11 +1,19 @@
 #pragma once
 
 #include "coverage/branches.h"
+#include "sql/plan.h"
 
 namespace rowcover {
 
-/// Adds an `unknown` branch for each piece of code that the query runs and whose conditions are not among its leaves,
-/// so that it can't hide behind a full coverage.
-void addUnseenCode(const Query& query, const Schema& schema, std::vector<Branch>& branches);
+// Code that a query runs, and whose conditions are not among its branches, gets an `unknown` branch. That way it can't
+// hide behind a full coverage.
+
+/// For the schema's routines, where nothing looks into them.
+void addUnseenRoutines(const std::string& sql, const Schema& schema, std::vector<Branch>& branches);
+void addUnseenRules(const std::string& sql, const Schema& schema, std::vector<Branch>& branches);
+/// For the writes of a WITH that nothing reads.
+void addUnseenWrites(const Query& query, std::vector<Branch>& branches);
+/// Where the statement names it; empty if it doesn't.
+Span placeOfName(const std::string& sql, const std::string& name);
 
 }  // namespace rowcover

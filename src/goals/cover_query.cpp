@@ -67,7 +67,7 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   budget.renew(settings.timeout * tuning::kShareOfTimeForProofs);
   services.context.oracle.database().deadline.reset();
   solution.branches = settleBranches(search, settings, solution);
-  addUnseenCode(query, services.context.schema, solution.branches);
+  addUnseenWrites(query, solution.branches);
   budget.renew(0);
   std::ranges::stable_sort(ledger.confirmed, {}, [](const Confirmed& found) {
     return std::pair(found.goal.kind, found.number.value_or(SIZE_MAX));

@@ -2,7 +2,6 @@
 
 #include "proof/unreachable.h"
 #include "search/bounds.h"
-#include "sql/reach.h"
 
 namespace rowcover {
 namespace {
@@ -51,11 +50,6 @@ void explainMissingAnswer(Search& search, Solution& solution) {
   if (const std::string tables = blockingPolicies(search); !tables.empty())
     solution.notes.push_back(
         fmt::format("the policies of {} hide every row that was tried from {}", tables, context.role));
-  for (const int id : reachOf(search.query().sql, context.schema).routines) {
-    const Routine& routine = context.schema.routines[id];
-    if (!routine.isFromExtension && !reachOf(routine.source, context.schema).tables.empty())
-      addUnique(solution.notes, fmt::format("the search can't see the tables that {}() reads", routine.name));
-  }
   if (!solution.notes.empty() || solution.exhausted) return;
   solution.notes.emplace_back(search.ledger.branches.doubts.empty()
                                   ? "none of the sampled values gives an answer; 'examples' under 'rules' may help"

@@ -57,7 +57,9 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters,
     branch.state = proof ? BranchState::Unreachable : decides ? BranchState::Covered : BranchState::Unknown;
     branch.reason = proof.value_or("");
   }
-  addUnseenCode(query, context.schema, branches);
+  addUnseenRoutines(query.sql, context.schema, branches);
+  addUnseenRules(query.sql, context.schema, branches);
+  addUnseenWrites(query, branches);
   return branches;
 }
 

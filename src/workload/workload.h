@@ -22,6 +22,7 @@ struct QuerySpec {
   std::optional<Source> sameAs;             ///< SQL, or another query's name.
   std::optional<Source> everyRow;           ///< A SQL condition.
   std::string role;
+  std::map<std::string, std::string> settings;  ///< Pinned values of what current_setting() reads.
 };
 
 /// Something that holds of a table's rows, though the DDL doesn't say so.

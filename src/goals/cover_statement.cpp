@@ -1,0 +1,90 @@
+#include "goals/cover_statement.h"
+
+#include "coverage/unseen_code.h"
+#include "goals/cover_query.h"
+#include "hunt/cover_code.h"
+#include "referee/referee.h"
+#include "routine/program.h"
+#include "sql/statement.h"
+
+namespace rowcover {
+namespace {
+
+/// Nothing for a statement that PostgreSQL takes and rowcover can't translate.
+std::optional<Query> translated(const std::string& sql, const BindContext& context) {
+  try {
+    return bindQuery(sql, context);
+  } catch (const TooLarge&) {
+    throw;
+  } catch (const QueryError&) {
+    parameterTypes(sql, context.oracle.database());
+    ParseTree{sql};
+    return {};
+  }
+}
+
+/// It only calls routines, so the solver has nothing to choose.
+bool isBareCall(const Query& query) {
+  bool scans = false;
+  walk(query.root, [&](const PlanPtr& plan) { scans = scans || plan->op == Plan::Op::Scan; });
+  return !scans && query.writes.empty() && query.leaves.empty();
+}
+
+/// Has the referee say which of the solver's open branches the fixtures from `first` on cover.
+void creditOpenBranches(const Query& query, const Services& services, size_t first, Solution& solution) {
+  std::map<int, Branch*> open;
+  for (Branch& branch : solution.branches) {
+    if (branch.mark >= 0 && branch.state == BranchState::Unknown) open[branch.mark] = &branch;
+  }
+  if (open.empty() || first == solution.fixtures.size()) return;
+  const std::vector<Mistake> mistakes = mistakesOf(query);
+  Referee referee(query, services);
+  for (Fixture& fixture : solution.fixtures | std::views::drop(first)) {
+    if (open.empty() || fixture.expected.error) continue;
+    Mistakes asked;
+    for (const Mistake& mistake : mistakes) {
+      if (open.contains(mistake.mark)) asked.push_back(&mistake);
+    }
+    const auto judgement = referee.judge(*fixture.instance, fixture.grounding, asked);
+    const auto* verdict = std::get_if<Verdict>(&judgement);
+    if (verdict == nullptr) continue;
+    Marks marks = verdict->probe.marks;
+    for (const Mistake* mistake : verdict->caught) marks.insert(mistake->mark);
+    for (const int mark : marks) {
+      const auto entry = open.extract(mark);
+      if (!entry) continue;
+      entry.mapped()->state = BranchState::Covered;
+      entry.mapped()->reason.clear();
+      fixture.covers.push_back(entry.mapped()->id);
+    }
+  }
+}
+
+}  // namespace
+
+Solution coverStatement(const std::string& sql, const std::map<int, Datum>& pinned,
+                        const std::function<const routine::Subject&()>& subject, const Services& services,
+                        const SearchSettings& settings) {
+  Database& database = services.context.oracle.database();
+  const auto deadline = database.deadline;
+  const bool reachesCode = routine::reachesCode(sql, services.context);
+  std::optional<Query> query = translated(sql, services.context);
+  if (query && reachesCode && isBareCall(*query)) query.reset();
+  Solution solution = query ? coverQuery(*query, pinned, services, settings) : Solution{};
+  const auto hasAnswer = [&] { return std::ranges::count(solution.fixtures, GoalKind::Solution, &Fixture::goal) > 0; };
+  const bool lacksAnswer = !hasAnswer() && !solution.provedEmpty && settings.goals.contains(GoalKind::Solution);
+  if (!query || reachesCode || (lacksAnswer && !solution.timedOut)) {
+    const size_t solved = solution.fixtures.size();
+    const size_t notes = solution.notes.size();
+    database.deadline = deadline;
+    routine::coverCode(subject(), query.has_value(), settings, solution);
+    if (query) creditOpenBranches(*query, services, solved, solution);
+    // They say why the solver found no answer.
+    if (lacksAnswer && hasAnswer())
+      solution.notes.erase(solution.notes.begin(), solution.notes.begin() + static_cast<int>(notes));
+  }
+  addUnseenRules(sql, services.context.schema, solution.branches);
+  return solution;
+}
+
+}  // namespace rowcover

@@ -1,0 +1,94 @@
+#include "hunt/confirmer.h"
+
+#include "outcome/compare.h"
+
+namespace rowcover::routine {
+namespace {
+
+// A routine keeps its plans, unless it is made to plan each run.
+constexpr const char* kOtherPlan =
+    "SET LOCAL enable_indexscan = on; SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL "
+    "enable_seqscan = off; SET LOCAL plan_cache_mode = force_custom_plan; ";
+
+bool hasRowsToReorder(const CInstance& instance) {
+  std::set<const Table*> tables;
+  return std::ranges::any_of(instance.rows, [&](const InstanceRow& row) { return !tables.insert(row.table).second; });
+}
+
+}  // namespace
+
+Confirmer::Confirmer(const Subject& subject)
+    : subject_(subject),
+      observer_(subject.observerOf(subject.program.codes[0].text)),
+      repeater_(subject.services.secondLoad, subject.program.schema, subject.program.codes[0].text,
+                subject.program.role) {}
+
+Outcome Confirmer::outcomeOn(const std::string& script, const Tuple& parameters, const std::string& prologue) {
+  Trial trial(subject_.database(), repeater_.freshStart() + script, subject_.program.role);
+  return observer_->observe(trial, parameters, prologue);
+}
+
+bool needsSecondLook(const Fixture& fixture) {
+  const Outcome& outcome = fixture.expected;
+  return !outcome.unstable.empty() || outcome.rows.size() > 1 || !fixture.instance ||
+         std::ranges::any_of(outcome.changes, [](const TableChange& change) { return !change.unstable.empty(); }) ||
+         std::ranges::any_of(fixture.instance->rows, [](const InstanceRow& row) { return row.table->hasTriggers; });
+}
+
+bool Confirmer::catches(const Fixture& fixture, const Slip& slip) {
+  const Code& code = subject_.program.codeOf(slip.site);
+  try {
+    // The slip is in place while the rows go in, as it would be.
+    Trial trial(
+        subject_.database(),
+        repeater_.freshStart() + (code.isStatement() ? "" : replacing(code, subject_.textWith(slip))) + fixture.script,
+        subject_.program.role);
+    const std::unique_ptr<Observer> other = code.isStatement() ? subject_.observerOf(subject_.textWith(slip)) : nullptr;
+    return !differences(fixture.expected, (other ? other : observer_)->observe(trial, fixture.parameters)).empty();
+  } catch (const SqlError&) {
+    return true;
+  } catch (const TooLarge&) {
+    return true;
+  }
+}
+
+std::variant<Fixture, std::string> Confirmer::confirm(Find& find) {
+  const auto instance = std::make_shared<CInstance>(instanceOf(find.world, subject_.flow));
+  GroundingOptions options = groundingOf(find.world);
+  options.relative = instance->followsClock();
+  const GroundInstance ground = subject_.ground(*instance, options);
+  Fixture fixture{.script = ground.script,
+                  .rowCount = ground.rowCount,
+                  .parameters = instance->parameterValues(),
+                  .instance = instance,
+                  .grounding = options};
+  try {
+    const Outcome first = outcomeOn(ground.script, fixture.parameters);
+    if (first.error.value_or(Failure{}).state != find.run.outcome.error.value_or(Failure{}).state)
+      return "the traced copy and the code disagree";
+    auto settled = repeater_.settle(first, ground.script, fixture.parameters);
+    if (const auto* fault = std::get_if<std::string>(&settled)) return *fault;
+    Outcome& outcome = std::get<Outcome>(settled);
+    const Reach& reach = subject_.program.reach;
+    outcome.ordered = outcome.rows.size() > 1 && outcome.unstable.empty() && reach.words.contains("order") &&
+                      !reach.words.contains("random");
+    const auto agreesWith = [&](const Outcome& other) {
+      if (outcome.ordered && !differences(outcome, other).empty()) outcome.ordered = false;
+      return differences(outcome, other).empty();
+    };
+    if (!agreesWith(outcomeOn(ground.script, fixture.parameters, kOtherPlan))) return "the result depends on the plan";
+    options.reversed = true;
+    if (hasRowsToReorder(*instance) &&
+        !agreesWith(outcomeOn(subject_.ground(*instance, options).script, fixture.parameters)))
+      return "the order in which the rows are stored decides the result";
+    fixture.expected = canonical(std::move(outcome));
+  } catch (const SqlError& error) {
+    return std::string("the rows don't load: ") + error.what();
+  } catch (const TooLarge& error) {
+    return error.what();
+  }
+  if (needsSecondLook(fixture)) std::erase_if(find.caught, [&](const Slip* slip) { return !catches(fixture, *slip); });
+  return fixture;
+}
+
+}  // namespace rowcover::routine

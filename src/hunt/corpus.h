@@ -1,0 +1,58 @@
+#pragma once
+
+#include <deque>
+
+#include "hunt/editor.h"
+#include "hunt/tracer.h"
+
+namespace rowcover::routine {
+
+/// A world that did something that none before it did.
+struct Sample {
+  World world;
+  Run run;
+  int score = 0;  ///< How far it gets, and how much it shows.
+};
+
+/// The worlds that a hunt starts from, and the making of new ones from them.
+class Corpus {
+ public:
+  Corpus(const Subject& subject, Tracer& tracer, unsigned seed)
+      : dice(seed), editor(subject.flow, subject.program, subject.pools, dice), subject_(subject), tracer_(tracer) {}
+
+  /// Adds the first world, mended until it loads.
+  void start();
+  /// Runs the world, leaves it loaded, and keeps it if it is novel. Nothing if it doesn't load or was run before.
+  std::optional<Sample> add(World world);
+  /// The same with a change of a sample that is likely to matter at `site`. `isNear` tells the best samples for that.
+  std::optional<Sample> breed(int site, const std::function<bool(const Sample&)>& isNear);
+
+  bool hasReached(int site) const;
+  bool hasSeen(int mark) const { return marks_.contains(mark); }
+
+  std::deque<Sample> samples;
+  Dice dice;
+  Editor editor;
+  std::string lastRefusal;  ///< Why rows didn't load.
+
+ private:
+  std::optional<Sample> run(World world);
+  /// The site itself if it has been reached, or else the nearest one before it that has; -1 if there is none.
+  int anchorOf(int site);
+  const Sample& parentFor(int anchor, const std::function<bool(const Sample&)>& isNear);
+  std::vector<int> inputsAt(int site) const;
+  std::vector<int> inputsToChange(int anchor, const Sample& parent);
+
+  const Subject& subject_;
+  Tracer& tracer_;
+  Marks marks_;
+  std::set<uint64_t> signatures_;
+  std::set<uint64_t> worlds_;
+};
+
+/// The outcome has a row or a change.
+bool isAnswer(const Outcome& outcome);
+/// The code means to raise the error: by RAISE, STRICT or ASSERT, or by a policy.
+bool failsOnPurpose(const Run& run, const Program& program);
+
+}  // namespace rowcover::routine

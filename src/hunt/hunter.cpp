@@ -1,0 +1,267 @@
+#include "hunt/hunter.h"
+
+#include "hunt/awkward_worlds.h"
+#include "hunt/tuning.h"
+#include "outcome/compare.h"
+
+namespace rowcover::routine {
+
+namespace {
+
+/// The confirmer would refuse it, but only after more work.
+bool dependsOnRowOrder(const Find& find, Tracer& tracer) {
+  std::set<const Table*> tables;
+  if (std::ranges::all_of(find.world.rows, [&](const Row& row) { return tables.insert(row.table).second; }))
+    return false;
+  std::optional<Outcome> reversed = tracer.run(find.world, true) ? tracer.expected() : std::nullopt;
+  if (reversed) reversed->ordered = false;
+  return !reversed || !differences(*reversed, find.run.outcome).empty();
+}
+
+}  // namespace
+
+Hunter::Hunter(const Subject& subject, const std::vector<Slip>& slips, std::set<int> steps,
+               const SearchSettings& settings)
+    : subject_(subject),
+      settings_(settings),
+      confirmer_(subject),
+      tracer_(subject, confirmer_.repeater()),
+      corpus_(subject, tracer_, settings.seed),
+      quarries_(mapped(slips, [](const Slip& slip) { return Quarry{&slip}; })),
+      openSteps_(std::move(steps)) {}
+
+bool Hunter::isSpent() const {
+  return static_cast<double>(tracer_.work) > tuning::kWorkOfHunt * settings_.effort ||
+         tracer_.runsIntoLimit >= tuning::kMostRunsIntoLimit;
+}
+
+void Hunter::hunt(const std::vector<Fixture>& given) {
+  creditGiven(given);
+  if (hasAnswer_ && openSteps_.empty() && std::ranges::none_of(quarries_, &Quarry::isOpen)) return;
+  corpus_.start();
+  const World usual = corpus_.editor.rows.firstWorld();
+  for (const Fixture& fixture : given) {
+    std::optional<World> world = fixture.instance ? worldOf(*fixture.instance, subject_.flow, usual) : std::nullopt;
+    if (world && fixture.goal == GoalKind::Solution) corpus_.add(std::move(*world));
+  }
+  reachOut();
+  offerSamples();
+  if (settings_.goals.contains(GoalKind::Edge)) offerAwkwardValues();
+  pursueSlips();
+  takesAccidents_ = true;
+  offerSamples();
+}
+
+void Hunter::finish() {
+  subject_.database().deadline.reset();
+  confirmFinds();
+}
+
+void Hunter::creditGiven(const std::vector<Fixture>& given) {
+  for (size_t i = 0; i < given.size() && !isSpent(); ++i) {
+    hasAnswer_ = hasAnswer_ || given[i].goal == GoalKind::Solution;
+    if (openSteps_.empty() && std::ranges::none_of(quarries_, &Quarry::isOpen)) continue;
+    try {
+      const std::optional<Run> run = tracer_.run(given[i].script, given[i].parameters);
+      if (!run) continue;
+      Trophy& trophy = trophies.emplace_back(Trophy{given[i], slipsCaughtBy(*run, nullptr), {}, run->trace.marks, i});
+      setOpen(trophy.caught, false);
+      std::erase_if(openSteps_, [&](int site) { return run->trace.saw(site); });
+    } catch (const SqlError& error) {
+      lastRefusal = error.what();
+    }
+  }
+  tracer_.close();
+  for (Trophy& trophy : trophies) {
+    if (!needsSecondLook(trophy.fixture)) continue;
+    setOpen(trophy.caught, true);
+    std::erase_if(trophy.caught, [&](const Slip* slip) { return !confirmer_.catches(trophy.fixture, *slip); });
+    setOpen(trophy.caught, false);
+  }
+}
+
+int Hunter::triesFor(int site, bool isLongShot) const {
+  const int code = subject_.program.sites[site].code;
+  const bool isDeep = !subject_.flow.depths.contains(code) || subject_.flow.depths.at(code) > tuning::kDepthOfOwnCode;
+  return static_cast<int>(settings_.effort * tuning::kTriesForSlip * (isLongShot ? tuning::kShareOfLongShot : 1) *
+                          (isDeep ? tuning::kShareOfDeepCode : 1));
+}
+
+/// Looks for worlds that get further, without trying any slip, as that costs several runs.
+void Hunter::reachOut() {
+  std::map<int, int> tries;
+  for (const int site : openSteps_) tries[markOf(site, Truth::True)] = 0;
+  for (const Quarry& quarry : quarries_) {
+    const Slip& slip = *quarry.slip;
+    if (quarry.isOpen && slip.isBranch && tracer_.isTraced(slip.site))
+      tries[markOf(slip.site, slip.needs == Slip::Needs::True ? Truth::True : Truth::False)] = 0;
+  }
+  const auto lacksAnswer = [&] {
+    return std::ranges::none_of(corpus_.samples, [](const Sample& sample) { return isAnswer(sample.run.outcome); });
+  };
+  const auto anySample = [](const Sample&) { return false; };
+  for (int turn = 0; turn < tuning::kTriesForAnswer * settings_.effort && lacksAnswer() && !isSpent(); ++turn)
+    corpus_.breed(0, anySample);
+  for (bool goesOn = true; goesOn;) {
+    goesOn = false;
+    for (auto& [mark, count] : tries) {
+      const int site = leafOf(mark);
+      const Site& own = subject_.program.sites[site];
+      if (static_cast<double>(tracer_.work) > tuning::kWorkOfHunt * tuning::kShareOfReachingOut * settings_.effort ||
+          isSpent())
+        return;
+      if (corpus_.hasSeen(mark) || count >= triesFor(site, false) ||
+          (own.condition && !corpus_.hasReached(own.stepSite)))
+        continue;
+      ++count;
+      goesOn = true;
+      corpus_.breed(site, anySample);
+      tidyUp();
+    }
+  }
+}
+
+bool Hunter::mayShow(const Slip& slip, const Trace& trace) const {
+  if (!tracer_.isTraced(slip.site)) return slip.needs != Slip::Needs::Null && tracer_.reached(trace, slip.site);
+  switch (slip.needs) {
+    case Slip::Needs::True:
+      return trace.saw(slip.site, Truth::True);
+    case Slip::Needs::False:
+      return trace.saw(slip.site, Truth::False);
+    case Slip::Needs::Null:
+      return trace.saw(slip.site, Truth::Null);
+    case Slip::Needs::Tie:
+      return trace.ties.contains(slip.site);
+    default:
+      return trace.saw(slip.site);
+  }
+}
+
+std::vector<const Slip*> Hunter::slipsCaughtBy(const Run& run, const Quarry* aim) {
+  const std::string ending = fmt::format("{} {} {}", run.outcome.error.value_or(Failure{}).state,
+                                         run.outcome.rows.size(), run.outcome.changes.size());
+  std::map<int, std::string> situations;
+  for (const int mark : run.trace.marks)
+    situations[subject_.program.sites[leafOf(mark)].stepSite] += fmt::format("{},", mark);
+  std::vector<const Slip*> caught;
+  for (Quarry& quarry : quarries_) {
+    if (!quarry.isOpen || !mayShow(*quarry.slip, run.trace)) continue;
+    const uint64_t situation = stableHash(situations[subject_.program.sites[quarry.slip->site].stepSite] + ending);
+    const bool isNew =
+        quarry.situations.size() < tuning::kSituationsForSlip && quarry.situations.insert(situation).second;
+    if (!isNew && &quarry != aim) continue;
+    const Tracer::Verdict verdict = tracer_.tryOut(*quarry.slip);
+    if (verdict == Tracer::Verdict::Caught) caught.push_back(quarry.slip);
+    if (verdict == Tracer::Verdict::Invalid) quarry.isOpen = false;
+  }
+  return caught;
+}
+
+void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& purpose) {
+  const bool isAccident = sample.run.outcome.error && !failsOnPurpose(sample.run, subject_.program);
+  if (isAccident && !takesAccidents_ &&
+      (aim == nullptr || aim->tries < triesFor(aim->slip->site, aim->slip->isLongShot) / 2))
+    return;
+  Find find{sample.world, sample.run, slipsCaughtBy(sample.run, aim), {}, purpose};
+  std::ranges::copy_if(openSteps_, std::back_inserter(find.newSteps),
+                       [&](int site) { return sample.run.trace.saw(site); });
+  const bool isFirstAnswer = !hasAnswer_ && isAnswer(sample.run.outcome);
+  if (isFirstAnswer && purpose.empty()) find.purpose = "guards against a lost or changed answer";
+  if ((find.caught.empty() && find.newSteps.empty() && find.purpose.empty()) || !tracer_.expected()) return;
+  try {
+    shrink(find, subject_, tracer_, corpus_.editor.rows);
+    if (dependsOnRowOrder(find, tracer_)) return;
+  } catch (const SqlError&) {
+    return;
+  }
+  hasAnswer_ = hasAnswer_ || isFirstAnswer;
+  setOpen(find.caught, false);
+  for (const int site : find.newSteps) openSteps_.erase(site);
+  finds_.push_back(std::move(find));
+}
+
+/// The best first, so that the first fixture is the fullest.
+void Hunter::offerSamples() {
+  std::vector<const Sample*> samples = mapped(corpus_.samples, [](const Sample& sample) { return &sample; });
+  std::ranges::stable_sort(samples, std::greater(), [](const Sample* sample) {
+    return std::pair(isAnswer(sample->run.outcome), sample->score);
+  });
+  for (const Sample* sample : samples) {
+    const Run& run = sample->run;
+    const bool isAccident = run.outcome.error && !failsOnPurpose(run, subject_.program);
+    const bool runsOpenStep = std::ranges::any_of(openSteps_, [&](int site) { return run.trace.saw(site); });
+    const bool mayCatch = !isSpent() && std::ranges::any_of(quarries_, [&](const Quarry& quarry) {
+      return quarry.isOpen && quarry.situations.size() < tuning::kSituationsForSlip && mayShow(*quarry.slip, run.trace);
+    });
+    const bool isWanted =
+        runsOpenStep || (mayCatch && isAccident == takesAccidents_) || (!hasAnswer_ && isAnswer(run.outcome));
+    if (!isWanted || (isAccident && !takesAccidents_)) continue;
+    if (tracer_.run(sample->world)) offer(*sample, nullptr);
+    tidyUp();
+  }
+}
+
+void Hunter::offerAwkwardValues() {
+  const auto best = std::ranges::max_element(
+      corpus_.samples, {}, [](const Sample& sample) { return std::pair(isAnswer(sample.run.outcome), sample.score); });
+  if (best == corpus_.samples.end() || !isAnswer(best->run.outcome) || isSpent()) return;
+  for (AwkwardWorld& awkward : awkwardWorlds(*best, subject_, tracer_)) {
+    for (Quarry& quarry : quarries_) {
+      if (quarry.slip->isLongShot) quarry.situations.clear();
+    }
+    if (std::optional<Run> run = tracer_.run(awkward.world))
+      offer({std::move(awkward.world), std::move(*run)}, nullptr, awkward.purpose);
+  }
+}
+
+void Hunter::pursueSlips() {
+  for (bool goesOn = true; goesOn;) {
+    goesOn = false;
+    for (Quarry& quarry : quarries_) {
+      const Slip& slip = *quarry.slip;
+      if (isSpent()) return;
+      const bool isInSight = corpus_.hasReached(subject_.program.sites[slip.site].stepSite) &&
+                             (slip.needs != Slip::Needs::Null || corpus_.hasSeen(markOf(slip.site, Truth::Null)));
+      if (!quarry.isOpen || quarry.tries >= triesFor(slip.site, slip.isLongShot) || !isInSight) continue;
+      ++quarry.tries;
+      goesOn = true;
+      const std::optional<Sample> sample =
+          corpus_.breed(slip.site, [&](const Sample& own) { return mayShow(slip, own.run.trace); });
+      if (sample) offer(*sample, &quarry);
+      tidyUp();
+    }
+    if (goesOn || finds_.empty()) continue;
+    confirmFinds();
+    goesOn = true;
+  }
+}
+
+void Hunter::setOpen(const std::vector<const Slip*>& slips, bool isOpen) {
+  for (const Slip* slip : slips) std::ranges::find(quarries_, slip, &Quarry::slip)->isOpen = isOpen;
+}
+
+void Hunter::tidyUp() {
+  if (tracer_.loadsSinceClose >= tuning::kLoadsBetweenVacuums) confirmFinds();
+}
+
+void Hunter::confirmFinds() {
+  tracer_.close();
+  while (!finds_.empty()) {
+    Find find = finds_.front();
+    auto result = confirmer_.confirm(find);
+    setOpen(finds_.front().caught, true);
+    finds_.erase(finds_.begin());
+    if (const auto* refusal = std::get_if<std::string>(&result)) {
+      lastRefusal = *refusal;
+      openSteps_.insert(find.newSteps.begin(), find.newSteps.end());
+      continue;
+    }
+    setOpen(find.caught, false);
+    if (find.caught.empty() && find.newSteps.empty() && find.purpose.empty()) continue;
+    trophies.push_back({std::get<Fixture>(std::move(result)), find.caught, find.newSteps, find.run.trace.marks});
+    if (!find.purpose.empty()) trophies.back().fixture.purposes = {find.purpose};
+  }
+  hasAnswer_ = std::ranges::any_of(trophies, [](const Trophy& trophy) { return isAnswer(trophy.fixture.expected); });
+}
+
+}  // namespace rowcover::routine

@@ -1,0 +1,192 @@
+#include "hunt/tracer.h"
+
+#include "exploration/rules.h"
+#include "outcome/compare.h"
+#include "outcome/settle.h"
+#include "util/quote.h"
+
+namespace rowcover::routine {
+namespace {
+
+/// A run on a few rows takes milliseconds, so this stops only code that never ends.
+constexpr const char* kTimeout = "2s";
+/// The bytes of SQL that PostgreSQL parses and plans in a unit of work.
+constexpr size_t kBytesInUnit = 100;
+constexpr size_t kWorkOfLoad = 4;
+constexpr size_t kWorkOfRun = 3;
+
+bool mayVary(const Program& program) {
+  return program.reach.mayWrite() || std::ranges::any_of(program.reach.words, [&](const std::string& word) {
+           return program.schema.volatiles.contains(word);
+         });
+}
+
+}  // namespace
+
+bool isInvalidCode(const Outcome& outcome) {
+  const std::string state = outcome.error.value_or(Failure{}).state;
+  return (state.starts_with("42") && state != "42501") || state == "0A000";
+}
+
+Tracer::Tracer(const Subject& subject, const Repeater& repeater)
+    : subject_(subject), program_(subject.program), freshStart_(repeater.freshStart()) {}
+
+void Tracer::open() {
+  Database& database = subject_.database();
+  database.run(
+      fmt::format("BEGIN READ WRITE; SELECT set_config('statement_timeout', '{0}', true) WHERE "
+                  "current_setting('statement_timeout')::interval NOT BETWEEN '1 ms' AND '{0}'",
+                  kTimeout));
+  isOpen_ = true;
+  for (int code = 1; code < std::ssize(program_.codes); ++code) {
+    const Code& own = program_.codes[code];
+    const auto installs = [&] {
+      work += own.text.size() / kBytesInUnit;
+      try {
+        database.run("SAVEPOINT copy; " + replacing(own, traced(program_, code, plainSteps_)) + "RELEASE copy");
+        return true;
+      } catch (const SqlError&) {
+        database.run("ROLLBACK TO copy; RELEASE copy");
+        return false;
+      }
+    };
+    if (own.steps.empty() || untracedCodes_.contains(code) || installs()) continue;
+    for (const Site& site : program_.sites) {
+      if (site.code == code) plainSteps_.insert(site.stepSite);
+    }
+    if (!installs()) untracedCodes_.insert(code);
+  }
+}
+
+void Tracer::close() {
+  if (!std::exchange(isOpen_, false)) return;
+  loaded_.trial.reset();
+  Database& database = subject_.database();
+  tryToRun(database, "ROLLBACK");
+  // So few rows slow nothing down.
+  constexpr size_t kLoadsWorthVacuum = 50;
+  if (std::exchange(loadsSinceClose, 0) < kLoadsWorthVacuum) return;
+  Strings tables{"pg_catalog.pg_proc"};
+  for (const auto& [id, rows] : subject_.flow.rowsInputs) tables.push_back(program_.schema.tables[id].sql);
+  tryToRun(database, "SET ROLE NONE");
+  tryToRun(database, "VACUUM " + join(tables, ", "));
+  if (!program_.role.empty()) tryToRun(database, "SET ROLE " + quoteIdentifier(program_.role));
+}
+
+std::optional<Run> Tracer::run(const World& world, bool isReversed) {
+  const CInstance instance = instanceOf(world, subject_.flow);
+  GroundingOptions options = groundingOf(world);
+  options.reversed = isReversed;
+  work += world.rows.size();
+  std::optional<Run> result = run(subject_.ground(instance, options).script, instance.parameterValues());
+  if (loaded_.trial && !keepsRules(*loaded_.trial, instance, program_.schema))
+    throw SqlError("the rows break a rule", "", -1);
+  return result;
+}
+
+std::optional<Run> Tracer::run(const std::string& script, const Tuple& parameters) {
+  while (true) {
+    if (!isOpen_) open();
+    work += kWorkOfLoad;
+    ++loadsSinceClose;
+    loaded_.trial.reset();
+    loaded_.trial.emplace(subject_.database(), freshStart_ + script, program_.role, Trial::Scope::Savepoint);
+    loaded_.parameters = parameters;
+    std::optional<Run> result = observe();
+    if (!result || !isInvalidCode(result->outcome)) return result;
+    // The reports may be what PostgreSQL refuses.
+    if (!plainSteps_.insert(result->trace.lastSteps.empty() ? 0 : result->trace.lastSteps[0]).second) return result;
+    close();
+    observer_.reset();
+  }
+}
+
+std::optional<Run> Tracer::observe() {
+  if (!observer_) observer_ = subject_.observerOf(traced(program_, 0, plainSteps_));
+  Database& database = subject_.database();
+  Run result;
+  bool hasEnded = true;
+  database.onNotice = [&](std::string_view notice) { result.trace.note(notice, program_); };
+  try {
+    result.outcome = observer_->observe(*loaded_.trial, loaded_.parameters);
+  } catch (const SqlError& error) {
+    result.outcome.error = {error.state, error.what()};
+  } catch (const TooLarge& error) {
+    const Code& code = program_.codeOf(result.trace.lastSteps.empty() ? 0 : result.trace.lastSteps[0]);
+    limitNote = fmt::format("{} was stopped on some rows: {}", code.title(),
+                            mentions(error.what(), "timeout") ? "it doesn't end in time" : error.what());
+    ++runsIntoLimit;
+    hasEnded = false;
+  } catch (...) {
+    database.onNotice = nullptr;
+    throw;
+  }
+  database.onNotice = nullptr;
+  loaded_.workOfRun = kWorkOfRun;
+  for (const int mark : result.trace.marks) {
+    const Site& site = program_.sites[leafOf(mark)];
+    if (!site.condition) loaded_.workOfRun += (site.span.end - site.span.begin) / kBytesInUnit;
+  }
+  work += loaded_.workOfRun;
+  loaded_.outcome = result.outcome;
+  loaded_.expected.reset();
+  return hasEnded ? std::optional(std::move(result)) : std::nullopt;
+}
+
+const std::optional<Outcome>& Tracer::expected() {
+  if (loaded_.expected) return *loaded_.expected;
+  std::optional<Outcome>& own = loaded_.expected.emplace(loaded_.outcome);
+  if (mayVary(program_)) {
+    work += loaded_.workOfRun;
+    try {
+      own = commonOutcome({loaded_.outcome, observer_->observe(*loaded_.trial, loaded_.parameters)});
+    } catch (const std::runtime_error&) {
+      own.reset();
+    }
+  }
+  if (own)
+    own->ordered = own->rows.size() > 1 && own->unstable.empty() && program_.reach.words.contains("order") &&
+                   !program_.reach.words.contains("random");
+  return own;
+}
+
+Tracer::Verdict Tracer::tryOut(const Slip& slip) {
+  if (!expected()) return Verdict::Missed;
+  const Code& code = program_.codeOf(slip.site);
+  // The code is planned twice more: with the slip, and again without.
+  work += 2 * loaded_.workOfRun + code.text.size() / kBytesInUnit / 2;
+  try {
+    if (code.isStatement() && !slipObservers_.contains(&slip))
+      slipObservers_.emplace(&slip, subject_.observerOf(subject_.textWith(slip)));
+    const Outcome outcome = code.isStatement() ? slipObservers_.at(&slip)->observe(*loaded_.trial, loaded_.parameters)
+                                               : observer_->observe(*loaded_.trial, loaded_.parameters,
+                                                                    replacing(code, subject_.textWith(slip)));
+    if (isInvalidCode(outcome) && !isInvalidCode(*expected())) return Verdict::Invalid;
+    return differences(*expected(), outcome).empty() ? Verdict::Missed : Verdict::Caught;
+  } catch (const TooLarge&) {
+    return Verdict::Caught;
+  } catch (const QueryError&) {
+    return Verdict::Invalid;
+  } catch (const SqlError&) {
+    return Verdict::Invalid;
+  }
+}
+
+bool Tracer::isTraced(int site) const {
+  const Site& own = program_.sites[site];
+  if (untracedCodes_.contains(own.code)) return false;
+  if (own.condition) return own.span.begin >= 0 && own.condition->canBeWrapped && !plainSteps_.contains(own.stepSite);
+  const bool hasCondition = site + 1 < std::ssize(program_.sites) && program_.sites[site + 1].condition;
+  return program_.stepOf(site).start >= 0 ||
+         (program_.stepOf(site).kind == Step::Kind::Test && hasCondition && isTraced(site + 1));
+}
+
+bool Tracer::reached(const Trace& trace, int site) const {
+  const Site& own = program_.sites[site];
+  if (isTraced(site)) return trace.saw(site);
+  if (own.condition) return reached(trace, own.stepSite);
+  return program_.codeOf(site).routine == nullptr || untracedCodes_.contains(own.code) ||
+         trace.codes.contains(own.code);
+}
+
+}  // namespace rowcover::routine

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+
+namespace rowcover::routine::tuning {
+
+/// The counted work of one statement's hunt: about eight seconds.
+constexpr double kWorkOfHunt = 80'000;
+/// The part of it that may go into reaching steps and outcomes before any slip is tried.
+constexpr double kShareOfReachingOut = 0.35;
+/// New worlds for each slip and each outcome. Nine in ten that are ever met are met within a third of these.
+constexpr int kTriesForSlip = 40;
+/// Without an answer there is no fixture to speak of.
+constexpr int kTriesForAnswer = 200;
+/// Most long shots that survive the awkward values change nothing at all.
+constexpr double kShareOfLongShot = 0.25;
+/// The statement, and what it calls or fires itself.
+constexpr int kDepthOfOwnCode = 1;
+/// Deeper code is harder to steer from here, and often has a statement of its own.
+constexpr double kShareOfDeepCode = 0.5;
+/// A slip is also tried on worlds that were made for others, where its step does something new, but only so often.
+constexpr size_t kSituationsForSlip = 10;
+/// Rows that were undone slow every scan down until they are cleared away.
+constexpr size_t kLoadsBetweenVacuums = 300;
+/// Each may have taken the whole timeout.
+constexpr int kMostRunsIntoLimit = 5;
+
+}  // namespace rowcover::routine::tuning
