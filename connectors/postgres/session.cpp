@@ -26,19 +26,6 @@ SqlError translated(const pqxx::sql_error& error, const std::string& sql) {
   return {message.substr(0, at) + noBreakSpaceHint(message), state, static_cast<int>(offset)};
 }
 
-class NoticeHandler : public pqxx::errorhandler {
- public:
-  NoticeHandler(pqxx::connection& connection, const Database& owner) : pqxx::errorhandler(connection), owner_(owner) {}
-
-  bool operator()(const char* message) noexcept override {
-    if (owner_.onNotice) owner_.onNotice(message);
-    return false;
-  }
-
- private:
-  const Database& owner_;
-};
-
 }  // namespace
 
 std::string connectionString(Address address) {
@@ -63,6 +50,20 @@ Address parseAddress(const std::string& dsn) {
 }
 
 struct Session::State {
+  class NoticeHandler : public pqxx::errorhandler {
+   public:
+    NoticeHandler(pqxx::connection& connection, const Database& owner)
+        : pqxx::errorhandler(connection), owner_(owner) {}
+
+    bool operator()(const char* message) noexcept override {
+      if (owner_.onNotice) owner_.onNotice(message);
+      return false;
+    }
+
+   private:
+    const Database& owner_;
+  };
+
   State(const std::string& address, const Database& owner)
       : connection(address), notices(connection, owner), statements(connection) {
     // Only terse messages give the error's position as a number.
