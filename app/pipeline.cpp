@@ -88,7 +88,10 @@ const routine::Subject& QueryJob::subject() {
 }
 
 void QueryJob::chooseSettings() {
-  if (reach().words.contains("current_setting")) grounder_.settings = routine::usualSettings(subject());
+  if (reach().words.contains("current_setting")) {
+    grounder_.settings = routine::usualSettings(subject());
+    grounder_.tableOfUsers = routine::tableNamedBySettings(subject());
+  }
   for (const auto& [name, value] : spec_.settings) grounder_.settings[lower(name)] = value;
   grounder_.watchedTables = reachOf(compiled_.statement.sql, services_.context.schema).tables;
   try {

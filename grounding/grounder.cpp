@@ -77,12 +77,23 @@ GroundInstance RowGrounder::ground(const CInstance& instance, const GroundingOpt
   const Dataset rows = rowsOf(instance, options);
   if (rows.size() > limits::kFixtureRows)
     throw SqlError(fmt::format("it needs more than the limit of {} rows", limits::kFixtureRows), "", -1);
-  std::string script;
   std::map<std::string, std::string> own = instance.settings;
   own.insert(settings.begin(), settings.end());
-  for (const auto& [name, value] : own)
-    script += fmt::format("SET LOCAL {} = {};\n", quoteIdentifier(name), quoteLiteral(value));
-  script += options.overrulesTriggers ? effects_.overrulingScript(rows, watchedTables) : insertScript(rows);
+  const auto setting = [&](bool isBlank) {
+    return joinMapped(own, "", [&](const auto& entry) {
+      const bool isCustom = mentions(entry.first, ".");
+      return fmt::format("SET LOCAL {} = {};\n", quoteIdentifier(entry.first),
+                         quoteLiteral(isBlank && isCustom ? "" : entry.second));
+    });
+  };
+  const std::vector<Insertion> insertions =
+      options.overrulesTriggers ? effects_.overruling(rows, watchedTables) : insertionsOf(rows);
+  const auto fillsUsers = [&](const Insertion& insertion) { return insertion.tables.contains(tableOfUsers); };
+  const bool signsInLater =
+      !options.setsFirst && std::ranges::any_of(insertions, fillsUsers) && effects_.readSettings(tableOfUsers);
+  std::string script = setting(signsInLater);
+  for (const Insertion& insertion : insertions)
+    script += insertion.sql + (signsInLater && fillsUsers(insertion) ? setting(false) : "");
   return {script, rows.size()};
 }
 

@@ -18,6 +18,8 @@ class RowGrounder : public Grounder {
 
   /// Every fixture sets these. One that is left alone reads as NULL or as '', depending on what the session ran before.
   std::map<std::string, std::string> settings;
+  int tableOfUsers =
+      -1;  ///< That of the row which the settings name. Its triggers expect that nobody is signed in yet.
   std::set<int> watchedTables;  ///< Those that the query reads.
 
  private:

@@ -49,6 +49,7 @@ const TriggerEffects::Effects& TriggerEffects::ofInsertInto(int table) {
     if (id != table && (events & kInsert) != 0 && schema_.tables[id].seeded.empty()) effects.filled.insert(id);
     if (id == table || (events & kUpdate) != 0) effects.changed.insert(id);
   }
+  effects.readsSettings = reach.words.contains("current_setting");
   for (const int id : reach.routines) addAssignedNames(schema_.routines[id].source, effects.assigned);
   return effects;
 }
@@ -62,14 +63,13 @@ void TriggerEffects::emptyWithChildren(int table, std::set<int>& filled, std::st
   script += "DELETE FROM " + schema_.tables[table].sql + ";\n";
 }
 
-std::string TriggerEffects::overrulingScript(const Dataset& rows, const std::set<int>& watched) {
+std::vector<Insertion> TriggerEffects::overruling(const Dataset& rows, const std::set<int>& watched) {
   std::map<int, std::set<int>> followers;
   for (const DataRow& row : rows) followers[row.table->id] = ofInsertInto(row.table->id).filled;
-  std::string script;
   std::set<int> done;
   std::map<int, std::set<std::string>> assigned;
-  for (const Insertion& insertion : insertionsOf(rows, followers)) {
-    script += insertion.sql;
+  std::vector<Insertion> insertions = insertionsOf(rows, followers);
+  for (Insertion& insertion : insertions) {
     done.insert(insertion.tables.begin(), insertion.tables.end());
     for (const int table : insertion.tables) {
       const Effects& effects = ofInsertInto(table);
@@ -77,12 +77,12 @@ std::string TriggerEffects::overrulingScript(const Dataset& rows, const std::set
       std::set<int> filled = effects.filled;
       std::erase_if(filled, [&](int id) { return done.contains(id); });
       for (const int id : effects.filled) {
-        if (followers.contains(id) || watched.contains(id)) emptyWithChildren(id, filled, script);
+        if (followers.contains(id) || watched.contains(id)) emptyWithChildren(id, filled, insertion.sql);
       }
     }
   }
-  for (const DataRow& row : rows) script += restoringUpdate(row, assigned[row.table->id]);
-  return script;
+  for (const DataRow& row : rows) insertions.back().sql += restoringUpdate(row, assigned[row.table->id]);
+  return insertions;
 }
 
 }  // namespace rowcover

@@ -14,13 +14,16 @@ class TriggerEffects {
 
   /// Inserts the rows. Deletes those that triggers add to the fixture's tables and to the `watched` ones, and puts back
   /// the values that triggers may have replaced.
-  std::string overrulingScript(const Dataset& rows, const std::set<int>& watched);
+  std::vector<Insertion> overruling(const Dataset& rows, const std::set<int>& watched);
+  /// Whether the triggers of an insert into the table read a setting.
+  bool readSettings(int table) { return ofInsertInto(table).readsSettings; }
 
  private:
   struct Effects {
     std::set<int> filled;  ///< Other tables that get rows.
     std::set<int> changed;
     std::set<std::string> assigned;  ///< The names of columns.
+    bool readsSettings = false;
   };
 
   const Effects& ofInsertInto(int table);

@@ -61,6 +61,7 @@ struct GroundingOptions {
   bool descending = false;         ///< Copies count down rather than up.
   bool reversed = false;           ///< Each table's rows go in last to first.
   bool overrulesTriggers = false;  ///< Take out the rows that triggers add, and put back the values that they replace.
+  bool setsFirst = false;          ///< The settings come before all rows, even before that of the user whom they name.
 };
 
 struct GroundInstance {

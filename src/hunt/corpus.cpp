@@ -3,6 +3,8 @@
 #include <fmt/ranges.h>
 #include <bit>
 
+#include "schema/calendar.h"
+
 namespace rowcover::routine {
 namespace {
 
@@ -54,7 +56,7 @@ void describe(const Value& value, std::string& text) {
 }
 
 uint64_t hashOf(const World& world) {
-  std::string text = world.overrulesTriggers ? "!" : "";
+  std::string text = fmt::format("{}{}", world.overrulesTriggers, world.setsFirst);
   for (const Value& value : world.parameters) describe(value, text);
   for (const Value& value : world.settings) describe(value, text);
   for (const Row& row : world.rows) {
@@ -163,11 +165,13 @@ std::vector<int> Corpus::inputsAt(int site) const {
   return subject_.flow.inputsWithin(subject_.program.sites[site].code, subject_.program.sites[site].span);
 }
 
-std::vector<int> Corpus::inputsToChange(int anchor, const Sample& parent) {
+std::vector<int> Corpus::inputsToChange(const Aim& aim, int anchor, const Sample& parent) {
   const std::vector<int>& last = parent.run.trace.lastSteps;
   std::vector<int> inputs;
   if (parent.run.outcome.error && !failsOnPurpose(parent.run, subject_.program) && dice.chance(70))
     inputs = inputsAt(last.empty() ? 0 : dice.chance(60) ? last[0] : dice.among(last));
+  if (inputs.empty() && aim.focus.begin >= 0 && dice.chance(65))
+    inputs = subject_.flow.inputsWithin(subject_.program.sites[aim.site].code, aim.focus);
   if (inputs.empty() && anchor >= 0 && dice.chance(60)) inputs = inputsAt(anchor);
   if (inputs.empty() && anchor >= 0 && dice.chance(65)) inputs = inputsAt(subject_.program.sites[anchor].stepSite);
   if (!inputs.empty()) return inputs;
@@ -179,24 +183,34 @@ std::vector<int> Corpus::inputsToChange(int anchor, const Sample& parent) {
   return inputs;
 }
 
-std::optional<Sample> Corpus::breed(int site, const std::function<bool(const Sample&)>& isNear) {
+bool Corpus::followOperands(World& world, int anchor, const Trace& trace) {
+  const std::vector<int> inputs =
+      trace.gaps.contains(anchor) && dice.chance(55) ? inputsAt(anchor) : std::vector<int>{};
+  for (size_t i = 0; i < inputs.size(); ++i) {
+    const int input = dice.among(inputs);
+    if (editor.shift(world, input, dice.among(trace.gaps.at(anchor)))) return true;
+  }
+  if (!trace.operands.contains(anchor) || !dice.chance(hasSeen(markOf(anchor, Truth::True)) ? 10 : 60)) return false;
+  const std::array<std::string, 2>& sides = trace.operands.at(anchor);
+  const size_t first = dice.below(2);
+  // The clock's value must not get into a fixture.
+  if (subject_.program.reach.surroundings.clock && parseInstant(sides[0])) return false;
+  return editor.replace(world, sides.at(first), sides.at(1 - first)) ||
+         editor.replace(world, sides.at(1 - first), sides.at(first));
+}
+
+std::optional<Sample> Corpus::breed(const Aim& aim) {
   for (int draws = 0; draws < kDrawsForNewWorld && !samples.empty(); ++draws) {
-    const int anchor = anchorOf(site);
-    const Sample& parent = parentFor(anchor, isNear);
+    const int anchor = anchorOf(aim.site);
+    const Sample& parent = parentFor(anchor, aim.isNear);
     World world = parent.world;
-    const auto gaps = parent.run.trace.gaps.find(anchor);
-    bool hasShifted = false;
-    if (gaps != parent.run.trace.gaps.end() && dice.chance(55)) {
-      const std::vector<int> inputs = inputsAt(anchor);
-      for (size_t i = 0; i < inputs.size() && !hasShifted; ++i) {
-        const int input = dice.among(inputs);
-        hasShifted = editor.shift(world, input, dice.among(gaps->second));
-      }
-    }
-    for (bool goesOn = !hasShifted || dice.chance(15); goesOn; goesOn = dice.chance(35 + 8 * draws)) {
-      const std::vector<int> inputs = inputsToChange(anchor, parent);
+    bool wantsTwin = aim.wantsTwins && dice.chance(70);
+    for (bool goesOn = !followOperands(world, anchor, parent.run.trace) || dice.chance(15); goesOn;
+         goesOn = dice.chance(35 + 8 * draws)) {
+      const std::vector<int> inputs = inputsToChange(aim, anchor, parent);
       if (inputs.empty()) return {};
-      editor.change(world, dice.among(inputs));
+      const int input = dice.among(inputs);
+      if (!std::exchange(wantsTwin, false) || !editor.changeTwin(world, input)) editor.change(world, input);
     }
     if (!worlds_.contains(hashOf(world))) return add(std::move(world));
   }

@@ -14,6 +14,16 @@ struct Sample {
   int score = 0;  ///< How far it gets, and how much it shows.
 };
 
+/// What a new world is for.
+struct Aim {
+  int site = 0;
+  Span focus;  ///< If set, the part of the site whose inputs matter most.
+  bool wantsTwins = false;
+  std::function<bool(const Sample&)> isNear = [](const Sample&) {
+    return false;
+  };  ///< Tells the best samples to start from.
+};
+
 /// The worlds that a hunt starts from, and the making of new ones from them.
 class Corpus {
  public:
@@ -24,8 +34,8 @@ class Corpus {
   void start();
   /// Runs the world, leaves it loaded, and keeps it if it is novel. Nothing if it doesn't load or was run before.
   std::optional<Sample> add(World world);
-  /// The same with a change of a sample that is likely to matter at `site`. `isNear` tells the best samples for that.
-  std::optional<Sample> breed(int site, const std::function<bool(const Sample&)>& isNear);
+  /// The same with a change of a sample that is likely to serve the aim.
+  std::optional<Sample> breed(const Aim& aim);
 
   bool hasReached(int site) const;
   bool hasSeen(int mark) const { return marks_.contains(mark); }
@@ -41,7 +51,9 @@ class Corpus {
   int anchorOf(int site);
   const Sample& parentFor(int anchor, const std::function<bool(const Sample&)>& isNear);
   std::vector<int> inputsAt(int site) const;
-  std::vector<int> inputsToChange(int anchor, const Sample& parent);
+  std::vector<int> inputsToChange(const Aim& aim, int anchor, const Sample& parent);
+  /// A change that the operands of the comparison at `anchor` suggest. Returns false if there is none.
+  bool followOperands(World& world, int anchor, const Trace& trace);
 
   const Subject& subject_;
   Tracer& tracer_;

@@ -236,6 +236,14 @@ std::map<std::string, std::string> usualSettings(const Subject& subject) {
   return instanceOf(world, subject.flow).settings;
 }
 
+int tableNamedBySettings(const Subject& subject) {
+  for (int id = 0; id < std::ssize(subject.flow.inputs); ++id) {
+    const Input& key = subject.flow.inputs[subject.pools.kinship.classOf(id)[0]];
+    if (subject.flow.inputs[id].root == Input::Root::Setting && isInUniqueKey(key)) return key.table->id;
+  }
+  return -1;
+}
+
 void coverCode(const Subject& subject, bool listed, const SearchSettings& settings, Solution& solution) {
   CodeCoverer(subject, listed, settings, solution).cover();
 }

@@ -9,6 +9,8 @@ namespace rowcover::routine {
 bool reachesCode(const std::string& sql, const BindContext& context);
 /// The values that the settings which the statement or its rows read have in most fixtures.
 std::map<std::string, std::string> usualSettings(const Subject& subject);
+/// The table whose key a setting holds, as that of the users; -1 if there is none.
+int tableNamedBySettings(const Subject& subject);
 /// Adds the branches of the statement's code to `solution`, and fixtures that cover them and catch its slips. The same
 /// goes for the statement's own conditions where they are still open. If the solver has not `listed` those, it does.
 void coverCode(const Subject& subject, bool listed, const SearchSettings& settings, Solution& solution);

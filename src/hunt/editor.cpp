@@ -116,20 +116,35 @@ bool Editor::pointAtTwin(World& world, int input, size_t number) {
   return true;
 }
 
+bool Editor::changeTwin(World& world, int input) {
+  const std::vector<Place> places = placesOf(world, input);
+  if (places.empty() || places[0].row < 0 || flow_.inputs[input].form != Input::Form::Scalar) return false;
+  const int twin = rows.addTwin(world, dice_.among(places).row, false, dice_.chance(75));
+  const std::vector<Place> all = placesOf(world, input);
+  const auto own = std::ranges::find(all, twin, &Place::row);
+  if (own != all.end()) rows.set(world, *own, anotherValue(world, *own->value));
+  rows.restoreKeys(world);
+  return true;
+}
+
+bool Editor::replace(World& world, const std::string& from, const std::string& to) {
+  std::vector<Place> places = leavesOf(world);
+  std::erase_if(places, [&](Place place) {
+    return place.value->state != Value::State::Text || place.value->text != from || pools_.isPinned(place.value->input);
+  });
+  if (places.empty()) return false;
+  rows.set(world, dice_.among(places), Value::of(to));
+  rows.restoreKeys(world);
+  return true;
+}
+
 void Editor::changeScalar(World& world, Place place) {
   const int input = place.value->input;
   const std::vector<Place> places = placesOf(world, input);
   const size_t number = std::ranges::find(places, place.value, &Place::value) - places.begin();
   if (dice_.chance(25) && copyFromPartner(world, place)) return;
   if (dice_.chance(20) && pointAtTwin(world, input, number)) return;
-  if (place.row >= 0 && dice_.chance(25)) {
-    // The row that passes stays, beside one that may not.
-    const int twin = rows.addTwin(world, place.row, false, dice_.chance(70));
-    const std::vector<Place> all = placesOf(world, input);
-    const auto own = std::ranges::find(all, twin, &Place::row);
-    if (own == all.end()) return;
-    return rows.set(world, *own, anotherValue(world, *own->value));
-  }
+  if (dice_.chance(25) && changeTwin(world, input)) return;
   const Value old = *place.value;
   const Value value = anotherValue(world, old);
   rows.set(world, place, value);
@@ -190,6 +205,11 @@ void Editor::mend(World& world, const SqlError& error) {
   if (error.state == "23505" && std::ranges::any_of(world.rows, hasTriggers) &&
       !std::exchange(world.overrulesTriggers, true))
     return;
+  const bool mayNeedSettings = !world.settings.empty() && !isOneOf(error.state, {"23505", "23514"});
+  if (mayNeedSettings && dice_.chance(30)) {
+    world.setsFirst = !world.setsFirst;
+    return;
+  }
   std::vector<Place> named;
   std::vector<Place> suspects;
   for (int i = 0; i < std::ssize(world.rows); ++i) {
@@ -208,7 +228,7 @@ void Editor::mend(World& world, const SqlError& error) {
     for (int column = 0; column < std::ssize(table.columns); ++column) {
       if (mentions(message, fmt::format("\"{}\" of relation \"{}\"", table.columns[column].name, table.name)))
         add(named, {column});
-      if (table.hasTriggers && flow_.inputs[flow_.columnInput(table, column)].isTested) add(suspects, {column});
+      if (table.hasTriggers && flow_.inputs[flow_.columnInput(table, column)].isChecked) add(suspects, {column});
     }
   }
   if (named.empty() && suspects.empty()) return;

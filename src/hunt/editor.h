@@ -12,6 +12,10 @@ class Editor {
       : rows(flow, program, pools, dice), flow_(flow), pools_(pools), dice_(dice) {}
 
   void change(World& world, int input);
+  /// Changes it in a twin of its row, so that the row that passes stays. Returns false if it is in no row.
+  bool changeTwin(World& world, int input);
+  /// In one place that holds `from`. Returns false if none does.
+  bool replace(World& world, const std::string& from, const std::string& to);
   /// Moves the input, or the number of a table's rows, by a comparison's gap or a little more, up or down.
   /// Returns false if it has no magnitude.
   bool shift(World& world, int input, const Rational& gap);

@@ -8,6 +8,13 @@ namespace rowcover::routine {
 
 namespace {
 
+/// A step can be a page long, and a slip in it mostly concerns what stands beside it.
+Span focusOf(const Slip& slip, const Program& program) {
+  constexpr int kReach = 50;
+  const Span own = slip.rewrite.span;
+  return program.sites[slip.site].condition ? Span{} : Span{std::max(own.begin - kReach, 0), own.end + kReach};
+}
+
 /// The confirmer would refuse it, but only after more work.
 bool dependsOnRowOrder(const Find& find, Tracer& tracer) {
   std::set<const Table*> tables;
@@ -39,6 +46,8 @@ void Hunter::hunt(const std::vector<Fixture>& given) {
   creditGiven(given);
   if (hasAnswer_ && openSteps_.empty() && std::ranges::none_of(quarries_, &Quarry::isOpen)) return;
   corpus_.start();
+  // The equalities that hold in the first world need not report their operands any more.
+  tracer_.close();
   const World usual = corpus_.editor.rows.firstWorld();
   for (const Fixture& fixture : given) {
     std::optional<World> world = fixture.instance ? worldOf(*fixture.instance, subject_.flow, usual) : std::nullopt;
@@ -99,9 +108,9 @@ void Hunter::reachOut() {
   const auto lacksAnswer = [&] {
     return std::ranges::none_of(corpus_.samples, [](const Sample& sample) { return isAnswer(sample.run.outcome); });
   };
-  const auto anySample = [](const Sample&) { return false; };
+
   for (int turn = 0; turn < tuning::kTriesForAnswer * settings_.effort && lacksAnswer() && !isSpent(); ++turn)
-    corpus_.breed(0, anySample);
+    corpus_.breed({});
   for (bool goesOn = true; goesOn;) {
     goesOn = false;
     for (auto& [mark, count] : tries) {
@@ -115,7 +124,7 @@ void Hunter::reachOut() {
         continue;
       ++count;
       goesOn = true;
-      corpus_.breed(site, anySample);
+      corpus_.breed({site});
       tidyUp();
     }
   }
@@ -226,7 +235,8 @@ void Hunter::pursueSlips() {
       ++quarry.tries;
       goesOn = true;
       const std::optional<Sample> sample =
-          corpus_.breed(slip.site, [&](const Sample& own) { return mayShow(slip, own.run.trace); });
+          corpus_.breed({slip.site, focusOf(slip, subject_.program), slip.needsTwins,
+                         [&](const Sample& own) { return mayShow(slip, own.run.trace); }});
       if (sample) offer(*sample, &quarry);
       tidyUp();
     }

@@ -18,20 +18,17 @@ constexpr int kFirstIdBesideSequence = 30'001;
 /// The first input, with what is known of all.
 Input merged(const std::vector<int>& members, const Flow& flow) {
   Input all = flow.inputs[members[0]];
+  all.preferred.reset();
   for (const int id : members) {
     const Input& own = flow.inputs[id];
     for (const auto list : {&Input::constants, &Input::regexes, &Input::intervals}) {
       for (const std::string& text : own.*list) addUnique(all.*list, text);
     }
-    for (const auto use : {&Input::isUsed, &Input::isTested, &Input::isComputed, &Input::isLimit, &Input::isOffset,
-                           &Input::meetsClock, &Input::namesObject})
+    for (const auto use : {&Input::isUsed, &Input::isTested, &Input::isComputed, &Input::isChecked, &Input::isLimit,
+                           &Input::isOffset, &Input::meetsClock, &Input::namesObject})
       all.*use = all.*use || own.*use;
     if (!all.preferred && own.preferred && *own.preferred) all.preferred = own.preferred;
   }
-  if (all.type.isUnknown() && !all.constants.empty() &&
-      std::ranges::all_of(all.constants, [](const std::string& text) { return Rational::parse(text).has_value(); }) &&
-      !all.isTested)
-    all.type = Type::named("integer");
   return all;
 }
 
@@ -47,8 +44,8 @@ Strings aroundConstants(const Input& input) {
     } else if (input.type.isInstant()) {
       for (const int days : instant ? std::vector{0, 1, -1} : std::vector<int>{})
         values.push_back(formatTimestamp(*instant + days * kSecondsInDay));
-    } else if (input.type.kind == Kind::Text && input.isComputed && number && number->isInteger() && *number > 0 &&
-               *number < kLongestText) {
+    } else if (input.type.kind == Kind::Text && (input.isComputed || input.isChecked) && number &&
+               number->isInteger() && *number > 0 && *number < kLongestText) {
       // It may be a length.
       for (const int step : {0, 1, -1}) values.emplace_back(static_cast<size_t>(number->numerator() + step), 'a');
       values.push_back(text);
@@ -187,7 +184,9 @@ Strings Pools::plainValues(const std::vector<int>& members, const Input& all, Or
   const int firstId = !isId ? 0 : meetsSequence ? kFirstIdBesideSequence + 10 * keyClasses_++ : 1 + 10 * keyClasses_++;
   for (size_t i = 0, added = 0;
        all.type.kind != Kind::Other && added < kOrdinaryValues && i < taken.size() + kOrdinaryValues; ++i) {
-    const std::string text = isId ? std::to_string(firstId + i) : filler(program_.schema, all.type, purpose, i);
+    std::string text = isId ? std::to_string(firstId + i) : filler(program_.schema, all.type, purpose, i);
+    // Such a text still equals itself after lower(), trim() and most slugs.
+    if (all.type.kind == Kind::Text && all.isComputed && members.size() > 1) text = replaceAll(lower(text), " ", "");
     if (taken.contains(text)) continue;
     addUnique(values, text);
     ++added;
@@ -220,9 +219,8 @@ void Pools::fill(int input, Oracle& oracle) {
   if (ordinary.size() < 2) {
     for (const std::string& text : special) addUnique(ordinary, text);
   }
-  if (all.preferred)
-    ordinary.insert(ordinary.begin(), valid(members, {**all.preferred}, oracle).empty() ? Strings::size_type{0} : 1,
-                    **all.preferred);
+  for (const std::string& text : all.preferred ? valid(members, {**all.preferred}, oracle) : Strings{})
+    ordinary.insert(ordinary.begin(), text);
   for (const int id : members) {
     if (isPinned(id) && pinned_.at(id)) ordinary.insert(ordinary.begin(), *pinned_.at(id));
   }

@@ -43,7 +43,7 @@ void Tracer::open() {
     const auto installs = [&] {
       work += own.text.size() / kBytesInUnit;
       try {
-        database.run("SAVEPOINT copy; " + replacing(own, traced(program_, code, plainSteps_)) + "RELEASE copy");
+        database.run("SAVEPOINT copy; " + replacing(own, traced(program_, code, plainSteps_, seen_)) + "RELEASE copy");
         return true;
       } catch (const SqlError&) {
         database.run("ROLLBACK TO copy; RELEASE copy");
@@ -102,7 +102,7 @@ std::optional<Run> Tracer::run(const std::string& script, const Tuple& parameter
 }
 
 std::optional<Run> Tracer::observe() {
-  if (!observer_) observer_ = subject_.observerOf(traced(program_, 0, plainSteps_));
+  if (!observer_) observer_ = subject_.observerOf(traced(program_, 0, plainSteps_, seen_));
   Database& database = subject_.database();
   Run result;
   bool hasEnded = true;
@@ -122,6 +122,7 @@ std::optional<Run> Tracer::observe() {
     throw;
   }
   database.onNotice = nullptr;
+  seen_.insert(result.trace.marks.begin(), result.trace.marks.end());
   loaded_.workOfRun = kWorkOfRun;
   for (const int mark : result.trace.marks) {
     const Site& site = program_.sites[leafOf(mark)];

@@ -49,6 +49,7 @@ class Tracer {
   const Program& program_;
   std::string freshStart_;
   bool isOpen_ = false;
+  Marks seen_;
   std::set<int> plainSteps_;     ///< PostgreSQL refuses them with reports around their conditions.
   std::set<int> untracedCodes_;  ///< It refuses any copy of them.
   std::unique_ptr<Observer> observer_;

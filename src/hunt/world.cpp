@@ -127,7 +127,7 @@ CInstance instanceOf(const World& world, const Flow& flow) {
 }
 
 GroundingOptions groundingOf(const World& world) {
-  return {.relative = true, .overrulesTriggers = world.overrulesTriggers};
+  return {.relative = true, .overrulesTriggers = world.overrulesTriggers, .setsFirst = world.setsFirst};
 }
 
 std::optional<World> worldOf(const CInstance& instance, const Flow& flow, const World& usual) {

@@ -39,6 +39,7 @@ struct World {
   std::vector<Value> parameters;
   std::vector<Value> settings;
   bool overrulesTriggers = false;
+  bool setsFirst = false;
 };
 
 /// A value within a world. It holds until the world gains or loses a row or an element.

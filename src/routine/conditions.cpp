@@ -90,9 +90,9 @@ class ConditionFinder {
         canWrap_ && (groupedBy_.empty() || node.is("ColumnRef") || !mentions(groupedBy_, node.sql()));
     if (node.is("A_Expr") && node.text("kind") == "AEXPR_OP" && node["lexpr"] && !node["lexpr"].is("RowExpr")) {
       const std::array sides{node["lexpr"], node["rexpr"]};
-      const bool hasMagnitudes =
+      condition.hasMagnitudes =
           isOrdering(operatorOf(node)) || (isPredicate(node) && std::ranges::any_of(sides, isArithmetic));
-      for (size_t i = 0; hasMagnitudes && i < sides.size(); ++i) {
+      for (size_t i = 0; isPredicate(node) && i < sides.size(); ++i) {
         condition.literals.at(i) = literalIn(sides.at(i)).value_or("");
         if (!sides.at(i).is("A_Const")) condition.operands.at(i) = exactSpan(sides.at(i), fragment_);
       }

@@ -9,10 +9,11 @@ namespace rowcover::routine {
 /// An atomic condition. Its spans are exact, so that text can be put around them.
 struct Condition {
   Span span;  ///< Empty if its extent can't be worked out.
-  /// For a comparison of magnitudes, its two sides. One that is a literal has no span, but its text.
+  /// For a comparison, its two sides. One that is a literal has no span, but its text.
   std::array<Span, 2> operands;
   std::array<std::string, 2> literals;
-  bool canBeWrapped = true;  ///< False where PostgreSQL insists on the bare condition, as in a FULL JOIN.
+  bool hasMagnitudes = false;  ///< It matters by how much its sides differ.
+  bool canBeWrapped = true;    ///< False where PostgreSQL insists on the bare condition, as in a FULL JOIN.
 };
 
 std::vector<Condition> conditionsIn(const Fragment& fragment);

@@ -83,7 +83,6 @@ void FlowReader::read(const std::vector<Type>& parameterTypes) {
 void FlowReader::readTableRules(const Table& table) {
   const Sources row = rowOf(table);
   for (const ForeignKey& key : table.foreignKeys) rowOf(program_.schema.tables[key.parent]);
-  const std::vector<bool> wereUsed = mapped(flow_.inputs, [](const Input& input) { return input.isUsed; });
   for (const Check& check : table.checks) {
     Sources scope = row;
     if (check.valueColumn >= 0) scope.fields = {{"value", row.fields[check.valueColumn].sources}};
@@ -93,11 +92,6 @@ void FlowReader::readTableRules(const Table& table) {
     triggersOf(table, {}, row, kInsert);
   for (const Column& column : table.columns) {
     if (mentions(column.defaultSql, "(") && !column.usesSequence) catalogText(column.defaultSql, table, {});
-  }
-  for (size_t i = 0; i < flow_.inputs.size(); ++i) {
-    Input& input = flow_.inputs[i];
-    if (input.root == Input::Root::Column || input.root == Input::Root::Rows)
-      input.isUsed = i < wereUsed.size() && wereUsed[i];
   }
 }
 
@@ -205,7 +199,8 @@ void FlowReader::retype(const Sources& sources, const Type& type) {
 }
 
 void FlowReader::mark(const std::set<int>& inputs, bool Input::* use) {
-  for (const int id : inputs) flow_.inputs[id].*use = true;
+  for (const int id : inputs)
+    flow_.inputs[id].*(isLoading_ && flow_.inputs[id].table != nullptr ? &Input::isChecked : use) = true;
 }
 
 Sources FlowReader::note(Node node, Sources sources) {

@@ -26,6 +26,7 @@ struct Input {
   bool isUsed = false;
   bool isTested = false;
   bool isComputed = false;
+  bool isChecked = false;  ///< A constraint or a trigger reads it as its row goes in.
   bool isLimit = false;
   bool isOffset = false;
   bool meetsClock = false;

@@ -56,6 +56,8 @@ Sources FlowReader::call(Node node) {
   if (const std::optional<Sources> part = documentCall(name, arguments)) return note(node, *part);
   if (arguments.size() > 1 && (name.starts_with("regexp_") || name == "substring"))
     offer(arguments[0], arguments[1], "~", Wish::None);
+  if (isOneOf(name, {"array_remove", "array_position", "array_replace"}))
+    compare(partOf(arguments[0], kElement), arguments.at(1), "=", Wish::None);
   if (name == "starts_with") return compare(arguments[0], arguments.back(), "^@", Wish::None);
   Sources result = dependingSince(start, {.readsClock = name == "age" && arguments.size() == 1});
   for (const Sources& argument : arguments) {

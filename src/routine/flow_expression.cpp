@@ -100,7 +100,7 @@ Sources FlowReader::condition(Node node, Wish wish) {
     all = value(node["arg"]);
     mark(all.inputs, &Input::isTested);
     const bool wantsNull = wish == (node.text("nulltesttype") == "IS_NULL" ? Wish::True : Wish::False);
-    for (const int id : wantsNull ? all.inputs : std::set<int>{}) {
+    for (const int id : wantsNull && !isLoading_ ? all.inputs : std::set<int>{}) {
       Input& input = flow_.inputs[id];
       if (input.isColumn() && !input.preferred && !input.table->columns[input.position].notNull)
         input.preferred.emplace();
@@ -199,7 +199,8 @@ Sources FlowReader::compare(const Sources& left, const Sources& right, const std
     compare(left.fields[i].sources, right.fields[i].sources, symbol, wish);
   for (const int first : left.inputs) {
     for (const int second : right.inputs) {
-      if (first != second) flow_.ties.insert({first, second, isEquality(symbol) ? Tie::Kind::Equal : Tie::Kind::Near});
+      if (first != second)
+        flow_.ties.insert({first, second, isEquality(symbol) && !isLoading_ ? Tie::Kind::Equal : Tie::Kind::Near});
     }
   }
   offer(left, right, symbol, wish);
@@ -226,7 +227,8 @@ void FlowReader::offer(const Sources& subject, const Sources& other, const std::
     for (const std::string& text : other.constants) {
       if (input.type.isUnknown() && !isComputed && isOneOf(text, {"t", "f"})) input.type = Type::boolean();
       addUnique(isRegex ? input.regexes : input.constants, isLike ? likeExample(text, "a") : text);
-      const bool isAskedFor = wish == Wish::True && isEquality(symbol) && !isRegex && !isComputed && !text.empty();
+      const bool isAskedFor =
+          wish == Wish::True && !isLoading_ && isEquality(symbol) && !isRegex && !isComputed && !text.empty();
       if (isAskedFor && !input.preferred) input.preferred = isLike ? likeExample(text, "a") : text;
     }
   }

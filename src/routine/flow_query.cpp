@@ -240,7 +240,8 @@ void FlowReader::store(const Table& table, const Sources& old, const Fields& ass
     if (own != assigned.end() && event == kUpdate) mark(old.fields[i].sources.inputs, &Input::isUsed);
     for (const int target : old.fields[i].sources.inputs) {
       for (const int source : sources.inputs) {
-        if (source != target) flow_.ties.insert({source, target, Tie::Kind::Stored});
+        const bool isOfRows = isLoading_ && flow_.inputs[source].root == Input::Root::Column;
+        if (source != target && !isOfRows) flow_.ties.insert({source, target, Tie::Kind::Stored});
       }
     }
   }

@@ -88,7 +88,7 @@ class SlipLister {
     if (node.is("A_Expr")) addForOperator(node);
     if (node.is("SortBy") && node.text("sortby_dir") == "SORTBY_DEFAULT") {
       const Span key = exactSpan(node["node"], *fragment_);
-      if (key.begin >= 0) replace(key, code_.text.substr(key.begin, key.end - key.begin) + " DESC");
+      if (key.begin >= 0) replace(key, code_.text.substr(key.begin, key.end - key.begin) + " DESC").needsTwins = true;
     }
     for (const Node& child : node.children()) visit(child);
   }
@@ -127,7 +127,7 @@ class SlipLister {
     const std::string own = word(i);
     const std::string next = word(i + 1);
     if (kOpposites.contains(own)) {
-      replace(spanOf(i, i), kOpposites.at(own));
+      replace(spanOf(i, i), kOpposites.at(own)).needsTwins = isOneOf(own, {"asc", "desc", "min", "max"});
     } else if (isOneOf(own, {"left", "right", "full"}) && isOneOf(next, {"join", "outer"})) {
       replace(spanOf(i, next == "outer" ? i + 1 : i), "INNER");
     } else if ((own == "distinct" && !isOneOf(next, {"from", "on"})) || (own == "all" && word(i - 1) == "union")) {

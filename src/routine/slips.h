@@ -15,6 +15,7 @@ struct Slip {
   std::string description;  ///< "'>=' for '>' in [a > b]"
   bool isBranch = false;    ///< It turns one outcome of a condition into the other, so to catch it is to cover that.
   bool isLongShot = false;  ///< Such slips often change nothing on any rows.
+  bool needsTwins = false;  ///< It shows only among several rows.
 };
 
 std::vector<Slip> slipsOf(const Program& program);

@@ -32,9 +32,10 @@ void traceStep(const Code& code, const Step& step, int site, std::vector<Rewrite
                                   : Rewrite{{step.start, step.start}, report});
 }
 
-void traceCondition(const Condition& condition, int site, std::vector<Rewrite>& rewrites) {
+void traceCondition(const Condition& condition, int site, const Marks& seen, std::vector<Rewrite>& rewrites) {
   if (condition.span.begin < 0 || !condition.canBeWrapped) return;
   rewrites.push_back({condition.span, fmt::format(" {}({}, ", kTraceFunction, site), ") "});
+  if (!condition.hasMagnitudes && seen.contains(markOf(site, Truth::True))) return;
   for (size_t side = 0; side < condition.operands.size(); ++side) {
     const Span operand = condition.operands.at(side);
     if (operand.begin >= 0)
@@ -53,7 +54,7 @@ void Trace::note(std::string_view notice, const Program& program) {
   if (space == std::string::npos || site < 0 || site >= std::ssize(program.sites)) return;
   const char kind = message[space + 1];
   if (kind == '0' || kind == '1') {
-    operands_[site].at(kind - '0') = message.substr(std::min(space + 3, message.size()));
+    latest_[site].at(kind - '0') = message.substr(std::min(space + 3, message.size()));
     return;
   }
   const Site& own = program.sites[site];
@@ -67,23 +68,25 @@ void Trace::note(std::string_view notice, const Program& program) {
     lastSteps.insert(lastSteps.begin(), own.stepSite);
     lastSteps.resize(std::min(lastSteps.size(), kLastSteps));
   }
-  const auto operands = operands_.find(site);
-  if (operands == operands_.end() || !own.condition || kind == '<') return;
-  const std::string left = operands->second[0].value_or(own.condition->literals[0]);
-  const std::string right = operands->second[1].value_or(own.condition->literals[1]);
+  const auto sides = latest_.find(site);
+  if (sides == latest_.end() || !own.condition || kind == '<') return;
+  const std::string left = sides->second[0].value_or(own.condition->literals[0]);
+  const std::string right = sides->second[1].value_or(own.condition->literals[1]);
+  if (left != right) operands[site] = {left, right};
+  if (!own.condition->hasMagnitudes) return;
   const std::optional<Rational> from = magnitudeOf(left);
   const std::optional<Rational> to = magnitudeOf(right);
   if (left == right || (from && from == to)) ties.insert(site);
   if (from && to && gaps[site].size() < kGapsForComparison) addUnique(gaps[site], *to - *from);
 }
 
-std::string traced(const Program& program, int code, const std::set<int>& plain) {
+std::string traced(const Program& program, int code, const std::set<int>& plain, const Marks& seen) {
   std::vector<Rewrite> rewrites;
   for (int number = 0; number < std::ssize(program.sites); ++number) {
     const Site& site = program.sites[number];
     if (site.code != code) continue;
     if (!site.condition) traceStep(program.codes[code], program.stepOf(number), number, rewrites);
-    if (site.condition && !plain.contains(site.stepSite)) traceCondition(*site.condition, number, rewrites);
+    if (site.condition && !plain.contains(site.stepSite)) traceCondition(*site.condition, number, seen, rewrites);
   }
   return rewritten(program.codes[code], std::move(rewrites));
 }

@@ -20,14 +20,16 @@ struct Trace {
   std::set<int> codes;  ///< Those that it entered.
   std::set<int> ties;   ///< The comparisons whose operands were equal.
   std::map<int, std::vector<Rational>>
-      gaps;                    ///< By comparison: its right operand less its left one, the first few times.
-  std::vector<int> lastSteps;  ///< The newest first.
+      gaps;  ///< By comparison: its right operand less its left one, the first few times.
+  std::map<int, std::array<std::string, 2>> operands;  ///< By comparison: two that differed.
+  std::vector<int> lastSteps;                          ///< The newest first.
 
  private:
-  std::map<int, std::array<Datum, 2>> operands_;
+  std::map<int, std::array<Datum, 2>> latest_;
 };
 
-/// The code with a report at each step, and around the conditions of all steps but the `plain` ones.
-std::string traced(const Program& program, int code, const std::set<int>& plain);
+/// The code with a report at each step, and around the conditions of all steps but the `plain` ones. An
+/// equality reports its operands only until it has been `seen` to be true.
+std::string traced(const Program& program, int code, const std::set<int>& plain, const Marks& seen);
 
 }  // namespace rowcover::routine
