@@ -61,6 +61,12 @@ std::vector<const QuerySpec*> Arguments::selected(const Workload& workload) cons
   return chosen;
 }
 
+size_t Arguments::mostSelected(const Workload& workload) const {
+  constexpr size_t kMany = 1000;
+  if (workload.routines.empty()) return selected(workload).size();
+  return has("only") ? all("only").size() : kMany;
+}
+
 std::vector<Flag> withSharedFlags(std::vector<Flag> own, const Strings& shared) {
   static const std::vector<Flag> kShared = {
       {"only", "NAME", "take only this query (may be repeated)", true},

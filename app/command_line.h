@@ -34,6 +34,9 @@ class Arguments {
   /// The queries that --only and --shard leave.
   std::vector<const QuerySpec*> selected(const Workload& workload) const;
 
+  /// At most how many those are, before the schema is known.
+  size_t mostSelected(const Workload& workload) const;
+
  private:
   std::map<std::string, Strings> values_;
 };

@@ -21,13 +21,15 @@ std::vector<Branch> branchesCovered(const QueryJob& job) {
 }
 
 int cover(const Arguments& arguments) {
-  const Workload workload = arguments.workload();
+  const Workload given = arguments.workload();
   if (arguments.has("data") == arguments.has("dsn")) throw InputError("give --data FILE or --dsn DSN");
-  std::vector<const QuerySpec*> specs = arguments.selected(workload);
-  std::erase_if(specs, [](const QuerySpec* spec) { return spec->kind == QuerySpec::Kind::Scenario; });
   postgres::ProjectOptions options{.server = arguments.find("server"), .database = arguments.find("dsn")};
   if (arguments.has("data")) options.data = Source::read(arguments.get("data"), limits::kSchemaFileBytes);
-  postgres::Project project(workload, options);
+  postgres::Project project(given, options);
+  const Workload& workload = project.workload();
+  std::vector<const QuerySpec*> specs = arguments.selected(workload);
+  std::erase_if(specs, [](const QuerySpec* spec) { return spec->kind == QuerySpec::Kind::Scenario; });
+
   std::vector<QueryRecord> records;
   std::string errors;
   {

@@ -6,16 +6,24 @@ namespace rowcover {
 namespace {
 
 // That a condition is never NULL is no news. A long list is cut short; `explain` has it all.
-std::string branchReport(const QuerySpec& spec, const QueryRecord& record, const Settings& settings, size_t most) {
+std::string branchReport(const Workload& workload, const QueryRecord& record, const SharedBranches& shared,
+                         size_t most) {
+  const QuerySpec& spec = *workload.find(record.name);
+  const Settings& settings = workload.settings;
   Strings lines;
   for (const bool dead : {true, false}) {
     for (const Branch& branch : record.solution.branches) {
       const bool isAsked =
           settings.search.goals.contains(branch.outcome == Truth::True ? GoalKind::Solution : GoalKind::Miss) &&
           record.error.empty();
+      // A shared branch is named once, and only if no query covers it.
+      const auto same = shared.find(keyOf(branch));
+      if (same != shared.end() && (bestStateOf(same->second) != BranchState::Unknown ||
+                                   &branch != *std::ranges::find(same->second, BranchState::Unknown, &Branch::state)))
+        continue;
       const bool isDead = branch.state == BranchState::Unreachable;
       if (isDead == dead && (isDead ? branch.outcome != Truth::Null : branch.state != BranchState::Covered && isAsked))
-        lines.push_back(describeBranch(spec, branch) + "\n");
+        lines.push_back(describeBranch(workload, spec, branch) + "\n");
     }
   }
   if (lines.size() > most) {
@@ -32,9 +40,9 @@ bool reportCoverage(const Arguments& arguments, const Workload& workload, const 
                     bool withFixtures) {
   constexpr size_t kMostLines = 6;
   std::string branches;
+  const SharedBranches shared = sharedBranchesOf(records);
   for (const QueryRecord& record : records)
-    branches +=
-        branchReport(*workload.find(record.name), record, workload.settings, withFixtures ? kMostLines : SIZE_MAX);
+    branches += branchReport(workload, record, shared, withFixtures ? kMostLines : SIZE_MAX);
   std::cout << branches << (branches.empty() ? "" : "\n") << summaryTable(records, withFixtures);
   if (arguments.has("html")) writeFile(arguments.get("html"), htmlReport(workload, records));
   if (arguments.has("lcov")) writeFile(arguments.get("lcov"), lcovReport(workload, records));

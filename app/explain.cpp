@@ -19,9 +19,11 @@ void show(const Fixture& fixture, size_t number) {
 void showBranches(const QuerySpec& spec, const Solution& solution, bool isDrc) {
   Grid grid{"branches", {"id", "line", "condition", "outcome", "state"}};
   for (const Branch& branch : solution.branches) {
-    const Position at = spec.text.position(branch.span.begin);
-    grid.rows.push_back({std::to_string(branch.id), fmt::format("{}:{}", at.line, at.column),
-                         abbreviate(branch.text, 60), nameOf(branch.outcome),
+    const bool isInSchema = !branch.code.file.empty();
+    const Position at = isInSchema ? branch.code.position : spec.text.position(branch.span.begin);
+    grid.rows.push_back({std::to_string(branch.id),
+                         fmt::format("{}{}:{}", isInSchema ? branch.code.file + ":" : "", at.line, at.column),
+                         abbreviate(branch.text, 60), branch.isStep ? "runs" : nameOf(branch.outcome),
                          nameOf(branch.state) + (branch.reason.empty() ? "" : ": " + branch.reason)});
   }
   if (!grid.rows.empty()) std::cout << renderGrid(grid, "  ") << "\n";
@@ -46,7 +48,8 @@ void explainQuery(postgres::Project& project, const QuerySpec& spec, const Argum
   SearchSettings settings = project.workload().settings.search;
   settings.generalizes = true;
   settings.onFound = [&](const Fixture& fixture) { show(fixture, ++shown); };
-  const QueryRecord record = job.solve(settings);
+  QueryRecord record = job.solve(settings);
+  project.codePlaces().place(record.solution.branches, project.schema());
   for (const Fixture& fixture : record.solution.fixtures) {
     if (fixture.goal == GoalKind::Counterexample || (fixture.goal != GoalKind::Solution && arguments.has("goals")))
       show(fixture, ++shown);
@@ -56,10 +59,8 @@ void explainQuery(postgres::Project& project, const QuerySpec& spec, const Argum
 }
 
 int explain(const Arguments& arguments) {
-  const Workload workload = arguments.workload();
-  const std::vector<const QuerySpec*> specs = arguments.selected(workload);
-
-  postgres::Project project(workload, {.server = arguments.find("server"), .repeats = true});
+  postgres::Project project(arguments.workload(), {.server = arguments.find("server"), .repeats = true});
+  const std::vector<const QuerySpec*> specs = arguments.selected(project.workload());
   int status = 0;
   for (const QuerySpec* spec : specs) {
     std::cout << (spec == specs[0] ? "" : "\n") << "== " << oneLine(spec->name) << "\n" << "\n" << std::flush;

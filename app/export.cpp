@@ -73,16 +73,16 @@ void writeExports(const fs::path& folder, const Files& files, const std::string&
 }
 
 int exportFixtures(const Arguments& arguments) {
-  const Workload workload = arguments.workload();
+  const Workload given = arguments.workload();
   const std::string format = lower(arguments.get("format"));
   if (!isOneOf(format, {"pgtap", "json"})) throw InputError("--format is pgtap or json");
   const std::string out = arguments.get("out");
   const std::string extension = format == "json" ? ".json" : ".pg";
   const Manifest manifest = readManifest(arguments.get("fixtures"));
-  postgres::Project project(workload, {.server = arguments.find("server")});
+  postgres::Project project(given, {.server = arguments.find("server")});
   Files files;
   std::string errors;
-  for (const QuerySpec* spec : arguments.selected(workload)) {
+  for (const QuerySpec* spec : arguments.selected(project.workload())) {
     const std::optional<std::string> error = catchQueryError(*spec, [&] {
       const QueryRecord* record = manifest.find(spec->name);
       if (record == nullptr) throw QueryError("it has no fixtures yet; run generate");

@@ -48,6 +48,7 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
     attempt.record = cached ? *cached : job.solve(settings);
     Solution& solution = attempt.record.solution;
     if (!cached && !solution.timedOut) cache.keep(key, reach, attempt.record);
+    project.codePlaces().place(solution.branches, project.schema());
     for (Fixture& fixture : solution.fixtures) {
       if (!settings.generalizes) fixture.instance.reset();
     }
@@ -134,19 +135,20 @@ bool isUpToDate(const std::string& folder, const Files& files) {
 
 int generate(const Arguments& arguments) {
   const Stopwatch stopwatch;
-  const Workload workload = arguments.workload();
+  const Workload given = arguments.workload();
   const std::string out = arguments.get("out");
-  const std::vector<const QuerySpec*> specs = arguments.selected(workload);
+
   const bool isPartial = arguments.has("only") || arguments.has("shard");
   if (isPartial && arguments.has("combined"))
     throw InputError("--combined covers the whole workload; it can't go with --only or --shard");
   previousOutput(out);
 
-  const size_t threads = threadCount(workload.settings);
-  const size_t workers = std::min(threads, specs.size());
+  const size_t threads = threadCount(given.settings);
+  const size_t workers = std::min(threads, arguments.mostSelected(given));
   postgres::Project project(
-      workload,
-      {.server = arguments.find("server"), .repeats = true, .workers = workers, .helpers = threads - workers});
+      given, {.server = arguments.find("server"), .repeats = true, .workers = workers, .helpers = threads - workers});
+  const Workload& workload = project.workload();
+  const std::vector<const QuerySpec*> specs = arguments.selected(workload);
   const double startUp = stopwatch.seconds();
   SearchSettings settings = workload.settings.search;
   settings.generalizes = arguments.has("html") || arguments.has("combined");

@@ -1,4 +1,5 @@
 #include "app/coverage_outputs.h"
+#include "connectors/postgres/project.h"
 #include "store/folder.h"
 #include "util/error.h"
 
@@ -6,7 +7,9 @@ namespace rowcover {
 namespace {
 
 int merge(const Arguments& arguments) {
-  const Workload workload = arguments.workload();
+  Workload workload = arguments.workload();
+  if (!workload.routines.empty())
+    workload = postgres::Project(workload, {.server = arguments.find("server")}).workload();
   std::map<std::string, QueryRecord> records;
   Manifest whole;
   for (const std::string& folder : arguments.all("SHARDS...")) {
@@ -35,7 +38,7 @@ Command mergeCommand() {
           "Join the folders that generate --shard wrote",
           {"WORKLOAD", "SHARDS..."},
           "--out DIR",
-          withSharedFlags({{"out", "DIR", "the folder to write"}}, {"fail-under", "lcov"}),
+          withSharedFlags({{"out", "DIR", "the folder to write"}}, {"fail-under", "lcov", "server"}),
           merge};
 }
 

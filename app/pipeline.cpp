@@ -23,7 +23,8 @@ QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, c
       worker_(worker),
       grounder_(project.schema(), worker.oracle),
       services_{{project.schema(), worker.oracle, spec.role}, grounder_, project.tasks(), worker.secondLoad()},
-      compiled_(project.compile(spec, worker)) {
+      compiled_(spec.isExcluded ? Compiled{} : project.compile(spec, worker)) {
+  if (spec.isExcluded) return;
   if (spec.sameAs) referenceSql_ = referenceSql(spec, compiled_, project.workload(), project.schema(), worker.oracle);
   if (spec.everyRow) violationSql_ = violationSql(spec, compiled_);
   for (const auto& [sql, source] : {std::pair(&referenceSql_, &spec.sameAs), {&violationSql_, &spec.everyRow}}) {
@@ -50,6 +51,7 @@ std::string QueryJob::cacheKey(const SearchSettings& settings) const {
                       violationSql_,
                       spec_.role,
                       settings.algorithm,
+                      spec_.isExcluded ? "excluded" : "",
                       compiled_.formula ? coverageSql(*compiled_.formula, services_.context.schema) : ""};
   return fmt::format("{} {} {} {} {} {} {} {} {} {}", texts, pinned, spec_.settings,
                      mapped(settings.goals, [](GoalKind goal) { return nameOf(goal); }), settings.maxSolutions,
@@ -92,7 +94,7 @@ void QueryJob::chooseSettings() {
     grounder_.settings = routine::usualSettings(subject());
     grounder_.tableOfUsers = routine::tableNamedBySettings(subject());
   }
-  for (const auto& [name, value] : spec_.settings) grounder_.settings[lower(name)] = value;
+  for (const auto& [name, value] : spec_.settings) grounder_.settings[name] = value;
   grounder_.watchedTables = reachOf(compiled_.statement.sql, services_.context.schema).tables;
   try {
     worker_.useSettings(grounder_.settings);
@@ -166,6 +168,7 @@ void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
 }
 
 std::string QueryJob::reasonToSkip() const {
+  if (spec_.isExcluded) return "the workload excludes it";
   return spec_.kind == QuerySpec::Kind::Sql ? rowcover::reasonToSkip(compiled_.statement.sql, services_.context.schema)
                                             : "";
 }

@@ -23,6 +23,7 @@ class Verifier {
 
   std::vector<CheckResult> verify(const QuerySpec& spec, postgres::Worker& worker) {
     const auto record = std::ranges::find(manifest_.queries, spec.name, &QueryRecord::name);
+    if (spec.isExcluded) return {};
     const bool isMissing = record == manifest_.queries.end();
     if ((isMissing || !record->error.empty()) && isSkipped(spec, worker)) return {};
     if (isMissing) return {{spec.name, spec.name, {"it has no fixtures yet; run generate"}}};
@@ -110,24 +111,26 @@ class Verifier {
 };
 
 int verify(const Arguments& arguments) {
-  const Workload workload = arguments.workload();
+  const Workload given = arguments.workload();
   const std::string folder = arguments.get("fixtures");
   const std::string format = lower(arguments.find("format").value_or("text"));
   if (!isOneOf(format, {"text", "tap", "junit"})) throw InputError("--format is text, tap or junit");
   if (arguments.has("dsn") && arguments.has("server")) throw InputError("give --dsn or --server, not both");
   Manifest manifest = readManifest(folder);
+  // One worker lists the changes in order.
+  const size_t workers =
+      arguments.has("update") ? 1 : std::min(threadCount(given.settings), (arguments.mostSelected(given) + 3) / 4);
+  postgres::Project project(given, {.server = arguments.find("server"),
+                                    .database = arguments.find("dsn"),
+                                    .repeats = arguments.has("update"),
+                                    .workers = workers});
+  const Workload& workload = project.workload();
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
   for (const QueryRecord& record : manifest.queries) {
     if (workload.find(record.name) == nullptr)
       std::cerr << fmt::format("warning: {} has fixtures for '{}', which is not in the workload\n", folder,
                                oneLine(record.name));
   }
-  // One worker lists the changes in order.
-  const size_t workers = arguments.has("update") ? 1 : std::min(threadCount(workload.settings), (specs.size() + 3) / 4);
-  postgres::Project project(workload, {.server = arguments.find("server"),
-                                       .database = arguments.find("dsn"),
-                                       .repeats = arguments.has("update"),
-                                       .workers = workers});
   Verifier verifier(project, manifest, arguments);
   std::vector<std::vector<CheckResult>> byQuery(specs.size());
   {

@@ -10,6 +10,18 @@ namespace {
 
 const char* symbolOf(BranchState state) { return std::array{"✓", "∅", "≤", "?"}.at(static_cast<size_t>(state)); }
 
+/// A span that ends in a named parameter has only the length of its number.
+size_t endOfName(const std::string& text, size_t end) {
+  const auto isInName = [&](size_t at) {
+    return at < text.size() && (std::isalnum(static_cast<unsigned char>(text[at])) != 0 || text[at] == '_');
+  };
+  const size_t start = end;
+  while (end > 0 && isInName(end - 1) && isInName(end)) ++end;
+  if (end >= 4 && end > start && text.compare(end - 4, 5, "sqlc.") == 0)
+    return std::min(text.find(')', end), text.size() - 1) + 1;
+  return end;
+}
+
 std::string table(const Grid& grid) {
   const auto cells = [](const Strings& texts, const char* tag) {
     return "<tr>" +
@@ -36,7 +48,7 @@ class QuerySection {
     text += "</small></h2>";
     for (const std::string& remark : record_.error.empty() ? remarksOn(solution_) : Strings{record_.error})
       text += "<p class=\"quiet\">" + escapeMarkup(remark) + "</p>";
-    text += markedText();
+    text += markedTexts();
     text += "<p>" + std::string(solution_.fixtures.empty() ? "" : "Fixtures:");
     for (size_t i = 0; i < solution_.fixtures.size(); ++i)
       text += fmt::format(" <a href=\"#f{}-{}\">{}&nbsp;{}</a>", number_, i, i + 1, nameOf(solution_.fixtures[i].goal));
@@ -62,30 +74,50 @@ class QuerySection {
     const std::optional<size_t> fixture = fixtureFor(branch);
     return fmt::format(R"(<a class="badge {0}" href="#{1}{2}-{3}" title="{4}: {0}">{5}{6}</a>)", nameOf(branch.state),
                        fixture ? 'f' : 'b', number_, fixture.value_or(branch.id), escapeMarkup(describe(branch)),
-                       upper(nameOf(branch.outcome).substr(0, 1)), symbolOf(branch.state));
+                       branch.isStep ? "" : upper(nameOf(branch.outcome).substr(0, 1)), symbolOf(branch.state));
+  }
+
+  /// The query, then each piece of the schema's code that it runs.
+  std::string markedTexts() const {
+    std::vector<const Branch*> own;
+    std::map<std::pair<std::string, std::string>, std::vector<const Branch*>> byCode;
+    std::string elsewhere;
+    for (const Branch& branch : solution_.branches) {
+      if (branch.code.text) {
+        byCode[{branch.code.title(), *branch.code.text}].push_back(&branch);
+      } else if (branch.view.empty() && branch.policy.empty() && branch.span.begin >= 0 &&
+                 branch.span.end <= std::ssize(spec_.text.text())) {
+        own.push_back(&branch);
+      } else {
+        const std::string place = branch.code.kind.empty() ? "" : branch.code.name + placeOf(branch.code) + ": ";
+        elsewhere += (branch.outcome == Truth::True ? "\n" + escapeMarkup(place + branch.text) : "") + badge(branch);
+      }
+    }
+    std::string html = markedText(spec_.text.text(), own) + (elsewhere.empty() ? "" : "<pre>" + elsewhere + "</pre>");
+    for (const auto& [code, branches] : byCode)
+      html +=
+          "<h3>" + escapeMarkup(code.first + placeOf(branches[0]->code)) + "</h3>" + markedText(code.second, branches);
+    return html;
+  }
+
+  static std::string placeOf(const CodePlace& code) {
+    return code.file.empty() ? "" : fmt::format(" ({}:{})", code.file, code.position.line);
   }
 
   /// Each character takes the worst state of the narrowest condition around it.
-  std::string markedText() const {
-    const std::string& text = spec_.text.text();
+  std::string markedText(const std::string& text, const std::vector<const Branch*>& branches) const {
     std::vector<const Branch*> owners(text.size() + 1);
     std::map<size_t, std::string> badges;
-    std::string elsewhere;
-    const auto rank = [](const Branch& branch) {
+    const auto spanOf = [](const Branch& branch) { return branch.code.text ? branch.code.span : branch.span; };
+    const auto rank = [&](const Branch& branch) {
       const bool isHarmless = branch.state == BranchState::Unreachable && branch.outcome != Truth::True;
-      return std::pair(branch.span.begin - branch.span.end, isHarmless ? -1 : static_cast<int>(branch.state));
+      return std::pair(spanOf(branch).begin - spanOf(branch).end, isHarmless ? -1 : static_cast<int>(branch.state));
     };
-    for (const Branch& branch : solution_.branches) {
-      if (!branch.view.empty() || branch.span.begin < 0 || branch.span.end > static_cast<int>(text.size())) {
-        elsewhere += (branch.outcome == Truth::True
-                          ? "\n" + escapeMarkup((branch.view.empty() ? "" : branch.view + ": ") + branch.text)
-                          : "") +
-                     badge(branch);
-        continue;
-      }
-      badges[branch.span.end] += badge(branch);
-      for (int i = branch.span.begin; i < branch.span.end; ++i) {
-        if (owners[i] == nullptr || rank(*owners[i]) < rank(branch)) owners[i] = &branch;
+    for (const Branch* branch : branches) {
+      const size_t end = endOfName(text, spanOf(*branch).end);
+      badges[std::max<size_t>(end, 1)] += badge(*branch);
+      for (size_t i = spanOf(*branch).begin; i < end; ++i) {
+        if (owners[i] == nullptr || rank(*owners[i]) < rank(*branch)) owners[i] = branch;
       }
     }
     std::string html;
@@ -98,7 +130,7 @@ class QuerySection {
               badges[end];
       start = end;
     }
-    return (html.empty() ? "" : "<pre>" + html + "</pre>") + (elsewhere.empty() ? "" : "<pre>" + elsewhere + "</pre>");
+    return html.empty() ? "" : "<pre>" + html + "</pre>";
   }
 
   std::string fixturePanel(size_t index) const {

@@ -8,6 +8,7 @@ std::string lcovReport(const Workload& workload, const std::vector<QueryRecord>&
     std::vector<bool> branches;
   };
   std::map<std::string, std::map<int, Line>> files;
+  const SharedBranches shared = sharedBranchesOf(records);
   for (const QueryRecord& record : records) {
     const Source& text = workload.find(record.name)->text;
     std::map<int, Line>& lines = files[std::filesystem::absolute(text.file()).lexically_normal()];
@@ -15,9 +16,16 @@ std::string lcovReport(const Workload& workload, const std::vector<QueryRecord>&
         !record.solution.fixtures.empty() ||
         std::ranges::count(record.solution.branches, BranchState::Covered, &Branch::state) > 0;
     for (const Branch& branch : record.solution.branches) {
-      if (branch.state == BranchState::Unreachable) continue;
-      Line& line = lines[text.position(branch.span.begin).line];
-      line.branches.push_back(branch.state == BranchState::Covered);
+      const auto same = shared.find(keyOf(branch));
+      if (same != shared.end() && same->second[0] != &branch) continue;
+      const BranchState state = same == shared.end() ? branch.state : bestStateOf(same->second);
+      if (state == BranchState::Unreachable) continue;
+      const CodePlace& code = branch.code;
+      Line& line =
+          code.file.empty()
+              ? lines[text.position(branch.span.begin).line]
+              : files[std::filesystem::absolute(workload.folder / code.file).lexically_normal()][code.position.line];
+      line.branches.push_back(state == BranchState::Covered);
       line.runs = line.runs || line.branches.back();
     }
   }

@@ -21,6 +21,7 @@ Grid gridOf(const std::string& title, const Strings& columns, const Tuples& rows
 }
 
 std::string placeOf(const Branch& branch) {
+  if (!branch.code.kind.empty()) return " in " + branch.code.title();
   if (!branch.policy.empty()) return " in the policy " + branch.policy;
   return branch.view.empty() ? "" : " in the view " + branch.view;
 }
@@ -42,9 +43,38 @@ void Tally::add(const QueryRecord& record) {
   branches += solution.branches.size();
 }
 
+std::string keyOf(const Branch& branch) {
+  const CodePlace& code = branch.code;
+  return code.span.begin < 0 ? ""
+                             : fmt::format("{} {} {} {} {}", code.title(), code.table, code.span.begin, branch.text,
+                                           nameOf(branch.outcome));
+}
+
+SharedBranches sharedBranchesOf(const std::vector<QueryRecord>& records) {
+  SharedBranches shared;
+  for (const QueryRecord& record : records) {
+    for (const Branch& branch : record.solution.branches) {
+      if (record.error.empty() && !keyOf(branch).empty()) shared[keyOf(branch)].push_back(&branch);
+    }
+  }
+  return shared;
+}
+
+BranchState bestStateOf(const std::vector<const Branch*>& branches) {
+  if (std::ranges::count(branches, BranchState::Covered, &Branch::state) > 0) return BranchState::Covered;
+  return std::ranges::count(branches, BranchState::Unknown, &Branch::state) > 0 ? BranchState::Unknown
+                                                                                : BranchState::Unreachable;
+}
+
 Tally tallyOf(const std::vector<QueryRecord>& records) {
   Tally tally;
   for (const QueryRecord& record : records) tally.add(record);
+  for (const auto& [key, shared] : sharedBranchesOf(records)) {
+    tally.branches -= shared.size() - 1;
+    for (const auto& [count, state] :
+         {std::pair(&Tally::covered, BranchState::Covered), {&Tally::unreachable, BranchState::Unreachable}})
+      tally.*count += (bestStateOf(shared) == state ? 1 : 0) - std::ranges::count(shared, state, &Branch::state);
+  }
   return tally;
 }
 
@@ -68,10 +98,15 @@ Strings limitsOn(const Solution& solution) {
   return remarks;
 }
 
-std::string describeBranch(const QuerySpec& spec, const Branch& branch) {
+std::string describeBranch(const Workload& workload, const QuerySpec& spec, const Branch& branch) {
+  const CodePlace& code = branch.code;
+  const std::string where = code.file.empty()
+                                ? spec.text.where(branch.span.begin)
+                                : fmt::format("{}:{}:{}", (workload.folder / code.file).lexically_normal().string(),
+                                              code.position.line, code.position.column);
   const std::string state = branch.state == BranchState::Unreachable ? "unreachable" : "not covered";
-  return oneLine(fmt::format("{}: {}: {}: {}{}{}", spec.text.where(branch.span.begin), spec.name, state,
-                             describe(branch), placeOf(branch), branch.reason.empty() ? "" : "; " + branch.reason));
+  return oneLine(fmt::format("{}: {}: {}: {}{}{}", where, spec.name, state, describe(branch), placeOf(branch),
+                             branch.reason.empty() ? "" : "; " + branch.reason));
 }
 
 std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtures) {

@@ -22,13 +22,21 @@ struct Tally {
   double shownPercent() const;
 };
 
+/// The branches of the schema's code, by `keyOf`: one for each query that runs it.
+using SharedBranches = std::map<std::string, std::vector<const Branch*>>;
+
+/// Empty for a branch that only its own query has.
+std::string keyOf(const Branch& branch);
+SharedBranches sharedBranchesOf(const std::vector<QueryRecord>& records);
+BranchState bestStateOf(const std::vector<const Branch*>& branches);
+/// A shared branch counts once.
 Tally tallyOf(const std::vector<QueryRecord>& records);
 /// What cut the search short, in a few words each.
 Strings limitsOn(const Solution& solution);
 /// The same, and whether the query has an answer.
 Strings remarksOn(const Solution& solution);
 /// "file:line:column: name: ..."
-std::string describeBranch(const QuerySpec& spec, const Branch& branch);
+std::string describeBranch(const Workload& workload, const QuerySpec& spec, const Branch& branch);
 /// A line for each query, and their total.
 std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtures);
 /// A result as a table, and the rows that a write changes.

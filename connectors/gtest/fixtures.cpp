@@ -14,29 +14,37 @@ postgres::ProjectOptions fromEnvironment() {
   return {.server = server == nullptr ? std::nullopt : std::optional<std::string>(server)};
 }
 
-}  // namespace
-
-std::vector<Case> readCases(const std::string& workload, const std::string& folder, const std::string& query) {
+std::vector<Case> casesIn(const std::string& workload, const std::string& folder, const std::string& query, bool fail) {
   std::vector<Case> cases;
   for (const QueryRecord& record : readManifest(folder).queries) {
     if (!query.empty() && record.name != query) continue;
     for (const Fixture& fixture : record.solution.fixtures) {
       const Outcome& expected = fixture.expected;
-      if (expected.error) continue;
+      if (expected.error.has_value() != fail) continue;
       cases.push_back({workload, folder, record.name, fixture.file, nameOf(fixture.goal), fixture.parameters,
                        expected.columns, withNullsIn(expected.rows, expected.unstable), expected.unstable});
     }
   }
   if (cases.empty())
-    throw InputError(fmt::format("{} has no fixtures{}", folder, query.empty() ? "" : " for " + query));
+    throw InputError(
+        fmt::format("{} has no {}fixtures{}", folder, fail ? "failing " : "", query.empty() ? "" : " for " + query));
   return cases;
+}
+
+}  // namespace
+
+std::vector<Case> readCases(const std::string& workload, const std::string& folder, const std::string& query) {
+  return casesIn(workload, folder, query, false);
+}
+
+std::vector<Case> readFailingCases(const std::string& workload, const std::string& folder, const std::string& query) {
+  return casesIn(workload, folder, query, true);
 }
 
 struct Sandbox::State {
   State(const std::string& workloadFile, const std::string& folder)
-      : workload(readWorkload(workloadFile)),
-        manifest(readManifest(folder)),
-        project(workload, fromEnvironment()),
+      : manifest(readManifest(folder)),
+        project(readWorkload(workloadFile), fromEnvironment()),
         statements(*project.worker().session) {}
 
   Trial& current() {
@@ -44,7 +52,6 @@ struct Sandbox::State {
     return *trial;
   }
 
-  Workload workload;
   Manifest manifest;
   postgres::Project project;
   Statements statements;
@@ -59,7 +66,7 @@ Sandbox::~Sandbox() = default;
 
 void Sandbox::begin(const Case& fixture) {
   rollBack();
-  const QuerySpec* spec = state_->workload.find(fixture.query);
+  const QuerySpec* spec = state_->project.workload().find(fixture.query);
   const QueryRecord* record = state_->manifest.find(fixture.query);
   if (spec == nullptr || record == nullptr)
     throw InputError(fmt::format("the query '{}' is not in both the workload and the folder", fixture.query));
@@ -83,6 +90,8 @@ Rows Sandbox::run(const std::string& sql, const Row& parameters) {
 }
 
 std::string Sandbox::sql() { return state_->sql; }
+
+std::string Sandbox::expectedSqlstate() { return state_->fixture.expected.error.value_or(Failure{}).state; }
 
 std::vector<std::string> Sandbox::differences(const std::string& sql) {
   Trial& trial = state_->current();

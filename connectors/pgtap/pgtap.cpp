@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "sql/parse_tree.h"
+#include "sql/statement.h"
 #include "util/quote.h"
 
 // Results are compared as text. A row's text form reads back as a row of text columns, whatever its types were.
@@ -104,7 +106,15 @@ std::string rowsAsText(const TableChange& change, const std::string& type) {
 
 /// A block that runs the query into rowcover_result. Only a plain EXECUTE would show how many rows a prepared write
 /// affects, so a write without RETURNING is given a RETURNING and counted.
-std::string collecting(const std::string& execute, const Outcome& expected) {
+std::string collecting(const std::string& execute, bool isPrepared, const Outcome& expected) {
+  if (!isPrepared && expected.isCount())
+    return "DO " +
+           dollarQuoted(fmt::format("DECLARE n bigint; BEGIN EXECUTE {}; GET DIAGNOSTICS n = ROW_COUNT; INSERT INTO "
+                                    "rowcover_result VALUES (n); END",
+                                    execute)) +
+           ";\n";
+  if (!isPrepared && expected.columns.empty())
+    return "DO " + dollarQuoted(fmt::format("BEGIN EXECUTE {}; END", execute)) + ";\n";
   const std::string body =
       expected.isCount()
           ? fmt::format(
@@ -122,7 +132,7 @@ std::string headingOf(const Outcome& outcome) {
 }
 
 /// Adds to `steps` those that run the query.
-Strings assertionsOnResult(const Fixture& fixture, const std::string& execute, const std::string& role,
+Strings assertionsOnResult(const Fixture& fixture, const std::string& execute, bool isPrepared, const std::string& role,
                            std::string& steps) {
   const Outcome& expected = fixture.expected;
   const std::string becomes = role.empty() ? "" : fmt::format("SET LOCAL ROLE {};\n", quoteIdentifier(role));
@@ -134,7 +144,7 @@ Strings assertionsOnResult(const Fixture& fixture, const std::string& execute, c
   const size_t width = expected.isCount() ? 1 : expected.columns.size();
   steps += textTable("rowcover_result", width);
   if (!role.empty()) steps += fmt::format("GRANT INSERT ON rowcover_result TO {};\n", quoteIdentifier(role));
-  steps += becomes + collecting(execute, expected) + (role.empty() ? "" : "SET LOCAL ROLE NONE;\n");
+  steps += becomes + collecting(execute, isPrepared, expected) + (role.empty() ? "" : "SET LOCAL ROLE NONE;\n");
   return assertionsOn("rowcover_result", expected.rows, {width, expected.unstable, expected.rows}, expected.ordered,
                       fixture.file + ": the result");
 }
@@ -150,8 +160,11 @@ std::string testScript(const Fixture& fixture, const std::string& sql, const std
   }
   const std::string arguments =
       fixture.parameters.empty() ? "" : "(" + joinMapped(fixture.parameters, ", ", quoteNullable) + ")";
-  std::string steps = fmt::format("{}\nSET CONSTRAINTS ALL IMMEDIATE;\nPREPARE rowcover_query AS\n{}\n{};\n\n",
-                                  fixture.script, sql, expected.isCount() ? "RETURNING 1" : "");
+  // MERGE takes no RETURNING before PostgreSQL 17.
+  const bool isPrepared = canBePrepared(sql) && !(expected.isCount() && ParseTree(sql).statement().is("MergeStmt"));
+  std::string steps = fixture.script + "\nSET CONSTRAINTS ALL IMMEDIATE;\n";
+  if (isPrepared)
+    steps += fmt::format("PREPARE rowcover_query AS\n{}\n{};\n\n", sql, expected.isCount() ? "RETURNING 1" : "");
   Strings changes;
   for (size_t i = 0; i < expected.changes.size(); ++i) {
     const TableChange& change = expected.changes[i];
@@ -165,7 +178,9 @@ std::string testScript(const Fixture& fixture, const std::string& sql, const std
     add(fmt::format("TABLE {} EXCEPT ALL {}", before, after), change.removed, "old");
     add(fmt::format("{} EXCEPT ALL TABLE {}", after, before), change.added, "new");
   }
-  Strings assertions = assertionsOnResult(fixture, quoteLiteral("EXECUTE rowcover_query" + arguments), role, steps);
+  Strings assertions = assertionsOnResult(
+      fixture, quoteLiteral(isPrepared ? "EXECUTE rowcover_query" + arguments : withLiterals(sql, fixture.parameters)),
+      isPrepared, role, steps);
   append(assertions, changes);
   if (!expected.error && !present.error && expected.types && headingOf(present) != headingOf(expected)) {
     assertions.push_back(fmt::format("SELECT is({}::text, {}, {});\n", quoteLiteral(headingOf(present)),
@@ -182,10 +197,9 @@ SELECT plan({});
 
 {}{}
 SELECT * FROM finish();
-DEALLOCATE rowcover_query;
-ROLLBACK;
+{}ROLLBACK;
 )",
-                     assertions.size(), steps, join(assertions, ""));
+                     assertions.size(), steps, join(assertions, ""), isPrepared ? "DEALLOCATE rowcover_query;\n" : "");
 }
 
 }  // namespace rowcover::pgtap

@@ -31,7 +31,8 @@ Strings rejections(const std::string& body) {
 std::vector<Argument> argumentsIn(const Strings& parts) {
   std::vector<Argument> arguments;
   for (size_t i = 0; i + 2 < parts.size(); i += 3)
-    arguments.push_back({parts[i + 2], parts[i + 1], mentions("ibv", parts[i]), mentions("obt", parts[i])});
+    arguments.push_back(
+        {parts[i + 2], parts[i + 1], mentions("ibv", parts[i]), mentions("obt", parts[i]), parts[i] == "v"});
   return arguments;
 }
 

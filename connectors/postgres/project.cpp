@@ -9,6 +9,7 @@
 #include "sql/surroundings.h"
 #include "util/limits.h"
 #include "util/quote.h"
+#include "workload/routine_calls.h"
 
 namespace rowcover::postgres {
 
@@ -44,23 +45,26 @@ void Worker::vacuum(std::vector<const Table*> tables) {
   actAs(role);
 }
 
-Project::Project(const Workload& workload, const ProjectOptions& options)
-    : workload_(workload), helpers_(options.helpers) {
+Project::Project(Workload workload, const ProjectOptions& options)
+    : workload_(std::move(workload)), helpers_(options.helpers) {
   std::vector<Sessions> sessions;
   if (options.database) {
     Session& session =
         *sessions.emplace_back(Sessions{std::make_unique<Session>(parseAddress(*options.database))}).first;
     session.run(fmt::format("SET statement_timeout = {}; SET default_transaction_read_only = on",
-                            static_cast<int64_t>(workload.settings.statementTimeout * 1000)));
+                            static_cast<int64_t>(workload_.settings.statementTimeout * 1000)));
     schema_ = readCatalog(session, false);
+    addRoutineCalls(workload_, schema_);
   } else {
-    const std::vector<Source> scripts = mapped(workload.schema, [](const SchemaPart& part) {
+    const std::vector<Source> scripts = mapped(workload_.schema, [](const SchemaPart& part) {
       return part.isUrl() ? dumpSchema(part.location) : Source::read(part.location, limits::kSchemaFileBytes);
     });
     const bool loadsTwice = options.repeats && mayDifferBetweenLoads(scripts);
     Workspace& workspace = workspace_.emplace(options.server, loadsTwice);
     for (const Source& script : scripts) workspace.runScript(script);
     schema_ = workspace.readSchema();
+    addRoutineCalls(workload_, schema_);
+    codePlaces_ = CodePlaces(scripts, workload_.folder);
     const bool hasRows = std::ranges::any_of(schema_.tables, [](const Table& table) { return !table.seeded.empty(); });
     const bool readsSurroundings =
         std::ranges::any_of(scripts, [](const Source& script) { return surroundingsOf(script.text()).any(); });
@@ -69,13 +73,13 @@ Project::Project(const Workload& workload, const ProjectOptions& options)
     if (!warning.empty()) std::cerr << "warning: " << warning << "\n";
     if (options.data) workspace.runScript(*options.data);
     Strings roles;
-    for (const QuerySpec& query : workload.queries) {
+    for (const QuerySpec& query : workload_.queries) {
       if (!query.role.empty()) addUnique(roles, query.role);
     }
-    sessions = workspace.openSessions(std::max<size_t>(options.workers, 1), roles, workload.settings.statementTimeout);
+    sessions = workspace.openSessions(std::max<size_t>(options.workers, 1), roles, workload_.settings.statementTimeout);
   }
   for (Sessions& own : sessions) workers_.push_back(std::make_unique<Worker>(std::move(own)));
-  applyRules(workload.rules, schema_, worker().oracle);
+  applyRules(workload_.rules, schema_, worker().oracle);
 }
 
 Compiled Project::compile(const QuerySpec& spec, Worker& worker) const {

@@ -5,6 +5,7 @@
 #include "connectors/postgres/workspace.h"
 #include "sql/oracle.h"
 #include "util/task_queue.h"
+#include "workload/code_places.h"
 #include "workload/compile.h"
 
 namespace rowcover::postgres {
@@ -42,9 +43,11 @@ struct ProjectOptions {
 /// A workload, with its schema on a server and connections to work there.
 class Project {
  public:
-  Project(const Workload& workload, const ProjectOptions& options);
+  Project(Workload workload, const ProjectOptions& options);
 
+  /// With the calls that its `functions` stand for.
   const Workload& workload() const { return workload_; }
+  const CodePlaces& codePlaces() const { return codePlaces_; }
   const Schema& schema() const { return schema_; }
   Worker& worker(size_t index = 0) { return *workers_[index]; }
   size_t workerCount() const { return workers_.size(); }
@@ -55,7 +58,8 @@ class Project {
   void inParallel(size_t count, const std::function<void(size_t, Worker&)>& work);
 
  private:
-  const Workload& workload_;
+  Workload workload_;
+  CodePlaces codePlaces_;
   std::optional<Workspace> workspace_;
   Schema schema_;
   std::vector<std::unique_ptr<Worker>> workers_;

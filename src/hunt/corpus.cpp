@@ -36,7 +36,7 @@ int scoreOf(const World& world, const Run& run, const Program& program) {
                                       5 * static_cast<int>(run.outcome.changes.size());
   for (const int mark : run.trace.marks)
     score += !program.sites[leafOf(mark)].condition ? kForStep : outcomeOf(mark) == Truth::True ? 1 : 0;
-  return score - static_cast<int>(world.rows.size());
+  return score - 2 * static_cast<int>(world.rows.size());
 }
 
 uint64_t signatureOf(const Run& run) {

@@ -39,10 +39,23 @@ void Editor::change(World& world, int input) {
   rows.restoreKeys(world);
 }
 
+void Editor::collide(World& world, int row) {
+  for (const Tie& tie : flow_.ties) {
+    const Input& target = flow_.inputs[tie.second];
+    if (tie.kind != Tie::Kind::Stored || target.table != world.rows[row].table || !isInUniqueKey(target)) continue;
+    const std::vector<Place> sources = placesOf(world, tie.first);
+    if (!sources.empty() && sources[0].value->state == Value::State::Text)
+      rows.set(world, {&world.rows[row].cells[target.position], row}, Value(*sources[0].value));
+  }
+}
+
 void Editor::changeRows(World& world, const Table& table) {
   const std::vector<int> own = rowsIn(world, table);
   if (own.empty() || dice_.chance(10)) {
-    rows.add(world, table);
+    const int row = rows.add(world, table);
+    if (dice_.chance(70)) collide(world, row);
+  } else if (dice_.chance(15)) {
+    collide(world, dice_.among(own));
   } else if (dice_.chance(30)) {
     rows.remove(world, dice_.among(own));
   } else {

@@ -25,6 +25,8 @@ class Editor {
   RowEditor rows;
 
  private:
+  /// Gives the row the keys of one that the code writes.
+  void collide(World& world, int row);
   void changeRows(World& world, const Table& table);
   void changeWhole(World& world, Place place);
   void changeScalar(World& world, Place place);

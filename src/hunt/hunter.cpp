@@ -35,11 +35,12 @@ Hunter::Hunter(const Subject& subject, const std::vector<Slip>& slips, std::set<
       tracer_(subject, confirmer_.repeater()),
       corpus_(subject, tracer_, settings.seed),
       quarries_(mapped(slips, [](const Slip& slip) { return Quarry{&slip}; })),
-      openSteps_(std::move(steps)) {}
+      openSteps_(std::move(steps)),
+      budget_(settings.effort * std::clamp(tuning::kWorkForSlip * static_cast<double>(slips.size()), tuning::kLeastWork,
+                                           tuning::kMostWork)) {}
 
 bool Hunter::isSpent() const {
-  return static_cast<double>(tracer_.work) > tuning::kWorkOfHunt * settings_.effort ||
-         tracer_.runsIntoLimit >= tuning::kMostRunsIntoLimit;
+  return static_cast<double>(tracer_.work) > budget_ || tracer_.runsIntoLimit >= tuning::kMostRunsIntoLimit;
 }
 
 void Hunter::hunt(const std::vector<Fixture>& given) {
@@ -116,9 +117,7 @@ void Hunter::reachOut() {
     for (auto& [mark, count] : tries) {
       const int site = leafOf(mark);
       const Site& own = subject_.program.sites[site];
-      if (static_cast<double>(tracer_.work) > tuning::kWorkOfHunt * tuning::kShareOfReachingOut * settings_.effort ||
-          isSpent())
-        return;
+      if (static_cast<double>(tracer_.work) > budget_ * tuning::kShareOfReachingOut || isSpent()) return;
       if (corpus_.hasSeen(mark) || count >= triesFor(site, false) ||
           (own.condition && !corpus_.hasReached(own.stepSite)))
         continue;

@@ -63,6 +63,7 @@ class Hunter {
   Corpus corpus_;
   std::vector<Quarry> quarries_;
   std::set<int> openSteps_;
+  double budget_;
   std::vector<Find> finds_;
   bool hasAnswer_ = false;
   bool takesAccidents_ = false;  ///< A world on which the statement fails by accident may be a fixture.

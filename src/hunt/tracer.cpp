@@ -11,9 +11,12 @@ namespace {
 /// A run on a few rows takes milliseconds, so this stops only code that never ends.
 constexpr const char* kTimeout = "2s";
 /// The bytes of SQL that PostgreSQL parses and plans in a unit of work.
-constexpr size_t kBytesInUnit = 100;
+constexpr size_t kBytesInUnit = 200;
 constexpr size_t kWorkOfLoad = 4;
+constexpr size_t kWorkOfRow = 2;
 constexpr size_t kWorkOfRun = 3;
+/// Reading a changed table before and after.
+constexpr size_t kWorkOfChange = 4;
 
 bool mayVary(const Program& program) {
   return program.reach.mayWrite() || std::ranges::any_of(program.reach.words, [&](const std::string& word) {
@@ -77,7 +80,7 @@ std::optional<Run> Tracer::run(const World& world, bool isReversed) {
   const CInstance instance = instanceOf(world, subject_.flow);
   GroundingOptions options = groundingOf(world);
   options.reversed = isReversed;
-  work += world.rows.size();
+  work += kWorkOfRow * world.rows.size();
   std::optional<Run> result = run(subject_.ground(instance, options).script, instance.parameterValues());
   if (loaded_.trial && !keepsRules(*loaded_.trial, instance, program_.schema))
     throw SqlError("the rows break a rule", "", -1);
@@ -123,7 +126,7 @@ std::optional<Run> Tracer::observe() {
   }
   database.onNotice = nullptr;
   seen_.insert(result.trace.marks.begin(), result.trace.marks.end());
-  loaded_.workOfRun = kWorkOfRun;
+  loaded_.workOfRun = kWorkOfRun + kWorkOfChange * result.outcome.changes.size();
   for (const int mark : result.trace.marks) {
     const Site& site = program_.sites[leafOf(mark)];
     if (!site.condition) loaded_.workOfRun += (site.span.end - site.span.begin) / kBytesInUnit;
@@ -155,7 +158,7 @@ Tracer::Verdict Tracer::tryOut(const Slip& slip) {
   if (!expected()) return Verdict::Missed;
   const Code& code = program_.codeOf(slip.site);
   // The code is planned twice more: with the slip, and again without.
-  work += 2 * loaded_.workOfRun + code.text.size() / kBytesInUnit / 2;
+  work += 2 * loaded_.workOfRun + code.text.size() / kBytesInUnit;
   try {
     if (code.isStatement() && !slipObservers_.contains(&slip))
       slipObservers_.emplace(&slip, subject_.observerOf(subject_.textWith(slip)));

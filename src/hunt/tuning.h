@@ -4,8 +4,11 @@
 
 namespace rowcover::routine::tuning {
 
-/// The counted work of one statement's hunt: about eight seconds.
-constexpr double kWorkOfHunt = 80'000;
+/// The counted work that a hunt may take for each slip, of which most take a fifth; and the least and the most for a
+/// statement, which are about one second and eight.
+constexpr double kWorkForSlip = 500;
+constexpr double kLeastWork = 15'000;
+constexpr double kMostWork = 120'000;
 /// The part of it that may go into reaching steps and outcomes before any slip is tried.
 constexpr double kShareOfReachingOut = 0.35;
 /// New worlds for each slip and each outcome. Nine in ten that are ever met are met within a third of these.

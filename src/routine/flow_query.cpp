@@ -205,6 +205,9 @@ void FlowReader::write(Node node) {
     store(table, old, fields, kInsert);
     if (const Node conflict = node["on_conflict_clause"]) {
       frame().scopes.insert(frame().scopes.end() - 1, {{"excluded", {.fields = fields}}});
+      const Sources rows = table.isView() ? Sources{} : sourcesOf(flow_.rowsInputs.at(table.id));
+      note(conflict, rows);
+      for (const Node& assignment : conflict.list("target_list")) note(assignment, rows);
       if (conflict["target_list"]) store(table, old, assignments(conflict.list("target_list")), kUpdate);
       value(conflict["where_clause"], Wish::True);
       frame().scopes.erase(frame().scopes.end() - 2);

@@ -11,6 +11,7 @@ struct Argument {
   std::string type;
   bool isInput = true;
   bool isOutput = false;
+  bool isVariadic = false;
 };
 
 /// A function or procedure that is not built in.

@@ -103,9 +103,16 @@ Source Source::part(size_t offset, std::string text) const {
   return result;
 }
 
+Source Source::standingFor(std::string text) const {
+  Source result = part(0, std::move(text));
+  result.isMadeUp_ = true;
+  return result;
+}
+
 // YAML drops indentation, quotes and escapes, so the visible characters are matched against the file one by one.
 size_t Source::fileOffset(size_t offset) const {
   if (text_ == whole_) return offset;
+  if (isMadeUp_) return start_;
   size_t found = start_;
   size_t next = start_;
   for (size_t i = 0; i <= offset && i < text_->size(); ++i) {

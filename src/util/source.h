@@ -25,6 +25,8 @@ class Source {
   /// A part that starts at `offset`. Its text may lack the indentation and the quotes that the file has.
   Source part(size_t offset, std::string text) const;
 
+  /// A text that the file doesn't hold, every part of which counts as standing here.
+  Source standingFor(std::string text) const;
   const std::string& file() const { return file_; }
   const std::string& text() const { return *text_; }
   Position position(int offset) const;
@@ -38,6 +40,7 @@ class Source {
   std::shared_ptr<const std::string> text_ = std::make_shared<std::string>();
   std::shared_ptr<const std::string> whole_ = text_;
   size_t start_ = 0;
+  bool isMadeUp_ = false;
 };
 
 /// Turns a file's bytes into UTF-8 with LF line ends. Throws InputError if the encoding would have to be guessed.

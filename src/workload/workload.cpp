@@ -1,5 +1,7 @@
 #include "workload/workload.h"
 
+#include <fnmatch.h>
+
 #include "config/defaults.h"
 #include "util/error.h"
 #include "util/limits.h"
@@ -57,10 +59,35 @@ std::vector<QuerySpec> readFiles(const Yaml& node, const fs::path& folder) {
   return queries;
 }
 
-std::vector<QuerySpec> readQueries(const Yaml& node, const fs::path& folder) {
-  const Fields fields =
-      node.fields({"name", "sql", "file", "files", "drc", "difference", "params", "same_as", "every_row", "role"});
-  const std::string form = onlyOneOf(fields, {"sql", "file", "files", "drc", "difference"}, node);
+void readSet(const Fields& fields, QuerySpec& query) {
+  for (const auto& [name, value] :
+       fields.contains("set") ? fields.at("set").entries() : std::vector<std::pair<Yaml, Yaml>>{})
+    query.settings[lower(name.text())] = value.datum().value_or("");
+}
+
+/// The keys that any entry can have.
+void readOptions(const Fields& fields, QuerySpec& query) {
+  if (fields.contains("params")) query.parameters = readParameters(fields.at("params"));
+  if (fields.contains("same_as")) query.sameAs = fields.at("same_as").source();
+  if (fields.contains("every_row")) query.everyRow = fields.at("every_row").source();
+  if (fields.contains("role")) query.role = fields.at("role").text();
+  readSet(fields, query);
+}
+
+std::vector<Exception> readExceptions(const Fields& fields) {
+  std::vector<Exception> exceptions;
+  for (const Yaml& name : fields.contains("exclude") ? fields.at("exclude").items() : std::vector<Yaml>{})
+    exceptions.push_back({name.place(), name.text(), [](QuerySpec& query) { query.isExcluded = true; }});
+  for (const auto& [name, options] :
+       fields.contains("for") ? fields.at("for").entries() : std::vector<std::pair<Yaml, Yaml>>{}) {
+    const Fields own = options.fields({"params", "same_as", "every_row", "role", "set"});
+    exceptions.push_back({name.place(), name.text(), [own](QuerySpec& query) { readOptions(own, query); }});
+  }
+  return exceptions;
+}
+
+std::vector<QuerySpec> queriesOf(const std::string& form, const Fields& fields, const Yaml& node,
+                                 const fs::path& folder) {
   const Yaml& body = fields.at(form);
   std::vector<QuerySpec> queries(1);
   if (form.starts_with("file")) {
@@ -86,16 +113,28 @@ std::vector<QuerySpec> readQueries(const Yaml& node, const fs::path& folder) {
       fields.at("name").fail(fmt::format("the file has no section '{}'{}", oneLine(name), suggestion(name, sections)));
     queries[0].name = name;
   }
-  for (QuerySpec& query : queries) {
-    if (fields.contains("params")) query.parameters = readParameters(fields.at("params"));
-    if (fields.contains("same_as")) query.sameAs = fields.at("same_as").source();
-    if (fields.contains("every_row")) query.everyRow = fields.at("every_row").source();
-    if (fields.contains("role")) query.role = fields.at("role").text();
-  }
   return queries;
 }
 
-QuerySpec readScenario(const Yaml& node) {
+/// `usual` has what the top level says about all queries.
+void readEntry(const Yaml& node, const QuerySpec& usual, Workload& workload) {
+  const Fields fields = node.fields({"name", "sql", "file", "files", "functions", "drc", "difference", "params",
+                                     "same_as", "every_row", "role", "set", "exclude", "for"});
+  const std::string form = onlyOneOf(fields, {"sql", "file", "files", "functions", "drc", "difference"}, node);
+  std::vector<QuerySpec> queries = form == "functions" ? std::vector<QuerySpec>{{.text = fields.at(form).place()}}
+                                                       : queriesOf(form, fields, node, workload.folder);
+  for (QuerySpec& query : queries) {
+    query.role = usual.role;
+    query.settings = usual.settings;
+    readOptions(fields, query);
+  }
+  if (form == "functions")
+    return workload.routines.push_back({fields.at(form).texts(), queries[0], readExceptions(fields)});
+  applyExceptions(readExceptions(fields), queries);
+  append(workload.queries, queries);
+}
+
+QuerySpec readScenario(const Yaml& node, const QuerySpec& usual) {
   const Fields fields = node.fields({"name", "rows", "empty", "role"});
   if (!fields.contains("rows") && !fields.contains("empty"))
     node.fail("a scenario lists queries under 'rows', 'empty' or both");
@@ -104,7 +143,8 @@ QuerySpec readScenario(const Yaml& node) {
           .text = node.place(),
           .withRows = textsOf(fields, "rows"),
           .withoutRows = textsOf(fields, "empty"),
-          .role = fields.contains("role") ? fields.at("role").text() : ""};
+          .role = fields.contains("role") ? fields.at("role").text() : usual.role,
+          .settings = usual.settings};
 }
 
 Rule readRule(const Yaml& node) {
@@ -163,6 +203,21 @@ const QuerySpec* Workload::find(const std::string& name) const {
   return found == queries.end() ? nullptr : &*found;
 }
 
+void applyExceptions(const std::vector<Exception>& exceptions, std::vector<QuerySpec>& queries) {
+  for (const Exception& exception : exceptions) {
+    bool hasMatch = false;
+    for (QuerySpec& query : queries) {
+      if (query.name != exception.pattern && fnmatch(exception.pattern.c_str(), query.name.c_str(), 0) != 0) continue;
+      exception.apply(query);
+      hasMatch = true;
+    }
+    if (hasMatch) continue;
+    const Strings names = mapped(queries, [](const QuerySpec& query) { return query.name; });
+    throw InputError(fmt::format("{}: this entry has no query '{}'{}", exception.place.where(),
+                                 oneLine(exception.pattern), suggestion(exception.pattern, names)));
+  }
+}
+
 Settings defaultSettings() {
   Settings settings;
   readSettings(Yaml::parse({"config/defaults.yaml", embedded::defaults}), settings);
@@ -171,21 +226,19 @@ Settings defaultSettings() {
 
 Workload parseWorkload(const Source& source, const fs::path& folder) {
   const Yaml root = Yaml::parse(source);
-  const Fields fields = root.fields({"schema", "queries", "scenarios", "rules", "settings", "role"});
+  const Fields fields = root.fields({"schema", "queries", "scenarios", "rules", "settings", "role", "set"});
   const auto itemsOf = [&](const std::string& key) {
     return fields.contains(key) ? fields.at(key).items() : std::vector<Yaml>{};
   };
-  Workload workload{.settings = defaultSettings()};
+  Workload workload{.settings = defaultSettings(), .folder = folder};
+  QuerySpec usual;
+  readOptions(fields, usual);
   for (const Yaml& part : required(fields, "schema", root).items())
     append(workload.schema, schemaParts(part.text(), folder, part.place().where()));
-  for (const Yaml& entry : required(fields, "queries", root).items())
-    append(workload.queries, readQueries(entry, folder));
-  for (const Yaml& entry : itemsOf("scenarios")) workload.queries.push_back(readScenario(entry));
+  for (const Yaml& entry : required(fields, "queries", root).items()) readEntry(entry, usual, workload);
+  for (const Yaml& entry : itemsOf("scenarios")) workload.queries.push_back(readScenario(entry, usual));
   for (const Yaml& entry : itemsOf("rules")) workload.rules.push_back(readRule(entry));
   if (fields.contains("settings")) readSettings(fields.at("settings"), workload.settings);
-  for (QuerySpec& query : workload.queries) {
-    if (query.role.empty() && fields.contains("role")) query.role = fields.at("role").text();
-  }
   checkNames(workload);
   return workload;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -23,6 +24,21 @@ struct QuerySpec {
   std::optional<Source> everyRow;           ///< A SQL condition.
   std::string role;
   std::map<std::string, std::string> settings;  ///< Pinned values of what current_setting() reads.
+  bool isExcluded = false;
+};
+
+/// What an entry that stands for many queries says about some of them.
+struct Exception {
+  Source place;
+  std::string pattern;  ///< A glob for their names.
+  std::function<void(QuerySpec&)> apply;
+};
+
+/// Stands for a call of each routine whose name matches one of the globs.
+struct RoutinePattern {
+  Strings globs;
+  QuerySpec model;
+  std::vector<Exception> exceptions;
 };
 
 /// Something that holds of a table's rows, though the DDL doesn't say so.
@@ -50,8 +66,10 @@ struct SchemaPart {
 struct Workload {
   std::vector<SchemaPart> schema;
   std::vector<QuerySpec> queries;
+  std::vector<RoutinePattern> routines;  ///< Those that are not among the queries yet, as that takes the schema.
   std::vector<Rule> rules;
   Settings settings;
+  std::filesystem::path folder;
 
   /// Null if there is none.
   const QuerySpec* find(const std::string& name) const;
@@ -61,6 +79,8 @@ Settings defaultSettings();
 /// These throw InputError with the file, the line and the cause.
 Workload readWorkload(const std::filesystem::path& file);
 Workload parseWorkload(const Source& source, const std::filesystem::path& folder);
+/// Throws InputError for an exception that matches no query.
+void applyExceptions(const std::vector<Exception>& exceptions, std::vector<QuerySpec>& queries);
 /// A file, a URL, or the .sql files of a folder of migrations in natural order, without the "down" ones.
 std::vector<SchemaPart> schemaParts(const std::string& location, const std::filesystem::path& folder,
                                     const std::string& where);

@@ -28,6 +28,10 @@ struct Case {
 /// The cases in a folder that `rowcover generate` wrote: all of them, or one query's.
 std::vector<Case> readCases(const std::string& workload, const std::string& folder, const std::string& query = "");
 
+/// Those on which the statement must raise an error.
+std::vector<Case> readFailingCases(const std::string& workload, const std::string& folder,
+                                   const std::string& query = "");
+
 /// A database with a workload's schema, on a private server or on the one that $ROWCOVER_SERVER names. Make it
 /// before the program starts threads.
 class Sandbox {
@@ -43,6 +47,8 @@ class Sandbox {
   Rows run(const std::string& sql, const Row& parameters = {});
   /// The case's query, as the workload has it now.
   std::string sql();
+  /// That of the error which a failing case must raise; else empty.
+  std::string expectedSqlstate();
   /// Runs a statement with the case's parameters and undoes it. Returns a line for each missing and extra row.
   std::vector<std::string> differences(const std::string& sql);
 

@@ -48,3 +48,9 @@ inline std::ostream& operator<<(std::ostream& out, const Case& fixture) { return
 #define ROWCOVER_INSTANTIATE(suite, ...)                                                                       \
   INSTANTIATE_TEST_SUITE_P(rowcover, suite, ::testing::ValuesIn(::rowcover::fixtures::readCases(__VA_ARGS__)), \
                            ::rowcover::fixtures::caseName)
+
+/// The same for the cases on which the statement must raise an error. givesExpected() checks its SQLSTATE.
+#define ROWCOVER_INSTANTIATE_FAILING(suite, ...)                                                     \
+  INSTANTIATE_TEST_SUITE_P(rowcover_failing, suite,                                                  \
+                           ::testing::ValuesIn(::rowcover::fixtures::readFailingCases(__VA_ARGS__)), \
+                           ::rowcover::fixtures::caseName)
