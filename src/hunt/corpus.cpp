@@ -125,6 +125,28 @@ std::optional<Sample> Corpus::add(World world) {
   return {};
 }
 
+const Sample& Corpus::best() const {
+  return *std::ranges::max_element(
+      samples, {}, [](const Sample& sample) { return std::pair(isAnswer(sample.run.outcome), sample.score); });
+}
+
+void Corpus::sweep() {
+  constexpr size_t kMostWorlds = 100;
+  World base = best().world;
+  const std::vector<int> inputs = mapped(leavesOf(base), [](Place place) { return place.value->input; });
+  size_t count = 0;
+  for (size_t leaf = 0; leaf < inputs.size(); ++leaf) {
+    if (!subject_.flow.inputs[inputs[leaf]].isUsed || subject_.pools.isPinned(inputs[leaf])) continue;
+    for (const Value& value : subject_.pools.special(inputs[leaf])) {
+      if (++count > kMostWorlds) return;
+      World world = base;
+      editor.rows.set(world, leavesOf(world)[leaf], value);
+      editor.rows.restoreKeys(world);
+      add(std::move(world));
+    }
+  }
+}
+
 bool Corpus::hasReached(int site) const {
   if (tracer_.isTraced(site))
     return hasSeen(markOf(site, Truth::True)) || hasSeen(markOf(site, Truth::False)) ||
@@ -142,7 +164,8 @@ int Corpus::anchorOf(int site) {
     if (hasReached(own) && dice.chance(80)) return own;
   }
   for (int earlier = step - 1; earlier >= 0 && program.sites[earlier].code == program.sites[site].code; --earlier) {
-    if (!program.sites[earlier].condition && hasReached(earlier) && dice.chance(60)) return earlier;
+    const bool mayLeadThere = !program.stepOf(site).isInHandler || program.stepOf(earlier).kind == Step::Kind::Run;
+    if (!program.sites[earlier].condition && mayLeadThere && hasReached(earlier) && dice.chance(60)) return earlier;
   }
   return -1;
 }
@@ -174,6 +197,12 @@ std::vector<int> Corpus::inputsToChange(const Aim& aim, int anchor, const Sample
     inputs = subject_.flow.inputsWithin(subject_.program.sites[aim.site].code, aim.focus);
   if (inputs.empty() && anchor >= 0 && dice.chance(60)) inputs = inputsAt(anchor);
   if (inputs.empty() && anchor >= 0 && dice.chance(65)) inputs = inputsAt(subject_.program.sites[anchor].stepSite);
+  // A handler mostly waits for a constraint.
+  if (subject_.program.stepOf(aim.site).isInHandler && anchor != aim.site && dice.chance(60)) {
+    std::erase_if(inputs, [&](int id) {
+      return subject_.flow.inputs[id].root != Input::Root::Rows && !subject_.flow.inputs[id].isChecked;
+    });
+  }
   if (!inputs.empty()) return inputs;
   for (int id = 0; id < std::ssize(subject_.flow.inputs); ++id) {
     const Input& input = subject_.flow.inputs[id];

@@ -37,6 +37,10 @@ class Corpus {
   /// The same with a change of a sample that is likely to serve the aim.
   std::optional<Sample> breed(const Aim& aim);
 
+  /// Gives each value of the best sample each of its special values in turn, which chance would take long to do.
+  void sweep();
+
+  const Sample& best() const;
   bool hasReached(int site) const;
   bool hasSeen(int mark) const { return marks_.contains(mark); }
 

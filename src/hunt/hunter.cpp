@@ -112,13 +112,15 @@ void Hunter::reachOut() {
 
   for (int turn = 0; turn < tuning::kTriesForAnswer * settings_.effort && lacksAnswer() && !isSpent(); ++turn)
     corpus_.breed({});
-  for (bool goesOn = true; goesOn;) {
-    goesOn = false;
+  bool goesOn = !corpus_.samples.empty();
+  for (int round = 0; std::exchange(goesOn, false); ++round) {
+    const auto isUnreached = [&](int site) { return !corpus_.hasReached(site); };
+    if (round == tuning::kRoundsBeforeSweep && std::ranges::any_of(openSteps_, isUnreached)) corpus_.sweep();
     for (auto& [mark, count] : tries) {
       const int site = leafOf(mark);
       const Site& own = subject_.program.sites[site];
       if (static_cast<double>(tracer_.work) > budget_ * tuning::kShareOfReachingOut || isSpent()) return;
-      if (corpus_.hasSeen(mark) || count >= triesFor(site, false) ||
+      if (corpus_.hasSeen(mark) || count >= triesFor(site, false) * (own.condition ? 1 : tuning::kFactorForStep) ||
           (own.condition && !corpus_.hasReached(own.stepSite)))
         continue;
       ++count;
@@ -210,10 +212,8 @@ void Hunter::offerSamples() {
 }
 
 void Hunter::offerAwkwardValues() {
-  const auto best = std::ranges::max_element(
-      corpus_.samples, {}, [](const Sample& sample) { return std::pair(isAnswer(sample.run.outcome), sample.score); });
-  if (best == corpus_.samples.end() || !isAnswer(best->run.outcome) || isSpent()) return;
-  for (AwkwardWorld& awkward : awkwardWorlds(*best, subject_, tracer_)) {
+  if (corpus_.samples.empty() || !isAnswer(corpus_.best().run.outcome) || isSpent()) return;
+  for (AwkwardWorld& awkward : awkwardWorlds(corpus_.best(), subject_, tracer_)) {
     for (Quarry& quarry : quarries_) {
       if (quarry.slip->isLongShot) quarry.situations.clear();
     }

@@ -13,6 +13,10 @@ constexpr double kMostWork = 120'000;
 constexpr double kShareOfReachingOut = 0.35;
 /// New worlds for each slip and each outcome. Nine in ten that are ever met are met within a third of these.
 constexpr int kTriesForSlip = 40;
+/// All slips in a step depend on reaching it.
+constexpr int kFactorForStep = 3;
+/// By then chance has reached the steps that are easy to reach.
+constexpr int kRoundsBeforeSweep = 8;
 /// Without an answer there is no fixture to speak of.
 constexpr int kTriesForAnswer = 200;
 /// Most long shots that survive the awkward values change nothing at all.

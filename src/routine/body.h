@@ -49,8 +49,9 @@ struct Step {
   Strings targets;   ///< "total" or "new.total"
   std::string type;  ///< Of a variable, as it is written.
   std::vector<Guard> guards;
-  int start = -1;         ///< Where another statement could go before it, if anywhere.
-  int loopStart = -1;     ///< Where its loop's first statement goes.
+  int start = -1;      ///< Where another statement could go before it, if anywhere.
+  int loopStart = -1;  ///< Where its loop's first statement goes.
+  bool isInHandler = false;
   bool isSimple = false;  ///< No other statement stands within it.
 };
 

@@ -74,7 +74,7 @@ unsigned eventsFor(const Program& program, const Code& code) {
 
 /// Those for which a step is reached: its guards allow them, and no earlier RETURN is sure to have taken them.
 std::vector<unsigned> eventsBySteps(const Code& code, unsigned events) {
-  const bool hasHandlers = mentions(lower(code.text), "exception") && mentions(lower(code.text), "when");
+  const bool hasHandlers = std::ranges::any_of(code.steps, &Step::isInHandler);
   const bool jumps =
       std::ranges::any_of(code.steps, [](const Step& step) { return step.kind == Step::Kind::Test && step.isSimple; });
   std::vector<unsigned> reached;

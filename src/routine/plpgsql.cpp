@@ -48,6 +48,7 @@ class PlpgsqlReader {
   int add(Step step, size_t first) {
     step.span = spanOf(first, at_);
     step.guards = guards_;
+    step.isInHandler = handlers_ > 0;
     steps_.push_back(std::move(step));
     return static_cast<int>(steps_.size()) - 1;
   }
@@ -92,7 +93,9 @@ class PlpgsqlReader {
     statements();
     for (const bool handles = accept("exception"); handles && accept("when");) {
       at_ = find({"then"}) + 1;
+      ++handlers_;
       statements();
+      --handlers_;
     }
     skipEnd();
   }
@@ -263,6 +266,7 @@ class PlpgsqlReader {
   std::vector<Token> tokens_;
   size_t at_ = 0;
   int depth_ = 0;
+  int handlers_ = 0;
   std::vector<Guard> guards_;
   Steps steps_;
 };

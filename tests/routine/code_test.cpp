@@ -1,0 +1,81 @@
+#include "tests/support/harness.h"
+
+namespace rowcover::test {
+namespace {
+
+class Seats : public InFolder {
+ protected:
+  Seats() {
+    fs::copy(SOURCE_DIR "/workloads/seats", path(""));
+    fs::rename(path("workload.yaml"), path("w.yaml"));
+  }
+};
+
+using Code = InFolder;
+
+TEST_F(Seats, EachRaiseFailsAndEachBranchHasItsLineWhateverTheJobs) {
+  ASSERT_STATUS(generate("--fail-under 100 --jobs 2 --lcov out.info --html out.html"), 0);
+  ASSERT_STATUS(verify(), 0);
+  const Strings states = mapped(query("api_book")["failing"], [](const Json& fixture) {
+    return fixture["expected"]["error"]["sqlstate"].get<std::string>();
+  });
+  EXPECT_THAT(states, ::testing::IsSupersetOf({"SE001", "SE002", "SE003"}));
+
+  const Strings lines = split(read("schema.sql"), '\n');
+  const Json all = manifest();
+  for (const Json& entry : all["queries"]) {
+    for (const Json& branch : entry["branches"]) {
+      if (branch.value("code", Json::object()).value("kind", "") != "routine") continue;
+      EXPECT_EQ(branch["code"]["file"], "schema.sql");
+      EXPECT_EQ(
+          lines.at(branch["code"]["line"].get<size_t>() - 1).substr(branch["code"]["column"].get<size_t>() - 1, 5),
+          branch["text"].get<std::string>().substr(0, 5));
+    }
+  }
+  const size_t line =
+      std::ranges::find_if(lines, [](const std::string& own) { return mentions(own, "ELSIF"); }) - lines.begin() + 1;
+  EXPECT_THAT(read("out.info").substr(read("out.info").find("schema.sql")),
+              HasSubstr(fmt::format("BRDA:{0},0,0,1\nBRDA:{0},0,1,1\n", line)));
+  EXPECT_THAT(read("out.html"), HasSubstr("<h3>api_book(jsonb) (schema.sql:"));
+  EXPECT_THAT(shell("rowcover explain w.yaml --only api_price").out, HasSubstr("| schema.sql:"));
+  ASSERT_STATUS(generate("--check --no-cache --jobs 1"), 0);
+}
+
+TEST_F(Code, ThatNeverEndsIsStoppedAndNamed) {
+  workload(
+      R"(CREATE FUNCTION spin(n integer) RETURNS integer LANGUAGE plpgsql AS $$ BEGIN LOOP n := n; END LOOP; END $$;
+              CREATE FUNCTION dive(n integer) RETURNS integer LANGUAGE plpgsql AS $$ BEGIN RETURN dive(n); END $$;)",
+      "queries: [{functions: '*'}]");
+  const Exit exit = generate();
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_THAT(exit.err, HasSubstr("spin(integer) was stopped on some rows: it doesn't end in time"));
+  EXPECT_THAT(exit.err, HasSubstr("dive(integer) was stopped on some rows: stack depth"));
+}
+
+TEST_F(Code, InAnotherLanguageRunsBlindAndCountsAsUnknown) {
+  workload("CREATE FUNCTION size_of(text) RETURNS integer LANGUAGE internal STRICT AS 'textlen';",
+           "queries: [{functions: size_of}]");
+  EXPECT_EQ(generate("--fail-under 1").status, 1);
+  EXPECT_THAT(query("size_of")["branches"][0]["reason"].get<std::string>(), HasSubstr("the language internal"));
+  edit("schema.sql", "textlen", "ascii");
+  EXPECT_EQ(verify().status, 1);
+}
+
+TEST_F(Code, APatternThatMatchesNothingIsAnError) {
+  workload("CREATE FUNCTION total() RETURNS integer RETURN 1;", "queries:\n  - functions: totl");
+  const Exit exit = generate();
+  EXPECT_EQ(exit.status, 2);
+  EXPECT_THAT(exit.err, HasSubstr("w.yaml:3:16: no function or procedure matches 'totl'; did you mean 'total'?"));
+}
+
+TEST_F(Code, AQueryCannotBorrowTheOwnersRights) {
+  workload(
+      "CREATE TABLE t (n integer); CREATE FUNCTION one() RETURNS integer RETURN 1;",
+      R"yaml(queries: [{name: q, sql: "SELECT one(), rowcover_tools.as_owner('guess', 'INSERT INTO t VALUES (1)'), (SELECT count(*) FROM t)"}])yaml");
+  ASSERT_STATUS(generate(), 0);
+  for (const Json& fixture : Json(query("q")["fixtures"])) EXPECT_FALSE(fixture["expected"].contains("changes"));
+}
+
+}  // namespace
+
+}  // namespace rowcover::test
