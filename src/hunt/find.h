@@ -12,6 +12,7 @@ struct Find {
   std::vector<const Slip*> caught;  ///< Those that no earlier find catches.
   std::vector<int> newSteps;        ///< By site: those that no earlier find runs.
   std::string purpose;              ///< If neither of these is what it is for.
+  bool isFirstAnswer = false;
 };
 
 /// Takes out the rows and values that the find doesn't need.

@@ -176,6 +176,7 @@ void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& p
   std::ranges::copy_if(openSteps_, std::back_inserter(find.newSteps),
                        [&](int site) { return sample.run.trace.saw(site); });
   const bool isFirstAnswer = !hasAnswer_ && isAnswer(sample.run.outcome);
+  find.isFirstAnswer = isFirstAnswer;
   if (isFirstAnswer && purpose.empty()) find.purpose = "guards against a lost or changed answer";
   if ((find.caught.empty() && find.newSteps.empty() && find.purpose.empty()) || !tracer_.expected()) return;
   try {
@@ -262,6 +263,7 @@ void Hunter::confirmFinds() {
     finds_.erase(finds_.begin());
     if (const auto* refusal = std::get_if<std::string>(&result)) {
       lastRefusal = *refusal;
+      hasAnswer_ = hasAnswer_ && !find.isFirstAnswer;
       openSteps_.insert(find.newSteps.begin(), find.newSteps.end());
       continue;
     }
@@ -270,7 +272,7 @@ void Hunter::confirmFinds() {
     trophies.push_back({std::get<Fixture>(std::move(result)), find.caught, find.newSteps, find.run.trace.marks});
     if (!find.purpose.empty()) trophies.back().fixture.purposes = {find.purpose};
   }
-  hasAnswer_ = std::ranges::any_of(trophies, [](const Trophy& trophy) { return isAnswer(trophy.fixture.expected); });
+  
 }
 
 }  // namespace rowcover::routine

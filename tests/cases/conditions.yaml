@@ -12,7 +12,6 @@ queries:
   # gives: integer_division: [["-7"]]
   - {name: integer_division, sql: "SELECT hours FROM task WHERE hours / 2 = -3 AND hours % 2 = -1"}
   - {name: no_zero_divisor, sql: "SELECT 100 / hours, salary / (age - 20) FROM task, person WHERE hours < 2"}
-  # open: own_function: is_round(integer) runs: true
   - {name: own_function, sql: "SELECT id FROM task WHERE is_round(hours) AND hours > 15"}
   - {name: only_shown, sql: "SELECT md5(name), to_char(salary, '999D99'), row_to_json(p) FROM person p"}
   - {name: numbered, sql: "SELECT id FROM person WHERE team_id = $1 AND salary >= $2 ORDER BY id LIMIT $3"}

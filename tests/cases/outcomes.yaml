@@ -24,8 +24,6 @@ queries:
   # catches: remove: ON DELETE CASCADE => ON DELETE SET NULL
   # catches: remove: ON DELETE RESTRICT => ON DELETE CASCADE
   - {name: remove, sql: "DELETE FROM ticket WHERE id = $1"}
-  # open: vote: upvote(integer) runs: true
   # catches: vote: votes + 1 => votes + 2
   - {name: vote, sql: "SELECT upvote(id) FROM ticket WHERE votes < 10"}
-  # open: left: days_left(date) runs: true
   - {name: left, sql: "SELECT id, days_left(due) FROM ticket"}
