@@ -63,6 +63,7 @@ Command coverCommand();
 Command exportCommand();
 Command initCommand();
 Command mergeCommand();
+Command collectCommand();
 
 /// Returns the exit status.
 int runCommandLine(const Strings& words);

@@ -5,6 +5,7 @@
 #include "app/progress.h"
 #include "drc/program.h"
 #include "measure/measure.h"
+#include "measure/sampled_parameters.h"
 #include "util/error.h"
 #include "util/limits.h"
 
@@ -14,10 +15,12 @@ namespace {
 std::vector<Branch> branchesCovered(const QueryJob& job) {
   const BindContext& context = job.services().context;
   if (const std::optional<drc::Query>& formula = job.compiled().formula) return measureCoverage(*formula, context);
-  const Query query = job.bind(job.compiled().statement.sql);
-  const PinnedParameters pinned = job.pinnedFor(query.parameters);
-  if (pinned.size() < query.parameters.size()) throw QueryError("give each of its parameters a value under 'params'");
-  return measureCoverage(query, mapped(pinned, [](const auto& entry) { return entry.second; }), context);
+  const std::string& sql = job.compiled().statement.sql;
+  const std::optional<Query> translated = translatedQuery(sql, context);
+  if (!translated) return {{.id = 1, .text = "the statement runs", .reason = "only generate can look into it"}};
+  const Query& query = *translated;
+  return measureCoverage(
+      query, sampledParameters(query.sql, query.parameters, {job.pinnedFor(query.parameters)}, context), context);
 }
 
 int cover(const Arguments& arguments) {
@@ -40,7 +43,10 @@ int cover(const Arguments& arguments) {
       record.error = catchQueryError(*spec, [&] {
                        const QueryJob job(project, project.worker(), *spec);
                        record.skipped = job.reasonToSkip();
-                       if (record.skipped.empty()) record.solution.branches = branchesCovered(job);
+                       if (!record.skipped.empty()) return;
+                       project.worker().useSettings(spec->settings);
+                       record.solution.branches = branchesCovered(job);
+                       project.codePlaces().place(record.solution.branches, project.schema());
                      }).value_or("");
       errors += record.error.empty() ? "" : record.error + "\n";
     }

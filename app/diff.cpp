@@ -56,6 +56,7 @@ Solution differencesOf(postgres::Project& project, const SearchSettings& setting
     orRefuse(spec, [&] {
       const Compiled& compiled =
           jobs.emplace_back(std::make_unique<QueryJob>(project, project.worker(), spec))->compiled();
+      jobs.back()->prepare();
       if (compiled.formula) formulas.push_back(*compiled.formula);
       const std::string sql = queries.empty()
                                   ? compiled.statement.sql

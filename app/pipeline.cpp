@@ -89,8 +89,32 @@ const routine::Subject& QueryJob::subject() {
   return *subject_;
 }
 
-void QueryJob::chooseSettings() {
-  if (reach().words.contains("current_setting")) {
+void QueryJob::checkExtensions() const {
+  const Schema& schema = services_.context.schema;
+  if (schema.missingExtensions.empty()) return;
+  try {
+    parameterTypes(compiled_.statement.sql, *worker_.session);
+  } catch (const QueryError& error) {
+    throw QueryError(fmt::format("{} ({})", error.what(), schema.missingExtensions), error.offset);
+  }
+  const Reach own = reachOf(compiled_.statement.sql, schema);
+  for (const int id : reach().tables) {
+    for (const Column& column : schema.tables[id].columns) {
+      const bool isShown = own.tables.contains(id) && (own.words.contains(column.name) ||
+                                                       mentions(replaceAll(compiled_.statement.sql, "(*)", ""), "*"));
+      if (column.hasStandInType && (isShown || column.notNull))
+        throw QueryError(
+            fmt::format("it needs {}.{}, but {}", schema.tables[id].name, column.name, schema.missingExtensions));
+    }
+  }
+}
+
+void QueryJob::prepare() {
+  checkExtensions();
+  const Reach whole = reach();
+  grounder_.partitionSql =
+      joinMapped(whole.tables, "", [&](int id) { return services_.context.schema.tables[id].partitionSql; });
+  if (whole.words.contains("current_setting")) {
     grounder_.settings = routine::usualSettings(subject());
     grounder_.tableOfUsers = routine::tableNamedBySettings(subject());
   }
@@ -182,7 +206,7 @@ bool QueryJob::isStillEmpty(const SearchSettings& settings) const {
 QueryRecord QueryJob::solve(const SearchSettings& settings) {
   if (const std::string reason = reasonToSkip(); !reason.empty()) return {.name = spec_.name, .skipped = reason};
   const TimeLimit limit(*worker_.session, worker_.secondLoad(), settings.timeout);
-  chooseSettings();
+  prepare();
   QueryRecord record{spec_.name, search(settings)};
   Solution& solution = record.solution;
   if (hasExpectations()) addCounterexamples(solution, settings);

@@ -27,6 +27,8 @@ class QueryJob {
   /// Pinned parameters, checked against their types.
   PinnedParameters pinnedFor(const std::vector<Type>& types) const;
 
+  /// Settles what every fixture has: its partitions, and what current_setting() reads. `solve` does it by itself.
+  void prepare();
   /// Empty if the statement has something to cover.
   std::string reasonToSkip() const;
   /// Whether the query, as it is written now, has no answer within the bound. No row is loaded.
@@ -41,8 +43,7 @@ class QueryJob {
  private:
   Observer& observerOf(const std::string& sql);
   const routine::Subject& subject();
-  /// Fixes what current_setting() reads, for the solver's sake in the session too.
-  void chooseSettings();
+  void checkExtensions() const;
   Solution search(const SearchSettings& settings);
   void addCounterexamples(Solution& solution, SearchSettings settings);
 

@@ -91,7 +91,7 @@ GroundInstance RowGrounder::ground(const CInstance& instance, const GroundingOpt
   const auto fillsUsers = [&](const Insertion& insertion) { return insertion.tables.contains(tableOfUsers); };
   const bool signsInLater =
       !options.setsFirst && std::ranges::any_of(insertions, fillsUsers) && effects_.readSettings(tableOfUsers);
-  std::string script = setting(signsInLater);
+  std::string script = partitionSql + setting(signsInLater);
   for (const Insertion& insertion : insertions)
     script += insertion.sql + (signsInLater && fillsUsers(insertion) ? setting(false) : "");
   return {script, rows.size()};

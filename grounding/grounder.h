@@ -16,6 +16,7 @@ class RowGrounder : public Grounder {
   GroundInstance ground(const CInstance& instance, const GroundingOptions& options) override;
   double secondsSpent() const { return secondsSpent_; }
 
+  std::string partitionSql;  ///< Every fixture opens with it.
   /// Every fixture sets these. One that is left alone reads as NULL or as '', depending on what the session ran before.
   std::map<std::string, std::string> settings;
   int tableOfUsers =

@@ -5,6 +5,7 @@
 #include <mutex>
 #include <thread>
 
+#include "config/supabase.h"
 #include "connectors/postgres/catalog.h"
 #include "sql/surroundings.h"
 #include "util/limits.h"
@@ -56,11 +57,14 @@ Project::Project(Workload workload, const ProjectOptions& options)
     schema_ = readCatalog(session, false);
     addRoutineCalls(workload_, schema_);
   } else {
-    const std::vector<Source> scripts = mapped(workload_.schema, [](const SchemaPart& part) {
+    std::vector<Source> scripts = mapped(workload_.schema, [](const SchemaPart& part) {
       return part.isUrl() ? dumpSchema(part.location) : Source::read(part.location, limits::kSchemaFileBytes);
     });
+    const bool isSupabase = expectsSupabase(scripts);
+    if (isSupabase) scripts.insert(scripts.begin(), {"rowcover's stand-in for Supabase", embedded::supabase});
     const bool loadsTwice = options.repeats && mayDifferBetweenLoads(scripts);
-    Workspace& workspace = workspace_.emplace(options.server, loadsTwice);
+    Workspace& workspace =
+        workspace_.emplace(options.server, loadsTwice, isSupabase ? R"("$user", public, extensions)" : "DEFAULT");
     for (const Source& script : scripts) workspace.runScript(script);
     schema_ = workspace.readSchema();
     addRoutineCalls(workload_, schema_);
@@ -76,7 +80,8 @@ Project::Project(Workload workload, const ProjectOptions& options)
     for (const QuerySpec& query : workload_.queries) {
       if (!query.role.empty()) addUnique(roles, query.role);
     }
-    sessions = workspace.openSessions(std::max<size_t>(options.workers, 1), roles, workload_.settings.statementTimeout);
+    sessions = workspace.openSessions(std::max<size_t>(options.workers, 1), roles, workload_.settings.statementTimeout,
+                                      schema_);
   }
   for (Sessions& own : sessions) workers_.push_back(std::make_unique<Worker>(std::move(own)));
   applyRules(workload_.rules, schema_, worker().oracle);

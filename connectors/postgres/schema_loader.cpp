@@ -1,5 +1,6 @@
 #include "connectors/postgres/schema_loader.h"
 
+#include "outcome/trial.h"
 #include "sql/lexer.h"
 #include "sql/surroundings.h"
 #include "util/error.h"
@@ -47,8 +48,13 @@ std::optional<std::string> missingRole(const SqlError& error) {
 
 }  // namespace
 
-SchemaLoader::SchemaLoader(std::unique_ptr<Session> session, RoleGuard* roleGuard, bool isSecondLoad)
-    : session_(std::move(session)), roleGuard_(roleGuard), isSecondLoad_(isSecondLoad) {
+SchemaLoader::SchemaLoader(std::unique_ptr<Session> session, RoleGuard* roleGuard, bool isSecondLoad,
+                           std::string searchPath)
+    : session_(std::move(session)),
+      roleGuard_(roleGuard),
+      isSecondLoad_(isSecondLoad),
+      searchPath_(std::move(searchPath)) {
+  session_->run("SET search_path TO " + searchPath_);
   if (roleGuard_ != nullptr) session_->run("SET default_transaction_isolation = 'repeatable read'");
 }
 
@@ -71,8 +77,9 @@ void SchemaLoader::createRole(const std::string& name, const std::string& option
 void SchemaLoader::runStatement(const ScriptStatement& statement, bool inTransaction) {
   const std::string words = opening(statement.sql);
   // These reach beyond the scratch database.
-  if (opensWith(words, {"create database ", "drop database ", "alter database ", "comment on database ",
-                        "alter system ", "create subscription ", "set transaction_timeout ", "set client_encoding "}) ||
+  if (opensWith(words,
+                {"create database ", "drop database ", "alter database ", "comment on database ", "alter system ",
+                 "create subscription ", "set transaction_timeout ", "set client_encoding ", "alter publication "}) ||
       (onlyGrants(statement.sql) && mentions(lower(statement.sql), " on database "))) {
     return;
   }
@@ -84,7 +91,8 @@ void SchemaLoader::runStatement(const ScriptStatement& statement, bool inTransac
   while (true) {
     try {
       if (inTransaction) session().run("SAVEPOINT rowcover_statement");
-      send(statement.sql, mayTouchRoles(words, statement.sql), inTransaction);
+      const std::string sql = standIns_.adapted(statement.sql, session());
+      if (!sql.empty()) send(sql, mayTouchRoles(words, statement.sql), inTransaction);
       return;
     } catch (const SqlError& error) {
       if (inTransaction) session().run("ROLLBACK TO rowcover_statement");
@@ -95,6 +103,10 @@ void SchemaLoader::runStatement(const ScriptStatement& statement, bool inTransac
       const bool isAboutRoles = mentions(words, " role ") || mentions(words, " user ") ||
                                 (words.starts_with("do ") && error.state == "42710");
       if (isSecondLoad_ && isAboutRoles) return;
+      if (const std::string remedy = role ? "" : standIns_.remedyFor(error, session()); !remedy.empty()) {
+        session().run(remedy);
+        continue;
+      }
       if (!role || opensWith(words, {"drop "})) throw;
       if (session().value("SELECT rolcreaterole OR rolsuper FROM pg_roles WHERE rolname = session_user") != "t" &&
           onlyGrants(statement.sql))
@@ -116,8 +128,10 @@ bool SchemaLoader::ranWithOtherSurroundings(ScriptStatement statement, bool inTr
 }
 
 void SchemaLoader::run(const Source& script) {
-  bool inTransaction = false;
-  for (const ScriptStatement& statement : splitScript(script)) {
+  const std::vector<ScriptStatement> statements = splitScript(script);
+  bool inTransaction = needsTransaction(script, statements);
+  if (inTransaction) session().run("BEGIN");
+  for (const ScriptStatement& statement : statements) {
     const std::string words = opening(statement.sql);
     if (!isAboutOneTable(words)) digest_ = stableHash(std::to_string(digest_) + statement.sql);
     const bool ends = opensWith(words, {"commit ", "end ", "rollback "}) && !words.starts_with("rollback to ");
@@ -125,14 +139,21 @@ void SchemaLoader::run(const Source& script) {
       if (!ranWithOtherSurroundings(statement, inTransaction && !ends)) runStatement(statement, inTransaction && !ends);
     } catch (const SqlError& error) {
       const int offset = statement.offset + (statement.verbatim ? std::max(error.offset, 0) : 0);
-      throw InputError(fmt::format("{}: {}", script.where(offset), error.what()));
+      if (!standIns_.excuses(error)) throw InputError(fmt::format("{}: {}", script.where(offset), error.what()));
+      if (!opensWith(words, {"set ", "comment "})) leftOut_.push_back(script.where(statement.offset));
     }
     inTransaction = !ends && (inTransaction || opensWith(words, {"begin ", "start transaction "}));
   }
   // The next file starts afresh, as it would under psql.
   session().run(
-      "COMMIT; RESET SESSION AUTHORIZATION; RESET ROLE; RESET search_path; RESET row_security; SET timezone = 'UTC'; "
-      "SET datestyle = 'ISO, MDY'");
+      "COMMIT; RESET SESSION AUTHORIZATION; RESET ROLE; RESET row_security; SET timezone = 'UTC'; "
+      "SET datestyle = 'ISO, MDY'; SET search_path TO " +
+      searchPath_);
+}
+
+void SchemaLoader::finish() {
+  const std::string extensions = StandIns::extensionsForRoutines(session());
+  if (!extensions.empty()) tryToRun(session(), extensions);
 }
 
 }  // namespace rowcover::postgres

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "connectors/postgres/role_guard.h"
+#include "connectors/postgres/stand_ins.h"
 #include "sql/script.h"
 
 namespace rowcover::postgres {
@@ -11,13 +12,19 @@ namespace rowcover::postgres {
 class SchemaLoader {
  public:
   /// `roleGuard` is null on a private server.
-  SchemaLoader(std::unique_ptr<Session> session, RoleGuard* roleGuard, bool isSecondLoad);
+  SchemaLoader(std::unique_ptr<Session> session, RoleGuard* roleGuard, bool isSecondLoad, std::string searchPath);
 
   /// From now on the schema's code reads the clock and the user's name from settings, and these are not the real ones.
   void pretendOtherSurroundings();
   /// Throws InputError with the file and the line.
   void run(const Source& script);
   void createRole(const std::string& name, const std::string& options, bool inTransaction = false);
+  /// Call it after the last script.
+  void finish();
+
+  const StandIns& standIns() const { return standIns_; }
+  /// The places of the statements that were left out for a missing extension.
+  const Strings& leftOut() const { return leftOut_; }
   Session& session() { return *session_; }
   /// Of the statements that are not about one table.
   uint64_t digest() const { return digest_; }
@@ -31,6 +38,9 @@ class SchemaLoader {
   std::unique_ptr<Session> session_;
   RoleGuard* roleGuard_;
   bool isSecondLoad_;
+  std::string searchPath_;
+  StandIns standIns_;
+  Strings leftOut_;
   std::optional<std::string> loader_;  ///< The real user, if surroundings are pretended.
   uint64_t digest_ = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <iostream>
 #include <random>
 
 #include "connectors/postgres/catalog.h"
@@ -15,6 +16,18 @@
 
 namespace rowcover::postgres {
 namespace {
+
+void markStandIns(const std::set<std::string>& types, Session& session, Schema& schema) {
+  if (types.empty()) return;
+  const std::string sql = fmt::format(
+      "SELECT attrelid::regclass, attname FROM pg_attribute JOIN pg_type t ON atttypid IN (t.oid, typarray) WHERE "
+      "typname IN ({})",
+      joinMapped(types, ", ", quoteLiteral));
+  for (const Tuple& row : session.run(sql).rows) {
+    const auto table = std::ranges::find(schema.tables, row[0], &Table::sql);
+    if (table != schema.tables.end()) table->columns[table->find(row[1].value_or(""))].hasStandInType = true;
+  }
+}
 
 Strings outlineOf(const Schema& schema) {
   Strings outline = mapped(schema.routines, [](const Routine& routine) { return routine.signature; });
@@ -33,7 +46,8 @@ bool mayDifferBetweenLoads(const std::vector<Source>& scripts) {
   });
 }
 
-Workspace::Workspace(const std::optional<std::string>& server, bool loadsTwice) {
+Workspace::Workspace(const std::optional<std::string>& server, bool loadsTwice, std::string searchPath)
+    : searchPath_(std::move(searchPath)) {
   if (server) {
     server_ = parseAddress(*server);
     name_ = fmt::format("rowcover_{}_{:08x}", getpid(), std::random_device()());
@@ -45,12 +59,13 @@ Workspace::Workspace(const std::optional<std::string>& server, bool loadsTwice) 
       for (const std::string& sql : ordered) tryToRun(session, sql);
     });
     roleGuard_ = std::make_unique<RoleGuard>(*janitor_);
-    first_.emplace(std::make_unique<Session>(addressOf(createDatabase("template0"))), roleGuard_.get(), false);
+    first_.emplace(std::make_unique<Session>(addressOf(createDatabase("template0"))), roleGuard_.get(), false,
+                   searchPath_);
   } else {
     private_ = std::make_unique<PrivateServer>(loadsTwice);
     server_ = private_->address();
     name_ = "rowcover_runner";
-    first_.emplace(private_->takeFirstSession(), nullptr, false);
+    first_.emplace(private_->takeFirstSession(), nullptr, false, searchPath_);
   }
   isSuperuser_ = first_->session().value("SHOW is_superuser") == "on";
 }
@@ -79,7 +94,16 @@ std::string Workspace::createDatabase(const std::string& model, const std::strin
 }
 
 Schema Workspace::readSchema(bool withRows) {
+  first_->finish();
   Schema schema = readCatalog(first_->session(), withRows);
+  schema.missingExtensions = first_->standIns().complaint;
+  markStandIns(first_->standIns().types, first_->session(), schema);
+  if (const Strings& leftOut = first_->leftOut(); !schema.missingExtensions.empty()) {
+    std::cerr << fmt::format("warning: {}. Install it, or pass --server{}\n", schema.missingExtensions,
+                             leftOut.empty() ? ""
+                                             : fmt::format("; {} left out, the first at {}",
+                                                           counted(leftOut.size(), "statement"), leftOut[0]));
+  }
   schema.codeDigest += std::to_string(first_->digest());
   return schema;
 }
@@ -88,10 +112,12 @@ Schema Workspace::readSchema(bool withRows) {
 std::string Workspace::loadAgain(const std::vector<Source>& scripts, Schema& schema) {
   std::string warning;
   for (const bool pretends : {true, false}) {
-    second_.emplace(std::make_unique<Session>(addressOf(createDatabase("template0"))), roleGuard_.get(), true);
+    second_.emplace(std::make_unique<Session>(addressOf(createDatabase("template0"))), roleGuard_.get(), true,
+                    searchPath_);
     if (pretends) second_->pretendOtherSurroundings();
     try {
       for (const Source& script : scripts) second_->run(script);
+      second_->finish();
       const Schema again = readCatalog(second_->session(), true);
       if (outlineOf(again) != outlineOf(schema)) throw InputError("it then has other tables or functions");
       markVaryingSeeds(schema, again);
@@ -144,17 +170,20 @@ std::vector<std::unique_ptr<Session>> Workspace::openCopies(std::optional<Schema
     auto session = std::make_unique<Session>(address);
     if (isSuperuser_ && !private_) session->run("SET SESSION AUTHORIZATION " + name_);
     tuneForFixtures(*session, statementSeconds);
+    session->run("SET search_path TO " + searchPath_);
     return session;
   });
 }
 
-std::vector<Sessions> Workspace::openSessions(size_t count, const Strings& roles, double statementSeconds) {
+std::vector<Sessions> Workspace::openSessions(size_t count, const Strings& roles, double statementSeconds,
+                                              Schema& schema) {
   std::vector<Sessions> sessions(count);
   try {
     admitRunner(roles);
     first_->session().run(toolsScript());
     for (const auto& [loader, side] : {std::pair(&first_, &Sessions::first), {&second_, &Sessions::second}}) {
       if (!*loader) continue;
+      addPartitions((*loader)->session(), isSuperuser_ ? name_ : "", loader == &first_ ? &schema : nullptr);
       std::vector<std::unique_ptr<Session>> copies = openCopies(*loader, count, statementSeconds);
       for (size_t i = 0; i < count; ++i) sessions[i].*side = std::move(copies[i]);
     }

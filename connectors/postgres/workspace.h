@@ -21,18 +21,20 @@ struct Sessions {
 class Workspace {
  public:
   /// `loadsTwice` allows for `loadAgain`.
-  explicit Workspace(const std::optional<std::string>& server, bool loadsTwice = false);
+  explicit Workspace(const std::optional<std::string>& server, bool loadsTwice = false,
+                     std::string searchPath = "DEFAULT");
   ~Workspace();
 
   /// Runs a schema file, a dump or a migration. Throws InputError with its file and line.
   void runScript(const Source& script) { first_->run(script); }
+  /// Call it after the last script. Warns of missing extensions.
   Schema readSchema(bool withRows = true);
   /// Loads the scripts into a second database, as if on another day and by another user, and marks in `schema` what
   /// came out otherwise. Returns a warning if that can't be done in full.
   std::string loadAgain(const std::vector<Source>& scripts, Schema& schema);
   /// Sessions without superuser rights, each in a copy of the database, as two fixtures in one would wait for each
-  /// other's keys. They may act as `roles`. Call it once, after the schema is complete.
-  std::vector<Sessions> openSessions(size_t count, const Strings& roles, double statementSeconds);
+  /// other's keys. They may act as `roles`. Call it once, after the schema is complete. It adds the missing partitions.
+  std::vector<Sessions> openSessions(size_t count, const Strings& roles, double statementSeconds, Schema& schema);
 
  private:
   Address addressOf(const std::string& database) const;
@@ -44,6 +46,7 @@ class Workspace {
   std::unique_ptr<PrivateServer> private_;
   Address server_;
   std::string name_;  ///< Of the role that runs queries, and the start of each database's.
+  std::string searchPath_;
   size_t databases_ = 0;
   bool isSuperuser_ = false;
   std::unique_ptr<Janitor> janitor_;

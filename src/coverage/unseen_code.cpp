@@ -37,6 +37,12 @@ void addUnseenRules(const std::string& sql, const Schema& schema, std::vector<Br
   }
 }
 
+bool hasUnreadWrites(const Query& query) {
+  std::vector<Branch> branches;
+  addUnseenWrites(query, branches);
+  return !branches.empty();
+}
+
 void addUnseenWrites(const Query& query, std::vector<Branch>& branches) {
   std::set<PlanPtr> read;
   walk(query.root, [&](const PlanPtr& plan) { read.insert(plan); });

@@ -12,6 +12,7 @@ namespace rowcover {
 void addUnseenRoutines(const std::string& sql, const Schema& schema, std::vector<Branch>& branches);
 void addUnseenRules(const std::string& sql, const Schema& schema, std::vector<Branch>& branches);
 /// For the writes of a WITH that nothing reads.
+bool hasUnreadWrites(const Query& query);
 void addUnseenWrites(const Query& query, std::vector<Branch>& branches);
 /// Where the statement names it; empty if it doesn't.
 Span placeOfName(const std::string& sql, const std::string& name);

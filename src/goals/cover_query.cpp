@@ -1,6 +1,5 @@
 #include "goals/cover_query.h"
 
-#include "coverage/unseen_code.h"
 #include "goals/assignments.h"
 #include "goals/branches.h"
 #include "goals/children.h"
@@ -67,7 +66,7 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   budget.renew(settings.timeout * tuning::kShareOfTimeForProofs);
   services.context.oracle.database().deadline.reset();
   solution.branches = settleBranches(search, settings, solution);
-  addUnseenWrites(query, solution.branches);
+
   budget.renew(0);
   std::ranges::stable_sort(ledger.confirmed, {}, [](const Confirmed& found) {
     return std::pair(found.goal.kind, found.number.value_or(SIZE_MAX));

@@ -10,19 +10,6 @@
 namespace rowcover {
 namespace {
 
-/// Nothing for a statement that PostgreSQL takes and rowcover can't translate.
-std::optional<Query> translated(const std::string& sql, const BindContext& context) {
-  try {
-    return bindQuery(sql, context);
-  } catch (const TooLarge&) {
-    throw;
-  } catch (const QueryError&) {
-    parameterTypes(sql, context.oracle.database());
-    ParseTree{sql};
-    return {};
-  }
-}
-
 /// It only calls routines, so the solver has nothing to choose.
 bool isBareCall(const Query& query) {
   bool scans = false;
@@ -68,16 +55,16 @@ Solution coverStatement(const std::string& sql, const std::map<int, Datum>& pinn
   Database& database = services.context.oracle.database();
   const auto deadline = database.deadline;
   const bool reachesCode = routine::reachesCode(sql, services.context);
-  std::optional<Query> query = translated(sql, services.context);
+  std::optional<Query> query = translatedQuery(sql, services.context);
   if (query && reachesCode && isBareCall(*query)) query.reset();
   Solution solution = query ? coverQuery(*query, pinned, services, settings) : Solution{};
   const auto hasAnswer = [&] { return std::ranges::count(solution.fixtures, GoalKind::Solution, &Fixture::goal) > 0; };
   const bool lacksAnswer = !hasAnswer() && !solution.provedEmpty && settings.goals.contains(GoalKind::Solution);
-  if (!query || reachesCode || (lacksAnswer && !solution.timedOut)) {
+  if (!query || reachesCode || hasUnreadWrites(*query) || (lacksAnswer && !solution.timedOut)) {
     const size_t solved = solution.fixtures.size();
     const size_t notes = solution.notes.size();
     database.deadline = deadline;
-    routine::coverCode(subject(), query.has_value(), settings, solution);
+    routine::coverCode(subject(), query ? &*query : nullptr, settings, solution);
     if (query) creditOpenBranches(*query, services, solved, solution);
     // They say why the solver found no answer.
     if (lacksAnswer && hasAnswer())

@@ -22,10 +22,11 @@ std::string purposeOf(const Slip& slip, const Program& program) {
 
 class CodeCoverer {
  public:
-  CodeCoverer(const Subject& subject, bool listed, const SearchSettings& settings, Solution& solution)
+  CodeCoverer(const Subject& subject, const Query* query, const SearchSettings& settings, Solution& solution)
       : subject_(subject),
         program_(subject.program),
-        listed_(listed),
+        listed_(query != nullptr),
+        hasUnreadWrites_(listed_ && hasUnreadWrites(*query)),
         settings_(settings),
         solution_(solution),
         dead_(deadMarksOf(program_)) {}
@@ -60,12 +61,23 @@ class CodeCoverer {
     const Site& site = program_.sites[slip.site];
     const bool isDead = dead_.contains(slip.isBranch ? markFor(slip) : markOf(site.stepSite, Truth::True));
     if (isDead || !settings_.goals.contains(kindOf(slip))) return false;
-    if (site.code != 0 || !listed_ || std::ranges::count(solution_.fixtures, GoalKind::Solution, &Fixture::goal) == 0)
+    if (site.code != 0 || !listed_ || isInUnreadWrite(slip.site) ||
+        std::ranges::count(solution_.fixtures, GoalKind::Solution, &Fixture::goal) == 0)
       return true;
     return site.condition && std::ranges::any_of(solution_.branches, [&](const Branch& branch) {
              return branch.state == BranchState::Unknown && branch.span.begin < site.span.end &&
                     site.span.begin < branch.span.end;
            });
+  }
+
+  /// The solver has no branches for a write in WITH whose rows nothing reads.
+  bool isInUnreadWrite(int number) const {
+    const Site& site = program_.sites[number];
+    if (!hasUnreadWrites_ || site.code != 0) return false;
+    return !site.condition || std::ranges::none_of(solution_.branches, [&](const Branch& branch) {
+      return branch.mark >= 0 && branch.code.kind.empty() && branch.span.begin < site.span.end &&
+             site.span.begin < branch.span.end;
+    });
   }
 
   /// The solver has its own branches for the statement, and for the policies of the tables that it reads.
@@ -123,7 +135,7 @@ class CodeCoverer {
   void addBranches() {
     const size_t known = solution_.branches.size();
     for (int site = 0; site < std::ssize(program_.sites); ++site) {
-      if (!isListedBySolver(program_.codeOf(site), known)) addBranchesOf(site);
+      if (!isListedBySolver(program_.codeOf(site), known) || isInUnreadWrite(site)) addBranchesOf(site);
     }
     for (const Code& code : program_.codes) {
       if (!code.obstacle.empty()) addUnknown(code, {0, 0}, "its body", code.obstacle);
@@ -216,6 +228,7 @@ class CodeCoverer {
   const Subject& subject_;
   const Program& program_;
   bool listed_;
+  bool hasUnreadWrites_;
   const SearchSettings& settings_;
   Solution& solution_;
   std::map<int, std::string> dead_;
@@ -244,8 +257,8 @@ int tableNamedBySettings(const Subject& subject) {
   return -1;
 }
 
-void coverCode(const Subject& subject, bool listed, const SearchSettings& settings, Solution& solution) {
-  CodeCoverer(subject, listed, settings, solution).cover();
+void coverCode(const Subject& subject, const Query* query, const SearchSettings& settings, Solution& solution) {
+  CodeCoverer(subject, query, settings, solution).cover();
 }
 
 }  // namespace rowcover::routine

@@ -12,7 +12,8 @@ std::map<std::string, std::string> usualSettings(const Subject& subject);
 /// The table whose key a setting holds, as that of the users; -1 if there is none.
 int tableNamedBySettings(const Subject& subject);
 /// Adds the branches of the statement's code to `solution`, and fixtures that cover them and catch its slips. The same
-/// goes for the statement's own conditions where they are still open. If the solver has not `listed` those, it does.
-void coverCode(const Subject& subject, bool listed, const SearchSettings& settings, Solution& solution);
+/// goes for the statement's own conditions where they are still open. Without the `query` that the solver
+/// took, it lists those, too.
+void coverCode(const Subject& subject, const Query* query, const SearchSettings& settings, Solution& solution);
 
 }  // namespace rowcover::routine

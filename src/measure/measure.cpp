@@ -32,15 +32,32 @@ std::optional<Tuple> digestOf(const Query& query, const PlanPtr& root, const Pri
 
 }  // namespace
 
-std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters, const BindContext& context) {
+std::vector<Branch> measureCoverage(const Query& query, const Tuples& parameters, const BindContext& context) {
   constexpr uint64_t kWorkForProofs = 60'000'000;
   Database& database = context.oracle.database();
-  const PrintOptions options{parameters, database.run("SELECT now()").rows[0][0], 1};
-  Marks covered = readProbe(database.run(printProbe(query, options))).marks;
+  const Datum now = database.run("SELECT now()").rows[0][0];
+  std::vector<PrintOptions> runs;
+  Marks covered;
+  for (const Tuple& values : parameters) {
+    try {
+      covered.merge(readProbe(database.run(printProbe(query, {values, now, 1}))).marks);
+      runs.push_back({values, now, 1});
+    } catch (const SqlError& error) {
+      if (error.isAboutLimit() || (runs.empty() && &values == &parameters.back())) throw;
+    }
+  }
   Universe universe({&query}, context);
   smt::Budget budget(kWorkForProofs, 0);
   smt::Engine engine(budget);
-  const std::optional<Tuple> own = digestOf(query, query.root, options, database);
+  const auto digests =
+      mapped(runs, [&](const PrintOptions& run) { return digestOf(query, query.root, run, database); });
+  const auto shows = [&](const Mistake& mistake) {
+    for (size_t i = 0; i < runs.size(); ++i) {
+      const std::optional<Tuple> other = digests[i] ? digestOf(query, mistake.root(), runs[i], database) : std::nullopt;
+      if (other && other != digests[i]) return true;
+    }
+    return false;
+  };
   const std::vector<Mistake> mistakes = mistakesOf(query);
 
   std::vector<Branch> branches = branchesOf(query);
@@ -49,10 +66,7 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuple& parameters,
         covered.contains(branch.mark) ? std::nullopt : proveUnreachable(query, branch.mark, universe, engine);
     const bool decides =
         !proof && (covered.contains(branch.mark) || std::ranges::any_of(mistakes, [&](const Mistake& mistake) {
-                     const std::optional<Tuple> other = mistake.mark == branch.mark
-                                                            ? digestOf(query, mistake.root(), options, database)
-                                                            : std::nullopt;
-                     return own && other && own != other;
+                     return mistake.mark == branch.mark && shows(mistake);
                    }));
     branch.state = proof ? BranchState::Unreachable : decides ? BranchState::Covered : BranchState::Unknown;
     branch.reason = proof.value_or("");

@@ -58,6 +58,8 @@ Sources FlowReader::call(Node node) {
     offer(arguments[0], arguments[1], "~", Wish::None);
   if (isOneOf(name, {"array_remove", "array_position", "array_replace"}))
     compare(partOf(arguments[0], kElement), arguments.at(1), "=", Wish::None);
+  if (isOneOf(name, {"date_part", "date_trunc", "timezone"}))
+    offer(arguments[0], {.constants = name == "timezone" ? Strings{"UTC"} : Strings{"day", "month"}}, "=", Wish::True);
   if (name == "starts_with") return compare(arguments[0], arguments.back(), "^@", Wish::None);
   Sources result = dependingSince(start, {.readsClock = name == "age" && arguments.size() == 1});
   for (const Sources& argument : arguments) {

@@ -134,6 +134,11 @@ class SlipLister {
       replace(spanOf(i, i), "").isLongShot = true;
     } else if (own == "on" && next == "conflict") {
       replace(spanOf(i, lastBefore(i, {"returning"})), "");
+    } else if (own == "then" && isOneOf(next, {"insert", "update", "delete"})) {
+      size_t last = lastBefore(i, {"when", "returning"});
+      while (word(last + 1) == "when" && !isOneOf(word(last + 2), {"matched", "not"}))
+        last = lastBefore(last + 2, {"when", "returning"});
+      replace(spanOf(i + 1, last), "DO NOTHING");
     } else if (own == "limit" && isOneOf(next, {"1", "2"})) {
       replace(spanOf(i, i + 1), "LIMIT " + std::to_string(std::stoi(next) + 1)).isLongShot = true;
     } else if (own.ends_with(".0") && std::isdigit(static_cast<unsigned char>(own[0])) != 0) {

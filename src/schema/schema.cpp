@@ -13,7 +13,7 @@ int Table::find(const std::string& column) const {
 
 std::string Table::fingerprint() const {
   // The workload's rules add to what the catalog says.
-  std::string text = fmt::format("{} {} {}\n", sql, digest, seededCount);
+  std::string text = fmt::format("{} {} {} {}\n", sql, digest, seededCount, partitionSql);
   for (const Column& c : columns) text += fmt::format("{} {} {}\n", c.allowed, c.examples, c.seededVaries);
   for (const Check& c : checks) text += fmt::format("{} {}\n", c.name, c.sql);
   for (const Uniqueness& u : uniques) text += fmt::format("{} {} {}\n", u.name, u.keys, u.dependents);

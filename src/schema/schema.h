@@ -24,8 +24,9 @@ struct Column {
   std::string generatedSql;
   Strings allowed;  ///< From the workload: the only values to use.
   Strings examples;
-  std::string sequence;       ///< That of an identity column.
-  bool seededVaries = false;  ///< The schema's own rows hold other values in it at each load.
+  std::string sequence;         ///< That of an identity column.
+  bool hasStandInType = false;  ///< Its type belongs to an extension that is not installed.
+  bool seededVaries = false;    ///< The schema's own rows hold other values in it at each load.
 };
 
 struct Check {
@@ -92,7 +93,8 @@ struct Table {
   std::string ruleSql;
   bool isFilledByCode = false;  ///< Some routine inserts into it.
   bool isPartition = false;
-  bool hasHeirs = false;  ///< Rows of inheriting tables show up in it, free of its keys.
+  std::string partitionSql;  ///< Makes the partitions that the schema leaves to the application.
+  bool hasHeirs = false;     ///< Rows of inheriting tables show up in it, free of its keys.
   bool rowSecurity = false;
   Strings exemptRoles;  ///< Those that its policies don't apply to.
   std::vector<Policy> policies;
@@ -122,6 +124,7 @@ struct Schema {
       standIns;  ///< For each made-up value in a seeded row, the SQL that finds the real one.
   std::multimap<std::string, int> tablesByName;
   std::multimap<std::string, int> routinesByName;
+  std::string missingExtensions;    ///< Names them and their packages.
   bool hasLooseCollations = false;  ///< Under some collation, different texts are equal.
   std::string codeDigest;           ///< Changes with the server, and with all of the schema that is no part of a table.
 

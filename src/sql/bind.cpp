@@ -4,25 +4,9 @@
 
 #include "sql/binder.h"
 #include "sql/lexer.h"
-#include "sql/procedure_call.h"
-#include "sql/statement.h"
 #include "util/error.h"
 
 namespace rowcover {
-
-std::vector<Type> parameterTypes(const std::string& sql, Database& database) {
-  if (!canBePrepared(sql)) return parameterTypes(selectLikeCall(sql, database), database);
-  const std::string prefix = "PREPARE rowcover_check AS ";
-  try {
-    database.run(prefix + sql);
-  } catch (const SqlError& error) {
-    throw QueryError(error.what(), error.offset < 0 ? -1 : error.offset - static_cast<int>(prefix.size()));
-  }
-  const Result result =
-      database.run("SELECT unnest(parameter_types)::oid FROM pg_prepared_statements WHERE name = 'rowcover_check'");
-  database.run("DEALLOCATE rowcover_check");
-  return mapped(result.rows, [&](const Tuple& row) { return database.typeWithId(std::stoul(row[0].value_or("0"))); });
-}
 
 Query bindQuery(const std::string& sql, const BindContext& context) {
   const ParseTree tree(sql);
@@ -45,6 +29,18 @@ Query bindQuery(const std::string& sql, const BindContext& context) {
   }
   query.returnsRows = statement.is("SelectStmt") || !statement.list("returning_list").empty();
   return query;
+}
+
+std::optional<Query> translatedQuery(const std::string& sql, const BindContext& context) {
+  try {
+    return bindQuery(sql, context);
+  } catch (const TooLarge&) {
+    throw;
+  } catch (const QueryError&) {
+    parameterTypes(sql, context.oracle.database());
+
+    return {};
+  }
 }
 
 ExprPtr bindTableExpression(const std::string& sql, const Table& table, int valueColumn, const BindContext& context) {

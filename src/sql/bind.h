@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "sql/oracle.h"
+#include "sql/parameter_types.h"
 #include "sql/plan.h"
 
 namespace rowcover {
@@ -19,11 +20,11 @@ struct BindContext {
 /// The `firstId` for the second of two queries.
 constexpr int kSecondQueryIds = 1 << 22;
 
-/// Throws QueryError if PostgreSQL refuses the statement.
-std::vector<Type> parameterTypes(const std::string& sql, Database& database);
-
 /// Has PostgreSQL check the statement and type its parameters, then translates it. Throws QueryError.
 Query bindQuery(const std::string& sql, const BindContext& context);
+
+/// The same, but nothing for a statement that PostgreSQL takes and rowcover can't translate.
+std::optional<Query> translatedQuery(const std::string& sql, const BindContext& context);
 
 /// The id that a table's column has in its constraints. No query uses these.
 inline int constraintColumn(const Table& table, int position) { return (1 << 24) + table.id * 2048 + position; }

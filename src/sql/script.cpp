@@ -23,6 +23,9 @@ std::string withoutDownSections(std::string text) {
       for (const std::string tool : {"+goose ", "+migrate ", "migrate:"}) {
         down = mark.starts_with(tool + "down ") || (down && !mark.starts_with(tool + "up "));
       }
+      down = down || mentions(mark, "create above / drop below");
+      // Migratus separates statements by such a line, with or without a semicolon.
+      if (mark.starts_with(";;")) text.replace(at, end - at, fmt::format("{:<{}}", ";", end - at));
     }
     if (down) text.replace(at, end - at, end - at, ' ');
     at = end + 1;
@@ -91,6 +94,23 @@ void checkPsqlCommand(const Source& script, const Token& command) {
 }
 
 }  // namespace
+
+bool needsTransaction(const Source& script, const std::vector<ScriptStatement>& statements) {
+  const std::string text = lower(script.text());
+  for (const char* mark : {"+goose no transaction", "up notransaction", "up transaction:false", "tern: disable-tx",
+                           ":disable-transaction", "atlas:txmode none", "-- no-transaction"}) {
+    if (mentions(text, mark)) return false;
+  }
+  bool needs = false;
+  for (const ScriptStatement& statement : statements) {
+    const std::string own = statement.verbatim ? lower(oneLine(statement.sql)) : "";
+    const std::string first = lower(nextToken(own, 0).text);
+    if (isOneOf(first, {"begin", "start", "commit", "vacuum"}) || mentions(own, " concurrently ")) return false;
+    needs = needs || isOneOf(first, {"lock", "savepoint", "declare"}) || own.starts_with("set local ") ||
+            own.starts_with("set constraints ") || (first == "create" && mentions(own, " on commit "));
+  }
+  return needs;
+}
 
 std::vector<ScriptStatement> splitScript(const Source& script) {
   const std::string text = withoutDownSections(script.text());

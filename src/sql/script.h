@@ -14,7 +14,10 @@ struct ScriptStatement {
 };
 
 /// Splits a schema file, a migration or a pg_dump into statements. Leaves out harmless psql commands and the "down"
-/// sections of goose, sql-migrate and dbmate. Throws InputError for a psql command that would change the meaning.
+/// sections of goose, sql-migrate, dbmate and tern. Throws InputError for a psql command that would change the meaning.
 std::vector<ScriptStatement> splitScript(const Source& script);
+/// Migration tools run each file in a transaction, unless it is marked otherwise. This tells where that makes a
+/// difference.
+bool needsTransaction(const Source& script, const std::vector<ScriptStatement>& statements);
 
 }  // namespace rowcover

@@ -23,6 +23,9 @@ std::string reasonToSkip(const std::string& sql, const Schema& schema) {
                                  "ListenStmt", "UnlistenStmt", "NotifyStmt", "DiscardStmt", "ConstraintsSetStmt",
                                  "ReindexStmt", "ClusterStmt", "CheckPointStmt", "DeallocateStmt"}))
     return upper(nextToken(sql, 0).text) + " has no rows to cover";
+  const std::string first = upper(nextToken(sql, 0).text);
+  if (isOneOf(first, {"CREATE", "ALTER", "DROP", "GRANT", "REVOKE", "COMMENT", "TRUNCATE", "REFRESH", "EXPLAIN"}))
+    return first + " has no rows to cover";
   if (!statement.is("SelectStmt") || !readsCatalog(statement)) return "";
   const Reach reach = reachOf(sql, schema);
   return reach.tables.empty() && reach.routines.empty() ? "it reads only the catalog" : "";

@@ -1,37 +1,16 @@
 #include "sql/statement.h"
 
 #include <cctype>
+#include <set>
 
 #include "sql/lexer.h"
+#include "sql/parse_tree.h"
 #include "util/error.h"
 #include "util/limits.h"
 #include "util/quote.h"
 
 namespace rowcover {
 namespace {
-
-struct NamedParameter {
-  std::string name;
-  size_t tokens = 0;
-};
-
-bool isName(const Token& token) {
-  return token.kind == Token::Kind::Word && std::isdigit(static_cast<unsigned char>(token.text[0])) == 0;
-}
-
-NamedParameter parameterAt(const std::vector<Token>& tokens, size_t i, bool inSubscript) {
-  const auto text = [&](size_t k) { return k < tokens.size() ? tokens[k].text : ""; };
-  if (tokens[i].isWord("sqlc") && text(i + 1) == "." && isOneOf(text(i + 2), {"arg", "narg", "slice"}) &&
-      text(i + 5) == ")") {
-    return {replaceAll(std::string(text(i + 4)), "'", ""), 6};
-  }
-  if (i == 0 || i + 1 == tokens.size() || !isName(tokens[i + 1]) || tokens[i + 1].begin != tokens[i].end) return {};
-  const Token& before = tokens[i - 1];
-  const bool slice = inSubscript && (before.kind != Token::Kind::Symbol || isOneOf(before.text, {")", "]"}));
-  const bool endsOperator = before.end == tokens[i].begin && isOneOf(before.text, {"<", "@", "^"});
-  if ((text(i) == ":" && !slice) || (text(i) == "@" && !endsOperator)) return {std::string(text(i + 1)), 2};
-  return {};
-}
 
 /// sqlc.embed(t) stands for t.*
 std::string withoutEmbeds(std::string text) {
@@ -91,6 +70,39 @@ std::vector<Token> statementTokens(const std::string& text) {
   return tokens;
 }
 
+/// pg_stat_statements puts parameters where only a constant may stand: `interval $1`, `extract($1 FROM x)`.
+std::string withParametersAsValues(const std::string& sql) {
+  const std::vector<Token> tokens = tokenize(sql);
+  std::string result;
+  size_t copied = 0;
+  for (size_t i = 1; i < tokens.size(); ++i) {
+    if (tokens[i].kind != Token::Kind::Parameter) continue;
+    const std::string type = lower(tokens[i - 1].text);
+    const bool extracts =
+        i > 1 && tokens[i - 2].isWord("extract") && i + 1 < tokens.size() && tokens[i + 1].isWord("from");
+    if (!extracts && !isOneOf(type, {"interval", "date", "time", "timestamp", "timestamptz", "uuid", "json", "jsonb"}))
+      continue;
+    result += sql.substr(copied, tokens[i - (extracts ? 2 : 1)].begin - copied);
+    result += extracts ? fmt::format("date_part({},", tokens[i].text) : fmt::format("{}::{}", tokens[i].text, type);
+    copied = tokens[i + (extracts ? 1 : 0)].end;
+  }
+  return result + sql.substr(copied);
+}
+
+void checkIsNoTemplate(const std::string& sql, const std::string& written) {
+  const std::string_view part = templatePartOf(written);
+  if (part.empty()) return;
+  try {
+    const ParseTree tree(sql);
+  } catch (const QueryError&) {
+    throw QueryError(
+        fmt::format(
+            "it is a template, not SQL: the application fills in {}. Write out a version under 'sql', or 'exclude' it",
+            abbreviate(oneLine(part), 40)),
+        static_cast<int>(part.data() - written.data()));
+  }
+}
+
 std::string replaceParameters(const std::string& sql, const std::function<std::string(int)>& textFor) {
   std::string result;
   size_t copied = 0;
@@ -105,27 +117,42 @@ std::string replaceParameters(const std::string& sql, const std::function<std::s
 
 }  // namespace
 
-Statement normalizeStatement(const std::string& written) {
-  const std::string text = withoutEmbeds(written);
+Statement normalizeStatement(const std::string& written, const Dialect& dialect) {
+  std::string text = withoutEmbeds(dialect.isHugSql ? withoutClojure(written) : written);
   const std::vector<Token> tokens = statementTokens(text);
-  const bool numbered = std::ranges::count(tokens, Token::Kind::Parameter, &Token::kind) > 0;
+  std::set<int> taken;
+  for (const Token& token : tokens) {
+    if (token.kind == Token::Kind::Parameter)
+      taken.insert(static_cast<int>(std::strtol(token.text.data() + 1, nullptr, 10)));
+  }
+  text.resize(tokens.back().end);
+
+  // As in sqlc, names take the numbers that the text leaves free.
   Statement statement;
   Strings& names = statement.parameterNames;
+  const auto parameterFor = [&](const std::string& name) {
+    if (const auto known = std::ranges::find(names, name); !name.empty() && known != names.end())
+      return fmt::format("${}", known - names.begin() + 1);
+    while (taken.contains(static_cast<int>(names.size()) + 1)) names.push_back(fmt::format("${}", names.size() + 1));
+    names.push_back(name.empty() ? fmt::format("${}", names.size() + 1) : name);
+    return fmt::format("${}", names.size());
+  };
   size_t copied = 0;
-  int brackets = 0;
-  for (size_t i = 0; i < tokens.size() && !numbered; ++i) {
-    brackets += tokens[i].text == "[" ? 1 : tokens[i].text == "]" ? -1 : 0;
-    const NamedParameter parameter = parameterAt(tokens, i, brackets > 0);
-    if (parameter.tokens == 0) continue;
-    addUnique(names, parameter.name);
-    const size_t begin = tokens[i].begin;
-    i += parameter.tokens - 1;
-    statement.sql += text.substr(copied, begin - copied);
+  bool doublesPercents = false;
+  for (const Placeholder& own : placeholdersIn(text, dialect)) {
+    statement.sql += text.substr(copied, own.begin - copied);
     statement.sql +=
-        fmt::format("${:<{}}", std::ranges::find(names, parameter.name) - names.begin() + 1, tokens[i].end - begin - 1);
-    copied = tokens[i].end;
+        fmt::format("{:<{}}", own.before + joinMapped(own.names, ",", parameterFor) + own.after, own.end - own.begin);
+    doublesPercents = doublesPercents || mentions(text.substr(own.begin, own.end - own.begin), "%");
+    copied = own.end;
   }
-  statement.sql += text.substr(copied, tokens.back().end - copied);
+  statement.sql += text.substr(copied);
+  if (doublesPercents) statement.sql = replaceAll(statement.sql, "%%", "%");
+  statement.sql = withParametersAsValues(statement.sql);
+  if (std::ranges::all_of(names, [](const std::string& name) { return name.starts_with('$'); })) names.clear();
+  for (int number = static_cast<int>(names.size()) + 1; !names.empty() && taken.contains(number); ++number)
+    names.push_back(fmt::format("${}", number));
+  checkIsNoTemplate(statement.sql, text);
   return statement;
 }
 
@@ -146,6 +173,7 @@ std::string renumberedLike(const Statement& statement, const Strings& names) {
   if (statement.parameterNames.empty() || names.empty()) return statement.sql;
   return renumberParameters(statement.sql, [&](int number) {
     const std::string& name = statement.parameterNames[number - 1];
+    if (name.starts_with('$')) return number;
     if (!contains(names, name))
       throw QueryError(fmt::format("only one of the two queries has the parameter '{}'", name));
     return static_cast<int>(std::ranges::find(names, name) - names.begin()) + 1;

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "schema/database.h"
+#include "sql/placeholders.h"
 #include "util/text.h"
 
 namespace rowcover {
@@ -11,12 +12,12 @@ namespace rowcover {
 /// A user's statement, ready for PREPARE or to stand in parentheses.
 struct Statement {
   std::string sql;         ///< With `$n` for named parameters, padded so that offsets into the original still hold.
-  Strings parameterNames;  ///< Empty if they were numbered.
+  Strings parameterNames;  ///< Empty if all were numbered. Else one that was is "$1".
 };
 
-/// Accepts `$1`, `:name`, `@name` and `sqlc.arg(name)`, comments and a trailing semicolon. Throws QueryError unless
-/// the text is one statement of a size and depth that the parser can take.
-Statement normalizeStatement(const std::string& written);
+/// Accepts `$1`, `:name`, `@name`, `sqlc.arg(name)`, `?`, `%s` and `%(name)s`, comments and a trailing semicolon.
+/// Throws QueryError unless the text is one statement of a size and depth that the parser can take.
+Statement normalizeStatement(const std::string& written, const Dialect& dialect = {});
 
 /// PREPARE takes no CALL.
 bool canBePrepared(const std::string& sql);

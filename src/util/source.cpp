@@ -132,4 +132,17 @@ std::string Source::where(int offset) const {
   return fmt::format("{}:{}:{}", file_, at.line, at.column);
 }
 
+void replaceFile(const std::filesystem::path& file, std::string_view content) {
+  const std::filesystem::path target = std::filesystem::weakly_canonical(file);
+  const std::filesystem::path staging = target.parent_path() / ("." + target.filename().string() + ".rowcover-new");
+  try {
+    writeFile(staging, content);
+    std::filesystem::rename(staging, target);
+  } catch (const std::runtime_error&) {
+    std::error_code ignored;
+    std::filesystem::remove(staging, ignored);
+    throw;
+  }
+}
+
 }  // namespace rowcover

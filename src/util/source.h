@@ -49,5 +49,7 @@ std::string decodeText(const std::string& file, std::string bytes);
 std::string readBytes(const std::filesystem::path& file, size_t mostBytes = SIZE_MAX);
 /// Creates missing folders. Throws EnvironmentError.
 void writeFile(const std::filesystem::path& file, std::string_view content);
+/// The same in one step, so that after a kill or a full disk the old content is whole.
+void replaceFile(const std::filesystem::path& file, std::string_view content);
 
 }  // namespace rowcover

@@ -2,6 +2,9 @@
 
 #include "drc/program.h"
 #include "sql/lexer.h"
+#include "sql/parameter_types.h"
+#include "sql/skipping.h"
+#include "sql/syntax.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -89,7 +92,10 @@ Compiled compile(const QuerySpec& spec, const Workload& workload, const Schema& 
     drc::check(formula, schema, oracle);
     return ofFormula(std::move(formula), schema);
   }
-  const Statement statement = normalizeStatement(spec.text.text());
+  Statement statement = normalizeStatement(spec.text.text(), spec.dialect);
+  checkSyntax(statement.sql, oracle.database());
+  if (reasonToSkip(statement.sql, schema).empty())
+    statement.sql = withTypedParameters(statement.sql, oracle.database());
   return {.statement = statement, .pinned = pinnedBy(spec, statement)};
 }
 

@@ -27,7 +27,8 @@ std::string naturalKey(const fs::path& path) {
 bool undoes(const fs::path& file) {
   const std::string stem = lower(file.stem().string());
   const bool flywayUndo = stem.size() > 1 && stem[0] == 'u' && stem[1] >= '0' && stem[1] <= '9' && mentions(stem, "__");
-  return flywayUndo || stem == "down" || stem.ends_with(".down") || stem.ends_with("_down") ||
+  const bool isSqitchs = isOneOf(file.parent_path().filename().string(), {"revert", "verify", "down"});
+  return flywayUndo || isSqitchs || stem == "down" || stem.ends_with(".down") || stem.ends_with("_down") ||
          stem.ends_with("-down") || stem.ends_with(".rollback");
 }
 
@@ -56,15 +57,6 @@ std::vector<fs::path> matches(const std::string& pattern, const fs::path& folder
   return found;
 }
 
-/// The name in "-- name: FindUser :one", without yesql's marks.
-std::optional<std::string> sectionName(std::string_view line) {
-  const std::string text = oneLine(line.substr(0, 300));
-  const std::string comment = text.starts_with("--") ? trim(text.substr(2)) : "";
-  if (!lower(comment).starts_with("name:")) return {};
-  const std::string name = split(trim(comment.substr(5)), ' ')[0];
-  return name.substr(0, name.find_last_not_of("!<") + 1);
-}
-
 }  // namespace
 
 std::vector<fs::path> filesMatching(const std::string& pattern, const fs::path& folder, const std::string& where) {
@@ -81,36 +73,12 @@ std::vector<SchemaPart> schemaParts(const std::string& location, const fs::path&
   std::vector<fs::path> files =
       isFolder ? matches("**/*.[sS][qQ][lL]", folder / location) : filesMatching(location, folder, where);
   if (isFolder || files.size() > 1) std::erase_if(files, undoes);
+  // Flyway runs its repeatable migrations last.
+  std::ranges::stable_partition(files,
+                                [](const fs::path& file) { return !file.filename().string().starts_with("R__"); });
   if (files.empty())
     throw InputError(fmt::format("{}: there is no .sql file in {}", where, (folder / location).string()));
   return mapped(files, [](const fs::path& file) { return SchemaPart{file}; });
-}
-
-std::vector<QuerySpec> queriesInFile(const fs::path& file) {
-  const Source source = Source::read(file, limits::kWorkloadBytes);
-  const std::string& text = source.text();
-  std::vector<QuerySpec> queries;
-  size_t start = 0;
-  const auto closeSection = [&](size_t end) {
-    if (!queries.empty()) queries.back().text = source.part(start, text.substr(start, end - start));
-    const Token stray = nextToken(std::string_view(text).substr(0, end), 0);
-    if (queries.empty() && stray.kind != Token::Kind::End) {
-      throw InputError(source.where(static_cast<int>(stray.begin)) + ": a statement before the first '-- name:' line");
-    }
-  };
-  for (size_t at = 0; at < text.size();) {
-    const size_t end = std::min(text.find('\n', at), text.size() - 1) + 1;
-    if (const std::optional<std::string> name = sectionName(std::string_view(text).substr(at, end - at))) {
-      if (name->empty()) throw InputError(source.where(static_cast<int>(at)) + ": the section has no name");
-      closeSection(at);
-      queries.push_back({.name = *name});
-      start = end;
-    }
-    at = end;
-  }
-  if (queries.empty()) return {{.name = file.stem(), .text = source}};
-  closeSection(text.size());
-  return queries;
 }
 
 }  // namespace rowcover

@@ -65,6 +65,11 @@ bool isCallable(const Routine& routine) {
          std::ranges::none_of(routine.arguments, isInternal, &Argument::type);
 }
 
+bool isOfPlatform(const Routine& routine) {
+  return (routine.schema == "auth" && isOneOf(routine.name, {"jwt", "uid", "role", "email"})) ||
+         (routine.schema == "storage" && isOneOf(routine.name, {"foldername", "filename", "extension"}));
+}
+
 void addRoutineCalls(Workload& workload, const Schema& schema) {
   for (const RoutinePattern& pattern : std::exchange(workload.routines, {})) {
     std::vector<QuerySpec> calls;
@@ -72,7 +77,10 @@ void addRoutineCalls(Workload& workload, const Schema& schema) {
       bool hasMatch = false;
       for (const Routine& routine : schema.routines) {
         const std::string name = mentions(glob, ".") ? routine.schema + "." + routine.name : routine.name;
-        if (!isCallable(routine) || fnmatch(glob.c_str(), name.c_str(), 0) != 0) continue;
+
+        if (!isCallable(routine) || (isOfPlatform(routine) && !mentions(glob, ".")) ||
+            fnmatch(glob.c_str(), name.c_str(), 0) != 0)
+          continue;
         hasMatch = true;
         QuerySpec call = pattern.model;
         call.name = nameOf(routine, schema);

@@ -10,5 +10,7 @@ namespace rowcover {
 void addRoutineCalls(Workload& workload, const Schema& schema);
 /// Whether a statement can call it: it is the schema's own, and no trigger's or type's.
 bool isCallable(const Routine& routine);
+/// Supabase's own, which only a pattern that names their schema takes.
+bool isOfPlatform(const Routine& routine);
 
 }  // namespace rowcover

@@ -5,6 +5,7 @@
 #include "config/defaults.h"
 #include "util/error.h"
 #include "util/limits.h"
+#include "workload/query_files.h"
 #include "workload/yaml.h"
 
 namespace rowcover {
@@ -112,6 +113,7 @@ std::vector<QuerySpec> queriesOf(const std::string& form, const Fields& fields, 
     if (queries.empty())
       fields.at("name").fail(fmt::format("the file has no section '{}'{}", oneLine(name), suggestion(name, sections)));
     queries[0].name = name;
+    queries[0].scope.clear();
   }
   return queries;
 }
@@ -130,6 +132,7 @@ void readEntry(const Yaml& node, const QuerySpec& usual, Workload& workload) {
   }
   if (form == "functions")
     return workload.routines.push_back({fields.at(form).texts(), queries[0], readExceptions(fields)});
+  scopeNames(queries);
   applyExceptions(readExceptions(fields), queries);
   append(workload.queries, queries);
 }
@@ -239,6 +242,7 @@ Workload parseWorkload(const Source& source, const fs::path& folder) {
   for (const Yaml& entry : itemsOf("scenarios")) workload.queries.push_back(readScenario(entry, usual));
   for (const Yaml& entry : itemsOf("rules")) workload.rules.push_back(readRule(entry));
   if (fields.contains("settings")) readSettings(fields.at("settings"), workload.settings);
+  scopeNames(workload.queries);
   checkNames(workload);
   return workload;
 }

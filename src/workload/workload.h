@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "sql/placeholders.h"
 #include "util/source.h"
 #include "workload/settings.h"
 
@@ -25,6 +26,9 @@ struct QuerySpec {
   std::string role;
   std::map<std::string, std::string> settings;  ///< Pinned values of what current_setting() reads.
   bool isExcluded = false;
+  Dialect dialect;
+  std::filesystem::path
+      scope;  ///< For a query from a file: the part of the file's path that its name doesn't have yet.
 };
 
 /// What an entry that stands for many queries says about some of them.
@@ -84,8 +88,6 @@ void applyExceptions(const std::vector<Exception>& exceptions, std::vector<Query
 /// A file, a URL, or the .sql files of a folder of migrations in natural order, without the "down" ones.
 std::vector<SchemaPart> schemaParts(const std::string& location, const std::filesystem::path& folder,
                                     const std::string& where);
-/// The queries of a .sql file: one for each `-- name:` section, or else one named after the file.
-std::vector<QuerySpec> queriesInFile(const std::filesystem::path& file);
 /// Throws InputError if nothing matches.
 std::vector<std::filesystem::path> filesMatching(const std::string& pattern, const std::filesystem::path& folder,
                                                  const std::string& where);

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "schema/database.h"
+
+namespace rowcover {
+
+/// Throws QueryError if rowcover's parser refuses the statement, and says so if the parser's age is the cause.
+void checkSyntax(const std::string& sql, Database& database);
+
+}  // namespace rowcover
