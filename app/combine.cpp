@@ -1,9 +1,12 @@
 #include <deque>
+#include <iostream>
 
 #include "app/pipeline.h"
 #include "grounding/disjoint.h"
+#include "hunt/corpus.h"
 #include "mistakes/mistakes.h"
 #include "referee/referee.h"
+#include "store/fixture_file.h"
 #include "util/quote.h"
 
 // First fit: a fixture's rows join the first database that still loads with them, and on which PostgreSQL confirms
@@ -15,7 +18,8 @@ namespace {
 struct Subject {
   const QuerySpec* spec;
   QueryRecord* record;
-  Query query;
+  std::unique_ptr<QueryJob> job;
+  std::optional<Query> query;
   std::unique_ptr<Referee> referee;
   std::map<int, int> idOfMark;
   std::vector<Mistake> mistakes;
@@ -36,26 +40,42 @@ struct Combination {
 
 class Combiner {
  public:
-  explicit Combiner(postgres::Project& project)
-      : project_(project), worker_(project.worker()), grounder_(project.schema(), worker_.oracle) {}
+  Combiner(postgres::Project& project, bool isOne)
+      : project_(project), isOne_(isOne), worker_(project.worker()), grounder_(project.schema(), worker_.oracle) {}
 
   void add(QueryRecord& record) {
     const QuerySpec& spec = *project_.workload().find(record.name);
-    const QueryJob job(project_, worker_, spec);
+    auto own = std::make_unique<QueryJob>(project_, worker_, spec);
+    QueryJob& job = *own;
     // A DRC query's coverage is no union of branches, and a scenario is a database of its own.
     if (job.compiled().formula || spec.kind == QuerySpec::Kind::Scenario ||
         project_.workload().settings.search.algorithm != "search")
       return;
-    Subject& subject = subjects_.emplace_back(Subject{&spec, &record, job.bind(job.compiled().statement.sql)});
+    job.prepare();
+    Subject& subject = subjects_.emplace_back(
+        Subject{&spec, &record, std::move(own), translatedQuery(job.compiled().statement.sql, job.services().context)});
+    const Schema& schema = project_.schema();
+    for (const int id : job.reach().tables) {
+      if (!mentions(grounder_.partitionSql, schema.tables[id].partitionSql))
+        grounder_.partitionSql += schema.tables[id].partitionSql;
+    }
+
+    if (isOne_) return addAnswer(subject);
+    // What the hunt has covered can't be confirmed here.
+    if (!subject.query || !job.grounder().settings.empty()) return;
     subject.referee = std::make_unique<Referee>(
-        subject.query, Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
-    for (const Branch& branch : branchesOf(subject.query)) subject.idOfMark[branch.mark] = branch.id;
-    subject.mistakes = mistakesOf(subject.query);
+        *subject.query, Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
+    for (const Branch& branch : branchesOf(*subject.query)) subject.idOfMark[branch.mark] = branch.id;
+    subject.mistakes = mistakesOf(*subject.query);
     std::set<int> covered;
     std::vector<Fixture> apart;
     for (const Fixture& fixture : record.solution.fixtures) {
-      if (fixture.expected.error) apart.push_back(fixture);
-      if (fixture.expected.error) continue;
+      const bool coversCode = std::ranges::any_of(
+          fixture.covers, [&](int id) { return id > std::ssize(subject.idOfMark) && covered.insert(id).second; });
+      if (fixture.expected.error || fixture.isUsers || coversCode) {
+        apart.push_back(fixture);
+        continue;
+      }
       Run run{&subject};
       std::ranges::copy_if(fixture.covers, std::inserter(run.branches, run.branches.end()),
                            [&](int id) { return !covered.contains(id); });
@@ -68,9 +88,12 @@ class Combiner {
     record.solution.fixtures = std::move(apart);
   }
 
+  Strings unplaced;
+
   void finish() {
     for (size_t i = 0; i < databases_.size(); ++i) {
       const Combination& database = databases_[i];
+      if (database.runs.empty()) continue;
       const GroundInstance ground = grounder_.ground(database.rows, database.grounding);
       Strings names;
       Strings tables;
@@ -78,8 +101,7 @@ class Combiner {
       for (const Run& run : database.runs) {
         addUnique(names, run.subject->spec->name);
         for (const std::string& table : run.subject->record->solution.tables) addUnique(tables, table);
-        for (const Table* view : run.subject->query.materializedViews)
-          refreshes += "REFRESH MATERIALIZED VIEW " + view->sql + ";\n";
+        if (!mentions(refreshes, refreshesFor(*run.subject))) refreshes += refreshesFor(*run.subject);
       }
       const std::string script = sqlComment("One database for: " + join(names, ", ") + ".") + ground.script + refreshes;
       for (const Run& run : database.runs) {
@@ -90,15 +112,64 @@ class Combiner {
              .parameters = CInstance{.parameters = run.parameters}.parameterValues(),
              .expected = verdict.outcome,
              .covers = {run.branches.begin(), run.branches.end()},
-             .file = fmt::format("combined/{:02}.sql", i + 1)});
+             .file = fmt::format("combined/{:02}.sql", i + 1),
+             .parameterNames = run.subject->job->compiled().statement.parameterNames});
+        expect(run.subject->record->solution.fixtures.back(), verdict.outcome, project_.schema());
       }
     }
   }
 
  private:
+  static std::string refreshesFor(const Subject& subject) {
+    return subject.query
+               ? joinMapped(subject.query->materializedViews, "",
+                            [](const Table* view) { return "REFRESH MATERIALIZED VIEW " + view->sql + ";\n"; })
+               : "";
+  }
+
+  /// Only the one database stays, and what the user wrote. A query that gets no answer there keeps its fixtures.
+  void addAnswer(Subject& subject) {
+    std::vector<Fixture>& fixtures = subject.record->solution.fixtures;
+    if (databases_.empty()) databases_.emplace_back();
+    if (subject.query)
+      subject.referee = std::make_unique<Referee>(
+          *subject.query, Services{subject.job->services().context, grounder_, project_.tasks(), worker_.secondLoad()});
+    grounder_.settings.insert(subject.job->grounder().settings.begin(), subject.job->grounder().settings.end());
+    for (const bool addsRows : {false, true}) {
+      for (const Fixture& fixture : fixtures) {
+        if (!fixture.instance || !routine::isAnswer(fixture.expected) ||
+            !tryToJoin(databases_[0], fixture, {&subject}, addsRows))
+          continue;
+        std::erase_if(fixtures, [](const Fixture& own) { return !own.isUsers; });
+        for (Branch& branch : subject.record->solution.branches) {
+          if (branch.state == BranchState::Covered)
+            std::tie(branch.state, branch.reason) =
+                std::pair(BranchState::Unknown, "the one database aims only at an answer");
+        }
+        return;
+      }
+    }
+    if (std::ranges::any_of(fixtures, routine::isAnswer, &Fixture::expected)) unplaced.push_back(subject.spec->name);
+  }
+
+  /// For a statement that the referee can't take.
+  std::optional<Verdict> judgeByOutcome(const Combination& database, const Run& run) {
+    const Fixture fixture{.script = grounder_.ground(database.rows, database.grounding).script,
+                          .parameters = CInstance{.parameters = run.parameters}.parameterValues()};
+    try {
+      const auto settled = run.subject->job->settled(run.subject->job->outcomeOn(fixture), fixture);
+      const auto* outcome = std::get_if<Outcome>(&settled);
+      return outcome != nullptr && routine::isAnswer(*outcome) ? std::optional(Verdict{.outcome = *outcome})
+                                                               : std::nullopt;
+    } catch (const SqlError&) {
+      return {};
+    }
+  }
+
   std::optional<Verdict> judge(const Combination& database, const Run& run) {
     const Subject& subject = *run.subject;
     worker_.actAs(subject.spec->role);
+    if (!subject.referee) return judgeByOutcome(database, run);
     const CInstance instance{database.rows.rows, run.parameters};
     const auto judgement = subject.referee->judge(instance, database.grounding, {});
     const auto* verdict = std::get_if<Verdict>(&judgement);
@@ -159,6 +230,7 @@ class Combiner {
   }
 
   postgres::Project& project_;
+  bool isOne_;
   postgres::Worker& worker_;
   RowGrounder grounder_;
   std::deque<Subject> subjects_;
@@ -167,12 +239,16 @@ class Combiner {
 
 }  // namespace
 
-void combineFixtures(postgres::Project& project, std::vector<QueryRecord>& records) {
-  Combiner combiner(project);
+void combineFixtures(postgres::Project& project, std::vector<QueryRecord>& records, bool isOne) {
+  Combiner combiner(project, isOne);
   for (QueryRecord& record : records) {
     if (record.error.empty() && record.skipped.empty()) combiner.add(record);
   }
   combiner.finish();
+  for (QueryRecord& record : records) record.stamp.clear();
+  for (const std::string& name : combiner.unplaced)
+    std::cerr << fmt::format(
+        "warning: {} can have no answer beside the queries before it, and keeps its own fixtures\n", oneLine(name));
 }
 
 }  // namespace rowcover

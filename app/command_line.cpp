@@ -14,8 +14,8 @@ constexpr int kBadInput = 2;
 constexpr int kBadEnvironment = 3;
 
 std::vector<Command> commands() {
-  return {initCommand(), collectCommand(), generateCommand(), verifyCommand(), explainCommand(),
-          loadCommand(), diffCommand(),    coverCommand(),    exportCommand(), mergeCommand()};
+  return {initCommand(),    collectCommand(), checkCommand(), generateCommand(), verifyCommand(), migrateCommand(),
+          explainCommand(), loadCommand(),    diffCommand(),  coverCommand(),    exportCommand(), mergeCommand()};
 }
 
 std::string overview() {

@@ -64,6 +64,8 @@ Command exportCommand();
 Command initCommand();
 Command mergeCommand();
 Command collectCommand();
+Command checkCommand();
+Command migrateCommand();
 
 /// Returns the exit status.
 int runCommandLine(const Strings& words);

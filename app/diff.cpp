@@ -1,20 +1,38 @@
 #include <iostream>
 
 #include "app/command_line.h"
+#include "app/diff.h"
 #include "app/pipeline.h"
 #include "app/report/summary.h"
 #include "drc/enumeration/enumerate.h"
 #include "goals/differences.h"
-#include "store/folder.h"
+#include "store/output.h"
 #include "util/error.h"
 #include "util/limits.h"
+
+#include "workload/query_files.h"
 
 namespace rowcover {
 namespace {
 
-QuerySpec specOf(const std::string& name, const std::string& file) {
+/// `operand` is a file, or FILE:NAME for one query of several.
+QuerySpec specOf(const std::string& name, const std::string& operand) {
+  const size_t colon = std::filesystem::exists(operand) ? std::string::npos : operand.rfind(':');
+  const std::string file = operand.substr(0, colon);
   const Source text = Source::read(file, limits::kWorkloadBytes);
-  return {name, trim(text.text()).starts_with('{') ? QuerySpec::Kind::Drc : QuerySpec::Kind::Sql, text};
+  if (trim(text.text()).starts_with('{')) return {name, QuerySpec::Kind::Drc, text};
+  std::vector<QuerySpec> queries = queriesInFile(file);
+  const Strings names = mapped(queries, [](const QuerySpec& query) { return query.name; });
+  if (colon != std::string::npos)
+    std::erase_if(queries, [&](const QuerySpec& query) { return query.name != operand.substr(colon + 1); });
+  if (queries.size() != 1)
+    throw InputError(colon == std::string::npos
+                         ? fmt::format("{0} has {1}; name one as {0}:{2}", file, counted(names.size(), "query"),
+                                       names.empty() ? "NAME" : names[0])
+                         : fmt::format("{} has no query '{}'{}", file, operand.substr(colon + 1),
+                                       suggestion(operand.substr(colon + 1), names)));
+  queries[0].name = name;
+  return queries[0];
 }
 
 /// Status 1 means that the queries differ, so a query that can't be handled is bad input here.
@@ -86,17 +104,31 @@ std::string verdictOn(const Solution& solution) {
          tail;
 }
 
+bool isWorkload(const std::string& file) {
+  return isOneOf(lower(std::filesystem::path(file).extension().string()), {".yaml", ".yml"});
+}
+
 int diff(const Arguments& arguments) {
-  Workload workload{.queries = {specOf("first query", arguments.get("A")), specOf("second query", arguments.get("B"))},
-                    .settings = defaultSettings()};
-  arguments.get("schema");
+  if (arguments.has("against") == arguments.has("B...") || arguments.all("B...").size() > 1)
+    throw InputError("give two queries, two workloads, or one workload and --against");
+  if (arguments.has("out")) checkHoldsNoTests(arguments.get("out"));
+  if (arguments.has("against") || isWorkload(arguments.get("A"))) return diffWorkloads(arguments);
+  if (arguments.has("data") && arguments.has("dsn")) throw InputError("give --data or --dsn, not both");
+  const bool hasData = arguments.has("data") || arguments.has("dsn");
+  Workload workload{
+      .queries = {specOf("first query", arguments.get("A")), specOf("second query", arguments.get("B..."))},
+      .settings = defaultSettings()};
+  if (arguments.has("dsn") && !arguments.has("schema"))
+    workload.schema = {{.location = arguments.get("dsn"), .isDatabase = true}};
+  if (workload.schema.empty()) arguments.get("schema");
   for (const std::string& part : arguments.all("schema")) append(workload.schema, schemaParts(part, "", "--schema"));
   arguments.override(workload.settings);
-  if (arguments.has("out")) previousOutput(arguments.get("out"));
+
   postgres::Project project(workload, {.server = arguments.find("server"), .repeats = true});
   SearchSettings settings = workload.settings.search;
   settings.generalizes = true;
-  QueryRecord record{"diff", differencesOf(project, settings)};
+  QueryRecord record{"diff",
+                     hasData ? differencesOnData(workload, arguments, project) : differencesOf(project, settings)};
 
   size_t number = 0;
   for (const Fixture& fixture : record.solution.fixtures) {
@@ -105,30 +137,33 @@ int diff(const Arguments& arguments) {
               << render(fixture.expected, "first query", "  ") << "\n"
               << render(fixture.otherResult.value_or(Outcome{}), "second query", "  ") << "\n";
   }
-  std::cout << verdictOn(record.solution);
-  labelFixtures(record, {});
-  if (arguments.has("out"))
-    replaceOutput(arguments.get("out"),
-                  [&](const Manifest&) { return filesOf({{record}, seededRowsOf(project.schema())}); });
+  std::cout << (hasData ? joinMapped(record.solution.notes, "", [](const std::string& note) { return note + "\n"; })
+                        : verdictOn(record.solution));
+  labelFixtures(record, {}, project.schema());
+  if (arguments.has("out")) writeWitnesses(arguments.get("out"), {{record}, seededRowsOf(project.schema())});
   if (arguments.has("html")) {
     const std::string both = fmt::format("-- first query\n{}\n\n-- second query\n{}",
                                          trim(workload.queries[0].text.text()), trim(workload.queries[1].text.text()));
     writeFile(arguments.get("html"), htmlReport({.queries = {{.name = "diff", .text = {"", both}}}}, {record}));
   }
-  return number > 0 ? 1 : 0;
+  return number > 0 || record.solution.unanswered ? 1 : 0;
 }
 
 }  // namespace
 
 Command diffCommand() {
   return {"diff",
-          "Find databases on which two queries (SQL or DRC, a file each) differ",
-          {"A", "B"},
-          "--schema FILE",
+          "Find rows on which two queries, or two versions of a workload, differ",
+          {"A", "B..."},
+          "",
           withSharedFlags(
               {{"schema", "FILE", "a file, a folder of migrations or a postgresql:// URL (may be repeated)", true},
-               {"out", "DIR", "write the differences as fixtures"}},
-              {"max-solutions", "rows", "effort", "timeout", "statement-timeout", "seed", "html", "server"}),
+               {"out", "DIR", "write the differences as fixtures"},
+               {"against", "REF", "compare the workload with its version in this Git commit"},
+               {"data", "FILE", "shrink this data, on which the two queries differ, to a few rows"},
+               {"dsn", "DSN", "the same for a database, which is only read"}},
+              {"only", "jobs", "max-solutions", "rows", "effort", "timeout", "statement-timeout", "seed", "html",
+               "server"}),
           diff};
 }
 

@@ -3,6 +3,7 @@
 #include "app/command_line.h"
 #include "app/pipeline.h"
 #include "connectors/pgtap/pgtap.h"
+#include "store/folder.h"
 #include "store/outcome_json.h"
 #include "util/error.h"
 #include "util/quote.h"
@@ -55,6 +56,18 @@ std::string asPgTap(const Fixture& fixture, QueryJob& job, const QuerySpec& spec
   return sqlComment(kSignature) + pgtap::testScript(fixture, job.compiled().statement.sql, spec.role, present);
 }
 
+/// With all columns of the changed rows, if the tables still have just those.
+Outcome wholeOutcomeOf(const Fixture& fixture, const Schema& schema) {
+  const auto isCurrent = [&](const TableChange& change) {
+    const auto table = std::ranges::find(schema.tables, change.table, &Table::sql);
+    return table != schema.tables.end() && std::ranges::equal(table->columns, change.columns, {}, &Column::name);
+  };
+  Outcome outcome = fixture.expected;
+  if (!fixture.wholeChanges.empty() && std::ranges::all_of(fixture.wholeChanges, isCurrent))
+    outcome.changes = fixture.wholeChanges;
+  return outcome;
+}
+
 /// Only files with the signature are overwritten or removed.
 void writeExports(const fs::path& folder, const Files& files, const std::string& extension, bool removesOthers) {
   const auto isOwn = [](const fs::path& file) {
@@ -78,7 +91,7 @@ int exportFixtures(const Arguments& arguments) {
   if (!isOneOf(format, {"pgtap", "json"})) throw InputError("--format is pgtap or json");
   const std::string out = arguments.get("out");
   const std::string extension = format == "json" ? ".json" : ".pg";
-  const Manifest manifest = readManifest(arguments.get("fixtures"));
+  const Manifest manifest = readManifest(arguments.get("fixtures"), given.names());
   postgres::Project project(given, {.server = arguments.find("server")});
   Files files;
   std::string errors;
@@ -91,7 +104,10 @@ int exportFixtures(const Arguments& arguments) {
       const std::string& sql = job.compiled().statement.sql;
       if (format == "json") project.worker().actAs("");
       size_t number = 0;
-      for (const Fixture& fixture : record->solution.fixtures) {
+      for (Fixture fixture : record->solution.fixtures) {
+        if (!job.bindParametersOf(fixture) || fixture.lacksExpectation)
+          throw QueryError(fixture.file + " is out of date; run generate");
+        fixture.expected = wholeOutcomeOf(fixture, project.schema());
         // Readers of the JSON files expect rows.
         if (format == "json" && fixture.expected.error) continue;
         files[fmt::format("{}.{:02}{}", safeFileName(spec->name), ++number, extension)] =

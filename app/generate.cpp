@@ -3,25 +3,29 @@
 
 #include "app/command_line.h"
 #include "app/coverage_outputs.h"
+#include "app/keeper.h"
 #include "app/pipeline.h"
 #include "app/progress.h"
-#include "connectors/postgres/cluster_cache.h"
+#include "app/solving.h"
 #include "store/cache.h"
-#include "store/folder.h"
+#include "store/fixture_file.h"
+#include "store/output.h"
 #include "util/error.h"
+#include "util/quote.h"
 #include "util/stopwatch.h"
 
 namespace rowcover {
 namespace {
 
-struct Attempt {
+struct QueryRun {
   QueryRecord record;
   Strings failures;
+  Strings changes;
   double seconds = 0;
   double secondsGrounding = 0;
 };
 
-void checkExpectations(QueryJob& job, const QuerySpec& spec, postgres::Worker& worker, Attempt& attempt) {
+void checkExpectations(QueryJob& job, const QuerySpec& spec, postgres::Worker& worker, QueryRun& attempt) {
   constexpr size_t kMostShown = 3;
   // The counterexamples come last, and are the smallest.
   const std::vector<Fixture>& fixtures = attempt.record.solution.fixtures;
@@ -35,33 +39,80 @@ void checkExpectations(QueryJob& job, const QuerySpec& spec, postgres::Worker& w
   }
 }
 
-Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec,
-                     const SearchSettings& settings, const Cache& cache) {
+/// What one run of the command does with each query.
+struct Orders {
+  SearchSettings settings;
+  const Cache& cache;
+  const Manifest& previous;
+  bool startsAfresh = false;
+  bool prunes = false;
+  bool onlyChecks = false;
+};
+
+void checkHasFixtures(const QuerySpec& spec, const QueryRecord& record, const SearchSettings& settings) {
+  const Solution& solution = record.solution;
+  const bool mayBeEmpty = (solution.provedEmpty && spec.kind != QuerySpec::Kind::Scenario) || !record.skipped.empty() ||
+                          settings.algorithm != "search" || !settings.goals.contains(GoalKind::Solution);
+  if (!solution.fixtures.empty() || mayBeEmpty) return;
+  Strings reasons = limitsOn(solution);
+  append(reasons, solution.notes);
+  throw QueryError("no fixture was found" + (reasons.empty() ? "" : ": " + join(reasons, "; ")));
+}
+
+/// Gives a record whose query has changed only in its layout the positions and the instances of a fresh one.
+void redraw(QueryRecord& record, const QueryRecord& fresh) {
+  for (size_t i = 0; i < std::min(record.solution.branches.size(), fresh.solution.branches.size()); ++i) {
+    Branch branch = fresh.solution.branches[i];
+    std::tie(branch.state, branch.reason) =
+        std::tie(record.solution.branches[i].state, record.solution.branches[i].reason);
+    record.solution.branches[i] = std::move(branch);
+  }
+  for (Fixture& fixture : record.solution.fixtures) {
+    const auto twin = std::ranges::find(fresh.solution.fixtures, contentOf(fixture), contentOf);
+    if (twin != fresh.solution.fixtures.end()) fixture.instance = twin->instance;
+  }
+}
+
+void updateRecord(QueryJob& job, const postgres::Project& project, postgres::Worker& worker, const Orders& orders,
+                  QueryRun& attempt) {
+  QueryRecord& record = attempt.record;
+  const QueryRecord* old = orders.previous.find(record.name);
+  std::vector<Fixture> stored = old == nullptr ? std::vector<Fixture>{} : old->solution.fixtures;
+  std::erase_if(stored, [&](const Fixture& fixture) {
+    return !fixture.isUsers && (orders.startsAfresh || !fixture.file.starts_with(safeFileName(record.name) + "/"));
+  });
+  const std::string layoutStamp = layoutStampOf(job);
+  if (old != nullptr && !orders.startsAfresh && !orders.prunes && old->stamp == stampOf(job, orders.settings, stored)) {
+    record = *old;
+    const bool hasMoved = record.layoutStamp != layoutStamp && !orders.onlyChecks;
+    if (hasMoved || orders.settings.generalizes)
+      redraw(record, solveCached(job, project, worker, orders.settings, orders.cache));
+  } else {
+    record = solveCached(job, project, worker, orders.settings, orders.cache);
+    if (stored.empty()) checkHasFixtures(job.spec(), record, orders.settings);
+    const Remarks remarks = keepFixtures(job, std::move(stored), record, orders.prunes);
+    std::tie(attempt.changes, attempt.failures) = std::tie(remarks.changes, remarks.failures);
+    if (!record.solution.timedOut && remarks.failures.empty())
+      record.stamp = stampOf(job, orders.settings, record.solution.fixtures);
+  }
+  std::tie(record.layoutStamp, record.sql, record.role) =
+      std::tuple(layoutStamp, trim(job.compiled().statement.sql), job.spec().role);
+}
+
+QueryRun attemptQuery(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec,
+                      const Orders& orders) {
   const Stopwatch stopwatch;
-  Attempt attempt{{spec.name}};
+  QueryRun attempt{{spec.name}};
   const std::optional<std::string> error = catchQueryError(spec, [&] {
     QueryJob job(project, worker, spec);
-    const std::string key = job.cacheKey(settings) + std::to_string(project.workload().settings.statementTimeout);
-    const Reach reach = job.reach();
-    const std::optional<QueryRecord> cached = settings.generalizes ? std::nullopt : cache.find(key, reach);
-    if (!cached) worker.vacuum(mapped(reach.tables, [&](int id) { return &project.schema().tables[id]; }));
-    attempt.record = cached ? *cached : job.solve(settings);
+    updateRecord(job, project, worker, orders, attempt);
     Solution& solution = attempt.record.solution;
-    if (!cached && !solution.timedOut) cache.keep(key, reach, attempt.record);
     project.codePlaces().place(solution.branches, project.schema());
     for (Fixture& fixture : solution.fixtures) {
-      if (!settings.generalizes) fixture.instance.reset();
+      if (!orders.settings.generalizes) fixture.instance.reset();
     }
     attempt.secondsGrounding = job.secondsGrounding();
-    const bool mayBeEmpty = (solution.provedEmpty && spec.kind != QuerySpec::Kind::Scenario) ||
-                            !attempt.record.skipped.empty() || settings.algorithm != "search" ||
-                            !settings.goals.contains(GoalKind::Solution);
-    if (solution.fixtures.empty() && !mayBeEmpty) {
-      Strings reasons = limitsOn(solution);
-      append(reasons, solution.notes);
-      throw QueryError("no fixture was found" + (reasons.empty() ? "" : ": " + join(reasons, "; ")));
-    }
-    if (job.hasExpectations()) checkExpectations(job, spec, worker, attempt);
+    if (job.hasExpectations() && attempt.failures.empty()) checkExpectations(job, spec, worker, attempt);
   });
   if (error) {
     attempt.failures.push_back(*error + "\n");
@@ -71,28 +122,26 @@ Attempt attemptQuery(const postgres::Project& project, postgres::Worker& worker,
   return attempt;
 }
 
-std::vector<Attempt> attemptAll(postgres::Project& project, const std::vector<const QuerySpec*>& specs,
-                                const SearchSettings& settings, bool usesCache) {
-  const Cache cache(usesCache && !postgres::cacheFolder().empty() ? postgres::cacheFolder() / "queries" : "",
-                    project.schema());
+std::vector<QueryRun> attemptAll(postgres::Project& project, const std::vector<const QuerySpec*>& specs,
+                                 const Orders& orders) {
   // Long queries first, so that no thread is left alone with one at the end.
   std::vector<size_t> order(specs.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](size_t i) {
     return specs[i]->text.text().empty() ? SIZE_MAX : specs[i]->text.text().size();
   });
-  std::vector<Attempt> attempts(specs.size());
+  std::vector<QueryRun> attempts(specs.size());
   Progress progress(specs.size());
   project.inParallel(specs.size(), [&](size_t turn, postgres::Worker& worker) {
     progress.begin(specs[order[turn]]->name);
-    attempts[order[turn]] = attemptQuery(project, worker, *specs[order[turn]], settings, cache);
+    attempts[order[turn]] = attemptQuery(project, worker, *specs[order[turn]], orders);
   });
   return attempts;
 }
 
-/// A query that was not asked for, or that failed, keeps the fixtures that it had.
-Files merged(const postgres::Project& project, const std::vector<QueryRecord>& fresh, const Manifest& previous,
-             bool isPartial) {
+/// A query that was not asked for, that failed or that is gone keeps the fixtures that it had.
+Manifest merged(const postgres::Project& project, const std::vector<QueryRecord>& fresh, const Manifest& previous,
+                bool prunes) {
   std::map<std::string, const QueryRecord*> byName;
   for (const QueryRecord& record : previous.queries) byName[record.name] = &record;
   for (const QueryRecord& record : fresh) {
@@ -103,15 +152,19 @@ Files merged(const postgres::Project& project, const std::vector<QueryRecord>& f
   for (const QuerySpec& spec : project.workload().queries) {
     if (const auto found = byName.extract(spec.name)) manifest.queries.push_back(*found.mapped());
   }
-  for (const auto& [name, record] : isPartial ? byName : decltype(byName){}) manifest.queries.push_back(*record);
-  return filesOf(manifest);
+  for (const auto& [name, record] : byName) {
+    QueryRecord left = *record;
+    std::erase_if(left.solution.fixtures, [&](const Fixture& fixture) { return prunes && !fixture.isUsers; });
+    if (!left.solution.fixtures.empty()) manifest.queries.push_back(std::move(left));
+  }
+  return manifest;
 }
 
-void printProfile(postgres::Project& project, const std::vector<Attempt>& attempts, double startUp) {
+void printProfile(postgres::Project& project, const std::vector<QueryRun>& attempts, double startUp) {
   double all = 0;
   double grounding = 0;
   double waiting = 0;
-  for (const Attempt& attempt : attempts) {
+  for (const QueryRun& attempt : attempts) {
     all += attempt.seconds;
     grounding += attempt.secondsGrounding;
     std::cerr << fmt::format("profile: query {:.3f} first {:.3f} {}\n", attempt.seconds,
@@ -123,9 +176,9 @@ void printProfile(postgres::Project& project, const std::vector<Attempt>& attemp
                            std::max(all - grounding - waiting, 0.0), grounding, waiting);
 }
 
-bool isUpToDate(const std::string& folder, const Files& files) {
+bool isUpToDate(const std::string& folder, const Strings& stale) {
   constexpr size_t kMostShown = 20;
-  const Strings stale = staleFiles(folder, files);
+
   for (size_t i = 0; i < std::min(stale.size(), kMostShown); ++i) std::cout << "out of date: " << stale[i] << "\n";
   std::cout << (stale.empty() ? folder + " is up to date\n"
                               : fmt::format("{} in {} out of date; run generate without --check\n",
@@ -139,10 +192,9 @@ int generate(const Arguments& arguments) {
   const std::string out = arguments.get("out");
 
   const bool isPartial = arguments.has("only") || arguments.has("shard");
-  if (isPartial && arguments.has("combined"))
+  const bool combines = arguments.has("combined") || arguments.has("one-database");
+  if (isPartial && combines)
     throw InputError("--combined covers the whole workload; it can't go with --only or --shard");
-  previousOutput(out);
-
   const size_t threads = threadCount(given.settings);
   const size_t workers = std::min(threads, arguments.mostSelected(given));
   postgres::Project project(
@@ -150,27 +202,37 @@ int generate(const Arguments& arguments) {
   const Workload& workload = project.workload();
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
   const double startUp = stopwatch.seconds();
-  SearchSettings settings = workload.settings.search;
-  settings.generalizes = arguments.has("html") || arguments.has("combined");
-  std::vector<Attempt> attempts = attemptAll(project, specs, settings, !arguments.has("no-cache"));
+  const Manifest previous = previousOutput(out, workload.names());
+  const Cache cache = cacheFor(project, !arguments.has("no-cache"));
+  Orders orders{workload.settings.search, cache, previous, arguments.has("fresh") || combines, arguments.has("prune"),
+                arguments.has("check")};
+  orders.settings.generalizes = arguments.has("html") || combines;
+  std::vector<QueryRun> attempts = attemptAll(project, specs, orders);
   if (arguments.has("profile")) printProfile(project, attempts, startUp);
   bool passes = true;
   std::vector<QueryRecord> records;
-  for (Attempt& attempt : attempts) {
+  for (QueryRun& attempt : attempts) {
     for (const std::string& note : attempt.record.error.empty() ? attempt.record.solution.notes : Strings{}) {
       std::cerr << fmt::format("{}: {}: warning: {}\n", workload.find(attempt.record.name)->text.where(),
                                oneLine(attempt.record.name), note);
     }
+    std::cout << join(attempt.changes, "") << std::flush;
     std::cerr << join(attempt.failures, "");
     passes = passes && attempt.failures.empty();
     records.push_back(std::move(attempt.record));
   }
-  if (arguments.has("combined")) combineFixtures(project, records);
-
-  const auto build = [&](const Manifest& previous) { return merged(project, records, previous, isPartial); };
-  if (!arguments.has("check")) replaceOutput(out, build);
+  if (combines) combineFixtures(project, records, arguments.has("one-database"));
+  const bool dropsOthers = (orders.prunes || orders.startsAfresh) && !isPartial;
+  const auto build = [&](const Manifest& present) { return merged(project, records, present, dropsOthers); };
+  if (!orders.onlyChecks) updateOutput(out, workload.names(), build);
+  for (const QueryRecord& record : previous.queries) {
+    if (!dropsOthers && !record.solution.fixtures.empty() && workload.find(record.name) == nullptr)
+      std::cerr << fmt::format(
+          "warning: {} has fixtures for '{}', which is not in the workload; --prune removes them\n", out,
+          oneLine(record.name));
+  }
   passes = reportCoverage(arguments, workload, records, true) && passes;
-  if (arguments.has("check")) passes = isUpToDate(out, build(previousOutput(out))) && passes;
+  if (orders.onlyChecks) passes = isUpToDate(out, staleFiles(out, previous, build(previous))) && passes;
   return passes ? 0 : 1;
 }
 
@@ -181,9 +243,12 @@ Command generateCommand() {
           "Write fixtures that cover the workload's queries",
           {"WORKLOAD"},
           "--out DIR",
-          withSharedFlags({{"out", "DIR", "the folder to write; it may hold only what rowcover wrote"},
+          withSharedFlags({{"out", "DIR", "the folder to write, or to bring up to date"},
+                           {"fresh", "", "start afresh, but for the fixtures that you wrote or edited"},
+                           {"prune", "", "remove the fixtures that no goal needs any more"},
                            {"check", "", "write nothing, and fail if the folder is out of date"},
                            {"combined", "", "write the fewest databases that cover the whole workload"},
+                           {"one-database", "", "write one database on which every query has an answer"},
                            {"no-cache", "", "neither read nor write the cache of solved queries"},
                            {"profile", "", "print where the time went"}},
                           {"only", "shard", "goals", "max-solutions", "algorithm", "limit", "rows", "effort", "timeout",

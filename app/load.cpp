@@ -2,6 +2,7 @@
 
 #include "app/command_line.h"
 #include "connectors/postgres/loading.h"
+#include "store/folder.h"
 #include "util/error.h"
 
 namespace rowcover {

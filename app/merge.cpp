@@ -1,6 +1,6 @@
 #include "app/coverage_outputs.h"
 #include "connectors/postgres/project.h"
-#include "store/folder.h"
+#include "store/output.h"
 #include "util/error.h"
 
 namespace rowcover {
@@ -25,7 +25,17 @@ int merge(const Arguments& arguments) {
       throw InputError(fmt::format("{}: none of the shards has the query '{}'", spec.text.where(), oneLine(spec.name)));
     whole.queries.push_back(std::move(records.at(spec.name)));
   }
-  replaceOutput(arguments.get("out"), [&](const Manifest&) { return filesOf(whole); });
+  updateOutput(arguments.get("out"), workload.names(), [&](const Manifest& present) {
+    const Files files = filesOf(whole);
+    for (const QueryRecord& record : present.queries) {
+      for (const Fixture& fixture : record.solution.fixtures) {
+        if (fixture.isUsers && files.contains(fixture.file) && files.at(fixture.file) != fixture.textRead)
+          throw InputError(
+              fmt::format("{} is yours, and a shard has another file of that name; nothing was written", fixture.file));
+      }
+    }
+    return whole;
+  });
   const bool allHandled =
       std::ranges::all_of(whole.queries, [](const QueryRecord& record) { return record.error.empty(); });
   return reportCoverage(arguments, workload, whole.queries, true) && allHandled ? 0 : 1;

@@ -5,6 +5,7 @@
 #include "chase/chase.h"
 #include "drc/enumeration/enumerate.h"
 #include "drc/program.h"
+#include "goals/check_statement.h"
 #include "goals/cover_statement.h"
 #include "goals/differences.h"
 #include "goals/emptiness.h"
@@ -12,7 +13,10 @@
 #include "outcome/compare.h"
 #include "outcome/time_limit.h"
 #include "referee/referee.h"
+#include "sql/definitions.h"
 #include "sql/skipping.h"
+#include "store/fixture_file.h"
+#include "store/folder.h"
 #include "util/error.h"
 #include "util/quote.h"
 
@@ -39,16 +43,16 @@ QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, c
   }
 }
 
-std::string QueryJob::cacheKey(const SearchSettings& settings) const {
+std::string QueryJob::meaning(const SearchSettings& settings) const {
   const Strings pinned = mapped(compiled_.pinned, [](const auto& entry) {
     return fmt::format("{}={}", entry.first, quoteNullable(entry.second));
   });
   const Strings texts{spec_.name,
-                      spec_.text.text(),
-                      compiled_.statement.sql,
-                      compiled_.goalSql,
-                      referenceSql_,
-                      violationSql_,
+                      join(compiled_.statement.parameterNames, " "),
+                      withoutLayout(compiled_.statement.sql),
+                      withoutLayout(compiled_.goalSql),
+                      withoutLayout(referenceSql_),
+                      withoutLayout(violationSql_),
                       spec_.role,
                       settings.algorithm,
                       spec_.isExcluded ? "excluded" : "",
@@ -216,8 +220,47 @@ QueryRecord QueryJob::solve(const SearchSettings& settings) {
     if (spec_.text.text().empty()) branch.span = {};
     branch.position = positionIn(spec_.text.text(), std::max(branch.span.begin, 0));
   }
-  labelFixtures(record, compiled_.statement.parameterNames);
+  labelFixtures(record, compiled_.statement.parameterNames, services_.context.schema);
   return record;
+}
+
+std::vector<Finding> QueryJob::check(const SearchSettings& settings) {
+  const TimeLimit limit(*worker_.session, worker_.secondLoad(), settings.timeout);
+  prepare();
+  std::vector<Finding> findings = checkStatement(subject(), pinnedFor(subject().parameterTypes), settings);
+  for (Finding& finding : findings) {
+    finding.position = positionIn(spec_.text.text(), std::max(finding.span.begin, 0));
+    // The user knows parameters by their names.
+    const Strings& names = compiled_.statement.parameterNames;
+    for (size_t number = names.size(); number > 0; --number) {
+      for (std::string* text : {&finding.excerpt, &finding.message})
+        *text = replaceAll(*text, fmt::format("${}", number),
+                           (names[number - 1].starts_with('$') ? "" : ":") + names[number - 1]);
+    }
+  }
+  return findings;
+}
+
+bool QueryJob::bindParametersOf(Fixture& fixture) {
+  if (!parameterCount_) parameterCount_ = parameterTypes(compiled_.statement.sql, *worker_.session).size();
+  return bindParameters(fixture, compiled_.statement.parameterNames, *parameterCount_);
+}
+
+Outcome QueryJob::outcomeOn(const Fixture& fixture) {
+  if (!repeater_)
+    repeater_.emplace(worker_.secondLoad(), services_.context.schema, compiled_.statement.sql, spec_.role);
+  Trial trial(*worker_.session, repeater_->freshStart() + fixture.script, spec_.role);
+  return observer().observe(trial, fixture.parameters);
+}
+
+std::variant<Outcome, std::string> QueryJob::settled(const Outcome& first, const Fixture& fixture) {
+  if (!repeater_)
+    repeater_.emplace(worker_.secondLoad(), services_.context.schema, compiled_.statement.sql, spec_.role);
+  auto result = repeater_->settle(first, fixture.script, fixture.parameters);
+  // The order of rows counts only if it did before.
+  if (auto* outcome = std::get_if<Outcome>(&result))
+    outcome->ordered = fixture.expected.ordered && outcome->rows.size() == fixture.expected.rows.size();
+  return result;
 }
 
 Observer& QueryJob::observerOf(const std::string& sql) {

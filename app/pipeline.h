@@ -5,6 +5,7 @@
 #include "grounding/grounder.h"
 #include "hunt/subject.h"
 #include "outcome/observe.h"
+#include "outcome/repeat.h"
 #include "sql/reach.h"
 #include "store/manifest.h"
 
@@ -18,9 +19,10 @@ class QueryJob {
 
   const Compiled& compiled() const { return compiled_; }
   const Services& services() const { return services_; }
+  const RowGrounder& grounder() const { return grounder_; }
   double secondsGrounding() const { return grounder_.secondsSpent(); }
-  /// Everything that the result depends on, but for the schema and the program.
-  std::string cacheKey(const SearchSettings& settings) const;
+  /// Everything that the fixtures depend on, but for the schema and the program.
+  std::string meaning(const SearchSettings& settings) const;
   /// Of the query, its expectations and its fixtures.
   Reach reach() const;
   Query bind(const std::string& sql, int firstId = 0) const;
@@ -35,14 +37,25 @@ class QueryJob {
   bool isStillEmpty(const SearchSettings& settings) const;
   /// The fixtures, labeled, with one that breaks the user's expectations if there is any. Throws QueryError.
   QueryRecord solve(const SearchSettings& settings);
+  /// Throws QueryError.
+  std::vector<Finding> check(const SearchSettings& settings);
   /// How the query on a loaded fixture falls short of its `same_as` and `every_row`.
   Strings brokenExpectations(Trial& trial, const Fixture& fixture);
   Observer& observer() { return observerOf(compiled_.statement.sql); }
   bool hasExpectations() const { return spec_.sameAs || spec_.everyRow; }
 
+  const routine::Subject& subject();
+  const QuerySpec& spec() const { return spec_; }
+  /// Puts the fixture's parameters in the statement's order. Returns false if it lacks one.
+  bool bindParametersOf(Fixture& fixture);
+  /// One run. Throws SqlError if the rows don't load, and TooLarge.
+  Outcome outcomeOn(const Fixture& fixture);
+  /// `first` with patterns for what varies, or why the fixture has no steady outcome.
+  std::variant<Outcome, std::string> settled(const Outcome& first, const Fixture& fixture);
+
  private:
   Observer& observerOf(const std::string& sql);
-  const routine::Subject& subject();
+
   void checkExtensions() const;
   Solution search(const SearchSettings& settings);
   void addCounterexamples(Solution& solution, SearchSettings settings);
@@ -56,6 +69,8 @@ class QueryJob {
   std::string violationSql_;
   std::map<std::string, Observer> observers_;
   std::unique_ptr<routine::Subject> subject_;
+  std::optional<size_t> parameterCount_;
+  std::optional<Repeater> repeater_;
 };
 
 /// Runs `work`, and returns what it throws about the query as "file:line:column: name: cause", or else nothing.
@@ -66,6 +81,7 @@ std::map<std::string, SeededRows> seededRowsOf(const Schema& schema);
 
 /// The fewest databases that cover the same branches as the records' fixtures, which must have generalized
 /// instances. Replaces the fixtures.
-void combineFixtures(postgres::Project& project, std::vector<QueryRecord>& records);
+/// With `isOne` it is one database, on which each query has an answer.
+void combineFixtures(postgres::Project& project, std::vector<QueryRecord>& records, bool isOne);
 
 }  // namespace rowcover

@@ -7,7 +7,8 @@
 #include "connectors/postgres/loading.h"
 #include "outcome/compare.h"
 #include "outcome/repeat.h"
-#include "store/folder.h"
+#include "store/fixture_file.h"
+#include "store/output.h"
 #include "util/error.h"
 
 namespace rowcover {
@@ -43,10 +44,11 @@ class Verifier {
           throw QueryError("it has no fixture to check it, and is not proved empty; run generate");
         return results.push_back({spec.name, spec.name + " is still empty"});
       }
-      const size_t parameters = parameterTypes(job.compiled().statement.sql, *worker.session).size();
+
       if (isUsersDatabase_) prologue_ = postgres::shieldSequences(*worker.session, job.reach());
       for (Fixture& fixture : record->solution.fixtures) {
-        if (fixture.parameters.size() != parameters) throw QueryError("its parameters have changed; run generate");
+        if (!job.bindParametersOf(fixture))
+          throw QueryError(fmt::format("its parameters are not those of {}; run generate", fixture.file));
         results.push_back({spec.name,
                            fixture.file.starts_with("combined/") ? spec.name + " on " + fixture.file : fixture.file,
                            check(job, spec, fixture, worker)});
@@ -72,33 +74,29 @@ class Verifier {
       std::optional<Trial> trial(std::in_place, *worker.session, prologue_ + fixture.script, spec.role);
       stage = "the query fails";
       const Outcome actual = job.observer().observe(*trial, fixture.parameters);
-      Strings faults = differences(fixture.expected, actual);
+      Strings faults = fixture.lacksExpectation ? Strings{"it has no expected result; verify --update stores it"}
+                                                : differences(fixture.expected, actual);
       const Strings broken = actual.error ? Strings{} : job.brokenExpectations(*trial, fixture);
       trial.reset();
-      if (updates_ && !faults.empty() && (!actual.error || fixture.expected.error))
-        faults = update(job, spec, fixture, actual, worker);
+      if (updates_ && !faults.empty() && (!actual.error || fixture.expected.error || fixture.lacksExpectation))
+        faults = update(job, fixture, actual, faults);
       append(faults, broken);
       return faults;
     } catch (const SqlError& error) {
-      return {fmt::format("{}: {}", stage, error.what())};
+      return {fmt::format("{}: {}{}", stage, error.what(),
+                          mentions(stage, "load") ? "; if the schema has changed, run migrate" : "")};
     } catch (const TooLarge& error) {
       return {error.what()};
     }
   }
 
-  /// Stores `actual`, or says why it can't be stored. The order of rows counts only if it did before.
-  Strings update(const QueryJob& job, const QuerySpec& spec, Fixture& fixture, const Outcome& actual,
-                 postgres::Worker& worker) {
-    const Strings lines = differences(fixture.expected, actual);
+  /// Stores `actual`, or says why it can't be stored.
+  Strings update(QueryJob& job, Fixture& fixture, const Outcome& actual, const Strings& faults) {
+    const Strings lines = fixture.lacksExpectation ? Strings{"it had no expected result"} : faults;
     // The user's database has no second load, so there what varied before is taken to vary still.
-    auto settled = isUsersDatabase_
-                       ? loosenedLike(actual, fixture.expected)
-                       : Repeater(worker.secondLoad(), project_.schema(), job.compiled().statement.sql, spec.role)
-                             .settle(actual, fixture.script, fixture.parameters);
+    const auto settled = isUsersDatabase_ ? loosenedLike(actual, fixture.expected) : job.settled(actual, fixture);
     if (const auto* fault = std::get_if<std::string>(&settled)) return {*fault + "; run generate"};
-    Outcome& outcome = std::get<Outcome>(settled);
-    outcome.ordered = fixture.expected.ordered && outcome.rows.size() == fixture.expected.rows.size();
-    fixture.expected = canonical(std::move(outcome));
+    expect(fixture, std::get<Outcome>(settled), project_.schema());
     changes.push_back("UPDATED " + fixture.file + "\n" + indented(join(lines, "\n"), "  "));
     return {};
   }
@@ -116,7 +114,7 @@ int verify(const Arguments& arguments) {
   const std::string format = lower(arguments.find("format").value_or("text"));
   if (!isOneOf(format, {"text", "tap", "junit"})) throw InputError("--format is text, tap or junit");
   if (arguments.has("dsn") && arguments.has("server")) throw InputError("give --dsn or --server, not both");
-  Manifest manifest = readManifest(folder);
+  Manifest manifest = readManifest(folder, given.names());
   // One worker lists the changes in order.
   const size_t workers =
       arguments.has("update") ? 1 : std::min(threadCount(given.settings), (arguments.mostSelected(given) + 3) / 4);
@@ -125,6 +123,8 @@ int verify(const Arguments& arguments) {
                                     .repeats = arguments.has("update"),
                                     .workers = workers});
   const Workload& workload = project.workload();
+  if (!given.routines.empty()) manifest = readManifest(folder, workload.names());
+  if (manifest.seeded.empty()) manifest.seeded = seededRowsOf(project.schema());
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
   for (const QueryRecord& record : manifest.queries) {
     if (workload.find(record.name) == nullptr)
@@ -143,7 +143,7 @@ int verify(const Arguments& arguments) {
   std::vector<CheckResult> results;
   for (const std::vector<CheckResult>& own : byQuery) append(results, own);
   (format == "text" ? std::cout : std::cerr) << join(verifier.changes, "") << std::flush;
-  if (!verifier.changes.empty()) replaceOutput(folder, [&](const Manifest&) { return filesOf(manifest); });
+  if (!verifier.changes.empty()) updateOutput(folder, workload.names(), [&](const Manifest&) { return manifest; });
   std::cout << verificationReport(results, format);
   return std::ranges::all_of(results, [](const CheckResult& result) { return result.faults.empty(); }) ? 0 : 1;
 }

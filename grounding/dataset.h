@@ -37,9 +37,6 @@ std::string literalOf(const Cell& cell, const Type& type);
 std::vector<Insertion> insertionsOf(const Dataset& rows, const std::map<int, std::set<int>>& followers = {});
 std::string insertScript(const Dataset& rows);
 
-/// A value like `value`, some steps further on.
-std::string shifted(const std::string& value, const Type& type, int steps);
-
 /// Adds `count` rows like `rows[original]` that differ in the `varied` columns, and the parents that they need.
 void addCopies(Dataset& rows, size_t original, const std::vector<int>& varied, int count, bool descending);
 

@@ -4,6 +4,7 @@
 
 #include "grounding/dataset.h"
 #include "sql/lexer.h"
+#include "values/shifting.h"
 
 namespace rowcover {
 namespace {

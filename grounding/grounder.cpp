@@ -28,6 +28,7 @@ std::string RowGrounder::fillerFor(const Table& table, int column, size_t index)
   const Column& own = table.columns[column];
   const Purpose purpose{table.name, own.name, static_cast<size_t>(column)};
   if (!own.examples.empty()) return own.examples[index % own.examples.size()];
+  if (own.usesSequence && own.type.kind == Kind::Integer) return std::to_string(kIdsBesideSequence + 1 + index);
   if (own.type.kind != Kind::Other) return filler(schema_, own.type, purpose, index);
   Strings& valid = checked_[{table.id, column}];
   if (valid.empty()) valid = pooledCandidates(schema_, oracle_, own.type, {}, purpose, kChecked);

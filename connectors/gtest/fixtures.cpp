@@ -3,6 +3,8 @@
 #include "connectors/postgres/project.h"
 #include "outcome/compare.h"
 #include "outcome/observe.h"
+#include "store/fixture_file.h"
+#include "store/folder.h"
 #include "store/manifest.h"
 #include "util/error.h"
 
@@ -20,7 +22,7 @@ std::vector<Case> casesIn(const std::string& workload, const std::string& folder
     if (!query.empty() && record.name != query) continue;
     for (const Fixture& fixture : record.solution.fixtures) {
       const Outcome& expected = fixture.expected;
-      if (expected.error.has_value() != fail) continue;
+      if (expected.error.has_value() != fail || fixture.lacksExpectation) continue;
       cases.push_back({workload, folder, record.name, fixture.file, nameOf(fixture.goal), fixture.parameters,
                        expected.columns, withNullsIn(expected.rows, expected.unstable), expected.unstable});
     }
@@ -76,7 +78,9 @@ void Sandbox::begin(const Case& fixture) {
   });
   if (found == stored.end()) throw InputError("the folder has no fixture " + fixture.file);
   state_->fixture = *found;
-  state_->sql = state_->project.compile(*spec, state_->project.worker()).statement.sql;
+  const Statement statement = state_->project.compile(*spec, state_->project.worker()).statement;
+  state_->sql = statement.sql;
+  bindParameters(state_->fixture, statement.parameterNames, found->parameters.size());
   state_->trial.emplace(*state_->project.worker().session, found->script, spec->role);
 }
 
@@ -95,9 +99,11 @@ std::string Sandbox::expectedSqlstate() { return state_->fixture.expected.error.
 
 std::vector<std::string> Sandbox::differences(const std::string& sql) {
   Trial& trial = state_->current();
-  const std::string statement = normalizeStatement(sql).sql;
-  Observer observer(*state_->project.worker().session, state_->project.schema(), statement);
-  return rowcover::differences(state_->fixture.expected, observer.observe(trial, state_->fixture.parameters));
+  const Statement statement = normalizeStatement(sql);
+  Fixture fixture = state_->fixture;
+  bindParameters(fixture, statement.parameterNames, fixture.parameters.size());
+  Observer observer(*state_->project.worker().session, state_->project.schema(), statement.sql);
+  return rowcover::differences(fixture.expected, observer.observe(trial, fixture.parameters));
 }
 
 }  // namespace rowcover::fixtures

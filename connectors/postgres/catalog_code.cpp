@@ -1,6 +1,5 @@
 #include "connectors/postgres/catalog_reader.h"
 #include "sql/lexer.h"
-#include "sql/reach.h"
 
 namespace rowcover::postgres {
 namespace {
@@ -153,12 +152,6 @@ void readCode(CatalogReader& reader) {
   readPolicies(reader);
   readKindsOfFunctions(reader);
   readTypes(reader);
-  Schema& schema = reader.schema;
-  for (const Routine& routine : schema.routines) {
-    if (routine.isFromExtension || !mentions(lower(routine.source), "insert")) continue;
-    for (const auto& [id, events] : reachOf(routine.source, schema).written)
-      schema.tables[id].isFilledByCode = schema.tables[id].isFilledByCode || (events & kInsert) != 0;
-  }
 }
 
 }  // namespace rowcover::postgres

@@ -57,7 +57,7 @@ Project::Project(Workload workload, const ProjectOptions& options)
     schema_ = readCatalog(session, false);
     addRoutineCalls(workload_, schema_);
   } else {
-    std::vector<Source> scripts = mapped(workload_.schema, [](const SchemaPart& part) {
+    std::vector<Source>& scripts = scripts_ = mapped(workload_.schema, [](const SchemaPart& part) {
       return part.isUrl() ? dumpSchema(part.location) : Source::read(part.location, limits::kSchemaFileBytes);
     });
     const bool isSupabase = expectsSupabase(scripts);

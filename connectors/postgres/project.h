@@ -47,6 +47,8 @@ class Project {
 
   /// With the calls that its `functions` stand for.
   const Workload& workload() const { return workload_; }
+  /// Those that made the schema; none for an existing database.
+  const std::vector<Source>& scripts() const { return scripts_; }
   const CodePlaces& codePlaces() const { return codePlaces_; }
   const Schema& schema() const { return schema_; }
   Worker& worker(size_t index = 0) { return *workers_[index]; }
@@ -59,6 +61,7 @@ class Project {
 
  private:
   Workload workload_;
+  std::vector<Source> scripts_;
   CodePlaces codePlaces_;
   std::optional<Workspace> workspace_;
   Schema schema_;

@@ -15,7 +15,7 @@ namespace rowcover {
 struct Fixture {
   GoalKind goal = GoalKind::Solution;
   Strings purposes;
-  std::string script;  ///< Without its opening comment.
+  std::string script;  ///< Its statements, and once it is labeled its opening comment.
   size_t rowCount = 0;
   Tuple parameters;
   Outcome expected;
@@ -24,6 +24,26 @@ struct Fixture {
   std::shared_ptr<const CInstance> instance;  ///< Not stored. Ground, unless the search was asked to generalize.
   GroundingOptions grounding;                 ///< Not stored. How `instance` became `script`.
   std::string file;
+  Strings parameterNames;                 ///< Empty if they go by position.
+  std::vector<TableChange> wholeChanges;  ///< For the manifest: with the columns that `expected` leaves out.
+  bool isUsers = false;                   ///< The user has written or edited it.
+  bool lacksExpectation = false;
+  bool isOfFirstRelease = false;  ///< Its expectation comes from the manifest.
+  /// The file as it was read, and as rowcover would have printed it. It is left alone while the latter holds.
+  std::string textRead;
+  std::string textPrinted;
+};
+
+/// Something that `check` takes for a bug.
+struct Finding {
+  std::string kind;
+  std::string message;
+  std::string remedy;
+  std::string excerpt;  ///< The text that it is about.
+  Span span;            ///< In the query's text.
+  Position position;    ///< Of `span`.
+  CodePlace code;       ///< If it stands in the schema.
+  std::optional<Fixture> witness;
 };
 
 /// A query's c-solution, grounded, with its other fixtures and the state of each branch.

@@ -171,14 +171,12 @@ Numbers Universe::numericCandidates(Origin origin, const Purpose& purpose) {
   for (int i = 0; i <= kMostSlots; ++i)
     values.push_back(codec_.encode(type, filler(schema_, type, purpose, i)).value_or(i));
   if (type.kind != Kind::Integer || (!isSoleKey(main) && (values[0] != 1 || values[1] != 2))) return values;
-  // Each class of ids has a decade of its own, so that a join on the wrong column finds nothing. A table that the
-  // query or a routine inserts into keeps clear of its sequence.
+  // Each class of ids has a decade of its own, so that a join on the wrong column finds nothing. One that a
+  // sequence gives out keeps clear of it, so that the query and the application can insert beside the fixture.
   const bool meetsSequence =
-      main.table != Origin::kParameter &&
-      (footprint_.tables.at(main.table).isInserted || schema_.tables[main.table].isFilledByCode) &&
-      schema_.tables[main.table].columns[main.column].usesSequence;
-  const int first =
-      meetsSequence ? 30'001 : firstIds_.emplace(classOf(origin), 10 * firstIds_.size() + 1).first->second;
+      main.table != Origin::kParameter && schema_.tables[main.table].columns[main.column].usesSequence;
+  const int first = (meetsSequence ? kIdsBesideSequence : 0) +
+                    firstIds_.emplace(classOf(origin), 10 * firstIds_.size() + 1).first->second;
   for (int i = 0; i <= kMostSlots; ++i) values[i] = first + i;
   return values;
 }

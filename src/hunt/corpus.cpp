@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 #include <bit>
 
+#include "hunt/tuning.h"
 #include "schema/calendar.h"
 
 namespace rowcover::routine {
@@ -143,6 +144,33 @@ void Corpus::sweep() {
       editor.rows.set(world, leavesOf(world)[leaf], value);
       editor.rows.restoreKeys(world);
       add(std::move(world));
+    }
+  }
+}
+
+void Corpus::reachOut(std::map<int, int> tries, const std::function<bool()>& mayGoOn) {
+  if (samples.empty()) return;
+  for (int turn = 0; turn < tuning::kTriesForAnswer && !isAnswer(best().run.outcome) && mayGoOn(); ++turn) {
+    // The condition that is never true is the likeliest obstacle.
+    std::vector<int> obstacles{0};
+    for (int site = 0; site < std::ssize(subject_.program.sites); ++site) {
+      if (hasReached(site) && !hasSeen(markOf(site, Truth::True))) obstacles.push_back(site);
+    }
+    breed({dice.among(obstacles)});
+  }
+  const auto isUnreachedStep = [&](const auto& entry) {
+    return !subject_.program.sites[leafOf(entry.first)].condition && !hasSeen(entry.first);
+  };
+  bool goesOn = true;
+  for (int round = 0; std::exchange(goesOn, false); ++round) {
+    if (round == tuning::kRoundsBeforeSweep && std::ranges::any_of(tries, isUnreachedStep)) sweep();
+    for (auto& [mark, left] : tries) {
+      const Site& site = subject_.program.sites[leafOf(mark)];
+      if (hasSeen(mark) || left <= 0 || (site.condition && !hasReached(site.stepSite))) continue;
+      if (!mayGoOn()) return;
+      --left;
+      goesOn = true;
+      breed({leafOf(mark)});
     }
   }
 }

@@ -37,8 +37,8 @@ class Corpus {
   /// The same with a change of a sample that is likely to serve the aim.
   std::optional<Sample> breed(const Aim& aim);
 
-  /// Gives each value of the best sample each of its special values in turn, which chance would take long to do.
-  void sweep();
+  /// Looks for a world with an answer, and then for each mark with as many tries as it has, while it `mayGoOn`.
+  void reachOut(std::map<int, int> tries, const std::function<bool()>& mayGoOn);
 
   const Sample& best() const;
   bool hasReached(int site) const;
@@ -51,6 +51,8 @@ class Corpus {
 
  private:
   std::optional<Sample> run(World world);
+  /// Gives each value of the best sample each of its special values in turn, which chance would take long to do.
+  void sweep();
   /// The site itself if it has been reached, or else the nearest one before it that has; -1 if there is none.
   int anchorOf(int site);
   const Sample& parentFor(int anchor, const std::function<bool(const Sample&)>& isNear);

@@ -6,7 +6,7 @@ namespace rowcover::routine {
 namespace {
 
 /// A threshold beyond this would make a fixture too long to read.
-constexpr int kMostTwinsAtOnce = 12;
+constexpr int kMostTwinsAtOnce = 120;
 
 std::vector<int> rowsIn(const World& world, const Table& table) {
   std::vector<int> rows;
@@ -179,9 +179,7 @@ bool Editor::shift(World& world, int input, const Rational& gap) {
   if (own.root == Input::Root::Rows) {
     const std::vector<int> present = rowsIn(world, *own.table);
     if (present.empty() || !amount.isInteger() || amount.abs() > kMostTwinsAtOnce) return false;
-    const int row = dice_.among(present);
-    for (int i = 0; i < amount.abs(); ++i) rows.addTwin(world, row, true, false);
-    rows.restoreKeys(world);
+    rows.multiply(world, dice_.among(present), static_cast<int>(amount.abs().numerator()));
     return true;
   }
   const std::vector<Place> places = placesOf(world, input);

@@ -97,54 +97,19 @@ int Hunter::triesFor(int site, bool isLongShot) const {
                           (isDeep ? tuning::kShareOfDeepCode : 1));
 }
 
-/// Looks for worlds that get further, without trying any slip, as that costs several runs.
 void Hunter::reachOut() {
   std::map<int, int> tries;
-  for (const int site : openSteps_) tries[markOf(site, Truth::True)] = 0;
+  for (const int site : openSteps_) tries[markOf(site, Truth::True)] = triesFor(site, false) * tuning::kFactorForStep;
   for (const Quarry& quarry : quarries_) {
     const Slip& slip = *quarry.slip;
     if (quarry.isOpen && slip.isBranch && tracer_.isTraced(slip.site))
-      tries[markOf(slip.site, slip.needs == Slip::Needs::True ? Truth::True : Truth::False)] = 0;
+      tries[markOf(slip.site, slip.needs == Slip::Needs::True ? Truth::True : Truth::False)] =
+          triesFor(slip.site, false);
   }
-  const auto lacksAnswer = [&] {
-    return std::ranges::none_of(corpus_.samples, [](const Sample& sample) { return isAnswer(sample.run.outcome); });
-  };
-
-  for (int turn = 0; turn < tuning::kTriesForAnswer * settings_.effort && lacksAnswer() && !isSpent(); ++turn)
-    corpus_.breed({});
-  bool goesOn = !corpus_.samples.empty();
-  for (int round = 0; std::exchange(goesOn, false); ++round) {
-    const auto isUnreached = [&](int site) { return !corpus_.hasReached(site); };
-    if (round == tuning::kRoundsBeforeSweep && std::ranges::any_of(openSteps_, isUnreached)) corpus_.sweep();
-    for (auto& [mark, count] : tries) {
-      const int site = leafOf(mark);
-      const Site& own = subject_.program.sites[site];
-      if (static_cast<double>(tracer_.work) > budget_ * tuning::kShareOfReachingOut || isSpent()) return;
-      if (corpus_.hasSeen(mark) || count >= triesFor(site, false) * (own.condition ? 1 : tuning::kFactorForStep) ||
-          (own.condition && !corpus_.hasReached(own.stepSite)))
-        continue;
-      ++count;
-      goesOn = true;
-      corpus_.breed({site});
-      tidyUp();
-    }
-  }
-}
-
-bool Hunter::mayShow(const Slip& slip, const Trace& trace) const {
-  if (!tracer_.isTraced(slip.site)) return slip.needs != Slip::Needs::Null && tracer_.reached(trace, slip.site);
-  switch (slip.needs) {
-    case Slip::Needs::True:
-      return trace.saw(slip.site, Truth::True);
-    case Slip::Needs::False:
-      return trace.saw(slip.site, Truth::False);
-    case Slip::Needs::Null:
-      return trace.saw(slip.site, Truth::Null);
-    case Slip::Needs::Tie:
-      return trace.ties.contains(slip.site);
-    default:
-      return trace.saw(slip.site);
-  }
+  corpus_.reachOut(std::move(tries), [&] {
+    tidyUp();
+    return static_cast<double>(tracer_.work) <= budget_ * tuning::kShareOfReachingOut && !isSpent();
+  });
 }
 
 std::vector<const Slip*> Hunter::slipsCaughtBy(const Run& run, const Quarry* aim) {
@@ -155,7 +120,7 @@ std::vector<const Slip*> Hunter::slipsCaughtBy(const Run& run, const Quarry* aim
     situations[subject_.program.sites[leafOf(mark)].stepSite] += fmt::format("{},", mark);
   std::vector<const Slip*> caught;
   for (Quarry& quarry : quarries_) {
-    if (!quarry.isOpen || !mayShow(*quarry.slip, run.trace)) continue;
+    if (!quarry.isOpen || !tracer_.mayShow(*quarry.slip, run.trace)) continue;
     const uint64_t situation = stableHash(situations[subject_.program.sites[quarry.slip->site].stepSite] + ending);
     const bool isNew =
         quarry.situations.size() < tuning::kSituationsForSlip && quarry.situations.insert(situation).second;
@@ -202,7 +167,8 @@ void Hunter::offerSamples() {
     const bool isAccident = run.outcome.error && !failsOnPurpose(run, subject_.program);
     const bool runsOpenStep = std::ranges::any_of(openSteps_, [&](int site) { return run.trace.saw(site); });
     const bool mayCatch = !isSpent() && std::ranges::any_of(quarries_, [&](const Quarry& quarry) {
-      return quarry.isOpen && quarry.situations.size() < tuning::kSituationsForSlip && mayShow(*quarry.slip, run.trace);
+      return quarry.isOpen && quarry.situations.size() < tuning::kSituationsForSlip &&
+             tracer_.mayShow(*quarry.slip, run.trace);
     });
     const bool isWanted =
         runsOpenStep || (mayCatch && isAccident == takesAccidents_) || (!hasAnswer_ && isAnswer(run.outcome));
@@ -236,7 +202,7 @@ void Hunter::pursueSlips() {
       goesOn = true;
       const std::optional<Sample> sample =
           corpus_.breed({slip.site, focusOf(slip, subject_.program), slip.needsTwins,
-                         [&](const Sample& own) { return mayShow(slip, own.run.trace); }});
+                         [&](const Sample& own) { return tracer_.mayShow(slip, own.run.trace); }});
       if (sample) offer(*sample, &quarry);
       tidyUp();
     }
@@ -272,7 +238,6 @@ void Hunter::confirmFinds() {
     trophies.push_back({std::get<Fixture>(std::move(result)), find.caught, find.newSteps, find.run.trace.marks});
     if (!find.purpose.empty()) trophies.back().fixture.purposes = {find.purpose};
   }
-  
 }
 
 }  // namespace rowcover::routine

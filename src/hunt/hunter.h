@@ -46,7 +46,6 @@ class Hunter {
   void offerAwkwardValues();
   void pursueSlips();
 
-  bool mayShow(const Slip& slip, const Trace& trace) const;
   int triesFor(int site, bool isLongShot) const;
   /// Tries open slips on the loaded sample: `aim`, and those for which it is a new situation.
   std::vector<const Slip*> slipsCaughtBy(const Run& run, const Quarry* aim);

@@ -12,16 +12,13 @@ namespace {
 
 /// Enough for the twins of one world.
 constexpr size_t kOrdinaryValues = 8;
-/// Beyond what a test database's sequence reaches, and within a smallint.
-constexpr int kFirstIdBesideSequence = 30'001;
-
 /// The first input, with what is known of all.
 Input merged(const std::vector<int>& members, const Flow& flow) {
   Input all = flow.inputs[members[0]];
   all.preferred.reset();
   for (const int id : members) {
     const Input& own = flow.inputs[id];
-    for (const auto list : {&Input::constants, &Input::regexes, &Input::intervals}) {
+    for (const auto list : {&Input::constants, &Input::regexes, &Input::intervals, &Input::clockExpressions}) {
       for (const std::string& text : own.*list) addUnique(all.*list, text);
     }
     for (const auto use : {&Input::isUsed, &Input::isTested, &Input::isComputed, &Input::isChecked, &Input::isLimit,
@@ -160,9 +157,7 @@ Strings Pools::plainValues(const std::vector<int>& members, const Input& all, Or
     const Column& column = input.table->columns[input.position];
     append(values, column.allowed);
     append(values, column.examples);
-    meetsSequence =
-        meetsSequence ||
-        (column.usesSequence && (input.table->isFilledByCode || program_.reach.written.contains(input.table->id)));
+    meetsSequence = meetsSequence || column.usesSequence;
     isKey = isKey || column.usesSequence || isInForeignKey(input);
     for (const Tuple& row : input.table->seeded) {
       if (isLookup(*input.table) && row[input.position] && values.size() < kOrdinaryValues)
@@ -181,7 +176,7 @@ Strings Pools::plainValues(const std::vector<int>& members, const Input& all, Or
     append(values, pooledCandidates(program_.schema, oracle, all.type, {}, purpose, kOrdinaryValues));
   const bool isId = all.type.kind == Kind::Integer && isKey;
   // Each class of ids has a ten of its own, so that two that are mixed up don't happen to agree.
-  const int firstId = !isId ? 0 : meetsSequence ? kFirstIdBesideSequence + 10 * keyClasses_++ : 1 + 10 * keyClasses_++;
+  const int firstId = isId ? (meetsSequence ? kIdsBesideSequence : 0) + 1 + 10 * keyClasses_++ : 0;
   for (size_t i = 0, added = 0;
        all.type.kind != Kind::Other && added < kOrdinaryValues && i < taken.size() + kOrdinaryValues; ++i) {
     std::string text = isId ? std::to_string(firstId + i) : filler(program_.schema, all.type, purpose, i);
@@ -232,6 +227,11 @@ void Pools::fill(int input, Oracle& oracle) {
     append(pool.special, aroundClock(all));
     for (int i = 0; i < std::ssize(pool.ordinary); ++i)
       pool.ordinary[i] = {Value::State::Clock, "", -(i + 1) * (all.type.kind == Kind::Date ? kSecondsInDay : 60)};
+  }
+  for (const std::string& sql : members.size() == 1 ? all.clockExpressions : Strings{}) {
+    pool.ordinary.insert(pool.ordinary.begin(), {Value::State::Sql, sql});
+    for (const char* step : {" + 1", " - 1"})
+      pool.special.push_back({Value::State::Sql, all.type.isNumber() ? "(" + sql + ")" + step : sql});
   }
   if (!all.isUsed || all.meetsClock || ordinary.empty() || all.form != Input::Form::Scalar || all.isLimit ||
       all.isOffset)

@@ -1,10 +1,14 @@
 #include "hunt/row_editor.h"
 
+#include "values/shifting.h"
+
 namespace rowcover::routine {
 namespace {
 
 /// Stops a chain of parents or twins that a cycle of keys would keep going.
-constexpr size_t kMostRows = 40;
+constexpr size_t kMostRows = 500;
+
+constexpr size_t kParentsForRow = 10;
 
 bool clashes(const Row& a, const Row& b, const std::vector<int>& columns) {
   return a.table == b.table && !columns.empty() && std::ranges::all_of(columns, [&](int column) {
@@ -72,6 +76,13 @@ Value RowEditor::fresh(World& world, int input) const {
   for (size_t i = 0; i < pool.size(); ++i) {
     if (isFree(pool[(start + i) % pool.size()])) return pool[(start + i) % pool.size()];
   }
+  const Type& type = flow_.inputs[pools_.kinship.classOf(input)[0]].type;
+  const bool countsOn = pool.back().state == Value::State::Text && type.kind != Kind::Boolean &&
+                        !program_.schema.enums.contains(type.name) && pool.size() > 2;
+  for (size_t steps = taken.size(); countsOn && steps < 2 * taken.size(); ++steps) {
+    if (const Value value = Value::of(shifted(pool.back().text, type, static_cast<int>(steps))); isFree(value))
+      return value;
+  }
   return dice_.among(pool);
 }
 
@@ -86,7 +97,7 @@ void RowEditor::setApart(World& world, const std::vector<int>& fixed) {
     std::vector<int> own = columns;
     std::erase_if(own, [&](int column) { return isInForeignKey(flow_.inputs[row.cells[column].input]); });
     if (columns.empty()) continue;
-    Value& cell = row.cells[dice_.among(own.empty() || dice_.chance(20) ? columns : own)];
+    Value& cell = row.cells[dice_.among(own.empty() || (fixed.empty() && dice_.chance(20)) ? columns : own)];
     cell.take(fresh(world, cell.input));
   }
 }
@@ -122,6 +133,19 @@ int RowEditor::addTwin(World& world, int row, bool isAlike, bool withDescendants
   };
   copy(row, Row(world.rows[row]), {});
   return twins.at(row);
+}
+
+void RowEditor::multiply(World& world, int row, int count) {
+  // All twins differ in the same one of a key's references.
+  const std::vector<ForeignKey>& keys = world.rows[row].table->foreignKeys;
+  const size_t varied = keys.empty() ? 0 : dice_.below(keys.size());
+  std::vector<int> fixed;
+  for (size_t i = 0; i < keys.size(); ++i) append(fixed, i == varied ? std::vector<int>{} : keys[i].columns);
+  for (int i = 0; i < count; ++i) {
+    world.rows.push_back(Row(world.rows[row]));
+    setApart(world, fixed);
+  }
+  restoreKeys(world);
 }
 
 bool RowEditor::hasChildren(const World& world, int row) const {
@@ -177,7 +201,8 @@ bool RowEditor::hasParent(const World& world, const Row& child, const ForeignKey
 }
 
 void RowEditor::restoreKeys(World& world) {
-  for (size_t i = 0; i < world.rows.size() && world.rows.size() < kMostRows; ++i) {
+  const size_t most = std::min(kMostRows, kParentsForRow * (world.rows.size() + 2));
+  for (size_t i = 0; i < world.rows.size() && world.rows.size() < most; ++i) {
     for (const ForeignKey& key : world.rows[i].table->foreignKeys) {
       if (hasParent(world, world.rows[i], key)) continue;
       const Table& table = program_.schema.tables[key.parent];

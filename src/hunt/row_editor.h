@@ -34,6 +34,8 @@ class RowEditor {
   int add(World& world, const Table& table);
   /// If it `isAlike`, only the twin's keys differ; else all that doesn't decide whether it is found.
   int addTwin(World& world, int row, bool isAlike, bool withDescendants);
+  /// Adds twins that differ only in their keys, and their parents.
+  void multiply(World& world, int row, int count);
   /// The rows that refer to it go too, or stop referring to it.
   void remove(World& world, int row) const;
   bool hasChildren(const World& world, int row) const;

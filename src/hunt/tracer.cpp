@@ -160,11 +160,11 @@ Tracer::Verdict Tracer::tryOut(const Slip& slip) {
   // The code is planned twice more: with the slip, and again without.
   work += 2 * loaded_.workOfRun + code.text.size() / kBytesInUnit;
   try {
-    if (code.isStatement() && !slipObservers_.contains(&slip))
-      slipObservers_.emplace(&slip, subject_.observerOf(subject_.textWith(slip)));
-    const Outcome outcome = code.isStatement() ? slipObservers_.at(&slip)->observe(*loaded_.trial, loaded_.parameters)
-                                               : observer_->observe(*loaded_.trial, loaded_.parameters,
-                                                                    replacing(code, subject_.textWith(slip)));
+    const std::string text = subject_.textWith(slip);
+    if (code.isStatement() && !slipObservers_.contains(text)) slipObservers_.emplace(text, subject_.observerOf(text));
+    const Outcome outcome = code.isStatement()
+                                ? slipObservers_.at(text)->observe(*loaded_.trial, loaded_.parameters)
+                                : observer_->observe(*loaded_.trial, loaded_.parameters, replacing(code, text));
     if (isInvalidCode(outcome) && !isInvalidCode(*expected())) return Verdict::Invalid;
     return differences(*expected(), outcome).empty() ? Verdict::Missed : Verdict::Caught;
   } catch (const TooLarge&) {
@@ -183,6 +183,22 @@ bool Tracer::isTraced(int site) const {
   const bool hasCondition = site + 1 < std::ssize(program_.sites) && program_.sites[site + 1].condition;
   return program_.stepOf(site).start >= 0 ||
          (program_.stepOf(site).kind == Step::Kind::Test && hasCondition && isTraced(site + 1));
+}
+
+bool Tracer::mayShow(const Slip& slip, const Trace& trace) const {
+  if (!isTraced(slip.site)) return slip.needs != Slip::Needs::Null && reached(trace, slip.site);
+  switch (slip.needs) {
+    case Slip::Needs::True:
+      return trace.saw(slip.site, Truth::True);
+    case Slip::Needs::False:
+      return trace.saw(slip.site, Truth::False);
+    case Slip::Needs::Null:
+      return trace.saw(slip.site, Truth::Null);
+    case Slip::Needs::Tie:
+      return trace.ties.contains(slip.site);
+    default:
+      return trace.saw(slip.site);
+  }
 }
 
 bool Tracer::reached(const Trace& trace, int site) const {

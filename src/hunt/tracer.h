@@ -35,6 +35,8 @@ class Tracer {
   /// Whether the trace shows that the site was reached, or can't show that it wasn't.
   bool reached(const Trace& trace, int site) const;
   bool isTraced(int site) const;
+  /// False if the trace shows that the slip can make no difference.
+  bool mayShow(const Slip& slip, const Trace& trace) const;
 
   size_t work = 0;
   size_t loadsSinceClose = 0;
@@ -53,7 +55,7 @@ class Tracer {
   std::set<int> plainSteps_;     ///< PostgreSQL refuses them with reports around their conditions.
   std::set<int> untracedCodes_;  ///< It refuses any copy of them.
   std::unique_ptr<Observer> observer_;
-  std::map<const Slip*, std::unique_ptr<Observer>> slipObservers_;
+  std::map<std::string, std::unique_ptr<Observer>> slipObservers_;  ///< By text.
 
   /// What is loaded, and what the statement did on it.
   struct Loaded {

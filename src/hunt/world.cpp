@@ -72,6 +72,10 @@ Datum textOf(const Value& value, const Flow& flow) {
 }
 
 Entry entryOf(const Value& value, const Flow& flow) {
+  if (value.state == Value::State::Sql)
+    return {
+        .example = value.text,
+        .clockBound = make(Expr{.op = Expr::Op::Call, .form = {value.text}, .readsClock = true, .text = value.text})};
   if (value.state != Value::State::Clock) return {.example = textOf(value, flow)};
   const Type type = Type::named("timestamp with time zone");
   const std::string suffix = value.text.empty() ? "" : " " + value.text;

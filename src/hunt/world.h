@@ -12,6 +12,7 @@ struct Value {
     Null,
     Text,
     Clock,  ///< now(), then `text` such as "- interval '1 day'", then `offset` seconds
+    Sql,    ///< `text` is an expression that reads the clock
     Parts,
   };
 

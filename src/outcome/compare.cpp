@@ -121,7 +121,7 @@ Bag projected(const TableChange& change, const Tuples& rows, const Strings& colu
   return bag;
 }
 
-// A column that has been added since counts only if the statement changes it in rows that are there.
+// A column that the expectation leaves out counts only if the statement changes it in rows that are there.
 void compareChanges(const TableChange& expected, const TableChange& actual, const std::optional<Moment>& moment,
                     Strings& lines) {
   Strings shared;
@@ -134,7 +134,7 @@ void compareChanges(const TableChange& expected, const TableChange& actual, cons
     if (contains(shared, column) || actual.removed.size() != actual.added.size()) continue;
     if (sorted(projected(actual, actual.removed, {column}).rows) !=
         sorted(projected(actual, actual.added, {column}).rows))
-      lines.push_back(fmt::format("it also changes the new column {} of {}", oneLine(column), actual.table));
+      lines.push_back(fmt::format("it also changes {} of {}", oneLine(column), actual.table));
   }
   for (const auto& [rows, age] : {std::pair(&TableChange::removed, "old"), {&TableChange::added, "new"}}) {
     const Bag wanted = projected(expected, expected.*rows, shared);

@@ -34,6 +34,7 @@ struct Input {
   Strings constants;         ///< Those that it is compared with.
   Strings regexes;
   Strings intervals;               ///< Those that lie between it and the clock.
+  Strings clockExpressions;        ///< Values that it must equal, computed from the clock alone.
   std::optional<Datum> preferred;  ///< A value that some WHERE asks of it.
 
   bool isColumn() const { return root == Root::Column && whole < 0; }
@@ -70,7 +71,9 @@ struct Flow {
   std::set<int> readTables;                         ///< Those whose rows it looks at.
   std::map<int, int> rowsInputs;                    ///< By table. Those of its columns follow it.
   std::map<int, std::multimap<int, int>> readings;  ///< By code: the inputs by the offset at which it reads them.
-  std::map<int, int> depths;                        ///< By code: how many calls lie between it and the statement.
+  std::set<std::pair<int, int>>
+      selfComparisons;        ///< The code and the offset of each comparison of a column with itself.
+  std::map<int, int> depths;  ///< By code: how many calls lie between it and the statement.
 };
 
 }  // namespace rowcover::routine

@@ -50,6 +50,8 @@ Sources FlowReader::call(Node node) {
                       (names.size() == 1 || names[names.size() - 2] == routine.schema);
     if (fits && routine.isOwn()) return note(node, dependingSince(start, routineCall(routine, named)));
   }
+  if (isOneOf(name, {"count", "sum"})) note(node, rowsInScope());
+  if (arguments.empty() && name == "count") return rowsInScope();
   if (arguments.empty())
     return {.readsClock = isOneOf(name, {"now", "clock_timestamp", "statement_timestamp", "transaction_timestamp"})};
   if (name == "current_setting") return note(node, setting(arguments[0].constants));
@@ -70,6 +72,16 @@ Sources FlowReader::call(Node node) {
   if (name.ends_with("tsquery") || isOneOf(name, {"to_tsvector", "timezone", "date_trunc", "like_escape"}))
     result.add({.inputs = (name == "like_escape" ? arguments[0] : arguments.back()).inputs});
   return result;
+}
+
+Sources FlowReader::rowsInScope() {
+  Sources rows;
+  for (const Field& item : frame().scopes.empty() ? Fields{} : frame().scopes.back()) {
+    for (const int id : item.sources.fields.empty() ? std::set<int>{} : item.sources.fields[0].sources.inputs) {
+      if (flow_.inputs[id].isColumn()) rows.factors.insert(flow_.rowsInputs.at(flow_.inputs[id].table->id));
+    }
+  }
+  return rows;
 }
 
 /// The functions that take arrays and JSON apart, or put them together.

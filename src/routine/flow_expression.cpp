@@ -76,9 +76,18 @@ Sources FlowReader::reference(const Strings& names) {
   for (const Fields& scope : frame().scopes | std::views::reverse) {
     std::optional<Sources> found;
     for (const Field& item : scope) {
-      if (names.size() > 1 && item.name == names[names.size() - 2]) return follow(item.sources, names.size() - 1);
+      const std::string binding =
+          fmt::format("{} {} {}", &scope - frame().scopes.data(), &item - scope.data(), names.back());
+      if (names.size() > 1 && item.name == names[names.size() - 2]) {
+        Sources column = follow(item.sources, names.size() - 1);
+        column.binding = binding;
+        return column;
+      }
       for (const Field& column : names.size() == 1 ? item.sources.fields : Fields{}) {
-        if (column.name == names[0]) (found ? *found : found.emplace()).add(column.sources);
+        if (column.name != names[0]) continue;
+        const std::string own = found ? "" : binding;
+        (found ? *found : found.emplace()).add(column.sources);
+        found->binding = own;
       }
     }
     if (found) return *found;
@@ -142,6 +151,13 @@ Sources FlowReader::operation(Node node, Wish wish) {
     const auto isArray = [&](int id) { return flow_.inputs[id].form == Input::Form::Array; };
     if (std::ranges::any_of(left.inputs, isArray) || std::ranges::any_of(right.inputs, isArray))
       compare(partOf(left, kElement), partOf(right, kElement), "=", wish);
+  }
+  if (compares(symbol) && node["lexpr"].is("ColumnRef") && node["rexpr"].is("ColumnRef") && !left.binding.empty() &&
+      left.binding == right.binding)
+    flow_.selfComparisons.emplace(frame().code, node.number("location") + frame().shift);
+  if (compares(symbol) && kind == "AEXPR_OP") {
+    offerClock(left, right, node["rexpr"]);
+    offerClock(right, left, node["lexpr"]);
   }
   if (compares(symbol)) return compare(left, right, symbol, wish);
   Strings joined;
@@ -214,6 +230,17 @@ Sources FlowReader::compare(const Sources& left, const Sources& right, const std
     for (const std::string& interval : both.intervals) addUnique(input.intervals, interval);
   }
   return {.factors = both.factors};
+}
+
+/// Where a number or a text, such as a year, is compared with what the clock alone gives.
+void FlowReader::offerClock(const Sources& subject, const Sources& other, Node node) {
+  const std::function<bool(Node)> hasName = [&](Node own) {
+    return own.is("ColumnRef") || own.is("ParamRef") || std::ranges::any_of(own.children(), hasName);
+  };
+  for (const int id : other.readsClock && !hasName(node) ? subject.inputs : std::set<int>{}) {
+    if (flow_.inputs[id].isColumn() && !flow_.inputs[id].type.isInstant())
+      addUnique(flow_.inputs[id].clockExpressions, node.sql());
+  }
 }
 
 /// Notes the constants of `other` as values to try in `subject`.

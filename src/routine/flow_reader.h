@@ -20,6 +20,7 @@ struct Sources {
   Strings intervals;
   bool readsClock = false;
   std::vector<Field> fields;  ///< Of a row or a document that the code puts together.
+  std::string binding;        ///< For a bare column: tells it from the same column of another FROM item.
 };
 
 struct Field {
@@ -79,10 +80,12 @@ class FlowReader {
   Sources subquery(Node node, Wish wish);
   Sources indirection(Node node);
   Sources compare(const Sources& left, const Sources& right, const std::string& symbol, Wish wish);
+  void offerClock(const Sources& subject, const Sources& other, Node node);
   void offer(const Sources& subject, const Sources& other, const std::string& symbol, Wish wish);
 
   // flow_call.cpp
   Sources call(Node node);
+  Sources rowsInScope();
   std::optional<Sources> documentCall(const std::string& name, const std::vector<Sources>& arguments);
   Sources atPath(Sources document, const std::string& path);
   Sources setting(const Strings& names);

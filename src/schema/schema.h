@@ -91,7 +91,6 @@ struct Table {
   bool hasTriggers = false;  ///< Or rules.
   std::vector<Trigger> triggers;
   std::string ruleSql;
-  bool isFilledByCode = false;  ///< Some routine inserts into it.
   bool isPartition = false;
   std::string partitionSql;  ///< Makes the partitions that the schema leaves to the application.
   bool hasHeirs = false;     ///< Rows of inheriting tables show up in it, free of its keys.

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "store/folder.h"
+
 namespace rowcover {
 namespace {
 
@@ -59,8 +61,7 @@ std::optional<QueryRecord> Cache::find(const std::string& key, const Reach& reac
     const std::string_view body = std::string_view(bytes).substr(bytes.find('\n') + 1);
     if (!bytes.starts_with(checksum(body))) return {};
     const nlohmann::json entry = nlohmann::json::parse(body);
-    QueryRecord record =
-        parseManifest("", [&](const std::string& file) { return entry.at("files").at(file); }).queries.at(0);
+    QueryRecord record = manifestOf("", entry.at("files").get<Files>()).queries.at(0);
     if (entry.at("key") == prefix_ + key && entry.at("state") == stateOf(reach)) return record;
     return {};
   } catch (const std::exception&) {

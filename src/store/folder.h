@@ -1,17 +1,27 @@
 #pragma once
 
+#include <filesystem>
+
 #include "store/manifest.h"
 
 namespace rowcover {
 
-/// What an earlier run left in the folder, if anything. Throws InputError if the folder holds anything else.
-Manifest previousOutput(const std::filesystem::path& folder);
+/// Every file of rowcover's in a folder, by relative path.
+using Files = std::map<std::string, std::string>;
 
-/// Builds the new content beside the folder and swaps the two in one step, so that a crash or a full disk leaves the
-/// old content whole. `build` gets that content, and runs under a lock.
-void replaceOutput(const std::filesystem::path& folder, const std::function<Files(const Manifest& previous)>& build);
+Files filesOf(const Manifest& manifest);
+/// The tests are read from their files, and the manifest adds what it knows of them. It may be missing, stale or in
+/// conflict. `queries` are the names that the subfolders may stand for. Throws InputError.
+Manifest manifestOf(const std::filesystem::path& folder, const Files& files, const Strings& queries = {});
+/// An empty manifest if there is no such folder.
+Manifest previousOutput(const std::filesystem::path& folder, const Strings& queries = {});
+/// The same, but it must have fixtures or a manifest.
+Manifest readManifest(const std::filesystem::path& folder, const Strings& queries = {});
 
-/// The paths in which the folder differs from `files`.
-Strings staleFiles(const std::filesystem::path& folder, const Files& files);
+/// Gives each fixture its file name, and its script the opening comment.
+void labelFixtures(QueryRecord& record, const Strings& parameterNames, const Schema& schema);
+void labelWitnesses(QueryRecord& record);
+/// The next file of a query that is not among `fixtures`.
+std::string nextFileFor(const std::string& query, const std::vector<Fixture>& fixtures);
 
 }  // namespace rowcover

@@ -2,11 +2,8 @@
 
 #include <utility>
 
-#include "sql/lexer.h"
-#include "sql/script.h"
 #include "store/outcome_json.h"
 #include "util/error.h"
-#include "util/quote.h"
 
 namespace rowcover {
 namespace {
@@ -14,6 +11,11 @@ namespace {
 constexpr int kFormat = 1;
 
 using rowcover::toJson;
+
+Json toJson(const CodePlace& code) {
+  return {{"kind", code.kind},    {"name", code.name}, {"table", code.table},        {"begin", code.span.begin},
+          {"end", code.span.end}, {"file", code.file}, {"line", code.position.line}, {"column", code.position.column}};
+}
 
 Json toJson(const Branch& branch) {
   Json json{{"id", branch.id},
@@ -26,11 +28,7 @@ Json toJson(const Branch& branch) {
   if (!branch.view.empty()) json["view"] = branch.view;
   if (!branch.policy.empty()) json["policy"] = branch.policy;
   if (branch.isStep) json["step"] = true;
-  if (const CodePlace& code = branch.code; !code.kind.empty()) {
-    json["code"] = {
-        {"kind", code.kind},    {"name", code.name}, {"table", code.table},        {"begin", code.span.begin},
-        {"end", code.span.end}, {"file", code.file}, {"line", code.position.line}, {"column", code.position.column}};
-  }
+  if (!branch.code.kind.empty()) json["code"] = toJson(branch.code);
   if (!branch.reason.empty()) json["reason"] = branch.reason;
   return json;
 }
@@ -64,9 +62,20 @@ Branch branchFrom(const Json& json) {
 }
 
 Json toJson(const Fixture& fixture) {
+  Outcome expected = fixture.expected;
+  if (!fixture.wholeChanges.empty()) expected.changes = fixture.wholeChanges;
   Json json{{"file", fixture.file},     {"goal", nameOf(fixture.goal)},         {"covers", fixture.covers},
-            {"size", fixture.rowCount}, {"params", toJson(fixture.parameters)}, {"expected", toJson(fixture.expected)}};
+            {"size", fixture.rowCount}, {"params", toJson(fixture.parameters)}, {"expected", toJson(expected)}};
+  if (!fixture.parameterNames.empty()) json["param_names"] = fixture.parameterNames;
   if (fixture.otherResult) json["other"] = toJson(*fixture.otherResult);
+  return json;
+}
+
+Json toJson(const Finding& finding) {
+  Json json{{"kind", finding.kind},    {"message", finding.message},    {"remedy", finding.remedy},
+            {"text", finding.excerpt}, {"line", finding.position.line}, {"column", finding.position.column}};
+  if (!finding.code.kind.empty()) json["code"] = toJson(finding.code);
+  if (finding.witness) json.update(toJson(*finding.witness));
   return json;
 }
 
@@ -76,7 +85,8 @@ Fixture fixtureFrom(const Json& json) {
                   .parameters = tupleFrom(json.value("params", Json::array())),
                   .expected = outcomeFrom(json.at("expected")),
                   .covers = json.value("covers", std::vector<int>{}),
-                  .file = json.at("file")};
+                  .file = json.at("file"),
+                  .parameterNames = json.value("param_names", Strings{})};
   if (json.contains("other")) fixture.otherResult = outcomeFrom(json.at("other"));
   return fixture;
 }
@@ -85,11 +95,16 @@ const std::map<std::string, bool Solution::*> kFlags = {
     {"capped", &Solution::capped},   {"empty", &Solution::provedEmpty},  {"exhausted", &Solution::exhausted},
     {"sampled", &Solution::sampled}, {"timed_out", &Solution::timedOut}, {"unanswered", &Solution::unanswered}};
 
+const std::map<std::string, std::string QueryRecord::*> kTexts = {
+    {"error", &QueryRecord::error}, {"skipped", &QueryRecord::skipped}, {"sql", &QueryRecord::sql},
+    {"role", &QueryRecord::role},   {"stamp", &QueryRecord::stamp},     {"layout_stamp", &QueryRecord::layoutStamp}};
+
 Json toJson(const QueryRecord& record) {
   const Solution& solution = record.solution;
   Json json{{"name", record.name}, {"tables", solution.tables}};
-  if (!record.error.empty()) json["error"] = record.error;
-  if (!record.skipped.empty()) json["skipped"] = record.skipped;
+  for (const auto& [key, text] : kTexts) {
+    if (!(record.*text).empty()) json[key] = record.*text;
+  }
   if (solution.rowBound > 0) json["row_bound"] = solution.rowBound;
   if (solution.sizeLimit > 0) json["size_limit"] = solution.sizeLimit;
   for (const auto& [key, flag] : kFlags) {
@@ -97,9 +112,12 @@ Json toJson(const QueryRecord& record) {
   }
   if (!solution.notes.empty()) json["notes"] = solution.notes;
   json["branches"] = mapped(solution.branches, [](const Branch& branch) { return toJson(branch); });
+  if (!record.findings.empty())
+    json["findings"] = mapped(record.findings, [](const Finding& finding) { return toJson(finding); });
   json["fixtures"] = Json::array();
-  for (const Fixture& fixture : solution.fixtures)
-    json[fixture.expected.error ? "failing" : "fixtures"].push_back(toJson(fixture));
+  for (const Fixture& fixture : solution.fixtures) {
+    if (!fixture.lacksExpectation) json[fixture.expected.error ? "failing" : "fixtures"].push_back(toJson(fixture));
+  }
   return json;
 }
 
@@ -112,7 +130,9 @@ QueryRecord recordFrom(const Json& json) {
                     .notes = json.value("notes", Strings{})};
   append(solution.fixtures, mapped(json.value("failing", Json::array()), fixtureFrom));
   for (const auto& [key, flag] : kFlags) solution.*flag = json.value(key, false);
-  return {json.at("name"), std::move(solution), json.value("error", ""), json.value("skipped", "")};
+  QueryRecord record{json.at("name"), std::move(solution)};
+  for (const auto& [key, text] : kTexts) record.*text = json.value(key, "");
+  return record;
 }
 
 /// A branch, a row or a list of names on a line of its own, so that changes make short diffs.
@@ -136,27 +156,13 @@ void print(const Json& json, const std::string& indent, std::string& out) {
   out += indent + (json.is_array() ? ']' : '}');
 }
 
-/// A fixture that ended its caller's transaction would leave its rows in the caller's database.
-void checkStaysInTransaction(const Source& fixture) {
-  for (const ScriptStatement& statement : splitScript(fixture)) {
-    const Token first = nextToken(statement.sql, 0);
-    if (!isOneOf(lower(first.text),
-                 {"begin", "start", "commit", "end", "rollback", "abort", "prepare", "savepoint", "release"}))
-      continue;
-    throw InputError(fmt::format("{}: a fixture runs in its caller's transaction, so it may not have {}",
-                                 fixture.where(statement.offset), upper(first.text)));
+void dropLayout(Json& json) {
+  for (const char* key : {"line", "column", "span", "begin", "end", "stamp", "layout_stamp", "sql"}) {
+    if (json.is_object()) json.erase(key);
   }
-}
-
-std::string wrapped(const std::string& text) {
-  constexpr size_t kWidth = 110;
-  std::string comment;
-  std::string line;
-  for (const std::string& word : split(oneLine(text), ' ')) {
-    if (!line.empty() && line.size() + word.size() > kWidth) comment += sqlComment(std::exchange(line, ""));
-    line += word + " ";
+  for (Json& part : json) {
+    if (part.is_structured()) dropLayout(part);
   }
-  return comment + sqlComment(line);
 }
 
 }  // namespace
@@ -166,28 +172,25 @@ const QueryRecord* Manifest::find(const std::string& name) const {
   return found == queries.end() ? nullptr : &*found;
 }
 
-Files filesOf(const Manifest& manifest) {
-  Files files;
-  std::string text = fmt::format("{{\n  \"format\": {},\n  \"queries\": [", kFormat);
+std::string printManifest(const Manifest& manifest) {
+  std::string text = fmt::format("{{\n  \"format\": {},\n  \"index\": true,\n  \"queries\": [", kFormat);
   for (const QueryRecord& record : manifest.queries) {
     text += &record == manifest.queries.data() ? "\n    " : ",\n    ";
     print(toJson(record), "    ", text);
-    for (const Fixture& fixture : record.solution.fixtures) files[fixture.file] = fixture.script;
   }
   Json seeded = Json::object();
   for (const auto& [table, rows] : manifest.seeded)
     seeded[table] = {{"count", rows.count}, {"key", rows.keyColumns}, {"keys", toJson(rows.keys)}};
   text += "\n  ],\n  \"seeded\": ";
   print(seeded, "  ", text);
-  files[kManifestFile] = text + "\n}\n";
-  return files;
+  return text + "\n}\n";
 }
 
-Manifest parseManifest(const std::string& where, const std::function<std::string(const std::string&)>& read) {
+Manifest parseManifest(const std::string& where, const std::string& text) {
   Manifest manifest;
   try {
     // Each query is taken as soon as it is parsed, so that a large manifest is never held twice.
-    const Json json = Json::parse(read(kManifestFile), [&](int depth, Json::parse_event_t event, const Json& part) {
+    const Json json = Json::parse(text, [&](int depth, Json::parse_event_t event, const Json& part) {
       if (depth == 1 && event == Json::parse_event_t::value && part.is_number() && part > kFormat) {
         throw InputError(fmt::format("{}: format {} is from a newer rowcover; this one reads format {}", where,
                                      part.dump(), kFormat));
@@ -198,6 +201,7 @@ Manifest parseManifest(const std::string& where, const std::function<std::string
     });
     if (json.at("format") != kFormat || !json.at("queries").empty())
       throw InputError(where + ": not a manifest of rowcover's");
+    manifest.isIndex = json.value("index", false);
     const Json seeded = json.value("seeded", Json::object());
     for (const auto& [table, rows] : seeded.items())
       manifest.seeded[table] = {rows.at("count"), rows.at("key"), mapped(rows.at("keys"), tupleFrom)};
@@ -211,40 +215,18 @@ Manifest parseManifest(const std::string& where, const std::function<std::string
           !fixture.file.ends_with(".sql")) {
         throw InputError(fmt::format("{}: '{}' is no .sql file inside the folder", where, oneLine(fixture.file)));
       }
-      fixture.script = read(fixture.file);
     }
   }
   return manifest;
 }
 
-Manifest readManifest(const std::filesystem::path& folder) {
-  return parseManifest(folder / kManifestFile, [&](const std::string& file) {
-    const Source source = Source::read(folder / file, SIZE_MAX);
-    if (file != kManifestFile) checkStaysInTransaction(source);
-    return source.text();
-  });
-}
-
-void labelFixtures(QueryRecord& record, const Strings& parameterNames) {
-  // In the order in which the manifest lists them.
-  std::ranges::stable_partition(record.solution.fixtures,
-                                [](const Fixture& fixture) { return !fixture.expected.error; });
-  size_t number = 0;
-  for (Fixture& fixture : record.solution.fixtures) {
-    fixture.file = fmt::format("{}/{:02}.sql", safeFileName(record.name), ++number);
-    const std::string opening = fmt::format("{} ({}): ", record.name, nameOf(fixture.goal));
-    std::string comment;
-    for (const std::string& purpose : fixture.purposes)
-      comment += wrapped((comment.empty() ? opening : "Also: ") + purpose + ".");
-    Strings parameters;
-    for (const Datum& value : fixture.parameters) {
-      const size_t index = parameters.size();
-      parameters.push_back((index < parameterNames.size() ? parameterNames[index] : fmt::format("${}", index + 1)) +
-                           " = " + quoteNullable(value));
-    }
-    if (!parameters.empty()) comment += wrapped("Parameters: " + join(parameters, ", "));
-    fixture.script = comment + (fixture.script.empty() ? "-- It needs no rows.\n" : fixture.script);
+bool saySame(const std::string& first, const std::string& second) {
+  std::array both{Json::parse(first, nullptr, false), Json::parse(second, nullptr, false)};
+  for (Json& json : both) {
+    if (json.is_discarded()) return false;
+    dropLayout(json);
   }
+  return both[0] == both[1];
 }
 
 }  // namespace rowcover

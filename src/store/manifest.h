@@ -14,6 +14,11 @@ struct QueryRecord {
   Solution solution;
   std::string error;    ///< Why the query could not be handled.
   std::string skipped;  ///< Why it has nothing to cover.
+  std::vector<Finding> findings;
+  std::string stamp;        ///< Of all that the fixtures were made for, and of the fixtures, whatever their layout.
+  std::string layoutStamp;  ///< Of the texts that the branches' positions refer to.
+  std::string sql;          ///< With numbered parameters.
+  std::string role;
 };
 
 /// The rows that the schema itself puts in a table, so that `load` can tell them from a user's.
@@ -23,25 +28,21 @@ struct SeededRows {
   Tuples keys;
 };
 
-/// A fixture folder. Each fixture's `script` is the whole of its file.
+/// A fixture folder.
 struct Manifest {
   std::vector<QueryRecord> queries;
   std::map<std::string, SeededRows> seeded;
+  bool isIndex = true;  ///< False for a folder of release 0.1, whose files don't hold their results.
 
   const QueryRecord* find(const std::string& name) const;
 };
 
 inline constexpr const char* kManifestFile = "manifest.json";
 
-/// Every file of the folder, by relative path.
-using Files = std::map<std::string, std::string>;
-
-Files filesOf(const Manifest& manifest);
-/// `read` gives a file's content. Throws InputError, which begins with `where`.
-Manifest parseManifest(const std::string& where, const std::function<std::string(const std::string&)>& read);
-Manifest readManifest(const std::filesystem::path& folder);
-
-/// Gives each fixture its file name, and its script the opening comment.
-void labelFixtures(QueryRecord& record, const Strings& parameterNames);
+std::string printManifest(const Manifest& manifest);
+/// Its fixtures have no scripts. Throws InputError, which begins with `where`.
+Manifest parseManifest(const std::string& where, const std::string& text);
+/// Whether two manifests differ in no more than positions, and what else a change of layout moves.
+bool saySame(const std::string& first, const std::string& second);
 
 }  // namespace rowcover

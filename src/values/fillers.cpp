@@ -130,6 +130,7 @@ std::string special(const Type& type, size_t index) {
                                                             {"tsquery", "word{0}"},
                                                             {"hstore", "n=>{0}"},
                                                             {"ltree", "top.node{0}"},
+                                                            {"lquery", "top.node{0}"},
                                                             {"pg_lsn", "0/{0}"}};
   const size_t n = index + 1;
   if (const auto form = kForms.find(type.name); form != kForms.end())

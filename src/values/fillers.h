@@ -6,6 +6,10 @@
 
 namespace rowcover {
 
+/// Ids that a sequence gives out start after this: beyond what a test database's sequence reaches, and within a
+/// smallint.
+inline constexpr int kIdsBesideSequence = 30'000;
+
 /// What a value is for.
 struct Purpose {
   std::string table;

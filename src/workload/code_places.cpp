@@ -62,26 +62,27 @@ CodePlaces::CodePlaces(const std::vector<Source>& scripts, const std::filesystem
 }
 
 void CodePlaces::place(std::vector<Branch>& branches, const Schema& schema) const {
-  for (Branch& branch : branches) {
-    CodePlace& code = branch.code;
-    const auto routine = code.kind == "routine" ? std::ranges::find(schema.routines, code.name, &Routine::signature)
-                                                : schema.routines.end();
-    const auto known = definitions_.find({code.kind, routine == schema.routines.end() ? code.name : routine->name});
-    if (known == definitions_.end()) continue;
-    const auto textOf = [](const Definition& own) {
-      return std::string_view(own.script.text()).substr(own.begin, own.end - own.begin);
-    };
-    const std::string table = replaceAll(code.table.substr(code.table.find('.') + 1), "\"", "");
-    const std::string& sign = routine == schema.routines.end() ? table : routine->source;
-    const auto found =
-        std::ranges::find_if(known->second, [&](const Definition& own) { return mentions(textOf(own), sign); });
-    const Definition& definition = found == known->second.end() ? known->second[0] : *found;
-    const bool isVerbatim = routine != schema.routines.end() && found != known->second.end();
-    const size_t offset =
-        isVerbatim ? textOf(definition).find(sign) + code.span.begin : likelyOffset(textOf(definition), branch.text);
-    code.file = definition.file;
-    code.position = definition.script.position(static_cast<int>(definition.begin + offset));
-  }
+  for (Branch& branch : branches) place(branch.code, branch.text, schema);
+}
+
+void CodePlaces::place(CodePlace& code, const std::string& text, const Schema& schema) const {
+  const auto routine = code.kind == "routine" ? std::ranges::find(schema.routines, code.name, &Routine::signature)
+                                              : schema.routines.end();
+  const auto known = definitions_.find({code.kind, routine == schema.routines.end() ? code.name : routine->name});
+  if (known == definitions_.end()) return;
+  const auto textOf = [](const Definition& own) {
+    return std::string_view(own.script.text()).substr(own.begin, own.end - own.begin);
+  };
+  const std::string table = replaceAll(code.table.substr(code.table.find('.') + 1), "\"", "");
+  const std::string& sign = routine == schema.routines.end() ? table : routine->source;
+  const auto found =
+      std::ranges::find_if(known->second, [&](const Definition& own) { return mentions(textOf(own), sign); });
+  const Definition& definition = found == known->second.end() ? known->second[0] : *found;
+  const bool isVerbatim = routine != schema.routines.end() && found != known->second.end();
+  const size_t offset =
+      isVerbatim ? textOf(definition).find(sign) + code.span.begin : likelyOffset(textOf(definition), text);
+  code.file = definition.file;
+  code.position = definition.script.position(static_cast<int>(definition.begin + offset));
 }
 
 }  // namespace rowcover

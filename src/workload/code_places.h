@@ -18,6 +18,8 @@ class CodePlaces {
 
   /// Fills in the file and the position of each branch that stands in such code.
   void place(std::vector<Branch>& branches, const Schema& schema) const;
+  /// `text` is what stands there.
+  void place(CodePlace& code, const std::string& text, const Schema& schema) const;
 
  private:
   struct Definition {

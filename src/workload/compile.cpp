@@ -69,10 +69,13 @@ Compiled scenario(const QuerySpec& spec, const Workload& workload, const Schema&
   for (const Strings* names : {&spec.withRows, &spec.withoutRows}) {
     for (const std::string& name : *names) {
       const Compiled part = operand(name, workload, schema, oracle);
-      const std::string exists =
-          "EXISTS (" + renumberParameters(part.statement.sql, [&](int number) { return number + parameters; }) + ")";
-      columns.push_back(exists + " AS " + quoteIdentifier(name));
-      conditions.push_back((names == &spec.withRows ? "" : "NOT ") + exists);
+      const std::string sql = renumberParameters(part.statement.sql, [&](int number) { return number + parameters; });
+      const auto count = spec.rowCounts.find(name);
+      const std::string column =
+          count == spec.rowCounts.end() ? "EXISTS (" + sql + ")" : "(SELECT count(*) FROM (" + sql + ") counted)";
+      columns.push_back(column + " AS " + quoteIdentifier(name));
+      conditions.push_back(count != spec.rowCounts.end() ? fmt::format("{} = {}", column, count->second)
+                                                         : (names == &spec.withRows ? "" : "NOT ") + column);
       for (const auto& [index, value] : part.pinned) result.pinned[index + parameters] = value;
       parameters += parameterCount(part.statement.sql);
     }

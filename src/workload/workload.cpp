@@ -73,6 +73,12 @@ void readOptions(const Fields& fields, QuerySpec& query) {
   if (fields.contains("every_row")) query.everyRow = fields.at("every_row").source();
   if (fields.contains("role")) query.role = fields.at("role").text();
   readSet(fields, query);
+  for (const Yaml& kind : fields.contains("accept") ? fields.at("accept").items() : std::vector<Yaml>{}) {
+    if (!contains(kKindsOfFinding, kind.text()))
+      kind.fail(
+          fmt::format("'{}' is no kind of finding; those are {}", oneLine(kind.text()), join(kKindsOfFinding, ", ")));
+    query.accepted.push_back(kind.text());
+  }
 }
 
 std::vector<Exception> readExceptions(const Fields& fields) {
@@ -81,7 +87,7 @@ std::vector<Exception> readExceptions(const Fields& fields) {
     exceptions.push_back({name.place(), name.text(), [](QuerySpec& query) { query.isExcluded = true; }});
   for (const auto& [name, options] :
        fields.contains("for") ? fields.at("for").entries() : std::vector<std::pair<Yaml, Yaml>>{}) {
-    const Fields own = options.fields({"params", "same_as", "every_row", "role", "set"});
+    const Fields own = options.fields({"params", "same_as", "every_row", "role", "set", "accept"});
     exceptions.push_back({name.place(), name.text(), [own](QuerySpec& query) { readOptions(own, query); }});
   }
   return exceptions;
@@ -121,13 +127,14 @@ std::vector<QuerySpec> queriesOf(const std::string& form, const Fields& fields, 
 /// `usual` has what the top level says about all queries.
 void readEntry(const Yaml& node, const QuerySpec& usual, Workload& workload) {
   const Fields fields = node.fields({"name", "sql", "file", "files", "functions", "drc", "difference", "params",
-                                     "same_as", "every_row", "role", "set", "exclude", "for"});
+                                     "same_as", "every_row", "role", "set", "accept", "exclude", "for"});
   const std::string form = onlyOneOf(fields, {"sql", "file", "files", "functions", "drc", "difference"}, node);
   std::vector<QuerySpec> queries = form == "functions" ? std::vector<QuerySpec>{{.text = fields.at(form).place()}}
                                                        : queriesOf(form, fields, node, workload.folder);
   for (QuerySpec& query : queries) {
     query.role = usual.role;
     query.settings = usual.settings;
+    query.accepted = usual.accepted;
     readOptions(fields, query);
   }
   if (form == "functions")
@@ -141,13 +148,23 @@ QuerySpec readScenario(const Yaml& node, const QuerySpec& usual) {
   const Fields fields = node.fields({"name", "rows", "empty", "role"});
   if (!fields.contains("rows") && !fields.contains("empty"))
     node.fail("a scenario lists queries under 'rows', 'empty' or both");
-  return {.name = required(fields, "name", node).text(),
-          .kind = QuerySpec::Kind::Scenario,
-          .text = node.place(),
-          .withRows = textsOf(fields, "rows"),
-          .withoutRows = textsOf(fields, "empty"),
-          .role = fields.contains("role") ? fields.at("role").text() : usual.role,
-          .settings = usual.settings};
+  QuerySpec scenario{.name = required(fields, "name", node).text(),
+                     .kind = QuerySpec::Kind::Scenario,
+                     .text = node.place(),
+                     .withoutRows = textsOf(fields, "empty"),
+                     .role = fields.contains("role") ? fields.at("role").text() : usual.role,
+                     .settings = usual.settings};
+  for (const Yaml& item : fields.contains("rows") ? fields.at("rows").items() : std::vector<Yaml>{}) {
+    if (!item.isMap()) scenario.withRows.push_back(item.text());
+    for (const auto& [name, count] : item.isMap() ? item.entries() : std::vector<std::pair<Yaml, Yaml>>{}) {
+      const std::optional<Rational> number = Rational::parse(count.text());
+      if (!number || !number->isInteger() || *number < 1 || *number > limits::kFixtureRows)
+        count.fail(fmt::format("a number of rows goes from 1 to {}", limits::kFixtureRows));
+      scenario.withRows.push_back(name.text());
+      scenario.rowCounts[name.text()] = static_cast<int>(number->numerator());
+    }
+  }
+  return scenario;
 }
 
 Rule readRule(const Yaml& node) {
@@ -229,7 +246,7 @@ Settings defaultSettings() {
 
 Workload parseWorkload(const Source& source, const fs::path& folder) {
   const Yaml root = Yaml::parse(source);
-  const Fields fields = root.fields({"schema", "queries", "scenarios", "rules", "settings", "role", "set"});
+  const Fields fields = root.fields({"schema", "queries", "scenarios", "rules", "settings", "role", "set", "accept"});
   const auto itemsOf = [&](const std::string& key) {
     return fields.contains(key) ? fields.at(key).items() : std::vector<Yaml>{};
   };

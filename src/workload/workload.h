@@ -17,14 +17,16 @@ struct QuerySpec {
   enum class Kind { Sql, Drc, Difference, Scenario };
   std::string name;
   Kind kind = Kind::Sql;
-  Source text;          ///< Empty for a difference and a scenario, but it still knows its place.
-  Strings withRows;     ///< A difference's first query; a scenario's queries that must return rows.
-  Strings withoutRows;  ///< A difference's second query; a scenario's queries that must return none.
+  Source text;                           ///< Empty for a difference and a scenario, but it still knows its place.
+  Strings withRows;                      ///< A difference's first query; a scenario's queries that must return rows.
+  Strings withoutRows;                   ///< A difference's second query; a scenario's queries that must return none.
+  std::map<std::string, int> rowCounts;  ///< For a scenario: exactly how many rows some of its queries must return.
   std::map<std::string, Datum> parameters;  ///< Pinned values, by name or number.
   std::optional<Source> sameAs;             ///< SQL, or another query's name.
   std::optional<Source> everyRow;           ///< A SQL condition.
   std::string role;
   std::map<std::string, std::string> settings;  ///< Pinned values of what current_setting() reads.
+  Strings accepted;                             ///< Kinds of finding that are no bugs here.
   bool isExcluded = false;
   Dialect dialect;
   std::filesystem::path
@@ -64,7 +66,10 @@ struct Rule {
 /// A file, or a postgresql:// URL.
 struct SchemaPart {
   std::string location;
-  bool isUrl() const { return location.starts_with("postgresql://") || location.starts_with("postgres://"); }
+  bool isDatabase = false;  ///< In any form that libpq takes.
+  bool isUrl() const {
+    return isDatabase || location.starts_with("postgresql://") || location.starts_with("postgres://");
+  }
 };
 
 struct Workload {
@@ -75,9 +80,23 @@ struct Workload {
   Settings settings;
   std::filesystem::path folder;
 
+  Strings names() const {
+    return mapped(queries, [](const QuerySpec& query) { return query.name; });
+  }
   /// Null if there is none.
   const QuerySpec* find(const std::string& name) const;
 };
+
+/// What `check` can report.
+inline const Strings kKindsOfFinding{"error",
+                                     "order",
+                                     "double-count",
+                                     "null-in-not-in",
+                                     "null-wipes-value",
+                                     "cancelled-outer-join",
+                                     "integer-division",
+                                     "never-true",
+                                     "always-true"};
 
 Settings defaultSettings();
 /// These throw InputError with the file, the line and the cause.

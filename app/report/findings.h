@@ -1,0 +1,22 @@
+#pragma once
+
+#include "store/manifest.h"
+#include "workload/workload.h"
+
+namespace rowcover {
+
+struct FilePosition {
+  std::string file;
+  Position position;
+
+  std::string text() const { return fmt::format("{}:{}:{}", file, position.line, position.column); }
+};
+
+FilePosition positionOf(const Finding& finding, const QueryRecord& record, const Workload& workload);
+/// A witness's statements, parameters and outcome.
+std::string renderWitness(const Fixture& witness, const std::string& title);
+std::string findingsAsText(const Workload& workload, const std::vector<QueryRecord>& records);
+/// SARIF 2.1.0, which code hosts show beside the lines of a change.
+std::string findingsAsSarif(const Workload& workload, const std::vector<QueryRecord>& records);
+
+}  // namespace rowcover

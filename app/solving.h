@@ -1,0 +1,13 @@
+#pragma once
+
+#include "app/pipeline.h"
+#include "store/cache.h"
+
+namespace rowcover {
+
+Cache cacheFor(const postgres::Project& project, bool isOn);
+/// The query's fresh fixtures, from the cache if it has them. Throws QueryError.
+QueryRecord solveCached(QueryJob& job, const postgres::Project& project, postgres::Worker& worker,
+                        const SearchSettings& settings, const Cache& cache);
+
+}  // namespace rowcover
