@@ -50,6 +50,7 @@ rowcover_embed(config/words.txt words config/words.h)
 rowcover_embed(config/supabase.sql supabase config/supabase.h)
 rowcover_embed(config/defaults.yaml defaults config/defaults.h)
 rowcover_embed(app/report/page.css pageStyle config/page_style.h)
+rowcover_embed(app/report/page.js pageScript config/page_script.h)
 
 add_library(rowcover_headers OBJECT cmake/headers.cpp)
 target_link_libraries(rowcover_headers PUBLIC fmt::fmt)

@@ -1,6 +1,7 @@
 #include <array>
 
 #include "app/report/summary.h"
+#include "config/page_script.h"
 #include "config/page_style.h"
 #include "util/quote.h"
 
@@ -33,37 +34,73 @@ std::string table(const Grid& grid) {
          joinMapped(grid.rows, "", [&](const Strings& row) { return cells(row, "td"); }) + "</table>";
 }
 
+Grid parameterGrid(const Fixture& fixture) {
+  Grid grid{.columns = fixture.parameterNames};
+  while (grid.columns.size() < fixture.parameters.size())
+    grid.columns.push_back(fmt::format("${}", grid.columns.size() + 1));
+  grid.rows.push_back(mapped(fixture.parameters, [](const Datum& value) { return value.value_or("NULL"); }));
+  return grid;
+}
+
 class QuerySection {
  public:
   QuerySection(const QuerySpec& spec, const QueryRecord& record, size_t number)
       : spec_(spec), record_(record), solution_(record.solution), number_(number) {}
 
+  std::string indexEntry() const {
+    return fmt::format(R"(<li><a href="#q{}">{}</a> <small>{}</small></li>)", number_, escapeMarkup(record_.name),
+                       headline());
+  }
+
   std::string html() const {
-    Tally tally;
-    tally.add(record_);
-    std::string text = fmt::format("<section><h2>{} <small>", escapeMarkup(record_.name));
-    if (tally.branches > 0)
-      text += fmt::format("{} of {} covered", tally.covered,
-                          counted(tally.branches - tally.unreachable, "reachable branch"));
-    text += "</small></h2>";
+    std::string text = fmt::format(R"(<section id="q{}"><h2>{} <small>{}</small></h2>)", number_,
+                                   escapeMarkup(record_.name), headline());
     for (const std::string& remark : record_.error.empty() ? remarksOn(solution_) : Strings{record_.error})
       text += "<p class=\"quiet\">" + escapeMarkup(remark) + "</p>";
     text += markedTexts();
+    for (size_t i = 0; i < record_.findings.size(); ++i) text += findingParagraph(i);
     text += "<p>" + std::string(solution_.fixtures.empty() ? "" : "Fixtures:");
     for (size_t i = 0; i < solution_.fixtures.size(); ++i)
       text += fmt::format(" <a href=\"#f{}-{}\">{}&nbsp;{}</a>", number_, i, i + 1, nameOf(solution_.fixtures[i].goal));
     text += "</p></section>\n";
-    for (size_t i = 0; i < solution_.fixtures.size(); ++i) text += fixturePanel(i);
+    for (size_t i = 0; i < solution_.fixtures.size(); ++i) text += fixturePanel(solution_.fixtures[i], 'f', i);
+    for (size_t i = 0; i < record_.findings.size(); ++i) {
+      if (const std::optional<Fixture>& witness = record_.findings[i].witness) text += fixturePanel(*witness, 'w', i);
+    }
     for (const Branch& branch : solution_.branches) {
       if (fixtureFor(branch)) continue;
-      text += fmt::format("<aside class=\"detail\" id=\"b{}-{}\"><h2>{}</h2><p><code>{}</code></p><p>{}</p></aside>\n",
-                          number_, branch.id, nameOf(branch.state), escapeMarkup(describe(branch)),
-                          escapeMarkup(branch.reason));
+      text += fmt::format("{}<h2>{}</h2><p><code>{}</code></p><p>{}</p></aside>\n", openPanel('b', branch.id),
+                          nameOf(branch.state), escapeMarkup(describe(branch)), escapeMarkup(branch.reason));
     }
     return text;
   }
 
  private:
+  std::string headline() const {
+    if (!record_.findings.empty()) return counted(record_.findings.size(), "finding");
+    Tally tally;
+    tally.add(record_);
+    if (tally.branches == 0) return "";
+    return fmt::format("{} of {} covered", tally.covered,
+                       counted(tally.branches - tally.unreachable, "reachable branch"));
+  }
+
+  /// No element has the id that the link to close it names, so the page doesn't scroll.
+  std::string openPanel(char kind, size_t index) const {
+    return fmt::format(R"(<aside class="detail" id="{}{}-{}"><a class="close" href="#closed">close</a>)", kind, number_,
+                       index);
+  }
+
+  std::string findingParagraph(size_t index) const {
+    const Finding& finding = record_.findings[index];
+    return fmt::format(
+        R"(<p class="finding"><strong>{}</strong> <code>{}</code>{}<br>{}. The usual remedy: {}.{}</p>)", finding.kind,
+        escapeMarkup(finding.excerpt),
+        escapeMarkup(finding.code.kind.empty() ? "" : " in " + finding.code.title() + placeOf(finding.code)),
+        escapeMarkup(finding.message), escapeMarkup(finding.remedy),
+        finding.witness ? fmt::format(R"( <a href="#w{}-{}">See the rows</a>)", number_, index) : "");
+  }
+
   std::optional<size_t> fixtureFor(const Branch& branch) const {
     const auto found = std::ranges::find_if(
         solution_.fixtures, [&](const Fixture& fixture) { return contains(fixture.covers, branch.id); });
@@ -133,11 +170,9 @@ class QuerySection {
     return html.empty() ? "" : "<pre>" + html + "</pre>";
   }
 
-  std::string fixturePanel(size_t index) const {
-    const Fixture& fixture = solution_.fixtures[index];
-    std::string text =
-        fmt::format(R"(<aside class="detail" id="f{}-{}"><h2>{} <small>{}</small></h2><div class="pair">)", number_,
-                    index, escapeMarkup(fixture.file), nameOf(fixture.goal));
+  std::string fixturePanel(const Fixture& fixture, char kind, size_t index) const {
+    std::string text = openPanel(kind, index) + fmt::format(R"(<h2>{} <small>{}</small></h2><div class="pair">)",
+                                                            escapeMarkup(fixture.file), nameOf(fixture.goal));
     if (fixture.instance) {
       text += "<div><h3>C-instance, with an example beside each labeled null</h3>" +
               joinMapped(gridsOf(*fixture.instance), "", table);
@@ -145,8 +180,9 @@ class QuerySection {
         text += "<pre>where " + escapeMarkup(join(fixture.instance->conditions, "\n  and ")) + "</pre>";
       text += "</div>";
     }
-    text += "<div><h3>Rows</h3><pre>" + escapeMarkup(fixture.script) +
-            "</pre></div></div><h3>Result</h3><div class=\"pair\"><div>";
+    text += "<div><h3>Rows</h3><pre>" + escapeMarkup(fixture.script) + "</pre></div></div>";
+    if (!fixture.parameters.empty()) text += "<h3>Parameters</h3>" + table(parameterGrid(fixture));
+    text += "<h3>Result</h3><div class=\"pair\"><div>";
     text +=
         joinMapped(gridsOf(fixture.expected, fixture.otherResult ? "first query" : "expected"), "", table) + "</div>";
     if (fixture.otherResult)
@@ -164,12 +200,7 @@ class QuerySection {
 
 std::string htmlReport(const Workload& workload, const std::vector<QueryRecord>& records) {
   const Tally tally = tallyOf(records);
-  std::string page = fmt::format(
-      "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
-      "content=\"width=device-width\">"
-      "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-      "<title>rowcover</title><style>\n{}</style></head><body><main><h1>rowcover</h1>\n",
-      embedded::pageStyle);
+  std::string page;
   if (tally.branches > 0) {
     page += fmt::format(
         "<p>{:.1f}% of the reachable branches are covered. T, F and N stand for a condition being true, false and "
@@ -183,9 +214,25 @@ std::string htmlReport(const Workload& workload, const std::vector<QueryRecord>&
     page += "</p>\n";
   }
   page += "<aside><p class=\"quiet\">Choose a branch or a fixture.</p></aside>\n";
-  for (size_t i = 0; i < records.size(); ++i)
-    page += QuerySection(*workload.find(records[i].name), records[i], i).html();
-  return page + "</main></body></html>\n";
+  std::string index;
+  std::string sections;
+  for (size_t i = 0; i < records.size(); ++i) {
+    const QuerySection section(*workload.find(records[i].name), records[i], i);
+    index += section.indexEntry();
+    sections += section.html();
+  }
+  page +=
+      R"(<nav><input id="filter" type="search" placeholder="Filter by name or text" aria-label="Filter" hidden><ul>)" +
+      index + "</ul></nav>\n" + sections;
+  // No text in the page can hold the page's own hash, so only this script runs.
+  return fmt::format(
+      "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" "
+      "content=\"width=device-width\">"
+      "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; "
+      "script-src 'nonce-{0:016x}'\">"
+      "<title>rowcover</title><style>\n{1}</style></head><body><main><h1>rowcover</h1>\n{2}</main>"
+      "<script nonce=\"{0:016x}\">\n{3}</script></body></html>\n",
+      stableHash(page), embedded::pageStyle, page, embedded::pageScript);
 }
 
 }  // namespace rowcover
