@@ -10,7 +10,7 @@ namespace rowcover::test {
 struct Scratch {
   /// What `unseen` does to the database doesn't show in `schema`.
   explicit Scratch(const std::string& ddl, const std::string& unseen = "")
-      : schema(load(ddl, unseen)), session(std::move(workspace.openSessions(1, {}, 10)[0].first)) {}
+      : schema(load(ddl, unseen)), session(std::move(workspace.openSessions(1, {}, 10, schema)[0].first)) {}
 
   Schema load(const std::string& ddl, const std::string& unseen) {
     workspace.runScript({"schema.sql", ddl});
