@@ -25,17 +25,16 @@ struct QueryRun {
   double secondsGrounding = 0;
 };
 
-void checkExpectations(QueryJob& job, const QuerySpec& spec, postgres::Worker& worker, QueryRun& attempt) {
+void checkExpectations(QueryJob& job, const QuerySpec& spec, postgres::Worker& worker, QueryRun& run) {
   constexpr size_t kMostShown = 3;
   // The counterexamples come last, and are the smallest.
-  const std::vector<Fixture>& fixtures = attempt.record.solution.fixtures;
-  for (auto fixture = fixtures.rbegin(); fixture != fixtures.rend() && attempt.failures.size() < kMostShown;
-       ++fixture) {
+  const std::vector<Fixture>& fixtures = run.record.solution.fixtures;
+  for (auto fixture = fixtures.rbegin(); fixture != fixtures.rend() && run.failures.size() < kMostShown; ++fixture) {
     Trial trial(*worker.session, fixture->script, spec.role);
     const Strings faults = job.brokenExpectations(trial, *fixture);
     if (!faults.empty())
-      attempt.failures.push_back(fmt::format("{}: {}: on {}:\n{}", spec.text.where(), oneLine(spec.name), fixture->file,
-                                             indented(join(faults, "\n"), "  ")));
+      run.failures.push_back(fmt::format("{}: {}: on {}:\n{}", spec.text.where(), oneLine(spec.name), fixture->file,
+                                         indented(join(faults, "\n"), "  ")));
   }
 }
 
@@ -74,24 +73,25 @@ void redraw(QueryRecord& record, const QueryRecord& fresh) {
 }
 
 void updateRecord(QueryJob& job, const postgres::Project& project, postgres::Worker& worker, const Orders& orders,
-                  QueryRun& attempt) {
-  QueryRecord& record = attempt.record;
+                  QueryRun& run) {
+  QueryRecord& record = run.record;
   const QueryRecord* old = orders.previous.find(record.name);
   std::vector<Fixture> stored = old == nullptr ? std::vector<Fixture>{} : old->solution.fixtures;
   std::erase_if(stored, [&](const Fixture& fixture) {
     return !fixture.isUsers && (orders.startsAfresh || !fixture.file.starts_with(safeFileName(record.name) + "/"));
   });
   const std::string layoutStamp = layoutStampOf(job);
-  if (old != nullptr && !orders.startsAfresh && !orders.prunes && old->stamp == stampOf(job, orders.settings, stored)) {
+  if (old != nullptr && !orders.startsAfresh && !orders.prunes && old->stamp == stampOf(job, orders.settings, stored) &&
+      stillHold(job, stored)) {
     record = *old;
     const bool hasMoved = record.layoutStamp != layoutStamp && !orders.onlyChecks;
     if (hasMoved || orders.settings.generalizes)
       redraw(record, solveCached(job, project, worker, orders.settings, orders.cache));
   } else {
     record = solveCached(job, project, worker, orders.settings, orders.cache);
-    if (stored.empty()) checkHasFixtures(job.spec(), record, orders.settings);
+    if (std::ranges::none_of(stored, &Fixture::isUsers)) checkHasFixtures(job.spec(), record, orders.settings);
     const Remarks remarks = keepFixtures(job, std::move(stored), record, orders.prunes);
-    std::tie(attempt.changes, attempt.failures) = std::tie(remarks.changes, remarks.failures);
+    std::tie(run.changes, run.failures) = std::tie(remarks.changes, remarks.failures);
     if (!record.solution.timedOut && remarks.failures.empty())
       record.stamp = stampOf(job, orders.settings, record.solution.fixtures);
   }
@@ -99,44 +99,44 @@ void updateRecord(QueryJob& job, const postgres::Project& project, postgres::Wor
       std::tuple(layoutStamp, trim(job.compiled().statement.sql), job.spec().role);
 }
 
-QueryRun attemptQuery(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec,
-                      const Orders& orders) {
+QueryRun runQuery(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec,
+                  const Orders& orders) {
   const Stopwatch stopwatch;
-  QueryRun attempt{{spec.name}};
+  QueryRun run{{spec.name}};
   const std::optional<std::string> error = catchQueryError(spec, [&] {
     QueryJob job(project, worker, spec);
-    updateRecord(job, project, worker, orders, attempt);
-    Solution& solution = attempt.record.solution;
+    updateRecord(job, project, worker, orders, run);
+    Solution& solution = run.record.solution;
     project.codePlaces().place(solution.branches, project.schema());
     for (Fixture& fixture : solution.fixtures) {
       if (!orders.settings.generalizes) fixture.instance.reset();
     }
-    attempt.secondsGrounding = job.secondsGrounding();
-    if (job.hasExpectations() && attempt.failures.empty()) checkExpectations(job, spec, worker, attempt);
+    run.secondsGrounding = job.secondsGrounding();
+    if (job.hasExpectations() && run.failures.empty()) checkExpectations(job, spec, worker, run);
   });
   if (error) {
-    attempt.failures.push_back(*error + "\n");
-    attempt.record.error = error->substr(error->find(": ") + 2);
+    run.failures.push_back(*error + "\n");
+    run.record.error = error->substr(error->find(": ") + 2);
   }
-  attempt.seconds = stopwatch.seconds();
-  return attempt;
+  run.seconds = stopwatch.seconds();
+  return run;
 }
 
-std::vector<QueryRun> attemptAll(postgres::Project& project, const std::vector<const QuerySpec*>& specs,
-                                 const Orders& orders) {
+std::vector<QueryRun> runAll(postgres::Project& project, const std::vector<const QuerySpec*>& specs,
+                             const Orders& orders) {
   // Long queries first, so that no thread is left alone with one at the end.
   std::vector<size_t> order(specs.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](size_t i) {
     return specs[i]->text.text().empty() ? SIZE_MAX : specs[i]->text.text().size();
   });
-  std::vector<QueryRun> attempts(specs.size());
+  std::vector<QueryRun> runs(specs.size());
   Progress progress(specs.size());
   project.inParallel(specs.size(), [&](size_t turn, postgres::Worker& worker) {
     progress.begin(specs[order[turn]]->name);
-    attempts[order[turn]] = attemptQuery(project, worker, *specs[order[turn]], orders);
+    runs[order[turn]] = runQuery(project, worker, *specs[order[turn]], orders);
   });
-  return attempts;
+  return runs;
 }
 
 /// A query that was not asked for, that failed or that is gone keeps the fixtures that it had.
@@ -160,15 +160,15 @@ Manifest merged(const postgres::Project& project, const std::vector<QueryRecord>
   return manifest;
 }
 
-void printProfile(postgres::Project& project, const std::vector<QueryRun>& attempts, double startUp) {
+void printProfile(postgres::Project& project, const std::vector<QueryRun>& runs, double startUp) {
   double all = 0;
   double grounding = 0;
   double waiting = 0;
-  for (const QueryRun& attempt : attempts) {
-    all += attempt.seconds;
-    grounding += attempt.secondsGrounding;
-    std::cerr << fmt::format("profile: query {:.3f} first {:.3f} {}\n", attempt.seconds,
-                             attempt.record.solution.secondsToFirst, oneLine(attempt.record.name));
+  for (const QueryRun& run : runs) {
+    all += run.seconds;
+    grounding += run.secondsGrounding;
+    std::cerr << fmt::format("profile: query {:.3f} first {:.3f} {}\n", run.seconds, run.record.solution.secondsToFirst,
+                             oneLine(run.record.name));
   }
   for (size_t i = 0; i < project.workerCount(); ++i) waiting += project.worker(i).session->secondsWaited();
   std::cerr << fmt::format("profile: {} goals offered to other threads\n", project.tasks().tasksOffered());
@@ -207,19 +207,19 @@ int generate(const Arguments& arguments) {
   Orders orders{workload.settings.search, cache, previous, arguments.has("fresh") || combines, arguments.has("prune"),
                 arguments.has("check")};
   orders.settings.generalizes = arguments.has("html") || combines;
-  std::vector<QueryRun> attempts = attemptAll(project, specs, orders);
-  if (arguments.has("profile")) printProfile(project, attempts, startUp);
+  std::vector<QueryRun> runs = runAll(project, specs, orders);
+  if (arguments.has("profile")) printProfile(project, runs, startUp);
   bool passes = true;
   std::vector<QueryRecord> records;
-  for (QueryRun& attempt : attempts) {
-    for (const std::string& note : attempt.record.error.empty() ? attempt.record.solution.notes : Strings{}) {
-      std::cerr << fmt::format("{}: {}: warning: {}\n", workload.find(attempt.record.name)->text.where(),
-                               oneLine(attempt.record.name), note);
+  for (QueryRun& run : runs) {
+    for (const std::string& note : run.record.error.empty() ? run.record.solution.notes : Strings{}) {
+      std::cerr << fmt::format("{}: {}: warning: {}\n", workload.find(run.record.name)->text.where(),
+                               oneLine(run.record.name), note);
     }
-    std::cout << join(attempt.changes, "") << std::flush;
-    std::cerr << join(attempt.failures, "");
-    passes = passes && attempt.failures.empty();
-    records.push_back(std::move(attempt.record));
+    std::cout << join(run.changes, "") << std::flush;
+    std::cerr << join(run.failures, "");
+    passes = passes && run.failures.empty();
+    records.push_back(std::move(run.record));
   }
   if (combines) combineFixtures(project, records, arguments.has("one-database"));
   const bool dropsOthers = (orders.prunes || orders.startsAfresh) && !isPartial;

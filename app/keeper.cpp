@@ -195,6 +195,16 @@ Remarks keepFixtures(QueryJob& job, std::vector<Fixture> stored, QueryRecord& re
   return Keeper(job, record, prunes).keep(std::move(stored));
 }
 
+bool stillHold(QueryJob& job, const std::vector<Fixture>& fixtures) {
+  try {
+    return std::ranges::all_of(fixtures, [&](const Fixture& fixture) {
+      return differences(fixture.expected, job.outcomeOn(fixture)).empty();
+    });
+  } catch (const SqlError&) {
+    return false;
+  }
+}
+
 std::string stampOf(const QueryJob& job, const SearchSettings& settings, const std::vector<Fixture>& fixtures) {
   std::string text =
       ROWCOVER_VERSION + job.meaning(settings) + definitionsOf(job.reach(), job.services().context.schema);

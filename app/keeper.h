@@ -15,6 +15,10 @@ struct Remarks {
 /// nothing.
 Remarks keepFixtures(QueryJob& job, std::vector<Fixture> stored, QueryRecord& record, bool prunes);
 
+/// Whether each loads and gives its expected outcome. A stamp leaves out what differs between servers, so it is no
+/// proof.
+bool stillHold(QueryJob& job, const std::vector<Fixture>& fixtures);
+
 /// If a record's stamp is this one, there is nothing to add to it, whatever another solver would find.
 std::string stampOf(const QueryJob& job, const SearchSettings& settings, const std::vector<Fixture>& fixtures);
 std::string layoutStampOf(const QueryJob& job);

@@ -59,7 +59,7 @@ std::optional<Run> Trials::run(const World& world, bool isReversed) {
 
 bool Trials::shows(const World& world, int site, const Rewrite& rewrite) {
   const std::optional<Run> own = run(world);
-  return own && !own->outcome.error && tracer.tryOut({site, {}, rewrite}) == Tracer::Verdict::Caught;
+  return own && !own->outcome.error && tracer.tryOut({site, {}, rewrite}, true) == Tracer::Verdict::Caught;
 }
 
 std::string Trials::nameOf(int input) const {

@@ -263,11 +263,13 @@ std::optional<Sample> Corpus::breed(const Aim& aim) {
     World world = parent.world;
     bool wantsTwin = aim.wantsTwins && dice.chance(70);
     for (bool goesOn = !followOperands(world, anchor, parent.run.trace) || dice.chance(15); goesOn;
-         goesOn = dice.chance(35 + 8 * draws)) {
+         goesOn = wantsTwin || dice.chance(35 + 8 * draws)) {
       const std::vector<int> inputs = inputsToChange(aim, anchor, parent);
       if (inputs.empty()) return {};
       const int input = dice.among(inputs);
-      if (!std::exchange(wantsTwin, false) || !editor.changeTwin(world, input)) editor.change(world, input);
+      if (!wantsTwin || !editor.changeTwin(world, input)) editor.change(world, input);
+      // A half is exact, and only a third row gives a fraction that isn't.
+      wantsTwin = wantsTwin && dice.chance(40);
     }
     if (!worlds_.contains(hashOf(world))) return add(std::move(world));
   }

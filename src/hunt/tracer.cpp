@@ -154,7 +154,7 @@ const std::optional<Outcome>& Tracer::expected() {
   return own;
 }
 
-Tracer::Verdict Tracer::tryOut(const Slip& slip) {
+Tracer::Verdict Tracer::tryOut(const Slip& slip, bool onlyValues) {
   if (!expected()) return Verdict::Missed;
   const Code& code = program_.codeOf(slip.site);
   // The code is planned twice more: with the slip, and again without.
@@ -166,7 +166,9 @@ Tracer::Verdict Tracer::tryOut(const Slip& slip) {
                                 ? slipObservers_.at(text)->observe(*loaded_.trial, loaded_.parameters)
                                 : observer_->observe(*loaded_.trial, loaded_.parameters, replacing(code, text));
     if (isInvalidCode(outcome) && !isInvalidCode(*expected())) return Verdict::Invalid;
-    return differences(*expected(), outcome).empty() ? Verdict::Missed : Verdict::Caught;
+    const Strings lines =
+        onlyValues ? differencesBetweenStatements(*expected(), outcome) : differences(*expected(), outcome);
+    return lines.empty() ? Verdict::Missed : Verdict::Caught;
   } catch (const TooLarge&) {
     return Verdict::Caught;
   } catch (const QueryError&) {

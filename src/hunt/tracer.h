@@ -27,8 +27,8 @@ class Tracer {
   std::optional<Run> run(const std::string& script, const Tuple& parameters);
   /// The last run's outcome, with patterns for what is random. Nothing if more than values vary.
   const std::optional<Outcome>& expected();
-  /// On the rows of the last run.
-  Verdict tryOut(const Slip& slip);
+  /// On the rows of the last run. With `onlyValues`, other column names and types are no difference.
+  Verdict tryOut(const Slip& slip, bool onlyValues = false);
   /// Ends the transaction, and clears away the rows that were undone. The next run begins another.
   void close();
 

@@ -190,7 +190,7 @@ Sources FlowReader::subquery(Node node, Wish wish) {
   const size_t start = log_.size();
   const Sources row = dependingSince(start, statement(node["subselect"]));
   const std::string kind = node.text("sub_link_type");
-  if (kind == "EXPR_SUBLINK") return scalarOf(row);
+  if (kind == "EXPR_SUBLINK") return row.fields.size() > 1 ? row : scalarOf(row);
   if (kind == "ARRAY_SUBLINK") return {.factors = row.factors, .fields = {{kElement, scalarOf(row)}}};
   const Strings symbol = node.names("oper_name");
   return compare(subject, subject.fields.empty() ? scalarOf(row) : row, symbol.empty() ? "=" : symbol.back(), wish);

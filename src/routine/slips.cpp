@@ -142,7 +142,7 @@ class SlipLister {
     } else if (own == "limit" && isOneOf(next, {"1", "2"})) {
       replace(spanOf(i, i + 1), "LIMIT " + std::to_string(std::stoi(next) + 1)).isLongShot = true;
     } else if (own.ends_with(".0") && std::isdigit(static_cast<unsigned char>(own[0])) != 0) {
-      replace(spanOf(i, i), own.substr(0, own.size() - 2));
+      replace(spanOf(i, i), own.substr(0, own.size() - 2)).needsTwins = true;
     } else if (next == "(" && word(i + 2) != ")" &&
                isOneOf(own, {"coalesce", "nullif", "lower", "upper", "trim", "btrim", "abs", "round", "floor", "ceil",
                              "least", "greatest"})) {

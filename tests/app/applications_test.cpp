@@ -151,12 +151,12 @@ using Orm = WithServer;
 TEST_F(Orm, WhatSqlAlchemyRanBecomesFixtures) {
   workload(kBirds, "queries: [{files: q.sql}]");
   user.run(kBirds);
-  for (const char* setting : {"log_statement = 'all'", "log_min_messages = log", "log_destination = stderr"})
-    user.run(std::string("ALTER SYSTEM SET ") + setting);
-  user.run("SELECT pg_reload_conf()");
   const std::string host = server.address().at("host");
-  ASSERT_STATUS(shell("PGHOST=" + host + " PGUSER=postgres /usr/bin/python3 " SOURCE_DIR "/tests/app/orm_client.py"),
-                0);
+  ASSERT_STATUS(
+      shell("PGHOST=" + host +
+            " PGUSER=postgres PGOPTIONS='-c log_statement=all -c log_min_messages=log' /usr/bin/python3 " SOURCE_DIR
+            "/tests/app/orm_client.py"),
+      0);
   ASSERT_STATUS(shell("rowcover collect " + host + "/log --out q.sql"), 0);
   ASSERT_STATUS(generate(), 0);
   EXPECT_THAT(read("q.sql"),

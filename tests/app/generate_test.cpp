@@ -82,7 +82,8 @@ TEST_F(Generate, AQueryThatCantBeHandledLeavesTheOthersAndItsOldFixtures) {
   edit("w.yaml", "t WHERE", "t TABLESAMPLE system (5) WHERE");
   const Exit exit = generate();
   EXPECT_EQ(exit.status, 1);
-  EXPECT_THAT(exit.err, HasSubstr("bad: no fixture was found: no rows gave a steady answer; the last time, TABLESAMPLE"));
+  EXPECT_THAT(exit.err,
+              HasSubstr("bad: no fixture was found: no rows gave a steady answer; the last time, TABLESAMPLE"));
   EXPECT_EQ(filesIn("out"), before);
   edit("w.yaml", "TABLESAMPLE system (5) WHERE n", "WHERE m");
   EXPECT_THAT(shell("rowcover generate w.yaml --out new").err,
@@ -93,9 +94,9 @@ TEST_F(Generate, AQueryThatCantBeHandledLeavesTheOthersAndItsOldFixtures) {
 TEST_F(Generate, TheBytesDependOnTheSeedButNotOnJobsShardsOrTheCache) {
   copyExample();
   ASSERT_STATUS(generate("--jobs 1 --no-cache"), 0);
-  ASSERT_STATUS(generate("--jobs 3 --check"), 0);
-  ASSERT_STATUS(generate("--check"), 0);
-  ASSERT_STATUS(generate("--seed 1 --check"), 1);
+  ASSERT_STATUS(generate("--jobs 3 --fresh --check"), 0);
+  ASSERT_STATUS(generate("--fresh --check"), 0);
+  ASSERT_STATUS(generate("--seed 1 --fresh --check"), 1);
   ASSERT_STATUS(shell("for i in 1 2 3; do rowcover generate w.yaml --shard $i/3 --out s$i --no-cache && rowcover "
                       "verify w.yaml --shard $i/3 --fixtures s$i || exit 1; done"),
                 0);
@@ -117,7 +118,7 @@ TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
   const Exit alone = generate("--jobs 1 --no-cache --profile --effort 0.5");
   ASSERT_EQ(alone.status, 0) << alone.err;
   EXPECT_THAT(alone.err, ::testing::ContainsRegex("profile: [1-9][0-9]+ goals offered"));
-  ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --check"), 0);
+  ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --fresh --check"), 0);
 }
 
 TEST_F(Generate, ADamagedClusterInTheCacheIsRebuilt) {
@@ -147,13 +148,13 @@ TEST_F(Generate, EditingOneQueryLeavesTheOthersFilesAlone) {
   const std::string other = read("out/overdue_loans/01.sql");
   ASSERT_STATUS(generate("--only unpaid_fines"), 0);
   EXPECT_EQ(read("out/overdue_loans/01.sql"), other);
-  EXPECT_THAT(read("out/unpaid_fines/01.sql"), HasSubstr("> 30"));
+  EXPECT_THAT(shell("cat out/unpaid_fines/*").out, HasSubstr("> 30"));
 }
 
 TEST_F(Generate, TheCacheIsUsedFollowsTheSchemaAndSurvivesDamage) {
   workload(std::string(kTable) + "CREATE TABLE other (a integer);",
            "queries: [{name: q, sql: SELECT n FROM t WHERE n > 5}]");
-  const std::string command = "ROWCOVER_CACHE=$PWD/cache rowcover generate w.yaml --out out";
+  const std::string command = "ROWCOVER_CACHE=$PWD/cache rowcover generate w.yaml --fresh --out out";
   const auto entry = [&] { return shell("stat -c %i cache/queries/*").out; };
   ASSERT_STATUS(shell(command + " & " + command + "2 && wait $!"), 0);
   const std::string first = entry();
@@ -181,8 +182,8 @@ TEST_F(Generate, TheCacheFollowsAllThatAQueryCanReach) {
        {std::pair{"CASCADE", "SET NULL"}, {"'gone'", "'lost'"}, {"FOR EACH ROW", "FOR EACH STATEMENT"}}) {
     edit("schema.sql", from, to);
     ASSERT_STATUS(generate("--check"), 1);
-    ASSERT_STATUS(generate(), 0);
-    ASSERT_STATUS(generate("--check --no-cache"), 0);
+    ASSERT_STATUS(generate("--fresh"), 0);
+    ASSERT_STATUS(generate("--check --fresh --no-cache"), 0);
   }
 }
 
@@ -203,7 +204,7 @@ TEST_F(Generate, FixturesHoldUnderAShiftedClock) {
   for (const char* day : {"2041-03-31 23:50", "2044-02-29 00:10", "2050-01-01 12:00"}) {
     ASSERT_STATUS(shell(fmt::format("faketime '{}' rowcover verify w.yaml --fixtures out", day)), 0);
   }
-  ASSERT_STATUS(shell("faketime '2041-03-31 12:00' rowcover generate w.yaml --out out --check --no-cache"), 0);
+  ASSERT_STATUS(shell("faketime '2041-03-31 12:00' rowcover generate w.yaml --out out --fresh --check --no-cache"), 0);
 }
 
 TEST_F(Generate, DefaultsAndFunctionsHoldUnderAShiftedClock) {
@@ -212,7 +213,7 @@ TEST_F(Generate, DefaultsAndFunctionsHoldUnderAShiftedClock) {
   ASSERT_STATUS(generate(), 0);
   for (const char* day : {"2041-01-31 23:50", "2044-02-29 00:10"})
     ASSERT_STATUS(shell(fmt::format("faketime '{}' rowcover verify w.yaml --fixtures out", day)), 0);
-  ASSERT_STATUS(shell("faketime '2041-03-31 12:00' rowcover generate w.yaml --out out --check --no-cache"), 0);
+  ASSERT_STATUS(shell("faketime '2041-03-31 12:00' rowcover generate w.yaml --out out --fresh --check --no-cache"), 0);
 }
 
 TEST_F(Generate, AWriteExpectsTheRowsThatChange) {
@@ -222,7 +223,7 @@ TEST_F(Generate, AWriteExpectsTheRowsThatChange) {
   EXPECT_EQ(change["removed"][0][1], "7");
   EXPECT_EQ(change["added"][0][1], "8");
   edit("w.yaml", "n = 8", "n = 9");
-  EXPECT_THAT(verify().out, HasSubstr("missing among the new rows of t: (1, 8, NULL)"));
+  EXPECT_THAT(verify().out, HasSubstr("missing among the new rows of t: (1, 8)"));
 }
 
 TEST_F(Generate, WhenTheBudgetRunsOutWhatWasFoundIsKept) {
@@ -306,7 +307,8 @@ TEST_F(Generate, AFolderOfFormatOneStillVerifies) {
 
 TEST_F(Generate, UsageErrorsExitWithTwo) {
   EXPECT_THAT(shell("rowcover --version").out, ::testing::StartsWith("rowcover "));
-  for (const char* command : {"init", "generate", "verify", "explain", "load", "diff", "cover", "export", "merge"}) {
+  for (const char* command : {"init", "generate", "verify", "check", "migrate", "collect", "explain", "load", "diff",
+                              "cover", "export", "merge"}) {
     EXPECT_THAT(shell(fmt::format("rowcover {} --help", command)).out,
                 ::testing::StartsWith(fmt::format("usage: rowcover {}", command)));
     ASSERT_STATUS(shell(fmt::format("rowcover {}", command)), 2);

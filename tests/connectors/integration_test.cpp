@@ -82,19 +82,24 @@ TEST_F(Example, LcovReadsTheTracefile) {
 TEST_F(Example, InChromiumChoosingABranchShowsItsFixture) {
   const std::string page = read("page.html");
   EXPECT_THAT(page, Not(::testing::ContainsRegex("src=|url\\(|@import|href=\"[^#]")));
-  // The page allows no script, so a copy without that rule gets one that plays the user.
+  // The page allows only its own script, so a copy without that rule gets one that plays the user.
   write("driven.html", replaceAll(page, "Content-Security-Policy", "none") + R"(<script>
     const shown = () => [...document.querySelectorAll('.detail')].filter(panel => panel.offsetHeight > 0);
     const before = shown().length;
     document.querySelector('a[title^="[sum(l.fine) > 20] is false"]').click();
-    document.body.innerText = `panels ${before} then ${shown().length} ${shown()[0].innerText}`;
+    filter.value = 'FINES';
+    filter.dispatchEvent(new Event('input'));
+    const [links, sections] = ['nav li', 'section'].map(tag => [...document.querySelectorAll(tag)].filter(own => own.offsetHeight > 0));
+    document.body.innerText = `${links.length} links, ${sections.length} queries; panels ${before} then ${shown().length} ${shown()[0].innerText}`;
   </script>)");
   const Exit exit = shell(
       "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
       "--disable-component-update --disable-sync "
       "$([[ $EUID == 0 ]] && echo --no-sandbox) --user-data-dir=$PWD/browser --dump-dom file://$PWD/driven.html");
-  EXPECT_THAT(exit.out, ::testing::ContainsRegex(
-                            "panels 0 then 1 unpaid_fines/0[0-9].sql.*C-instance.*INSERT INTO loan.*expected"));
+  EXPECT_THAT(
+      exit.out,
+      ::testing::ContainsRegex(
+          "2 links, 2 queries; panels 0 then 1 .*unpaid_fines/0[0-9].sql.*C-instance.*INSERT INTO loan.*expected"));
 }
 
 using Installed = InFolder;

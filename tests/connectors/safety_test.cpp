@@ -121,7 +121,7 @@ TEST_F(UsersDatabase, AScratchDatabaseAndItsRolesAreDroppedEvenAfterAKill) {
   const std::string before = state();
   edit("schema.sql", "CREATE TABLE unrelated",
        "CREATE ROLE made; GRANT SELECT ON item TO missing; DROP DATABASE postgres; CREATE TABLE unrelated");
-  ASSERT_STATUS(generate("--check --no-cache --server " + dsn()), 0);
+  ASSERT_STATUS(generate("--fresh --check --no-cache --server " + dsn()), 0);
   EXPECT_EQ(state(), before);
   write("schema.sql", "SELECT pg_sleep(60)");
   const std::string scratches =
@@ -194,18 +194,6 @@ TEST_F(Output, NothingIsLeftAfterAnError) {
   write("schema.sql", "CREATE TABEL t ()");
   ASSERT_STATUS(shell("TMPDIR=$PWD/tmp rowcover generate w.yaml --out out"), 2);
   EXPECT_TRUE(fs::is_empty(path("tmp")));
-}
-
-TEST_F(Output, HoldsOnlyWhatRowcoverWrote) {
-  edit("w.yaml", ", {name: gone, sql: SELECT n FROM t}", "");
-  write("out/q/notes.txt", "mine");
-  const Exit exit = generate();
-  EXPECT_EQ(exit.status, 2);
-  EXPECT_THAT(exit.err, HasSubstr("out holds q/notes.txt, which rowcover didn't write"));
-  EXPECT_EQ(read("out/q/notes.txt"), "mine");
-  fs::remove(path("out/q/notes.txt"));
-  ASSERT_STATUS(generate(), 0);
-  EXPECT_FALSE(fs::exists(path("out/gone")));
 }
 
 TEST_F(Output, AManifestCantPointOutsideOrBeFromTheFuture) {

@@ -38,7 +38,7 @@ TEST_F(Seats, EachRaiseFailsAndEachBranchHasItsLineWhateverTheJobs) {
               HasSubstr(fmt::format("BRDA:{0},0,0,1\nBRDA:{0},0,1,1\n", line)));
   EXPECT_THAT(read("out.html"), HasSubstr("<h3>api_book(jsonb) (schema.sql:"));
   EXPECT_THAT(shell("rowcover explain w.yaml --only api_price").out, HasSubstr("| schema.sql:"));
-  ASSERT_STATUS(generate("--check --no-cache --jobs 1"), 0);
+  ASSERT_STATUS(generate("--fresh --check --no-cache --jobs 1"), 0);
 }
 
 TEST_F(Code, ThatNeverEndsIsStoppedAndNamed) {
