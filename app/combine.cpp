@@ -60,12 +60,14 @@ class Combiner {
         grounder_.partitionSql += schema.tables[id].partitionSql;
     }
 
+    if (subject.query) {
+      subject.referee = std::make_unique<Referee>(
+          *subject.query, Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
+      for (const Branch& branch : branchesOf(*subject.query)) subject.idOfMark[branch.mark] = branch.id;
+    }
     if (isOne_) return addAnswer(subject);
     // What the hunt has covered can't be confirmed here.
     if (!subject.query || !job.grounder().settings.empty()) return;
-    subject.referee = std::make_unique<Referee>(
-        *subject.query, Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
-    for (const Branch& branch : branchesOf(*subject.query)) subject.idOfMark[branch.mark] = branch.id;
     subject.mistakes = mistakesOf(*subject.query);
     std::set<int> covered;
     std::vector<Fixture> apart;
@@ -104,8 +106,9 @@ class Combiner {
         if (!mentions(refreshes, refreshesFor(*run.subject))) refreshes += refreshesFor(*run.subject);
       }
       const std::string script = sqlComment("One database for: " + join(names, ", ") + ".") + ground.script + refreshes;
-      for (const Run& run : database.runs) {
+      for (Run run : database.runs) {
         const Verdict verdict = judge(database, run).value_or(Verdict{});
+        if (isOne_) credit(run, verdict.probe.marks);
         run.subject->record->solution.fixtures.push_back(
             {.script = script,
              .rowCount = ground.rowCount,
@@ -127,13 +130,19 @@ class Combiner {
                : "";
   }
 
+  static void credit(Run& run, const Marks& marks) {
+    for (const auto& [mark, id] : run.subject->idOfMark) {
+      if (!marks.contains(mark)) continue;
+      run.branches.insert(id);
+      Branch& branch = run.subject->record->solution.branches.at(id - 1);
+      std::tie(branch.state, branch.reason) = std::pair(BranchState::Covered, "");
+    }
+  }
+
   /// Only the one database stays, and what the user wrote. A query that gets no answer there keeps its fixtures.
   void addAnswer(Subject& subject) {
     std::vector<Fixture>& fixtures = subject.record->solution.fixtures;
     if (databases_.empty()) databases_.emplace_back();
-    if (subject.query)
-      subject.referee = std::make_unique<Referee>(
-          *subject.query, Services{subject.job->services().context, grounder_, project_.tasks(), worker_.secondLoad()});
     grounder_.settings.insert(subject.job->grounder().settings.begin(), subject.job->grounder().settings.end());
     for (const bool addsRows : {false, true}) {
       for (const Fixture& fixture : fixtures) {

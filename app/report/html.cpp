@@ -3,6 +3,7 @@
 #include "app/report/summary.h"
 #include "config/page_script.h"
 #include "config/page_style.h"
+#include "store/text_table.h"
 #include "util/quote.h"
 
 // A branch is a link to its fixture, and CSS shows the panel that is linked to.
@@ -23,15 +24,26 @@ size_t endOfName(const std::string& text, size_t end) {
   return end;
 }
 
+/// A few wide rows fit the pane only on their side.
+bool isWide(const Grid& grid) {
+  constexpr size_t kCharactersInPane = 70;
+  constexpr size_t kMostRowsOnSide = 4;
+  if (grid.rows.empty() || grid.rows.size() > kMostRowsOnSide || grid.columns.size() <= grid.rows.size() + 1)
+    return false;
+  return std::max(join(grid.columns, "  ").size(), join(grid.rows[0], "  ").size()) > kCharactersInPane;
+}
+
 std::string table(const Grid& grid) {
   const auto cells = [](const Strings& texts, const char* tag) {
-    return "<tr>" +
-           joinMapped(texts, "",
-                      [&](const std::string& text) { return fmt::format("<{0}>{1}</{0}>", tag, escapeMarkup(text)); }) +
-           "</tr>";
+    return mapped(texts,
+                  [&](const std::string& text) { return fmt::format("<{0}>{1}</{0}>", tag, escapeMarkup(text)); });
   };
-  return "<table><caption>" + escapeMarkup(grid.title) + "</caption>" + cells(grid.columns, "th") +
-         joinMapped(grid.rows, "", [&](const Strings& row) { return cells(row, "td"); }) + "</table>";
+  std::vector<Strings> lines{cells(grid.columns, "th")};
+  for (const Strings& row : grid.rows) lines.push_back(cells(row, "td"));
+  return "<table><caption>" + escapeMarkup(grid.title) + "</caption>" +
+         joinMapped(isWide(grid) ? transposed(lines) : lines, "",
+                    [](const Strings& line) { return "<tr>" + join(line, "") + "</tr>"; }) +
+         "</table>";
 }
 
 Grid parameterGrid(const Fixture& fixture) {
@@ -167,7 +179,7 @@ class QuerySection {
               badges[end];
       start = end;
     }
-    return html.empty() ? "" : "<pre>" + html + "</pre>";
+    return html.empty() ? "" : "<pre>" + html.substr(0, html.find_last_not_of(" \n") + 1) + "</pre>";
   }
 
   std::string fixturePanel(const Fixture& fixture, char kind, size_t index) const {

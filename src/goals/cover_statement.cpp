@@ -6,6 +6,7 @@
 #include "referee/referee.h"
 #include "routine/program.h"
 #include "sql/statement.h"
+#include "util/error.h"
 
 namespace rowcover {
 namespace {
@@ -52,6 +53,10 @@ void creditOpenBranches(const Query& query, const Services& services, size_t fir
 Solution coverStatement(const std::string& sql, const std::map<int, Datum>& pinned,
                         const std::function<const routine::Subject&()>& subject, const Services& services,
                         const SearchSettings& settings) {
+  // Unlike random(), a sample of a few rows can come out the same many times over.
+  const Reach reach = reachOf(sql, services.context.schema);
+  if (reach.words.contains("tablesample") && reach.mentionsAny({"system", "bernoulli"}))
+    throw QueryError("TABLESAMPLE leaves the result to chance");
   Database& database = services.context.oracle.database();
   const auto deadline = database.deadline;
   const bool reachesCode = routine::reachesCode(sql, services.context);

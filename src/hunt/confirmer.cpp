@@ -53,8 +53,6 @@ bool Confirmer::catches(const Fixture& fixture, const Slip& slip) {
 }
 
 std::variant<Fixture, std::string> Confirmer::confirm(Find& find) {
-  // Unlike random(), a sample of a few rows can come out the same many times over.
-  if (subject_.program.reach.words.contains("tablesample") && subject_.program.reach.mentionsAny({"system", "bernoulli"})) return "TABLESAMPLE leaves the result to chance";
   const auto instance = std::make_shared<CInstance>(instanceOf(find.world, subject_.flow));
   GroundingOptions options = groundingOf(find.world);
   options.relative = instance->followsClock();

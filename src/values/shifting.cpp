@@ -14,7 +14,9 @@ std::string countedOn(const std::string& text, const Type& type, int steps) {
     const size_t at = text.find('@');
     if (type.length > 0)
       return firstCharacters(text, std::max(type.length - static_cast<int>(suffix.size()), 0)) + suffix;
-    return at == std::string::npos ? text + " " + suffix : text.substr(0, at) + suffix + text.substr(at);
+    if (at != std::string::npos) return text.substr(0, at) + suffix + text.substr(at);
+    // A slug's check allows no space.
+    return text + (mentions(text, " ") ? " " : "") + suffix;
   }
   size_t first = last;
   while (first > 0 && last - first < 8 && text[first - 1] >= '0' && text[first - 1] <= '9') --first;

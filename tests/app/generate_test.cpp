@@ -82,8 +82,7 @@ TEST_F(Generate, AQueryThatCantBeHandledLeavesTheOthersAndItsOldFixtures) {
   edit("w.yaml", "t WHERE", "t TABLESAMPLE system (5) WHERE");
   const Exit exit = generate();
   EXPECT_EQ(exit.status, 1);
-  EXPECT_THAT(exit.err,
-              HasSubstr("bad: no fixture was found: no rows gave a steady answer; the last time, TABLESAMPLE"));
+  EXPECT_THAT(exit.err, HasSubstr("bad: TABLESAMPLE leaves the result to chance"));
   EXPECT_EQ(filesIn("out"), before);
   edit("w.yaml", "TABLESAMPLE system (5) WHERE n", "WHERE m");
   EXPECT_THAT(shell("rowcover generate w.yaml --out new").err,

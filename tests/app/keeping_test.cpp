@@ -135,6 +135,16 @@ TEST_F(Suite, OneDatabaseAnswersEveryQuery) {
   ASSERT_STATUS(verify(), 0);
 }
 
+TEST_F(Suite, OneDatabaseKeepsTheFormOfUniqueTexts) {
+  workload(
+      "CREATE TABLE site (id serial PRIMARY KEY, slug text NOT NULL UNIQUE CHECK (slug ~ '^[a-z0-9-]+$'), live boolean "
+      "NOT NULL)",
+      "queries: [{name: live, sql: SELECT id FROM site WHERE live}, {name: dark, sql: SELECT id FROM site WHERE NOT "
+      "live}]");
+  ASSERT_STATUS(generate("--one-database"), 0);
+  EXPECT_EQ(filesIn("out").size(), 2);
+}
+
 TEST_F(Suite, AScenarioGivesANumberOfRows) {
   workload(
       "CREATE TABLE shelf (id serial PRIMARY KEY); CREATE TABLE pot (id serial PRIMARY KEY, label text NOT NULL "
