@@ -134,10 +134,22 @@ class ErrorFinder {
     }
   }
 
+  /// A table that dynamic SQL names, or one in a schema that isn't there, is mostly the application's to create.
+  bool isMadeAtRunTime(const Run& run) const {
+    const Failure error = run.outcome.error.value_or(Failure{});
+    if (error.state != "42P01") return false;
+    const std::vector<int>& last = run.trace.lastSteps;
+    if (!last.empty() && subject_.program.stepOf(last[0]).kind == Step::Kind::Dynamic) return true;
+    return mentions(error.message, ".") &&
+           std::ranges::none_of(subject_.program.schema.tables,
+                                [&](const Table& table) { return mentions(error.message, '"' + table.schema + "."); });
+  }
+
   std::optional<Run> failingRun(const World& world) {
     std::optional<Run> run = trials_.run(world);
     if (!run || !run->outcome.error || failsOnPurpose(*run, subject_.program) || !remedyFor(*run->outcome.error))
       return {};
+    if (isMadeAtRunTime(*run)) return {};
     return isInvalidCode(run->outcome) || hasPlainParameters(world, subject_, run->outcome.error->state == "23502")
                ? run
                : std::nullopt;

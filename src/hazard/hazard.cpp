@@ -88,15 +88,21 @@ class HazardFinder {
     };
     const bool pages = node["limit_offset"] && literalIn(node["limit_offset"]) != "0";
     const bool limits = node["limit_count"] && !isNullLiteral(node["limit_count"]) &&
-                        (node["sort_clause"] || countIn("limit_count") == 1);
+                        (node["sort_clause"] || (countIn("limit_count") == 1 && node["where_clause"]));
     if (pages || (limits && !takesAny)) {
       const char* clause = pages ? "limit_offset" : "limit_count";
-      add(Hazard::Kind::Cut, fromKeyword(pages ? "offset" : "limit", node[clause].offset()), roughSpanOf(node),
-          pages ? "OFFSET" : "LIMIT", countIn("limit_count") + countIn("limit_offset"));
+      Span span = fromKeyword(pages ? "offset" : "limit", node[clause].offset());
+      span.end = std::max(span.end, spanOf(node[clause]).end);
+      add(Hazard::Kind::Cut, span, roughSpanOf(node), pages ? "OFFSET" : "LIMIT",
+          countIn("limit_count") + countIn("limit_offset"));
     }
-    if (node["distinct_clause"])
-      add(Hazard::Kind::Cut, fromKeyword("distinct", node["distinct_clause"].offset()), roughSpanOf(node),
-          "DISTINCT ON");
+    if (node["distinct_clause"]) {
+      Span span = fromKeyword("distinct", node["distinct_clause"].offset());
+      span.end = std::max(span.end, spanOf(node.list("distinct_clause").back()).end);
+      if (const size_t close = fragment_.sql.find(')', span.end - fragment_.shift); close != std::string::npos)
+        span.end = static_cast<int>(close) + fragment_.shift + 1;
+      add(Hazard::Kind::Cut, span, roughSpanOf(node), "DISTINCT ON");
+    }
     for (const Node& item : from) visitJoin(item, conjunctsOf(node["where_clause"]));
   }
 
@@ -120,7 +126,12 @@ class HazardFinder {
   }
 
   void visitUpdate(Node node) {
-    if (node.is("UpdateStmt") && node["from_clause"])
+    // A witness could not tell whether it is these that depend on the order.
+    const auto picksByOrder = [](Node own) {
+      return (own.is("FuncCall") && own["over"]) ||
+             (own.is("SelectStmt") && (own["limit_count"] || own["distinct_clause"]));
+    };
+    if (node.is("UpdateStmt") && node["from_clause"] && !anyNode(fragment_.tree->statement(), picksByOrder))
       add(Hazard::Kind::UpdateFrom, fromKeyword("from", node["from_clause"].offset()), roughSpanOf(node));
     for (const Node& target : node.list("target_list")) {
       const Node value = target["val"];

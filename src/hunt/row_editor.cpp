@@ -119,7 +119,9 @@ int RowEditor::addTwin(World& world, int row, bool isAlike, bool withDescendants
       const Input& input = flow_.inputs[cell.input];
       const bool decides =
           pools_.kinship.classOf(cell.input).size() > 1 || input.preferred || input.isTested || isInForeignKey(input);
-      if (!isAlike && !decides && cell.isFilled()) cell.take(fresh(world, cell.input));
+      // A sequence gives no number twice, whether or not a key says so.
+      const bool isCounted = input.table->columns[input.position].usesSequence && !isInForeignKey(input);
+      if ((isCounted || (!isAlike && !decides)) && cell.isFilled()) cell.take(fresh(world, cell.input));
     }
     setApart(world, fixed);
     for (int other = 0; withDescendants && std::cmp_less(other, originals) && world.rows.size() < kMostRows; ++other) {

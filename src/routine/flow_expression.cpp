@@ -97,7 +97,11 @@ Sources FlowReader::reference(const Strings& names) {
   // The first name may be the routine's or a block's.
   for (size_t first = names.size() > 1 && names[0] == frame().name ? 1 : 0; first < std::min<size_t>(names.size(), 2);
        ++first) {
-    if (frame().variables.contains(names[first])) return follow(frame().variables[names[first]], first + 1);
+    if (!frame().variables.contains(names[first])) continue;
+    // It holds what a column of some other statement gave.
+    Sources variable = follow(frame().variables[names[first]], first + 1);
+    variable.binding.clear();
+    return variable;
   }
   return {};
 }

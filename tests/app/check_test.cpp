@@ -71,16 +71,25 @@ TEST_F(Check, FindsEachKindOfWrongResult) {
 }
 
 TEST_F(Check, IsQuietAboutSoundQueries) {
-  for (const auto& [name, kinds] : kindsIn({{"guarded", "SELECT cents / NULLIF(units, 0) FROM line WHERE cents >= 0"},
-                                            {"total", "SELECT id FROM cart ORDER BY placed, id LIMIT 1"},
-                                            {"lines", "SELECT sum(cents) FROM cart JOIN line ON cart_id = cart.id"},
-                                            {"keyed", "SELECT id FROM line WHERE units NOT IN (SELECT id FROM cart)"},
-                                            {"callers", "INSERT INTO tally VALUES ($1, $2)"},
-                                            {"next", "SELECT id + 1 FROM cart"},
-                                            {"deliberate", "SELECT spend($1)"},
-                                            {"accepted", "-- rowcover: accept error\nSELECT cents / units FROM line"}},
-                                           "CREATE FUNCTION spend(n integer) RETURNS integer LANGUAGE plpgsql AS "
-                                           "$$ BEGIN IF n > 9 THEN RAISE 'too much'; END IF; RETURN n; END $$")) {
+  for (const auto& [name, kinds] :
+       kindsIn({{"guarded", "SELECT cents / NULLIF(units, 0) FROM line WHERE cents >= 0"},
+                {"total", "SELECT id FROM cart ORDER BY placed, id LIMIT 1"},
+                {"lines", "SELECT sum(cents) FROM cart JOIN line ON cart_id = cart.id"},
+                {"keyed", "SELECT id FROM line WHERE units NOT IN (SELECT id FROM cart)"},
+                {"callers", "INSERT INTO tally VALUES ($1, $2)"},
+                {"next", "SELECT id + 1 FROM cart"},
+                {"deliberate", "SELECT spend($1)"},
+                {"any", "SELECT id FROM cart LIMIT 1"},
+                {"latest", "SELECT id FROM edition WHERE cart_id = $1 ORDER BY turn DESC LIMIT 1"},
+                {"passed", "SELECT lines_of(id) FROM line"},
+                {"later", "SELECT archived()"},
+                {"accepted", "-- rowcover: accept error\nSELECT cents / units FROM line"}},
+               "CREATE TABLE edition (id uuid PRIMARY KEY, cart_id integer, turn serial);"
+               "CREATE FUNCTION lines_of(wanted integer) RETURNS bigint LANGUAGE plpgsql AS "
+               "$$ BEGIN RETURN (SELECT count(*) FROM line WHERE id = wanted); END $$;"
+               "CREATE FUNCTION archived() RETURNS void LANGUAGE plpgsql AS $$ BEGIN DELETE FROM archive.cart; END $$;"
+               "CREATE FUNCTION spend(n integer) RETURNS integer LANGUAGE plpgsql AS "
+               "$$ BEGIN IF n > 9 THEN RAISE 'too much'; END IF; RETURN n; END $$")) {
     EXPECT_THAT(kinds, ::testing::IsEmpty()) << name;
   }
   EXPECT_EQ(last.status, 0);
