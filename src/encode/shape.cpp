@@ -134,10 +134,10 @@ std::vector<Shape> thresholdShapes(const std::vector<const Query*>& queries, con
   std::set<std::pair<int, bool>> thresholds;
   const auto sizeOf = [](const ExprPtr& expr) {
     const Rational value = expr && expr->known ? Rational::parse(expr->value.value_or("")).value_or(0) : 0;
-    return static_cast<int>(std::clamp<Rational>(value, 0, limits::kFixtureRows).floor().numerator());
+    return static_cast<int>(std::clamp<Rational>(value, 0, limits::kCopiesOfRow + 1).floor().numerator());
   };
   const auto add = [&](int size, bool spread) {
-    if (size >= 3 && size < limits::kFixtureRows) thresholds.emplace(size, spread);
+    if (size >= 3 && size <= limits::kCopiesOfRow) thresholds.emplace(size, spread);
   };
   const auto onPlan = [&](const PlanPtr& plan) {
     constexpr int kLongestCut = 25;  // To show that a longer LIMIT cuts is not worth a fixture of that size.

@@ -11,7 +11,15 @@ bool readsCatalog(Node node) {
   if (node.is("RangeVar"))
     return isOneOf(node.text("schemaname"), {"pg_catalog", "information_schema"}) ||
            node.text("relname").starts_with("pg_");
+  const std::string function = node.is("FuncCall") ? node.names("funcname").back() : "";
+  if (function.starts_with("pg_") && function.ends_with("_size") && function != "pg_column_size") return true;
   return std::ranges::any_of(node.children(), readsCatalog);
+}
+
+/// A catalog query often has a table's name in a text, or as the name of a column.
+bool readsTable(Node node, const Schema& schema) {
+  if (node.is("RangeVar") && schema.find(node.text("schemaname"), node.text("relname")) != nullptr) return true;
+  return std::ranges::any_of(node.children(), [&](Node child) { return readsTable(child, schema); });
 }
 
 }  // namespace
@@ -27,8 +35,7 @@ std::string reasonToSkip(const std::string& sql, const Schema& schema) {
   if (isOneOf(first, {"CREATE", "ALTER", "DROP", "GRANT", "REVOKE", "COMMENT", "TRUNCATE", "REFRESH", "EXPLAIN"}))
     return first + " has no rows to cover";
   if (!statement.is("SelectStmt") || !readsCatalog(statement)) return "";
-  const Reach reach = reachOf(sql, schema);
-  return reach.tables.empty() && reach.routines.empty() ? "it reads only the catalog" : "";
+  return !readsTable(statement, schema) && reachOf(sql, schema).routines.empty() ? "it reads only the catalog" : "";
 }
 
 }  // namespace rowcover

@@ -158,8 +158,8 @@ QuerySpec readScenario(const Yaml& node, const QuerySpec& usual) {
     if (!item.isMap()) scenario.withRows.push_back(item.text());
     for (const auto& [name, count] : item.isMap() ? item.entries() : std::vector<std::pair<Yaml, Yaml>>{}) {
       const std::optional<Rational> number = Rational::parse(count.text());
-      if (!number || !number->isInteger() || *number < 1 || *number > limits::kFixtureRows)
-        count.fail(fmt::format("a number of rows goes from 1 to {}", limits::kFixtureRows));
+      if (!number || !number->isInteger() || *number < 1 || *number > limits::kCopiesOfRow)
+        count.fail(fmt::format("a number of rows goes from 1 to {}", limits::kCopiesOfRow));
       scenario.withRows.push_back(name.text());
       scenario.rowCounts[name.text()] = static_cast<int>(number->numerator());
     }

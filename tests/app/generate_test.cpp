@@ -260,7 +260,7 @@ TEST_F(Generate, WhatIsNotCheckedCountsAgainstTheCoverage) {
   - {name: refused, sql: SELECT n FROM t TABLESAMPLE SYSTEM (5)}
   - {name: hidden, role: guest, sql: SELECT n FROM t}
   - {name: lock, sql: LOCK t}
-  - {name: tables, sql: SELECT relname FROM pg_class}
+  - {name: tables, sql: "SELECT relname AS t, pg_table_size(oid) FROM pg_class WHERE relname <> 't'"}
   - {name: never, sql: SELECT n FROM t WHERE false})yaml");
   EXPECT_THAT(generate("--only refused").out, HasSubstr(" 0.0% of the reachable"));
   const Exit hidden = generate("--only hidden");
