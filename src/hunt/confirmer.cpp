@@ -1,6 +1,7 @@
 #include "hunt/confirmer.h"
 
 #include "outcome/compare.h"
+#include "util/error.h"
 
 namespace rowcover::routine {
 namespace {

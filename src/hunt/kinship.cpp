@@ -1,5 +1,7 @@
 #include "hunt/kinship.h"
 
+#include <utility>
+
 #include <numeric>
 
 #include "sql/lexer.h"

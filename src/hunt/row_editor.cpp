@@ -1,5 +1,7 @@
 #include "hunt/row_editor.h"
 
+#include <utility>
+
 #include "values/shifting.h"
 
 namespace rowcover::routine {

@@ -1,5 +1,6 @@
 #include "hunt/find.h"
 #include "outcome/compare.h"
+#include "util/error.h"
 
 namespace rowcover::routine {
 namespace {

@@ -3,6 +3,7 @@
 #include "exploration/rules.h"
 #include "outcome/compare.h"
 #include "outcome/settle.h"
+#include "util/error.h"
 #include "util/quote.h"
 
 namespace rowcover::routine {

@@ -60,7 +60,13 @@ class Carrier {
 
   Strings carry() {
     renameExpectedColumns();
-    if (!refusalOf(fixture_.script)) return done_;
+    if (refusalOf(fixture_.script)) carryRows();
+    carryParameters();
+    return done_;
+  }
+
+ private:
+  void carryRows() {
     size_t copied = 0;
     for (RowsInsert& insert : insertsIn(fixture_.script)) {
       parts_.push_back({.text = fixture_.script.substr(copied, insert.span.begin - copied)});
@@ -76,19 +82,29 @@ class Carrier {
     const std::string script = scriptUpTo(parts_.end(), 0);
     if (const std::optional<SqlError> refusal = refusalOf(script)) throw QueryError(refusal->what());
     fixture_.script = script;
-    // A parameter that named such a value must name its successor.
-    for (Datum& parameter : fixture_.parameters) {
-      const auto changed = std::ranges::find_if(
-          retyped_, [&](const auto& entry) { return parameter == entry.first.second && parameter != entry.second; });
-      const size_t position = &parameter - fixture_.parameters.data();
-      if (changed != retyped_.end() && position < parameterTypes_.size() &&
-          parameterTypes_[position].name == changed->first.first)
-        parameter = changed->second;
-    }
-    return done_;
   }
 
- private:
+  /// One that named a value in the rows must name its successor.
+  void carryParameters() {
+    for (size_t i = 0; i < std::min(fixture_.parameters.size(), parameterTypes_.size()); ++i) {
+      Datum& parameter = fixture_.parameters[i];
+      const Type& type = parameterTypes_[i];
+      // A fixture may be there for the error that an odd value raises.
+      if (!parameter || fixture_.expected.error || type.kind == Kind::Text ||
+          !oracle_.canonical({*parameter}, type).empty())
+        continue;
+      parameter = successorOf(*parameter, type);
+      addUnique(done_, "gave a parameter its new type");
+    }
+  }
+
+  /// A value of the old type stands for the same value of the new one throughout, so that keys still match.
+  const std::string& successorOf(const std::string& old, const Type& type) {
+    const auto [known, isNew] = retyped_.try_emplace({type.name, old});
+    if (isNew) known->second = filler(schema_, type, {"", "value"}, retyped_.size());
+    return known->second;
+  }
+
   /// An INSERT, or the text between two.
   struct Part {
     std::string text;
@@ -191,7 +207,6 @@ class Carrier {
     addUnique(done_, what);
   }
 
-  /// A value of the old type stands for the same value of the new one throughout, so that keys still match.
   void retype(Part& part, size_t row) {
     for (size_t i = 0; i < part.insert.columns.size(); ++i) {
       const int column = part.table->find(part.insert.columns[i]);
@@ -200,10 +215,8 @@ class Carrier {
       const Datum old = literalOf(cell);
       if (!old || type.kind == Kind::Text) continue;
       const bool fits = !oracle_.canonical({*old}, type).empty();
-      const auto [known, isNew] = retyped_.try_emplace({type.name, *old});
-      if (isNew) known->second = fits ? *old : filler(schema_, type, {"", "value"}, retyped_.size());
       if (fits && (type.isNumber() || type.kind == Kind::Boolean || cell.ends_with('\''))) continue;
-      cell = sqlOf(known->second, type);
+      cell = sqlOf(fits ? *old : successorOf(*old, type), type);
       note(part, fmt::format("gave {}.{} its new type", part.table->name, part.insert.columns[i]));
     }
   }

@@ -1,5 +1,7 @@
 #include "migration/insertions.h"
 
+#include <utility>
+
 #include "sql/lexer.h"
 
 namespace rowcover {

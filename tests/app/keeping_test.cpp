@@ -102,6 +102,12 @@ TEST_F(Keeping, MigrateCarriesRowsOverAndHidesNoBug) {
   EXPECT_THAT(verify().out, HasSubstr("missing: ("));
 }
 
+TEST_F(Keeping, AParameterFollowsItsColumnToANewType) {
+  ASSERT_STATUS(migrate("ALTER TABLE pot ALTER id DROP DEFAULT, ALTER id TYPE uuid USING NULL;"), 0);
+  EXPECT_THAT(verify("--only fill").out, Not(::testing::ContainsRegex("load|invalid input|extra: +\\(0")));
+  ASSERT_STATUS(verify("--only large"), 0);
+}
+
 TEST_F(Keeping, WhatMigrateCantCarryIsNamedAndLeft) {
   const Exit exit = migrate("ALTER TABLE pot ADD CHECK (id IS NULL);");
   EXPECT_EQ(exit.status, 1);
