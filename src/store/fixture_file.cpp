@@ -119,13 +119,14 @@ TableChange narrowed(const TableChange& change, const Schema& schema) {
 
 std::string printFixtureFile(const std::vector<Test>& tests) {
   const Fixture& first = tests.at(0).fixture;
-  std::string text = first.script + (first.script.empty() || first.script.ends_with('\n') ? "" : "\n");
+  std::string text;
   for (const auto& [query, fixture] : tests) {
     text += "\n" + (query.empty() ? "" : "-- Query: " + cellOf(query) + "\n") + printParameters(fixture);
     if (!fixture.lacksExpectation) text += printOutcome(fixture.expected);
   }
-  if (!first.isUsers) text += fmt::format("-- Written by rowcover ({:06x}).\n", stableHash(contentOf(first)) >> 40U);
-  return text;
+  if (!first.isUsers)
+    text += fmt::format("-- Written by rowcover ({:06x}).\n", stableHash(contentOf(first) + text) >> 40U);
+  return first.script + (first.script.empty() || first.script.ends_with('\n') ? "" : "\n") + text;
 }
 
 std::string openingOf(const std::string& query, const Fixture& fixture) {

@@ -35,6 +35,8 @@ TEST_F(Keeping, AFileIsTheWholeTest) {
   }
   edit("out/fill/01.sql", "| 40 ", "| 41 ");
   EXPECT_THAT(verify().out, HasSubstr("41"));
+  EXPECT_THAT(generate().err, HasSubstr("fill/01.sql: it is yours"));
+  EXPECT_THAT(read("out/fill/01.sql"), HasSubstr("| 41 "));
 }
 
 TEST_F(Keeping, LayoutAndTheOrderOfNamedParametersChangeNothing) {
@@ -127,6 +129,10 @@ TEST_F(Suite, AnyTextSurvivesInTheCommentsOfAFixture) {
   ASSERT_STATUS(verify(), 0);
   ASSERT_STATUS(generate(), 0);
   EXPECT_EQ(filesIn("out"), before);
+  // A file that didn't read back as it was written would pass for the user's, and stay.
+  edit("w.yaml", "files: q.sql", "name: other, sql: TABLE t");
+  ASSERT_STATUS(generate("--prune"), 0);
+  EXPECT_FALSE(fs::exists(path("out/q")));
 }
 
 TEST_F(Suite, OneDatabaseAnswersEveryQuery) {
