@@ -113,7 +113,7 @@ class Comparison {
       record_.solution.notes.push_back(fmt::format("{} of its fixtures fit only one version", unusable_));
   }
 
-  std::optional<Fixture> witnessFrom(Fixture fixture, Version& own, Version& other) {
+  std::optional<Fixture> witnessFrom(const Fixture& fixture, Version& own, Version& other) {
     Fixture bound = fixture;
     try {
       if (!other.job->bindParametersOf(bound)) throw SqlError("other parameters", "", -1);

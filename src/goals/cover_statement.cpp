@@ -1,5 +1,7 @@
 #include "goals/cover_statement.h"
 
+#include <ranges>
+
 #include "coverage/unseen_code.h"
 #include "goals/cover_query.h"
 #include "hunt/cover_code.h"

@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 #include <bit>
+#include <ranges>
 
 #include "hunt/tuning.h"
 #include "schema/calendar.h"

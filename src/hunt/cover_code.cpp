@@ -1,5 +1,7 @@
 #include "hunt/cover_code.h"
 
+#include <ranges>
+
 #include "coverage/unseen_code.h"
 #include "hunt/hunter.h"
 #include "routine/dead_code.h"

@@ -146,7 +146,7 @@ void RowEditor::multiply(World& world, int row, int count) {
   std::vector<int> fixed;
   for (size_t i = 0; i < keys.size(); ++i) append(fixed, i == varied ? std::vector<int>{} : keys[i].columns);
   for (int i = 0; i < count; ++i) {
-    world.rows.push_back(Row(world.rows[row]));
+    world.rows.push_back(world.rows[row]);
     setApart(world, fixed);
   }
   restoreKeys(world);

@@ -73,8 +73,10 @@ class Generalizer {
           before == "(" &&
           isOneOf(function, {"date_trunc", "date_part", "extract", "nextval", "current_setting", "to_tsvector"}) &&
           word(i + 1) != "::";
-      return !isKey && !(isUnit && token.text.size() < 40 && (function != "to_tsvector" || word(i + 1) == ",")) &&
-             !isOneOf(before, {"escape", "zone"}) && !isOneOf(token.text, {"'%'", "''"});
+      constexpr size_t kLongestSetting = 40;
+      const bool isSetting =
+          isUnit && token.text.size() < kLongestSetting && (function != "to_tsvector" || word(i + 1) == ",");
+      return !isKey && !isSetting && !isOneOf(before, {"escape", "zone"}) && !isOneOf(token.text, {"'%'", "''"});
     }
     if (!isNumber(token)) return false;
     const bool isPosition = clause_ == "by" && isOneOf(before, {"by", ","}) && function != "coalesce";

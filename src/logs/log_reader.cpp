@@ -43,7 +43,7 @@ bool readRecord(std::istream& in, Strings& fields) {
   for (std::string line; std::getline(in, line);) {
     if (line.ends_with('\r')) line.pop_back();
     for (size_t i = 0; i < line.size(); ++i) {
-      if (line[i] == '"' && !(isQuoted && line[i + 1] == '"')) {
+      if (line[i] == '"' && (!isQuoted || line[i + 1] != '"')) {
         isQuoted = !isQuoted;
       } else if (line[i] == ',' && !isQuoted) {
         fields.emplace_back();

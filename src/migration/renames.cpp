@@ -16,7 +16,7 @@ Renames::Renames(const std::vector<Source>& scripts, const Schema& schema) : sch
       if (rename == words.end() || words.size() < 6 || words[0] != "alter" || words[1] != "table" ||
           rename[1] == "constraint")
         continue;
-      const std::string table = rename[-1];
+      const std::string& table = rename[-1];
       if (rename[1] != "to") {
         columns_[{table, words[words.size() - 3]}] = words.back();
         continue;

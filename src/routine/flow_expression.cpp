@@ -1,4 +1,6 @@
 #include "routine/flow_reader.h"
+
+#include <ranges>
 #include "schema/calendar.h"
 #include "values/hints.h"
 #include "values/patterns.h"

@@ -1,5 +1,7 @@
 #include "routine/flow_reader.h"
 
+#include <ranges>
+
 namespace rowcover::routine {
 namespace {
 

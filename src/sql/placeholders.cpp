@@ -61,7 +61,8 @@ class PlaceholderFinder {
     const bool isSlice =
         brackets_ > 0 && (tokens_[i - 1].kind != Token::Kind::Symbol || isOneOf(text(i - 1), {")", "]"}));
     const bool endsOperator = isJoined(i) && isOneOf(text(i - 1), {"<", "@", "^"});
-    if (!(text(i) == ":" && !isSlice) && !(text(i) == "@" && !endsOperator)) return {};
+    const bool opensName = (text(i) == ":" && !isSlice) || (text(i) == "@" && !endsOperator);
+    if (!opensName) return {};
     last_ = i + 1;
     if (dialect_.isHugSql && isOneOf(text(last_), {"v", "value"})) skipHugSqlType();
     std::string name(tokens_[last_].text);

@@ -102,7 +102,7 @@ TableChange narrowed(const TableChange& change, const Schema& schema) {
   std::vector<int> key = table->uniques[0].columns;
   std::ranges::sort(key);
   if (std::ranges::any_of(key, [&](int column) { return contains(change.unstable, column); })) return change;
-  const TableChange keys = withColumns(change, key);
+  TableChange keys = withColumns(change, key);
   if (change.added.empty()) return keys;
   if (keys.removed != keys.added) return change;
   std::vector<int> kept;

@@ -43,7 +43,7 @@ std::string cellOf(const Datum& value, bool isUnstable) {
 Datum valueOfCell(const std::string& cell, bool& isPattern) {
   isPattern = cell.starts_with('<');
   if (!isPattern) return cell == "NULL" ? Datum() : unquoted(cell);
-  const std::string pattern = cell.ends_with('>') ? unquoted(cell.substr(1, cell.size() - 2)) : "";
+  std::string pattern = cell.ends_with('>') ? unquoted(cell.substr(1, cell.size() - 2)) : "";
   if (pattern != kAnyValue && pattern != kNotNull && !regexOfTemplate(pattern) && !ClockPattern::parse(pattern))
     throw QueryError(abbreviate(cell, 40) + " is no pattern; put a text that begins with < in double quotes");
   return pattern;
