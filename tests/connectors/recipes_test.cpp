@@ -100,6 +100,25 @@ TEST_F(Recipe, ForCi) {
   ASSERT_STATUS(follow("docs/teams.md", "In CI"), 1);
 }
 
+using Manual = InFolder;
+
+TEST_F(Manual, GettingStartedCanBeFollowed) {
+  const std::vector<Block> blocks = blocksIn("docs/getting-started.md", "Describe your queries");
+  write("db/schema.sql", blocks.at(0).text);
+  write("db/queries.sql", blocks.at(1).text);
+  ASSERT_STATUS(shell("set -e\n" + blocks.at(2).text), 0);
+  edit("db/queries.sql", ">= 1000", "> 1000");
+  ASSERT_STATUS(shell(blocksIn("docs/getting-started.md", "See it fail").at(0).text), 1);
+}
+
+TEST_F(Manual, TheReadmeShowsWhatTheProgramPrints) {
+  const std::vector<Block> blocks = blocksIn("README.md", "");
+  workload(readBytes(SOURCE_DIR "/workloads/library/schema.sql"), "queries: [{files: queries.sql}]");
+  write("queries.sql", blocks.at(0).text);
+  const std::string out = shell("rowcover check w.yaml; rowcover generate w.yaml --out out; cat out/*/*.sql").out;
+  for (const std::string& line : split(blocks.at(1).text + blocks.at(2).text, '\n')) EXPECT_THAT(out, HasSubstr(line));
+}
+
 // Whatever the driver makes of a value, the stored text must agree with it, and with no other.
 TEST_F(Recipe, BothHelpersCompareEveryKindOfValue) {
   workload(R"(CREATE TYPE mood AS ENUM ('up', 'down'); CREATE ROLE clerk;
