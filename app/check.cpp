@@ -69,7 +69,9 @@ size_t applyBaseline(const Arguments& arguments, std::vector<QueryRecord>& recor
   for (QueryRecord& record : records) {
     std::erase_if(record.findings, [&](const Finding& finding) {
       const std::string entry = *entries.insert(baselineEntryOf(finding, record)).first;
-      if (!seen.insert(entry).second) return true;
+      // One CHECK on the column mends every query that fails on the same stored text.
+      const bool blamesText = finding.kind == "error" && mentions(finding.message, " is 'n/a': ");
+      if (!seen.insert(entry).second || (blamesText && !seen.insert(finding.message).second)) return true;
       taken += updates || contains(known, entry) ? 1 : 0;
       return updates || contains(known, entry);
     });

@@ -193,11 +193,14 @@ class WitnessFinder {
       return {};
     const Holds holds =
         showing({hazard_.span, "(", fmt::format(" + sign(({}) % ({}))::integer)", textOf(hazard_.focus), divisor())});
-    std::vector<Variant> variants{{base}};
-    constexpr int kTries = 40;
-    for (int i = 0; i < kTries && !holds(variants.back().world); ++i) {
+    constexpr size_t kTries = 40;
+    // Breeding gives no world twice, so the known ones go first.
+    std::vector<Variant> variants =
+        mapped(trials_.basesFor(hazard_.site, kTries), [](const World& world) { return Variant{world}; });
+    append(variants, trials_.unequalTwins(base, hazard_.site, hazard_.span));
+    for (size_t i = 0; i < kTries && std::ranges::none_of(variants, holds, &Variant::world); ++i) {
       const std::optional<Sample> sample = trials_.corpus.breed({hazard_.site, hazard_.span, true});
-      if (sample) variants = {{sample->world}};
+      variants = {{sample ? sample->world : base}};
     }
     return firstOf(variants, holds, "integer-division",
                    "This divides integers, so the fraction is gone before the result is treated as one",

@@ -87,8 +87,9 @@ class HazardFinder {
       return static_cast<int>(std::strtol(literalIn(node[clause]).value_or("0").c_str(), nullptr, 10));
     };
     const bool pages = node["limit_offset"] && literalIn(node["limit_offset"]) != "0";
-    const bool limits = node["limit_count"] && !isNullLiteral(node["limit_count"]) &&
-                        (node["sort_clause"] || (countIn("limit_count") == 1 && node["where_clause"]));
+    // Within a larger query, a bare LIMIT 1 mostly picks one of rows that are known to be alike.
+    const bool looksUp = countIn("limit_count") == 1 && node["where_clause"] && node == fragment_.tree->statement();
+    const bool limits = node["limit_count"] && !isNullLiteral(node["limit_count"]) && (node["sort_clause"] || looksUp);
     if (pages || (limits && !takesAny)) {
       const char* clause = pages ? "limit_offset" : "limit_count";
       Span span = fromKeyword(pages ? "offset" : "limit", node[clause].offset());

@@ -97,6 +97,23 @@ std::vector<Variant> Trials::twins(const World& base, int site, Span span) {
   return variants;
 }
 
+std::vector<Variant> Trials::unequalTwins(const World& base, int site, Span span) {
+  RowEditor& rows = corpus.editor.rows;
+  std::vector<Variant> variants;
+  for (const int id : subject.flow.inputsWithin(subject.program.sites[site].code, span)) {
+    const Input& input = subject.flow.inputs[id];
+    const auto row = std::ranges::find(base.rows, input.table, &Row::table);
+    if (!input.isColumn() || row == base.rows.end()) continue;
+    World world = base;
+    const int twin = rows.addTwin(world, static_cast<int>(row - base.rows.begin()), true, false);
+    for (const Value& value : {rows.fresh(world, id), Value{Value::State::Null}}) {
+      world.rows[twin].cells[input.position].take(value);
+      rows.restoreKeys(variants.emplace_back(Variant{world, id}).world);
+    }
+  }
+  return variants;
+}
+
 std::vector<Variant> Trials::nulls(const World& base, int site, Span span, bool inParameters) {
   const std::vector<int> inputs = subject.flow.inputsWithin(subject.program.sites[site].code, span);
   std::vector<Variant> variants;

@@ -27,6 +27,8 @@ class Trials {
 
   /// With one more row in a table that the span reads.
   std::vector<Variant> twins(const World& base, int site, Span span);
+  /// Twins that differ from their row in one column that the span reads.
+  std::vector<Variant> unequalTwins(const World& base, int site, Span span);
   /// With one of those inputs NULL.
   std::vector<Variant> nulls(const World& base, int site, Span span, bool inParameters);
   /// With one of those tables' rows gone.

@@ -57,6 +57,7 @@ TEST_F(Check, FindsErrorsOnDataThatTheSchemaAllows) {
 TEST_F(Check, FindsEachKindOfWrongResult) {
   for (const auto& [name, kinds] : kindsIn(
            {{"order.limit", "SELECT id FROM cart ORDER BY placed LIMIT 1"},
+            {"order.lookup", "SELECT id FROM cart WHERE owner = $1 LIMIT 1"},
             {"order.distinct", "SELECT DISTINCT ON (cart_id) cents FROM line"},
             {"order.update", "UPDATE cart SET credit = cents FROM line WHERE cart_id = cart.id"},
             {"double-count", "SELECT sum(credit) FROM cart JOIN line ON cart_id = cart.id"},
@@ -64,6 +65,7 @@ TEST_F(Check, FindsEachKindOfWrongResult) {
             {"null-wipes-value", "UPDATE cart SET memo = memo || owner"},
             {"cancelled-outer-join", "SELECT c.id FROM cart c LEFT JOIN line l ON l.cart_id = c.id WHERE l.units > 1"},
             {"integer-division", "SELECT round(credit / 3, 2) FROM cart"},
+            {"integer-division.share", "SELECT (count(memo) / count(*))::float AS share FROM cart GROUP BY owner"},
             {"never-true", "SELECT id FROM cart WHERE credit > 5 AND credit < 3"},
             {"always-true", "SELECT id FROM cart WHERE EXISTS (SELECT FROM line WHERE id = id)"}})) {
     EXPECT_THAT(kinds, ::testing::Contains(split(name, '.')[0])) << name;
@@ -80,6 +82,7 @@ TEST_F(Check, IsQuietAboutSoundQueries) {
                 {"next", "SELECT id + 1 FROM cart"},
                 {"deliberate", "SELECT spend($1)"},
                 {"any", "SELECT id FROM cart LIMIT 1"},
+                {"alike", "SELECT (SELECT units FROM line WHERE cart_id = cart.id LIMIT 1) FROM cart"},
                 {"latest", "SELECT id FROM edition WHERE cart_id = $1 ORDER BY turn DESC LIMIT 1"},
                 {"passed", "SELECT lines_of(id) FROM line"},
                 {"later", "SELECT archived()"},
