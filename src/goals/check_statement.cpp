@@ -4,6 +4,7 @@
 #include "goals/cover_query.h"
 #include "hazard/findings.h"
 #include "proof/unreachable.h"
+#include "sql/lexer.h"
 #include "util/error.h"
 
 namespace rowcover {
@@ -20,6 +21,12 @@ bool readsColumn(const Query& query, int leaf) {
   return reads;
 }
 
+/// "x IS NULL OR ..." on a column that is never NULL.
+bool isCaution(const Branch& branch, const std::string& sql) {
+  return branch.policy.empty() && branch.span.end >= 0 && branch.text.ends_with("IS NULL") &&
+         nextToken(sql, branch.span.end).isWord("or");
+}
+
 /// A view serves other queries, too, and elsewhere than in a policy a condition that always holds is mostly caution.
 void addProvedConditions(const Query& query, const BindContext& context, const SearchSettings& settings,
                          std::vector<Finding>& findings) {
@@ -28,7 +35,7 @@ void addProvedConditions(const Query& query, const BindContext& context, const S
     const bool isNever = branch.outcome == Truth::True;
     const bool isWanted = branch.view.empty() && query.leaves[leafOf(branch.mark)].kind == Leaf::Kind::Condition &&
                           (isNever || (branch.outcome == Truth::False && !branch.policy.empty()));
-    if (!isWanted || !readsColumn(query, leafOf(branch.mark))) continue;
+    if (!isWanted || isCaution(branch, query.sql) || !readsColumn(query, leafOf(branch.mark))) continue;
     const auto isKnown = [&](const Finding& other) {
       return other.kind.ends_with("-true") &&
              (!branch.policy.empty() ? other.code.name == branch.policy : other.code.kind.empty());

@@ -82,6 +82,7 @@ TEST_F(Check, IsQuietAboutSoundQueries) {
                 {"next", "SELECT id + 1 FROM cart"},
                 {"deliberate", "SELECT spend($1)"},
                 {"any", "SELECT id FROM cart LIMIT 1"},
+                {"cautious", "SELECT id FROM cart WHERE credit IS NULL OR credit > 5"},
                 {"alike", "SELECT (SELECT units FROM line WHERE cart_id = cart.id LIMIT 1) FROM cart"},
                 {"latest", "SELECT id FROM edition WHERE cart_id = $1 ORDER BY turn DESC LIMIT 1"},
                 {"passed", "SELECT lines_of(id) FROM line"},
