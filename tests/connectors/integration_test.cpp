@@ -7,7 +7,7 @@ class Example : public WithServer {
  protected:
   void SetUp() override {
     copyExample();
-    ASSERT_STATUS(generate("--html page.html --lcov coverage.info"), 0);
+    ASSERT_STATUS(generate("--lcov coverage.info"), 0);
   }
 };
 
@@ -80,6 +80,7 @@ TEST_F(Example, LcovReadsTheTracefile) {
 }
 
 TEST_F(Example, InChromiumChoosingABranchShowsItsFixture) {
+  ASSERT_STATUS(generate("--html page.html"), 0);
   const std::string page = read("page.html");
   EXPECT_THAT(page, Not(::testing::ContainsRegex("src=|url\\(|@import|href=\"[^#]")));
   // The page allows only its own script, so a copy without that rule gets one that plays the user.
