@@ -246,17 +246,19 @@ bool QueryJob::bindParametersOf(Fixture& fixture) {
   return bindParameters(fixture, compiled_.statement.parameterNames, *parameterCount_);
 }
 
-Outcome QueryJob::outcomeOn(const Fixture& fixture) {
+Repeater& QueryJob::repeater() {
   if (!repeater_)
     repeater_.emplace(worker_.secondLoad(), services_.context.schema, compiled_.statement.sql, spec_.role);
-  Trial trial(*worker_.session, repeater_->freshStart() + fixture.script, spec_.role);
+  return *repeater_;
+}
+
+Outcome QueryJob::outcomeOn(const Fixture& fixture) {
+  Trial trial(*worker_.session, repeater().freshStart() + fixture.script, spec_.role);
   return observer().observe(trial, fixture.parameters);
 }
 
 std::variant<Outcome, std::string> QueryJob::settled(const Outcome& first, const Fixture& fixture) {
-  if (!repeater_)
-    repeater_.emplace(worker_.secondLoad(), services_.context.schema, compiled_.statement.sql, spec_.role);
-  auto result = repeater_->settle(first, fixture.script, fixture.parameters);
+  auto result = repeater().settle(first, fixture.script, fixture.parameters);
   // The order of rows counts only if it did before.
   if (auto* outcome = std::get_if<Outcome>(&result))
     outcome->ordered = fixture.expected.ordered && outcome->rows.size() == fixture.expected.rows.size();

@@ -54,6 +54,7 @@ class QueryJob {
   std::variant<Outcome, std::string> settled(const Outcome& first, const Fixture& fixture);
 
  private:
+  Repeater& repeater();
   Observer& observerOf(const std::string& sql);
 
   void checkExtensions() const;
