@@ -49,7 +49,8 @@ TEST_F(Code, ThatNeverEndsIsStoppedAndNamed) {
   const Exit exit = generate();
   EXPECT_EQ(exit.status, 1);
   EXPECT_THAT(exit.err, HasSubstr("spin(integer) was stopped on some rows: it doesn't end in time"));
-  EXPECT_THAT(exit.err, HasSubstr("dive(integer) was stopped on some rows: stack depth"));
+  // On a slow machine the time runs out before the stack does.
+  EXPECT_THAT(exit.err, testing::ContainsRegex(R"(dive\(integer\) was stopped on some rows: (stack depth|it doesn't end))"));
 }
 
 TEST_F(Code, InAnotherLanguageRunsBlindAndCountsAsUnknown) {
