@@ -31,8 +31,7 @@ Outcome Confirmer::outcomeOn(const std::string& script, const Tuple& parameters,
 
 bool needsSecondLook(const Fixture& fixture) {
   const Outcome& outcome = fixture.expected;
-  return !outcome.unstable.empty() || outcome.rows.size() > 1 || !fixture.instance ||
-         std::ranges::any_of(outcome.changes, [](const TableChange& change) { return !change.unstable.empty(); }) ||
+  return hasUnstablePart(outcome) || outcome.rows.size() > 1 || !fixture.instance ||
          std::ranges::any_of(fixture.instance->rows, [](const InstanceRow& row) { return row.table->hasTriggers; });
 }
 

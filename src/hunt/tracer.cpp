@@ -35,6 +35,12 @@ bool isInvalidCode(const Outcome& outcome) {
 Tracer::Tracer(const Subject& subject, const Repeater& repeater)
     : subject_(subject), program_(subject.program), freshStart_(repeater.freshStart()) {}
 
+std::unique_ptr<Observer> Tracer::observerOf(const std::string& sql) {
+  std::unique_ptr<Observer> observer = subject_.observerOf(sql);
+  observer->trustReach(readers_);
+  return observer;
+}
+
 void Tracer::open() {
   Database& database = subject_.database();
   database.run(
@@ -106,7 +112,7 @@ std::optional<Run> Tracer::run(const std::string& script, const Tuple& parameter
 }
 
 std::optional<Run> Tracer::observe() {
-  if (!observer_) observer_ = subject_.observerOf(traced(program_, 0, plainSteps_, seen_));
+  if (!observer_) observer_ = observerOf(traced(program_, 0, plainSteps_, seen_));
   Database& database = subject_.database();
   Run result;
   bool hasEnded = true;
@@ -162,7 +168,7 @@ Tracer::Verdict Tracer::tryOut(const Slip& slip, bool onlyValues) {
   work += 2 * loaded_.workOfRun + code.text.size() / kBytesInUnit;
   try {
     const std::string text = subject_.textWith(slip);
-    if (code.isStatement() && !slipObservers_.contains(text)) slipObservers_.emplace(text, subject_.observerOf(text));
+    if (code.isStatement() && !slipObservers_.contains(text)) slipObservers_.emplace(text, observerOf(text));
     const Outcome outcome = code.isStatement()
                                 ? slipObservers_.at(text)->observe(*loaded_.trial, loaded_.parameters)
                                 : observer_->observe(*loaded_.trial, loaded_.parameters, replacing(code, text));

@@ -45,6 +45,7 @@ class Tracer {
 
  private:
   void open();
+  std::unique_ptr<Observer> observerOf(const std::string& sql);
   std::optional<Run> observe();
 
   const Subject& subject_;
@@ -54,6 +55,7 @@ class Tracer {
   Marks seen_;
   std::set<int> plainSteps_;     ///< PostgreSQL refuses them with reports around their conditions.
   std::set<int> untracedCodes_;  ///< It refuses any copy of them.
+  Statements readers_{subject_.database()};
   std::unique_ptr<Observer> observer_;
   std::map<std::string, std::unique_ptr<Observer>> slipObservers_;  ///< By text.
 

@@ -1,6 +1,5 @@
 #include "outcome/observe.h"
 
-#include "schema/calendar.h"
 #include "sql/parse_tree.h"
 #include "util/error.h"
 #include "util/limits.h"
@@ -80,14 +79,14 @@ Outcome Observer::resultOf(Trial& trial, const std::string& execute) {
 
 /// How many rows the transaction has written to each table, undone ones included. A server that doesn't count has them
 /// all looked at.
-std::map<std::string, size_t> Observer::writeCounts(Trial& trial) {
+std::map<std::string, size_t> Observer::writeCounts(Trial& trial, const std::string& prologue) {
   constexpr const char* kCounts = R"(
       SELECT coalesce(pg_partition_root(oid), oid::regclass), sum(n) FROM pg_class, LATERAL (
         SELECT pg_stat_get_xact_tuples_inserted(oid) + pg_stat_get_xact_tuples_updated(oid) + pg_stat_get_xact_tuples_deleted(oid) +
           CASE current_setting('track_counts') WHEN 'on' THEN 0 ELSE (current_setting('rowcover.counted', true) = 'on')::integer END) c(n)
       WHERE relkind = 'r' AND relpersistence <> 't' AND oid > 16383 AND n > 0 GROUP BY 1)";
   std::map<std::string, size_t> counts;
-  for (const Tuple& row : trial.step(trial.prepare(statements_, kCounts, {})).rows)
+  for (const Tuple& row : trial.step(prologue + trial.prepare(*readers_, kCounts, {})).rows)
     counts[row[0].value_or("")] = std::stoul(row[1].value_or("0"));
   return counts;
 }
@@ -95,8 +94,7 @@ std::map<std::string, size_t> Observer::writeCounts(Trial& trial) {
 /// Undoes the statement.
 std::vector<TableChange> Observer::changesSince(const std::map<std::string, size_t>& counts, Trial& trial) {
   std::map<std::string, Result> after;
-  trial.step("SET LOCAL ROLE NONE; SET LOCAL rowcover.counted = on");
-  for (const auto& [table, count] : writeCounts(trial)) {
+  for (const auto& [table, count] : writeCounts(trial, "SET LOCAL ROLE NONE; SET LOCAL rowcover.counted = on; ")) {
     const size_t before = counts.contains(table) ? counts.at(table) : 0;
     if (count > before + limits::kResultRows)
       throw TooLarge(fmt::format("it writes more than {} rows", limits::kResultRows));
@@ -117,18 +115,26 @@ std::vector<TableChange> Observer::changesSince(const std::map<std::string, size
   return changes;
 }
 
+void Observer::trustReach(Statements& readers) {
+  readers_ = &readers;
+  snapshots_ = Snapshots::of(reach_, schema_, momentSql_);
+}
+
 Outcome Observer::observe(Trial& trial, const Tuple& parameters, const std::string& prologue) {
   constexpr const char* kNoIndexes = "SET LOCAL enable_indexscan = off; SET LOCAL enable_bitmapscan = off; ";
   const std::string execute =
       (avoidsIndexes ? kNoIndexes : "") + prologue + trial.prepare(statements_, sql_, parameters, parameterTypes);
   if (mayBeLarge_) checkSize(trial, parameters, prologue);
+  if (snapshots_ && snapshots_->readBefore(trial, *readers_)) {
+    Outcome outcome = resultOf(trial, execute);
+    if (snapshots_->readAfter(trial, *readers_, outcome)) return outcome;
+  }
   const bool mayWrite = hasOwnWrite_ || reach_.mayWrite();
   const std::map<std::string, size_t> counts = mayWrite ? writeCounts(trial) : std::map<std::string, size_t>{};
   Outcome outcome = resultOf(trial, execute);
   if (mayWrite && !outcome.error) outcome.changes = changesSince(counts, trial);
   trial.undo();
-  const Tuple moment = trial.step(momentSql_).rows[0];
-  outcome.moment = {parseInstant(moment[0].value_or("")).value_or(0), parseInstant(moment[1].value_or("")).value_or(0)};
+  if (notesMoment) outcome.moment = momentIn(trial.step(momentSql_).rows[0]);
   return outcome;
 }
 

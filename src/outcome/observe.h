@@ -1,8 +1,6 @@
 #pragma once
 
-#include "outcome/outcome.h"
-#include "outcome/trial.h"
-#include "sql/reach.h"
+#include "outcome/snapshot.h"
 
 namespace rowcover {
 
@@ -19,15 +17,19 @@ class Observer {
   /// `prologue` runs just before it, and is undone with it.
   Outcome observe(Trial& trial, const Tuple& parameters, const std::string& prologue = "");
   const Reach& reach() const { return reach_; }
+  /// Looks for changes only where the statement's reach has them, if that is all. For searches, whose finds an observer
+  /// that takes nothing on trust sees again. `readers` must outlive it, and may be shared.
+  void trustReach(Statements& readers);
 
   bool avoidsIndexes =
-      false;  ///< An index stays large after its rows have gone, so its use depends on what ran before.
+      false;                ///< An index stays large after its rows have gone, so its use depends on what ran before.
+  bool notesMoment = true;  ///< Only outcomes that are settled, or compared with settled ones, need it.
   std::vector<Type> parameterTypes;  ///< For a statement that may not name each parameter.
 
  private:
   void checkSize(Trial& trial, const Tuple& parameters, const std::string& prologue);
   Outcome resultOf(Trial& trial, const std::string& execute);
-  std::map<std::string, size_t> writeCounts(Trial& trial);
+  std::map<std::string, size_t> writeCounts(Trial& trial, const std::string& prologue = "");
   std::vector<TableChange> changesSince(const std::map<std::string, size_t>& counts, Trial& trial);
 
   Database& database_;
@@ -36,6 +38,8 @@ class Observer {
   Reach reach_;
   std::string sql_;
   std::string momentSql_;
+  std::unique_ptr<Snapshots> snapshots_;
+  Statements* readers_ = &statements_;
   bool hasOwnWrite_;
   bool mayBeLarge_;
 };

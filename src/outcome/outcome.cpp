@@ -21,6 +21,11 @@ void loosenIn(std::initializer_list<Tuples*> parts, std::vector<int>& unstable, 
 
 }  // namespace
 
+bool hasUnstablePart(const Outcome& outcome) {
+  return !outcome.unstable.empty() ||
+         std::ranges::any_of(outcome.changes, [](const TableChange& change) { return !change.unstable.empty(); });
+}
+
 Outcome canonical(Outcome outcome) {
   if (!outcome.ordered) outcome.rows = sorted(outcome.rows);
   for (TableChange& change : outcome.changes) {

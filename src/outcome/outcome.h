@@ -39,6 +39,7 @@ struct Outcome {
   bool isCount() const { return columns.empty() && !rows.empty() && !rows[0].empty(); }
 };
 
+bool hasUnstablePart(const Outcome& outcome);
 /// With its rows in a fixed order.
 Outcome canonical(Outcome outcome);
 /// Makes the column unstable, if it isn't, and expects no more of its cells than that values stay values.

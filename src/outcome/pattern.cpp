@@ -105,6 +105,10 @@ std::string ClockPattern::text() const {
   return result;
 }
 
+Moment momentIn(const Tuple& times) {
+  return {parseInstant(times[0].value_or("")).value_or(0), parseInstant(times[1].value_or("")).value_or(0)};
+}
+
 bool ClockPattern::fits(const std::string& value, const Moment& moment) const {
   const std::optional<Rational> instant = parseInstant(value);
   const int slack = unit.empty() ? kSlackSeconds : 0;

@@ -19,6 +19,9 @@ struct Moment {
   Rational to;
 };
 
+/// From the two times as PostgreSQL prints them.
+Moment momentIn(const Tuple& times);
+
 struct ClockPattern {
   std::string unit;  ///< What the clock is cut to; empty for nothing.
   int months = 0;

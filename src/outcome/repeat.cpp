@@ -38,11 +38,14 @@ Repeater::Repeater(Database& secondLoad, const Schema& schema, const std::string
       schema_(schema),
       role_(std::move(role)),
       reach_(reachWithFixture(sql, schema)),
+      readers_(secondLoad),
       observer_(secondLoad, schema, sql, Observer::Clock::Settable),
       // A write mostly meets the clock in a default or a trigger, which only stamps a row.
       readsClockItself_(observer_.reach().mayWrite() ? surroundingsOf(sql).clock
                                                      : observer_.reach().surroundings.clock),
-      isNeeded_(mayVary(reach_, observer_.reach(), schema)) {}
+      isNeeded_(mayVary(reach_, observer_.reach(), schema)) {
+  observer_.trustReach(readers_);
+}
 
 std::string Repeater::startOf(size_t run) const {
   // Far from the ids that fixtures use, and within a smallint.
@@ -78,9 +81,10 @@ std::variant<Outcome, std::string> Repeater::settle(const Outcome& first, const 
     for (size_t count = runsFor(script); runs.size() <= count;) {
       Trial trial(database_, startOf(runs.size()) + movable, role_);
       runs.push_back(observer_.observe(trial, parameters));
-      if (runs.size() <= count) continue;
+      if (runs.size() <= count && runs.back().rows.size() == first.rows.size()) continue;
       common = commonOutcome(runs);
-      if (common && mayBeShuffled(*common)) count = kRunsWithChance;
+      if (!common) break;
+      if (mayBeShuffled(*common)) count = kRunsWithChance;
     }
   } catch (const SqlError& error) {
     return fmt::format("on another day or another load of the schema, {}", error.what());

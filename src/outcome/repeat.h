@@ -39,6 +39,7 @@ class Repeater {
   const Schema& schema_;
   std::string role_;
   Reach reach_;  ///< With a fixture's.
+  Statements readers_;
   Observer observer_;
   bool readsClockItself_;
   bool isNeeded_;

@@ -23,9 +23,11 @@ bool tryToRun(Database& database, const std::string& sql) {
   }
 }
 
-Statements::~Statements() {
+void Statements::clear() {
   if (!names_.empty())
     tryToRun(database_, joinMapped(names_, "; ", [](const auto& entry) { return "DEALLOCATE " + entry.second; }));
+  names_.clear();
+  bytes_ = 0;
 }
 
 std::string Statements::execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types) {
@@ -36,6 +38,7 @@ std::string Statements::execute(const std::string& sql, const Tuple& parameters,
     const std::string signature = joinMapped(types, ", ", [](const Type& type) { return type.name; });
     database_.run(fmt::format("PREPARE {}{} AS {}", name, types.empty() ? "" : "(" + signature + ")", sql));
     names_[sql] = name;
+    bytes_ += sql.size();
   }
   return "EXECUTE " + names_[sql] + (parameters.empty() ? "" : "(" + joinMapped(parameters, ", ", quoteNullable) + ")");
 }
@@ -88,6 +91,7 @@ Result Trial::run(const std::string& sql) {
 Result Trial::runAndKeep(const std::string& sql) {
   Result result = step(sql);
   step("SAVEPOINT loaded");
+  snapshots.clear();
   return result;
 }
 

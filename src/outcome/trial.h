@@ -15,17 +15,21 @@ bool tryToRun(Database& database, const std::string& sql);
 class Statements {
  public:
   explicit Statements(Database& database) : database_(database) {}
-  ~Statements();
+  ~Statements() { clear(); }
   Statements(const Statements&) = delete;
   Statements& operator=(const Statements&) = delete;
 
   bool has(const std::string& sql) const { return names_.contains(sql); }
+  /// Of the texts.
+  size_t bytes() const { return bytes_; }
+  void clear();
   /// The EXECUTE statement for `sql`. Throws SqlError if it can't be prepared.
   std::string execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types = {});
 
  private:
   Database& database_;
   std::map<std::string, std::string> names_;
+  size_t bytes_ = 0;
 };
 
 /// A fixture, loaded with every constraint checked, in a transaction that is rolled back in the end.
@@ -50,6 +54,9 @@ class Trial {
   /// Runs a statement whose effects later ones see until `undo()`, or until one fails.
   Result step(const std::string& sql);
   void undo();
+
+  /// What the tables hold as loaded, by the statement that read them.
+  std::map<std::string, Tuples> snapshots;
 
  private:
   Database& database_;
