@@ -71,7 +71,9 @@ Solution differencesOnData(const Workload& workload, const Arguments& arguments,
         renumberedLike(second.compiled().statement, first.compiled().statement.parameterNames), kSecondQueryIds);
     const Query& wider = left.parameters.size() >= right.parameters.size() ? left : right;
     // The planner's settings are those for tiny tables.
-    database.run("RESET join_collapse_limit; RESET plan_cache_mode; RESET geqo_threshold");
+    database.run(
+        "RESET join_collapse_limit; RESET plan_cache_mode; RESET geqo_pool_size; RESET geqo_generations; RESET "
+        "geqo_threshold");
     for (const Tuple& parameters : sampledParameters(wider.sql, wider.parameters, {}, first.services().context)) {
       DataShrinker shrinker(left, right, parameters, first.services().context);
       if (!shrinker.differ()) continue;

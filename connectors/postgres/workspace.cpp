@@ -196,8 +196,8 @@ std::vector<Sessions> Workspace::openSessions(size_t count, const Strings& roles
 void tuneForFixtures(Session& session, double statementSeconds) {
   session.run(fmt::format(
       "SET statement_timeout = {}; SET default_transaction_read_only = on; SET plan_cache_mode = force_generic_plan;"
-      "SET join_collapse_limit = 1; SET geqo_threshold = 6; SET geqo_effort = 1; SET max_parallel_workers_per_gather = "
-      "0",
+      "SET join_collapse_limit = 1; SET geqo_threshold = 4; SET geqo_pool_size = 2; SET geqo_generations = 1;"
+      "SET max_parallel_workers_per_gather = 0",
       static_cast<int64_t>(statementSeconds * 1000)));
 }
 
