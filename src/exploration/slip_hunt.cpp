@@ -133,11 +133,7 @@ class SlipHunter {
       const auto quarry = next++;
       if (!word.empty() && !contains(quarry->slip.words, word)) continue;
       try {
-        if (!quarry->observer) {
-          quarry->observer = std::make_unique<Observer>(oracle_.database(), runner_.schema(), quarry->slip.sql);
-          quarry->observer->avoidsIndexes = true;
-          quarry->observer->parameterTypes = runner_.query().parameters;
-        }
+        if (!quarry->observer) quarry->observer = tester_.observerOf(quarry->slip.sql);
         if (tester_.isToldApart(*quarry->observer, own)) caught.splice(caught.end(), alive_, quarry);
       } catch (const SqlError&) {
         invalid_.splice(invalid_.end(), alive_, quarry);

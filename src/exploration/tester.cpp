@@ -22,7 +22,7 @@ std::optional<Outcome> Tester::run(const World& world) {
     if (!trial_ || !keepsRules(*trial_, world.instance, runner_.schema())) return {};
     isRelative_ = world.grounding.relative;
     parameters_ = runner_.parametersOf(world.instance);
-    Outcome outcome = runner_.outcome(*trial_, parameters_);
+    Outcome outcome = runner_.roughOutcome(*trial_, parameters_);
     return outcome.error ? outcome : loosenedLike(std::move(outcome), model_);
   } catch (const SqlError& error) {
     if (error.isAboutLimit()) runsLeft_ = runsPerPhase_ = 0;

@@ -34,12 +34,12 @@ std::vector<GroundingOptions> groundingsOf(const CInstance& instance, bool inBot
   return ways;
 }
 
-Fault Referee::examine(const CInstance& instance, const Mistakes& mistakes, std::optional<Trial>& trial,
+Fault Referee::examine(const CInstance& instance, const Tuples& reprinted, std::optional<Trial>& trial,
                        Verdict& verdict) {
   const QueryTraits& traits = runner_.traits();
   const Tuple parameters = runner_.parametersOf(instance);
   Outcome& outcome = verdict.outcome;
-  const Tuples reprinted = outcome.error ? Tuples{} : runner_.reprintedRows(*trial, parameters, {}, 0);
+
   if ((runner_.repeater().isNeeded() && runner_.repeatsInPlace()) || traits.readsClock) trial.reset();
   if (Fault fault = checkRepeatable(runner_, instance, verdict); fault || outcome.error) return fault;
   if (Fault fault = traits.readsClock ? checkOtherDays(runner_, instance, reprinted, verdict) : Fault()) return fault;
@@ -51,14 +51,20 @@ Fault Referee::examine(const CInstance& instance, const Mistakes& mistakes, std:
   const Tuples replanned = runner_.rowsUnderAnotherPlan(*trial, parameters);
   if (runner_.query().returnsRows && !sameBags(replanned, outcome.rows, outcome.unstable))
     return "the result depends on the plan";
-  if (traits.readsClock) trial.reset();
-  verdict.caught =
-      trial ? caughtOn(runner_, *trial, parameters, {}, verdict, mistakes) : caughtBy(instance, verdict, mistakes);
   return {};
 }
 
+Mistakes Referee::caughtNow(const CInstance& instance, std::optional<Trial>& trial, const Verdict& verdict,
+                            Mistakes mistakes) {
+  if (mistakes.empty() || verdict.outcome.error) return {};
+  if (trial && !runner_.traits().readsClock)
+    return caughtOn(runner_, *trial, runner_.parametersOf(instance), {}, verdict, std::move(mistakes));
+  trial.reset();
+  return caughtBy(instance, verdict, std::move(mistakes));
+}
+
 std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, const GroundingOptions& grounding,
-                                                 const Mistakes& mistakes, bool mayFail) {
+                                                 const Mistakes& mistakes, bool mayFail, const Mistake* needed) {
   Verdict verdict{.grounding = grounding};
   bool loaded = false;
   try {
@@ -68,13 +74,23 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
     loaded = true;
     verdict.outcome = runner_.outcome(*trial, runner_.parametersOf(instance));
     if (verdict.outcome.error && !mayFail)
-      return Refutation{"the query fails: " + verdict.outcome.error->message, true};
-    if (const Fault fault = examine(instance, mistakes, trial, verdict)) return Refutation{*fault};
+      return Refutation{"the query fails: " + verdict.outcome.error->message, true, false, true};
+    const Tuples reprinted =
+        verdict.outcome.error ? Tuples{} : runner_.reprintedRows(*trial, runner_.parametersOf(instance), {}, 0);
+    // The mistakes come first, as many candidates fail there. The checks can only take some away.
+    const bool mayBeOrdered = runner_.query().isOrdered() && runner_.query().returnsRows && reprinted.size() > 1;
+    verdict.outcome.ordered = mayBeOrdered;
+    verdict.caught = caughtNow(instance, trial, verdict, mistakes);
+    verdict.outcome.ordered = false;
+    if (needed != nullptr && !contains(verdict.caught, needed)) return Refutation{kGoalNotMet};
+    if (const Fault fault = examine(instance, reprinted, trial, verdict)) return Refutation{*fault};
+    if (verdict.outcome.ordered != mayBeOrdered || hasUnstablePart(verdict.outcome) || !verdict.doubtedLeaves.empty())
+      verdict.caught = caughtNow(instance, trial, verdict, verdict.caught);
     verdict.outcome = canonical(std::move(verdict.outcome));
     return verdict;
   } catch (const SqlError& error) {
     return Refutation{fmt::format("{}: {}", loaded ? "the query fails" : "the rows don't load", error.what()), loaded,
-                      error.state == "57014"};
+                      error.state == "57014", true};
   } catch (const TooLarge& error) {
     return Refutation{error.what(), true, true};
   }

@@ -12,9 +12,10 @@ class Referee {
  public:
   Referee(const Query& query, const Services& services) : runner_(query, services) {}
 
-  /// Rows on which the statement fails are refuted, unless it `mayFail`.
+  /// Rows on which the statement fails are refuted, unless it `mayFail`. So are rows that miss the `needed` mistake.
   std::variant<Verdict, Refutation> judge(const CInstance& instance, const GroundingOptions& grounding,
-                                          const Mistakes& mistakes = {}, bool mayFail = false);
+                                          const Mistakes& mistakes = {}, bool mayFail = false,
+                                          const Mistake* needed = nullptr);
   /// Those of `mistakes` that an instance catches, which was accepted before.
   Mistakes caughtBy(const CInstance& instance, const Verdict& verdict, Mistakes mistakes);
 
@@ -22,7 +23,8 @@ class Referee {
 
  private:
   /// Throws SqlError and TooLarge.
-  Fault examine(const CInstance& instance, const Mistakes& mistakes, std::optional<Trial>& trial, Verdict& verdict);
+  Fault examine(const CInstance& instance, const Tuples& reprinted, std::optional<Trial>& trial, Verdict& verdict);
+  Mistakes caughtNow(const CInstance& instance, std::optional<Trial>& trial, const Verdict& verdict, Mistakes mistakes);
 
   Runner runner_;
 };

@@ -4,6 +4,18 @@
 
 namespace rowcover {
 
+namespace {
+
+PrintOptions optionsFor(const Datum& clock, int tieBreak) {
+  return {.tieBreak = tieBreak, .hasSettableClock = clock.has_value()};
+}
+
+std::string settingOf(const Datum& clock) {
+  return clock ? fmt::format("SET LOCAL {} = '{}'; ", kClockSetting, *clock) : "";
+}
+
+}  // namespace
+
 QueryTraits::QueryTraits(const Query& query) {
   lineage.add(query.root);
   const auto onPlan = [&](const PlanPtr& plan) {
@@ -24,8 +36,11 @@ Runner::Runner(const Query& query, const Services& services)
       role_(services.context.role),
       statements_(database_),
       observer_(database_, schema_, query.sql),
+      roughObserver_(observerOf(query.sql)),
       repeater_(services.secondLoad, schema_, query.sql, role_),
-      repeatsInPlace_(&services.secondLoad == &database_) {}
+      repeatsInPlace_(&services.secondLoad == &database_) {
+  roughObserver_->avoidsIndexes = false;
+}
 
 // Of two queries that are compared, one may have fewer.
 Tuple Runner::parametersOf(const CInstance& instance) const {
@@ -55,29 +70,46 @@ std::string Runner::prepared(Trial& trial, const std::string& key, const std::fu
                              const Tuple& parameters) {
   if (!printed_.contains(key)) printed_[key] = print();
   try {
-    // Planning a reprint anew for each candidate's parameters would cost more than running it.
-    return "SET LOCAL plan_cache_mode = force_generic_plan; " +
-           trial.prepare(statements_, printed_[key], parameters, query_.parameters);
+    return trial.prepare(statements_, printed_[key], parameters, query_.parameters);
   } catch (const SqlError& error) {
     throw QueryError(fmt::format("PostgreSQL does not accept the probe for this query: {}", error.what()));
   }
 }
 
 Tuples Runner::reprintedRows(Trial& trial, const Tuple& parameters, const Datum& clock, int tieBreak) {
-  const auto print = [&] { return printQuery(query_, {.clock = clock, .tieBreak = tieBreak}); };
-  return trial.run(prepared(trial, fmt::format("query {} {}", clock.value_or(""), tieBreak), print, parameters)).rows;
+  const auto print = [&] { return printQuery(query_, optionsFor(clock, tieBreak)); };
+  return trial
+      .run(settingOf(clock) +
+           prepared(trial, fmt::format("query {} {}", clock.has_value(), tieBreak), print, parameters))
+      .rows;
+}
+
+Tuples Runner::mistakenRows(Trial& trial, const PlanPtr& root, const Tuple& parameters, const Datum& clock,
+                            int tieBreak, const std::string& prologue) {
+  const std::string sql = printQuery({.root = root, .outputs = query_.outputs}, optionsFor(clock, tieBreak));
+  constexpr size_t kMostPreparedBytes = 700'000;  // A plan takes a hundred times as much as its text.
+  if (mistaken_.bytes() >= kMostPreparedBytes && !mistaken_.has(sql)) mistaken_.clear();
+  return trial.run(prologue + settingOf(clock) + trial.prepare(mistaken_, sql, parameters, query_.parameters)).rows;
 }
 
 ProbeResult Runner::probe(Trial& trial, const Tuple& parameters, const Datum& clock) {
-  const auto print = [&] { return printProbe(query_, {.clock = clock, .tieBreak = traits_.hasOrder ? 1 : 0}); };
-  return readProbe(trial.run(prepared(trial, "probe " + clock.value_or(""), print, parameters)));
+  const auto print = [&] { return printProbe(query_, optionsFor(clock, traits_.hasOrder ? 1 : 0)); };
+  return readProbe(
+      trial.run(settingOf(clock) + prepared(trial, clock ? "probe on some day" : "probe", print, parameters)));
+}
+
+std::unique_ptr<Observer> Runner::observerOf(const std::string& sql) {
+  auto observer = std::make_unique<Observer>(database_, schema_, sql);
+  observer->avoidsIndexes = true;
+  observer->notesMoment = false;
+  observer->parameterTypes = query_.parameters;
+  observer->trustReach(statements_);
+  return observer;
 }
 
 Outcome Runner::outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters) {
-  Observer other(database_, schema_, sql);
-  other.avoidsIndexes = true;
-  other.parameterTypes = query_.parameters;
-  return other.observe(trial, parameters);
+  if (!others_.contains(sql)) others_.emplace(sql, observerOf(sql));
+  return others_[sql]->observe(trial, parameters);
 }
 
 void Runner::step(Trial& trial, const Tuple& parameters) {

@@ -39,13 +39,20 @@ class Runner {
             const Datum& clock);
 
   Outcome outcome(Trial& trial, const Tuple& parameters) { return observer_.observe(trial, parameters); }
-  /// The outcome of another statement with the same parameters.
+  /// For comparing it with that of another statement, or on other rows.
+  Outcome roughOutcome(Trial& trial, const Tuple& parameters) { return roughObserver_->observe(trial, parameters); }
+  /// Gives rough outcomes of another statement with the same parameters. Throws QueryError.
+  std::unique_ptr<Observer> observerOf(const std::string& sql);
+  /// The rough outcome of such a statement.
   Outcome outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters);
   /// Runs the statement, and leaves its effects for `trial.undo()`.
   void step(Trial& trial, const Tuple& parameters);
   /// The statement's rows when the planner may not hash or scan.
   Tuples rowsUnderAnotherPlan(Trial& trial, const Tuple& parameters);
   Tuples reprintedRows(Trial& trial, const Tuple& parameters, const Datum& clock, int tieBreak);
+  /// Of a reprint with a mistake, after `prologue`. Throws SqlError.
+  Tuples mistakenRows(Trial& trial, const PlanPtr& root, const Tuple& parameters, const Datum& clock, int tieBreak,
+                      const std::string& prologue);
   ProbeResult probe(Trial& trial, const Tuple& parameters, const Datum& clock);
 
  private:
@@ -60,7 +67,10 @@ class Runner {
   Grounder& grounder_;
   std::string role_;
   Statements statements_;
+  Statements mistaken_{database_};
   Observer observer_;
+  std::unique_ptr<Observer> roughObserver_;
+  std::map<std::string, std::unique_ptr<Observer>> others_;
   Repeater repeater_;
   bool repeatsInPlace_;
   std::map<std::string, std::string> printed_;

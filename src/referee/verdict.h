@@ -14,13 +14,17 @@ struct Verdict {
   Outcome outcome;
   ProbeResult probe;
   std::set<int> doubtedLeaves;  ///< The reprint doesn't give them the values that the statement did.
+  bool mayHaveTies = false;     ///< In a mistaken query. The solver rules those out, but an edit does not.
   Mistakes caught;              ///< Of those that it was asked about, the ones that give another result.
 };
+
+inline constexpr const char* kGoalNotMet = "the rows did not meet the goal";
 
 struct Refutation {
   std::string reason;
   bool queryFailed = false;
   bool ranIntoLimit = false;
+  bool isError = false;  ///< Of the query, or in loading the rows.
 };
 
 }  // namespace rowcover

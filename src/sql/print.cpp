@@ -1,5 +1,6 @@
 #include "sql/print.h"
 
+#include "sql/surroundings.h"
 #include "util/quote.h"
 
 namespace rowcover {
@@ -57,6 +58,7 @@ std::string Printer::expression(const ExprPtr& expr) {
       if (options_.parameters.empty()) return fmt::format("${}", expr->id + 1);
       return typedLiteral(options_.parameters[expr->id], expr->type);
     case Expr::Op::Now:
+      if (options_.hasSettableClock) return fmt::format("current_setting('{}')::{}", kClockSetting, expr->type.sql);
       return options_.clock ? typedLiteral(options_.clock, expr->type) : "now()";
     case Expr::Op::Call:
       return fillForm(expr->form, mapped(args, [&](const ExprPtr& arg) { return expression(arg); }));

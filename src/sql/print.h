@@ -12,8 +12,9 @@ inline constexpr const char* kReferenceTime = "2025-06-18 12:00:00+00";
 
 struct PrintOptions {
   Tuple parameters;
-  Datum clock;       ///< Stands for now(), if set.
-  int tieBreak = 0;  ///< 1 or -1 settles every tie in an order that matters, in opposite ways.
+  Datum clock;                    ///< Stands for now(), if set.
+  int tieBreak = 0;               ///< 1 or -1 settles every tie in an order that matters, in opposite ways.
+  bool hasSettableClock = false;  ///< kClockSetting stands for now(), so that one plan serves every day.
 };
 
 std::string typedLiteral(const Datum& value, const Type& type);
