@@ -46,7 +46,7 @@ void explainQuery(postgres::Project& project, const QuerySpec& spec, const Argum
   }
   size_t shown = 0;
   SearchSettings settings = project.workload().settings.search;
-  settings.generalizes = true;
+  settings.generalizes = settings.listsCoverages = true;
   settings.onFound = [&](const Fixture& fixture) { show(fixture, ++shown); };
   QueryRecord record = job.solve(settings);
   project.codePlaces().place(record.solution.branches, project.schema());

@@ -43,7 +43,7 @@ class Keeper {
   bool isMeasurable() const { return job_.spec().kind == QuerySpec::Kind::Sql && record_.solution.sizeLimit == 0; }
 
   GoalMeter& meter() {
-    if (!meter_) meter_.emplace(job_.subject(), record_.solution.branches);
+    if (!meter_) meter_.emplace(job_.subject(), record_.solution);
     return *meter_;
   }
 

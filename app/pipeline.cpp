@@ -58,8 +58,9 @@ std::string QueryJob::meaning(const SearchSettings& settings) const {
                       spec_.isExcluded ? "excluded" : "",
                       compiled_.formula ? coverageSql(*compiled_.formula, services_.context.schema) : ""};
   return fmt::format("{} {} {} {} {} {} {} {} {} {}", texts, pinned, spec_.settings,
-                     mapped(settings.goals, [](GoalKind goal) { return nameOf(goal); }), settings.maxSolutions,
-                     settings.rows, settings.timeout, settings.effort, settings.seed, settings.limit);
+                     mapped(settings.goals, [](GoalKind goal) { return nameOf(goal); }),
+                     std::pair(settings.maxSolutions, settings.listsCoverages), settings.rows, settings.timeout,
+                     settings.effort, settings.seed, settings.limit);
 }
 
 Reach QueryJob::reach() const {

@@ -2,7 +2,7 @@
 # (--max-solutions for max_solutions, and so on) override those.
 
 goals: [solution, miss, edge]  # The kinds of fixture to write.
-max_solutions: 32              # Solutions for one query; 0 for no cap.
+max_solutions: needed          # Those that cover a new branch. A number asks for so many coverages, and 0 for all.
 algorithm: search              # Or the paper's disj-naive, disj-eo, disj-add, conj-naive, conj-eo, conj-add.
 limit: 0                       # The chase's bound on a c-instance's size; 0 for twice the number of leaves.
 rows: 0                        # The search's bound on rows a table; 0 for 2 (SQL), 3 (diff) or 4 (DRC).

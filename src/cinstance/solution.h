@@ -65,8 +65,9 @@ struct Solution {
 
 struct SearchSettings {
   std::set<GoalKind> goals{GoalKind::Solution, GoalKind::Miss, GoalKind::Edge};
-  size_t maxSolutions = 0;  ///< 0 for no cap.
-  int rows = 0;             ///< The row bound; 0 for the default.
+  size_t maxSolutions = 0;     ///< 0 for no cap.
+  bool listsCoverages = true;  ///< Else SQL gets only the solutions that make a new condition true.
+  int rows = 0;                ///< The row bound; 0 for the default.
   double timeout = 0;
   double effort = 1;  ///< Scales the budget of solver work.
   unsigned seed = 0;

@@ -10,9 +10,10 @@ GroundInstance GoalMeter::ScriptGrounder::ground(const CInstance& /*instance*/, 
   return {options.clock ? replaceAll(script, "now()", quoteLiteral(*options.clock) + "::timestamptz") : script};
 }
 
-GoalMeter::GoalMeter(const routine::Subject& subject, const std::vector<Branch>& branches)
+GoalMeter::GoalMeter(const routine::Subject& subject, const Solution& fresh)
     : subject_(subject),
-      branches_(branches),
+      branches_(fresh.branches),
+      listsCoverages_(fresh.rowBound > 0),
       services_{subject.services.context, grounder_, subject.services.tasks, subject.services.secondLoad},
       query_(translatedQuery(subject.program.codes[0].text, services_.context)),
       slips_(slipsOf(subject.program)),
@@ -53,7 +54,8 @@ void GoalMeter::readOwnGoals(Fixture& fixture, std::set<std::string>& goals) {
   if (verdict == nullptr) return;
   Marks marks = verdict->probe.marks;
   std::string coverage = "solution";
-  for (const int mark : marks) coverage += outcomeOf(mark) == Truth::True ? fmt::format(" {}", mark) : "";
+  for (const int mark : marks)
+    coverage += listsCoverages_ && outcomeOf(mark) == Truth::True ? fmt::format(" {}", mark) : "";
   if (verdict->probe.answers > 0 && fixture.goal == GoalKind::Solution) goals.insert(coverage);
   for (const Mistake* mistake : verdict->caught) {
     goals.insert(nameOf(mistake));

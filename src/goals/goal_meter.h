@@ -11,8 +11,8 @@ namespace rowcover {
 /// Finds out which goals a fixture that is there already meets, from its script alone.
 class GoalMeter {
  public:
-  /// `branches` are those of the statement as it is now.
-  GoalMeter(const routine::Subject& subject, const std::vector<Branch>& branches);
+  /// `fresh` is what the search finds for the statement as it is now.
+  GoalMeter(const routine::Subject& subject, const Solution& fresh);
 
   /// The goals that the fixture is the first to meet: branches, mistakes, slips, and sets of true conditions. Sets its
   /// `covers`.
@@ -37,6 +37,7 @@ class GoalMeter {
 
   const routine::Subject& subject_;
   std::vector<Branch> branches_;
+  bool listsCoverages_;
   ScriptGrounder grounder_;
   Services services_;
   std::optional<Query> query_;

@@ -8,6 +8,9 @@
 namespace rowcover {
 namespace {
 
+/// Also the cap wherever every coverage is listed unasked: for DRC, the chase, `diff` and `explain`.
+constexpr size_t kMostNeededSolutions = 32;
+
 std::string oneOf(const std::string& value, const Strings& choices, const std::string& where) {
   std::string word = lower(trim(value));
   if (contains(choices, word)) return word;
@@ -42,7 +45,10 @@ void Settings::set(const std::string& key, const std::string& value, const std::
   if (key == "algorithm")
     search.algorithm =
         oneOf(value, {"search", "disj-naive", "disj-eo", "disj-add", "conj-naive", "conj-eo", "conj-add"}, where);
-  if (key == "max_solutions") search.maxSolutions = static_cast<size_t>(number(1e6, true));
+  if (key == "max_solutions") {
+    search.listsCoverages = lower(trim(value)) != "needed";
+    search.maxSolutions = search.listsCoverages ? static_cast<size_t>(number(1e6, true)) : kMostNeededSolutions;
+  }
   if (key == "limit") search.limit = static_cast<int>(number(1000, true));
   if (key == "rows") search.rows = static_cast<int>(number(8, true));
   if (key == "effort") search.effort = number(1000, false);
