@@ -73,7 +73,10 @@ Candidate CandidateFinder::candidateOf(Encoder& encoder, smt::SolverResult resul
   append(result.holding, options.kept);
   smt::ModelEditor editor(result.holding, std::move(result.assignment));
   polishValues(universe_, editor, options.tries);
-  smt::Model model(editor.assignment());
+  return candidateOf(encoder, smt::Model(editor.assignment()));
+}
+
+Candidate CandidateFinder::candidateOf(Encoder& encoder, smt::Model model) {
   CInstance instance = exampleWorld(encoder, model);
   return {std::move(model), std::move(instance), encoder.shape()};
 }

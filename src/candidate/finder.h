@@ -60,6 +60,7 @@ class CandidateFinder {
 
   /// What the solver found, with readable values.
   Candidate candidateOf(Encoder& encoder, smt::SolverResult result, const FindOptions& options);
+  Candidate candidateOf(Encoder& encoder, smt::Model model);
   /// An encoder over just the candidate's rows, which lists every combination of them.
   Encoder encoderFor(Candidate& candidate, bool exact);
   /// That the candidate's rows are there, with its values: a formula for each cell that the solver has.

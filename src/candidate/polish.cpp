@@ -49,41 +49,7 @@ class Polisher {
     }
   }
 
-  /// Best first: values that suit the column, then round ones near its constants, then near the present value.
-  Numbers candidates(Term variable) {
-    const Meaning& meaning = universe_.meaningOf(variable);
-    Numbers values = meaning.preferences;
-    std::rotate(values.begin(), values.begin() + static_cast<int>(static_cast<size_t>(3 * tries_) % values.size()),
-                values.end());
-    if (variable->isBoolean || !variable->variable->choices.empty()) return values;
-    const Type& type = meaning.type;
-    const Rational unit = type.isInstant() ? kSecondsInDay : type.kind == Kind::Interval ? 3600 : 1;
-    Numbers near = constantsAround(universe_, meaning);
-    std::erase_if(near, [&](const Rational& constant) { return constant.abs() > type.largest(); });
-    for (const int distance : type.isInstant() ? std::vector{3, 5, 12, 2, 1, 40} : std::vector{5, 10, 2, 3, 1, 50}) {
-      for (const Rational& constant : near)
-        append(values, Numbers{constant.roundedTo(unit) + unit * distance, constant.roundedTo(unit) - unit * distance});
-    }
-    if (type.isInstant()) {
-      // A date reads best near the dates that it is compared with.
-      const auto own = static_cast<int>(meaning.preferences.size());
-      if (tries_ == 0) std::rotate(values.begin(), values.begin() + own, values.end());
-      append(values, mapped(meaning.preferences, [&](const Rational& value) { return value - unit * 60; }));
-    }
-    if (type.isNumber()) {
-      std::erase_if(values, [](const Rational& value) { return value <= 0; });
-      for (int power = 0; power < 7; ++power)
-        append(values,
-               mapped(Numbers{1, 2, 5}, [&](const Rational& digit) { return digit * Rational::powerOfTen(power); }));
-    }
-    const Rational now = editor_.valueOf(variable);
-    for (const Rational& step : {unit * 100, unit * 10, unit, unit / (type.isNumber() ? 2 : 24)}) {
-      for (const Rational& value : {(now / step).floor() * step, -((-now / step).floor() * step)}) {
-        if (value != 0 || !type.isNumber()) values.push_back(value);
-      }
-    }
-    return values;
-  }
+  Numbers candidates(Term variable) { return readableValues(universe_, variable, editor_.valueOf(variable), tries_); }
 
   void settleValue(Term variable) {
     const Rational now = editor_.valueOf(variable);
@@ -127,6 +93,40 @@ Numbers constantsAround(Universe& universe, const Meaning& cell) {
   for (const ExprPtr& constant : universe.hints(cell.origin).constants) {
     if (constant->type.family() == cell.type.family())
       addUnique(values, universe.constant(constant->value, constant->type).value->value);
+  }
+  return values;
+}
+
+Numbers readableValues(Universe& universe, Term variable, const Rational& now, int tries) {
+  const Meaning& meaning = universe.meaningOf(variable);
+  Numbers values = meaning.preferences;
+  std::rotate(values.begin(), values.begin() + static_cast<int>(static_cast<size_t>(3 * tries) % values.size()),
+              values.end());
+  if (variable->isBoolean || !variable->variable->choices.empty()) return values;
+  const Type& type = meaning.type;
+  const Rational unit = type.isInstant() ? kSecondsInDay : type.kind == Kind::Interval ? 3600 : 1;
+  Numbers near = constantsAround(universe, meaning);
+  std::erase_if(near, [&](const Rational& constant) { return constant.abs() > type.largest(); });
+  for (const int distance : type.isInstant() ? std::vector{3, 5, 12, 2, 1, 40} : std::vector{5, 10, 2, 3, 1, 50}) {
+    for (const Rational& constant : near)
+      append(values, Numbers{constant.roundedTo(unit) + unit * distance, constant.roundedTo(unit) - unit * distance});
+  }
+  if (type.isInstant()) {
+    // A date reads best near the dates that it is compared with.
+    const auto own = static_cast<int>(meaning.preferences.size());
+    if (tries == 0) std::rotate(values.begin(), values.begin() + own, values.end());
+    append(values, mapped(meaning.preferences, [&](const Rational& value) { return value - unit * 60; }));
+  }
+  if (type.isNumber()) {
+    std::erase_if(values, [](const Rational& value) { return value <= 0; });
+    for (int power = 0; power < 7; ++power)
+      append(values,
+             mapped(Numbers{1, 2, 5}, [&](const Rational& digit) { return digit * Rational::powerOfTen(power); }));
+  }
+  for (const Rational& step : {unit * 100, unit * 10, unit, unit / (type.isNumber() ? 2 : 24)}) {
+    for (const Rational& value : {(now / step).floor() * step, -((-now / step).floor() * step)}) {
+      if (value != 0 || !type.isNumber()) values.push_back(value);
+    }
   }
   return values;
 }

@@ -35,8 +35,9 @@ std::vector<int> columnsOfKey(const Uniqueness& key, const Table& table) {
 
 class TwinMaker {
  public:
-  TwinMaker(CInstance& instance, const Schema& schema, const std::vector<Link>& links, TwinOptions options)
-      : instance_(instance), schema_(schema), links_(links), options_(options), originals_(instance.rows.size()) {}
+  TwinMaker(CInstance& instance, const Schema& schema, const std::vector<Link>& links, TwinOptions options,
+            size_t originals)
+      : instance_(instance), schema_(schema), links_(links), options_(options), originals_(originals) {}
 
   /// `twin` starts as a copy of the row `source`.
   size_t add(size_t source, InstanceRow twin, bool withDescendants) {
@@ -44,13 +45,15 @@ class TwinMaker {
     for (const Uniqueness& key : twin.table->uniques) {
       const std::vector<int> columns = columnsOfKey(key, *twin.table);
       const Tuple values = valuesIn(twin, columns);
-      const bool clashes = !columns.empty() && values == valuesIn(instance_.rows[source], columns);
+      const bool clashes = !columns.empty() && std::ranges::any_of(instance_.rows, [&](const InstanceRow& row) {
+        return row.table == twin.table && values == valuesIn(row, columns);
+      });
       if (clashes && key.dependents.empty() && !contains(values, Datum())) setApart(twin, columns);
     }
     instance_.rows.push_back(twin);
-    const size_t position = instance_.rows.size() - 1;
+    const size_t position = twinOf_[source] = instance_.rows.size() - 1;
     for (size_t i = 0; withDescendants && i < originals_; ++i) {
-      InstanceRow child = instance_.rows[i];
+      InstanceRow child = planned_.contains(i) ? planned_.at(i) : instance_.rows[i];
       bool follows = false;
       for (const Link& link : links_) {
         if (!refersTo(child, link, instance_.rows[source]) || refersTo(child, link, twin)) continue;
@@ -60,6 +63,30 @@ class TwinMaker {
       if (follows && !copied_.contains(i)) add(i, std::move(child), true);
     }
     return position;
+  }
+
+  void addAll(const std::map<size_t, InstanceRow>& twins) {
+    planned_ = twins;
+    const auto hasPlannedParent = [&](size_t row) {
+      return std::ranges::any_of(twins, [&](const auto& other) {
+        return std::ranges::any_of(
+            links_, [&](const Link& link) { return refersTo(instance_.rows[row], link, instance_.rows[other.first]); });
+      });
+    };
+    for (const bool takesChildren : {false, true}) {
+      for (const auto& [source, twin] : twins) {
+        if (!copied_.contains(source) && (takesChildren || !hasPlannedParent(source))) add(source, twin, true);
+      }
+    }
+    // A row with two parents has followed only the first so far.
+    for (const auto& [unused, child] : twinOf_) {
+      for (const auto& [parent, twin] : twinOf_) {
+        for (const Link& link : links_) {
+          if (refersTo(instance_.rows[child], link, instance_.rows[parent]))
+            pointAt(instance_.rows[child], link, instance_.rows[twin]);
+        }
+      }
+    }
   }
 
  private:
@@ -111,6 +138,8 @@ class TwinMaker {
   TwinOptions options_;
   size_t originals_;
   std::set<size_t> copied_;
+  std::map<size_t, size_t> twinOf_;
+  std::map<size_t, InstanceRow> planned_;  ///< What the twins of these rows start as.
 };
 
 }  // namespace
@@ -138,7 +167,13 @@ CInstance withValue(CInstance instance, Place place, Datum value) {
 
 size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
                TwinOptions options) {
-  return TwinMaker(instance, schema, links, options).add(row, instance.rows[row], options.withDescendants);
+  return TwinMaker(instance, schema, links, options, instance.rows.size())
+      .add(row, instance.rows[row], options.withDescendants);
+}
+
+void addTwins(CInstance& instance, size_t originals, const std::map<size_t, InstanceRow>& twins, const Schema& schema,
+              const std::vector<Link>& links) {
+  TwinMaker(instance, schema, links, {}, originals).addAll(twins);
 }
 
 }  // namespace rowcover

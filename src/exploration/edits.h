@@ -28,4 +28,9 @@ struct TwinOptions {
 size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
                TwinOptions options = {});
 
+/// Appends `twins`, which stand for the rows at those positions, and twins of their descendants among the first
+/// `originals` rows. Where the rows refer to each other, so do their twins.
+void addTwins(CInstance& instance, size_t originals, const std::map<size_t, InstanceRow>& twins, const Schema& schema,
+              const std::vector<Link>& links);
+
 }  // namespace rowcover

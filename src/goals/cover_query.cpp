@@ -10,6 +10,7 @@
 #include "goals/mistakes.h"
 #include "goals/order.h"
 #include "goals/solutions.h"
+#include "goals/varied.h"
 #include "search/redundancy.h"
 #include "search/schedule.h"
 #include "search/tuning.h"
@@ -49,8 +50,12 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   Ledger& ledger = search.ledger;
   Solution solution;
   bool goesOn = runPhase(solution, [&] { findSolutions(search, settings, solution); });
+  const bool explores = settings.goals.contains(GoalKind::Edge);
+  bool hasAwkwardValues = false;
   goesOn = goesOn && runPhase(solution, [&] {
              listGoals(search);
+             varySolutions(search, pinned);
+             hasAwkwardValues = explores && exploreValues(search, pinned);
              meetListedGoals(search);
              markRedundant(search);
            });
@@ -58,7 +63,11 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
     runPhase(solution, [&] { coverRemainingBranches(search); });
   if (goesOn && !solution.provedEmpty) runPhase(solution, [&] { climbToOpenBranches(search, pinned); });
   std::vector<Slip> escaped;
-  if (goesOn && settings.goals.contains(GoalKind::Edge)) runPhase(solution, [&] { escaped = explore(search, pinned); });
+  if (goesOn && explores)
+    runPhase(solution, [&] {
+      if (!hasAwkwardValues) exploreValues(search, pinned);
+      escaped = exploreSlips(search, pinned);
+    });
   smt::Budget& budget = search.finder.budget();
   solution.timedOut = budget.timedOut();
   solution.exhausted = budget.workLeft() == 0;
@@ -78,7 +87,7 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   solution.tables = search.finder.tableNames();
   solution.secondsToFirst = ledger.secondsToFirst;
   explainMissingAnswer(search, solution);
-  if (goesOn && settings.goals.contains(GoalKind::Edge) && !solution.timedOut && !ledger.confirmed.empty())
+  if (goesOn && explores && !solution.timedOut && !ledger.confirmed.empty())
     runPhase(solution, [&] {
       const SideSearch side{query, pinned, services, settings, solution};
       addChildFixtures(side);

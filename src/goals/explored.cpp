@@ -25,7 +25,7 @@ std::vector<const Confirmed*> basesIn(const Ledger& ledger) {
     std::set<int> tables;
     for (const InstanceRow& row : found->candidate.instance.rows) tables.insert(row.table->id);
     const auto holding = std::ranges::count(found->verdict.probe.marks, Truth::True, outcomeOf);
-    return std::tuple(found->goal.kind != GoalKind::Solution, -std::ssize(tables), -holding,
+    return std::tuple(found->goal.kind != GoalKind::Solution, found->isExplored, -std::ssize(tables), -holding,
                       found->verdict.ground.rowCount);
   });
   // The next base is the one that adds the most branches, so that the first few have every CASE arm among them.
@@ -42,47 +42,55 @@ std::vector<const Confirmed*> basesIn(const Ledger& ledger) {
 }
 
 /// Keeps the last stage that the referee accepts, stepping back by halves.
-void keepDiscovery(Search& search, const Discovery& discovery, std::vector<World>& fixtures) {
+void keepDiscovery(Search& search, const Discovery& discovery) {
   for (size_t count = discovery.stages.size(); count > 0; count /= 2) {
     const World& world = discovery.stages[count - 1];
     auto judgement = search.referee.judge(world.instance, world.grounding, {}, discovery.fails);
     Verdict* verdict = std::get_if<Verdict>(&judgement);
     if (verdict == nullptr || verdict->outcome.error.has_value() != discovery.fails) continue;
     const Strings& purposes = discovery.purposes[count - 1];
-    search.ledger.keep({.goal = {.purpose = purposes[0]},
-                        .candidate = {.instance = world.instance},
-                        .verdict = std::move(*verdict),
-                        .furtherPurposes = {purposes.begin() + 1, purposes.end()},
-                        .isEdited = true});
-    fixtures.push_back(world);
-    return;
+    return search.ledger.keep({.goal = {.purpose = purposes[0]},
+                               .candidate = {.instance = world.instance},
+                               .verdict = std::move(*verdict),
+                               .furtherPurposes = {purposes.begin() + 1, purposes.end()},
+                               .isEdited = true,
+                               .isExplored = true});
   }
+}
+
+void keepDiscoveries(Search& search, const std::vector<Discovery>& discoveries, Tester& tester) {
+  tester.unload();
+  for (const Discovery& discovery : discoveries) keepDiscovery(search, discovery);
 }
 
 }  // namespace
 
-std::vector<Slip> explore(Search& search, const PinnedParameters& pinned) {
+bool exploreValues(Search& search, const PinnedParameters& pinned) {
   const std::vector<const Confirmed*> bases = basesIn(search.ledger);
-  if (bases.empty()) return {};
+  if (bases.empty()) return false;
   const std::vector<World> answering = mapped(bases, [](const Confirmed* found) { return worldOf(*found); });
-  std::vector<World> fixtures = answering;
-  for (const Confirmed& found : search.ledger.confirmed) {
-    if (!found.isRedundant && !contains(bases, &found)) fixtures.push_back(worldOf(found));
-  }
-
   const BindContext& context = search.finder.context();
   const Inputs inputs(search.query(), context.schema, pinned);
   Runner& runner = search.referee.runner();
   Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, tuning::runsForExploring(inputs.scans));
-  const auto keep = [&](const std::vector<Discovery>& discoveries) {
-    tester.unload();
-    for (const Discovery& discovery : discoveries) keepDiscovery(search, discovery, fixtures);
-  };
-  keep({withTwins(answering[0], inputs, context.schema, tester)});
-  keep(packAwkwardValues(answering, inputs, runner, context.oracle, tester));
-  tester.renew();
-  const Hunt hunt = huntSlips(fixtures, answering.size(), inputs, runner, context.oracle, tester);
-  keep(hunt.discoveries);
+  keepDiscoveries(search, {withTwins(answering[0], inputs, context.schema, tester)}, tester);
+  keepDiscoveries(search, packAwkwardValues(answering, inputs, runner, context.oracle, tester), tester);
+  return true;
+}
+
+std::vector<Slip> exploreSlips(Search& search, const PinnedParameters& pinned) {
+  const std::vector<const Confirmed*> bases = basesIn(search.ledger);
+  if (bases.empty()) return {};
+  std::vector<World> fixtures = mapped(bases, [](const Confirmed* found) { return worldOf(*found); });
+  for (const Confirmed& found : search.ledger.confirmed) {
+    if (!found.isRedundant && !contains(bases, &found)) fixtures.push_back(worldOf(found));
+  }
+  const BindContext& context = search.finder.context();
+  const Inputs inputs(search.query(), context.schema, pinned);
+  Runner& runner = search.referee.runner();
+  Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, tuning::runsForExploring(inputs.scans));
+  const Hunt hunt = huntSlips(fixtures, bases.size(), inputs, runner, context.oracle, tester);
+  keepDiscoveries(search, hunt.discoveries, tester);
   return hunt.escaped;
 }
 

@@ -5,8 +5,9 @@
 
 namespace rowcover {
 
-/// Adds the fixtures that come of editing the confirmed ones: awkward values, twins, and those that catch slips.
-/// Returns the slips that none catches.
-std::vector<Slip> explore(Search& search, const PinnedParameters& pinned);
+/// Adds fixtures with awkward values and rows, by editing those that have an answer. Returns false if there is none.
+bool exploreValues(Search& search, const PinnedParameters& pinned);
+/// Adds fixtures that catch the slips which the others miss. Returns the slips that still escape.
+std::vector<Slip> exploreSlips(Search& search, const PinnedParameters& pinned);
 
 }  // namespace rowcover

@@ -24,9 +24,11 @@ class SolutionGoals {
     const Shape base = search_.ladder.base;
     Shape bound = base;
     bound.extraRows = std::max(base.extraRows, settings_.rows > 0 ? settings_.rows - 1 : 1);
-    solution_.rowBound = bound.level();
+
     for (Shape shape = base; shape.extraRows <= bound.extraRows + 1; ++shape.extraRows) coverLeaves(shape);
     for (const Shape& shape : search_.ladder.thresholds) coverLeaves(shape);
+    if (!settings_.listsCoverages) return coverOtherOutcomes(base);
+    solution_.rowBound = bound.level();
     for (Shape shape = base; shape.extraRows <= bound.extraRows && !solution_.capped; ++shape.extraRows)
       enumerate(shape);
   }
@@ -40,7 +42,7 @@ class SolutionGoals {
       search_.noteDoubt(-1, attempt);
       if (&shape == shapes.data() && isProvedEmpty()) return false;
       for (const Branch& branch : states_.all()) search_.noteDoubt(branch.mark, attempt);
-      if (search_.mustStop()) break;
+      if (search_.mustStop() || attempt.isHopeless) break;
     }
     search_.ladder.base = {};
     // An answer beyond a threshold is likely to exist, and so is one that the search only failed to confirm.
@@ -149,11 +151,29 @@ class SolutionGoals {
         return smt::anyOf(mapped(open, [&](int mark) { return encoding.mark(mark); }));
       };
       const size_t offeredBefore = offered_.size();
-      const Attempt attempt = attemptAt(shape, someOpen, {});
+      FindOptions options;
+      if (!settings_.listsCoverages)
+        options.rows.wishes = mapped(open, [&](int mark) { return search_.encodings.of(shape).mark(mark); });
+      const Attempt attempt = attemptAt(shape, someOpen, options);
       if (attempt.succeeded() || offered_.size() > offeredBefore) continue;
       for (const int mark : open) search_.noteDoubt(mark, attempt);
       return;
     }
+  }
+
+  /// One more, in which as many conditions as can be are false: it reaches each ELSE, for exploration to build on.
+  void coverOtherOutcomes(const Shape& shape) {
+    const auto openMarks = [&](Encoding& encoding) {
+      Terms marks;
+      for (const Branch& branch : states_.all()) {
+        if (branch.outcome == Truth::False && states_.isOpen(branch.mark)) marks.push_back(encoding.mark(branch.mark));
+      }
+      std::erase_if(marks, [](Term mark) { return mark.isFalse(); });
+      return marks;
+    };
+    const Terms wishes = openMarks(search_.encodings.of(shape));
+    if (wishes.size() > 1 && !isCapped())
+      attemptAt(shape, [&](Encoding& encoding) { return anyOf(openMarks(encoding)); }, {{.wishes = wishes}});
   }
 
   bool mayHaveMore(const Shape& shape) {

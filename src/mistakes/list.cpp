@@ -4,7 +4,9 @@ namespace rowcover {
 
 Mistake& MistakeList::add(const ExprPtr& from, const ExprPtr& to, std::string purpose) {
   return mistakes_.emplace_back(
-      Mistake{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
+      Mistake{.purpose = std::move(purpose),
+              .leaf = from->op == Expr::Op::Leaf ? from->id : -1,
+              .build = [root = query_.root, from, to] {
                 return rewrite(root, {}, [&](const ExprPtr& expr) { return expr == from ? to : nullptr; });
               }});
 }

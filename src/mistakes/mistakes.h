@@ -13,13 +13,15 @@ namespace rowcover {
 /// which is what makes the goal visible through any aggregate, DISTINCT or LIMIT above it.
 struct Mistake {
   GoalKind goal = GoalKind::Edge;
-  std::string purpose;       ///< What such a fixture shows, in plain words.
-  int mark = -1;             ///< The branch that such a fixture covers, if any.
-  int needs = -1;            ///< A branch without which it can't differ from the query.
-  bool needsAnswer = false;  ///< It also differs on empty tables, which would not show the purpose.
-  bool reorders = false;     ///< Only the order of the result may differ.
-  PlanPtr innerJoin;         ///< The join that it turns into a left join, if that is its mistake.
-  std::string sql;           ///< If set, the mistaken statement itself. It is run in place of a reprint.
+  std::string purpose;            ///< What such a fixture shows, in plain words.
+  int mark = -1;                  ///< The branch that such a fixture covers, if any.
+  int needs = -1;                 ///< A branch without which it can't differ from the query.
+  int leaf = -1;                  ///< The condition that it changes, if any.
+  bool needsAnswer = false;       ///< It also differs on empty tables, which would not show the purpose.
+  bool isSeldomHarmless = false;  ///< Some database nearly always shows it.
+  bool reorders = false;          ///< Only the order of the result may differ.
+  PlanPtr innerJoin;              ///< The join that it turns into a left join, if that is its mistake.
+  std::string sql;                ///< If set, the mistaken statement itself. It is run in place of a reprint.
   std::function<PlanPtr()> build;
   mutable PlanPtr built;
 

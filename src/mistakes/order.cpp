@@ -8,9 +8,10 @@ void addOrderMistakes(const PlanPtr& plan, MistakeList& list) {
   const bool shows = plan == list.query().root && list.query().returnsRows;
   for (size_t i = 0; i < plan->order.size() && (shows || plan->cutsRows()); ++i) {
     const SortKey& key = plan->order[i];
-    list.change(plan, fmt::format("guards against the opposite order of {}", key.text),
-                [&](Plan& copy) { copy.order[i].reverse(); })
-        .reorders = shows;
+    Mistake& opposite = list.change(plan, fmt::format("guards against the opposite order of {}", key.text),
+                                    [&](Plan& copy) { copy.order[i].reverse(); });
+    opposite.reorders = shows;
+    opposite.isSeldomHarmless = i == 0;
     if (!key.expr->nullable || i > 0) continue;
     list.change(plan, fmt::format("guards against sorting a NULL in {} to the other end", key.text),
                 [&](Plan& copy) { copy.order[i].nullsFirst = !key.nullsFirst; })

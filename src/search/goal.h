@@ -21,7 +21,7 @@ struct Goal {
   bool mayFail = false;            ///< The statement may raise an error on its fixture.
   bool dependsOnRowOrder = false;  ///< It matters in which order the rows are stored.
   bool isEssential = false;        ///< Its fixture stays, even if others cover and catch as much.
-  /// If set, a proof that no database meets it. It is tried once, when the goal first fails.
+  /// If set, a proof that no database meets it.
   std::function<bool()> isImpossible;
 
   bool isMetBy(const Candidate& candidate, const Verdict& verdict) const {
@@ -38,7 +38,8 @@ struct Confirmed {
   std::set<size_t> meets;  ///< Listed goals.
   std::set<size_t> tried;  ///< The listed goals that PostgreSQL was asked about.
   Strings furtherPurposes;
-  bool isEdited = false;  ///< Its rows were changed on PostgreSQL, so it has no model.
+  bool isEdited = false;    ///< Its rows were changed on PostgreSQL, so it has no model.
+  bool isExplored = false;  ///< It is there for what exploration put in, whatever listed goals it meets.
   bool isRedundant = false;
 };
 

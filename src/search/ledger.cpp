@@ -4,6 +4,7 @@ namespace rowcover {
 
 void Ledger::keep(Confirmed found) {
   for (const int mark : isWanted(found.goal) ? found.verdict.probe.marks : Marks{}) branches.cover(mark);
+  found.verdict.mayHaveTies = found.isEdited;
   if (confirmed.empty()) secondsToFirst = stopwatch_.seconds();
   confirmed.push_back(std::move(found));
 }
@@ -22,6 +23,7 @@ Term Ledger::formulaOf(size_t number, Encoding& encoding) const {
 std::vector<size_t> Ledger::likelyMet(const Encoding& encoding, Confirmed& found,
                                       const std::function<bool(size_t)>& filter) {
   std::vector<size_t> likely;
+  if (found.isEdited) return likely;
   for (const auto& [number, formula] : encoding.formulas) {
     if (filter(number) && !found.tried.contains(number) && found.candidate.model.holds(formula))
       likely.push_back(number);

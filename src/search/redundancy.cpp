@@ -31,7 +31,7 @@ bool isRedundant(Search& search, const Confirmed& spare) {
 
 void markRedundant(Search& search) {
   for (Confirmed& spare : search.ledger.confirmed) {
-    if (!spare.goal.isEssential) spare.isRedundant = isRedundant(search, spare);
+    if (!spare.goal.isEssential && !spare.isExplored) spare.isRedundant = isRedundant(search, spare);
   }
 }
 

@@ -1,7 +1,5 @@
 #include "search/schedule.h"
 
-#include <utility>
-
 #include "search/tuning.h"
 
 namespace rowcover {
@@ -14,7 +12,8 @@ bool coversOpenBranch(const Search& search, const Goal& goal) {
 }
 
 double shareOf(const Search& search, const Goal& goal, const Shape& shape) {
-  if (!coversOpenBranch(search, goal)) return tuning::kShareWithoutBranch;
+  const bool isPromising = goal.mistake && goal.mistake->isSeldomHarmless;
+  if (!coversOpenBranch(search, goal) && !isPromising) return tuning::kShareWithoutBranch;
   return search.ladder.isLongShot(shape) ? tuning::kShareOfLongShot : tuning::kShareWithBranch;
 }
 
@@ -28,7 +27,9 @@ Attempt attemptAt(Search& search, size_t number, const Shape& shape, const std::
   Attempt attempt{.found = {goal, number},
                   .shape = shape,
                   .options = {{.minimal = false, .share = shareOf(search, goal, shape)}},
-                  .besideAnswer = goal.wantsAnswer && hasAnswer(ledger)};
+                  .besideAnswer = goal.wantsAnswer && hasAnswer(ledger),
+                  .triesOnce = !goal.wantsAnswer && !coversOpenBranch(search, goal) &&
+                               !search.encodings.of(shape).encoder().isApproximate()};
   if (!goal.wantsAnswer || goal.needs < 0) return attempt;
   // A row that fails a condition may as well be just across its boundary.
   for (const size_t other : pending) {
@@ -41,13 +42,10 @@ Attempt attemptAt(Search& search, size_t number, const Shape& shape, const std::
 void conclude(Search& search, Attempt& attempt) {
   if (attempt.succeeded()) return search.ledger.keep(std::move(attempt.found));
   ListedGoal& listed = search.ledger.goals[*attempt.found.number];
-  // A proof spares this goal the larger shapes, and the other goals that need the branch all shapes.
-  if (listed.goal.needs >= 0) search.ledger.branches.proveUnreachable(listed.goal.needs);
-  if (const auto proof = std::exchange(listed.goal.isImpossible, nullptr)) listed.isImpossible = proof();
   if (attempt.answer != smt::Answer::Unknown) return;
   // What was too hard among few rows is harder among more.
   const bool solverGaveUp = attempt.refutation.empty();
-  listed.setbacks += solverGaveUp ? tuning::kMostSetbacks : 1;
+  listed.setbacks += solverGaveUp || attempt.isHopeless ? tuning::kMostSetbacks : 1;
   const bool mayNeedOtherValues = search.finder.hasSums() && attempt.shape.extraRows > search.ladder.base.extraRows;
   if ((solverGaveUp || mayNeedOtherValues) && !listed.tooHardAt) listed.tooHardAt = attempt.shape;
   search.noteDoubt(listed.goal.covers, attempt);
@@ -88,15 +86,45 @@ void retryHardGoals(Search& search, int mostExtraRows) {
   }
   attemptAll(search, std::move(hard), [&](size_t number) {
     Attempt attempt = attemptAt(search, number, *goals[number].tooHardAt, {});
-    attempt.options.rows.share = tuning::kShareOfRetry;
+    const bool matters = coversOpenBranch(search, goals[number].goal);
+    attempt.options.rows.share = matters ? tuning::kShareOfRetry : tuning::kShareOfRetryWithoutBranch;
     attempt.besideAnswer = false;
     return attempt;
   });
 }
 
+/// Edited fixtures have no model that would tell, but their many rows meet more goals by chance than any.
+void creditEditedFixtures(Search& search) {
+  Ledger& ledger = search.ledger;
+  for (Confirmed& found : ledger.confirmed) {
+    if (!found.isEdited || found.verdict.probe.answers == 0 || search.mustStop()) continue;
+    std::vector<size_t> asked;
+    for (size_t number = 0; number < ledger.goals.size(); ++number) {
+      const Goal& goal = ledger.goals[number].goal;
+      // Only exploration adds rows that no condition was asked about.
+      if (goal.mistake && !ledger.isSettled(number) && (found.isExplored || goal.mistake->leaf < 0))
+        asked.push_back(number);
+    }
+    search.confirmAlso(found, asked);
+  }
+}
+
+/// A proof costs less than one attempt, and spares a goal all shapes.
+void dropImpossibleGoals(Search& search) {
+  for (size_t number = 0; number < search.ledger.goals.size() && !search.mustStop(); ++number) {
+    ListedGoal& listed = search.ledger.goals[number];
+    if (search.ledger.isSettled(number)) continue;
+    const int needs = listed.goal.needs;
+    if (needs >= 0 && search.ledger.branches.isOpen(needs)) search.ledger.branches.proveUnreachable(needs);
+    listed.isImpossible = listed.goal.isImpossible && listed.goal.isImpossible();
+  }
+}
+
 }  // namespace
 
 void meetListedGoals(Search& search) {
+  dropImpossibleGoals(search);
+  creditEditedFixtures(search);
   const Ladder& ladder = search.ladder;
   const int room = ladder.roomForMiss();
   // A goal that wants an answer beside it starts with room for one; most others need none.

@@ -51,12 +51,15 @@ void Search::concludeTry(Attempt& attempt, smt::SolverResult result) {
       return;
     }
     attempt.options.rows.wishes.clear();
-    if (++tries < (ledger.confirmed.empty() ? tuning::kTriesForFirstFixture : tuning::kTriesForLaterFixtures)) return;
+    if (++tries < (attempt.isHopeless || attempt.triesOnce ? 1
+                   : ledger.confirmed.empty()              ? tuning::kTriesForFirstFixture
+                                                           : tuning::kTriesForLaterFixtures))
+      return;
   } else if (answer == Answer::Unknown) {
     attempt.refutation.clear();
   }
   // The answer beside the goal may be what PostgreSQL didn't see.
-  if (tries > 0 && std::exchange(attempt.besideAnswer, false)) {
+  if (tries > 0 && !attempt.isHopeless && std::exchange(attempt.besideAnswer, false)) {
     tries = 0;
     return;
   }
@@ -71,10 +74,12 @@ bool Search::confirm(Attempt& attempt) {
   Mistakes mistakes = ledger.mistakesOf(asked);
   if (found.goal.mistake) addUnique(mistakes, found.goal.mistake.get());
   for (const GroundingOptions& grounding : groundingsOf(found.candidate.instance, found.goal.dependsOnRowOrder)) {
-    auto judgement = referee.judge(found.candidate.instance, grounding, mistakes, found.goal.mayFail);
+    auto judgement =
+        referee.judge(found.candidate.instance, grounding, mistakes, found.goal.mayFail, found.goal.mistake.get());
     if (const auto* refutation = std::get_if<Refutation>(&judgement)) {
       attempt.refutation = refutation->reason;
       if (refutation->ranIntoLimit) refutations_ += tuning::kMostRefutations / tuning::kMostRunsIntoLimit;
+      if (refutation->isError && ++errors_[refutation->reason] >= tuning::kMostOfOneError) attempt.isHopeless = true;
       if (refutation->queryFailed) encodings.prefersExact = true;
       continue;
     }
@@ -83,7 +88,7 @@ bool Search::confirm(Attempt& attempt) {
       ledger.credit(found, asked);
       return true;
     }
-    attempt.refutation = "the rows did not meet the goal";
+    attempt.refutation = kGoalNotMet;
   }
   lastRefutation_ = attempt.refutation;
   ++refutations_;

@@ -14,9 +14,11 @@ struct Attempt {
   Shape shape;
   FindOptions options;
   bool besideAnswer = false;
+  bool triesOnce = false;        ///< Other values are not worth a try, as larger shapes will bring their own.
   Encoding* encoding = nullptr;  ///< That of the present try.
   Term formula;
   std::string refutation;
+  bool isHopeless = false;  ///< It has run into an error that many other candidates did, so more rows won't help.
   bool hasEnded = false;
   smt::Answer answer = smt::Answer::Unknown;  ///< Also if every candidate was refuted.
 
@@ -42,6 +44,8 @@ class Search {
   const Query& query() const { return *finder.queries()[0]; }
   void run(Attempt& attempt);
   void run(Agenda agenda);
+  /// Has PostgreSQL judge the attempt's candidate. Returns whether it meets the goal.
+  bool confirm(Attempt& attempt);
   /// Has PostgreSQL say which of the listed goals an earlier candidate meets. Returns whether it meets all.
   bool confirmAlso(Confirmed& found, const std::vector<size_t>& numbers);
   /// Notes why a branch is still open, if the attempt ended with neither a fixture nor a "no".
@@ -59,11 +63,11 @@ class Search {
   /// Returns false if there is no further try.
   bool prepareTry(Attempt& attempt);
   void concludeTry(Attempt& attempt, smt::SolverResult result);
-  bool confirm(Attempt& attempt);
 
   Lanes lanes_;
   std::string lastRefutation_;
   int refutations_ = 0;
+  std::map<std::string, int> errors_;  ///< How often each has refuted a candidate.
 };
 
 }  // namespace rowcover

@@ -9,13 +9,14 @@ namespace rowcover::tuning {
 // model, so a goal gets the less, the less is at stake and the less likely a model is.
 
 /// The goal covers no branch that is still open, so a failure costs only a mistake that goes uncaught.
-constexpr double kShareWithoutBranch = 0.15;
+constexpr double kShareWithoutBranch = 0.04;
 /// The goal had no model among fewer rows, and most such goals have none among more.
-constexpr double kShareOfLongShot = 0.25;
+constexpr double kShareOfLongShot = 0.15;
 /// The goal would cover an open branch, which gets a goal of its own afterwards.
-constexpr double kShareWithBranch = 0.5;
+constexpr double kShareWithBranch = 0.3;
 /// The solver gave up on the goal before, and every other goal has had its turn.
-constexpr double kShareOfRetry = 0.7;
+constexpr double kShareOfRetry = 0.5;
+constexpr double kShareOfRetryWithoutBranch = 0.25;
 /// A bound only rewords "unknown", so its proof must be quick.
 constexpr double kShareOfBoundProof = 0.2;
 
@@ -30,6 +31,8 @@ constexpr int kTriesForLaterFixtures = 2;
 constexpr size_t kWideningOfSecondTry = 4;
 /// Refuted candidates after which a query is given up: the model then misses something that every fixture needs.
 constexpr int kMostRefutations = 150;
+/// An error that so many candidates have met, with all their different values, does not depend on those.
+constexpr int kMostOfOneError = 10;
 /// Candidates on which the statement runs into a limit, each of which may have taken the whole statement_timeout.
 constexpr int kMostRunsIntoLimit = 3;
 /// A listed goal skips the larger shapes after two refutations, or once the solver has given up, which counts twice.
@@ -38,7 +41,14 @@ constexpr int kMostSetbacks = 2;
 /// The counted work that must lie ahead for each lane, to pay for its context.
 constexpr uint64_t kWorkPerLane = 2'000'000;
 /// One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
-constexpr uint64_t kMostLanes = 3;
+constexpr uint64_t kMostLanes = 2;
+
+/// A fixture with more rows that each have a reason of their own is hard to follow.
+constexpr size_t kMostVariantsInFixture = 5;
+/// Later solutions seldom reach a condition that the first ones don't.
+constexpr size_t kMostSolutionsToVary = 12;
+/// Conditions in a row whose variants PostgreSQL turns down. Something above them then hides single rows.
+constexpr int kMostFailuresToVary = 6;
 
 /// A climb scores thousands of values, and takes about 50 ms.
 constexpr size_t kMostClimbs = 12;

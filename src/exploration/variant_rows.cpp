@@ -1,0 +1,99 @@
+#include "exploration/variant_rows.h"
+
+#include "exploration/awkward_values.h"
+#include "exploration/edits.h"
+#include "exploration/rules.h"
+#include "referee/checks.h"
+#include "util/error.h"
+
+namespace rowcover {
+namespace {
+
+/// A variant of a wide join takes a row in half its tables. A reader can follow a dozen more rows, or two more joins
+/// within a screen.
+size_t mostRowsAround(size_t base) { return std::max(base + 12, std::min<size_t>(3 * base, 32)); }
+
+bool haveSameValues(const InstanceRow& a, const InstanceRow& b) {
+  return std::ranges::equal(a.cells, b.cells, [](const auto& x, const auto& y) {
+    return x.first == y.first && x.second.example == y.second.example;
+  });
+}
+
+}  // namespace
+
+bool Gatherer::isShown(const Input& input) const {
+  return (input.isShown || input.isSorted || input.isGrouped) && !input.isFixed && !input.isParameter() &&
+         !tested_.contains(input.origin);
+}
+
+CInstance Gatherer::withRows(const Gathering& gathering, std::map<size_t, InstanceRow> twins, Shown shown) const {
+  const CInstance& base = gathering.stages[0].instance;
+
+  for (const Input& input : inputs_.all) {
+    for (const Place place : shown != Shown::Same && isShown(input) ? placesOf(input, base) : std::vector<Place>{}) {
+      const std::string own = valueAt(base, place).value_or("");
+      Strings others = contrastsTo(input, own, runner_.schema());
+      // The first filler is often the lowest, but its start sorts before it.
+      if (input.type.kind == Kind::Text && !others.empty() && others.front() > own && own.size() > 1)
+        others.front() = firstCharacters(own, std::min(own.find(' ', 1), (own.size() + 1) / 2 + 1));
+      if (others.empty()) continue;
+      InstanceRow& twin = twins.try_emplace(place.row, base.rows[place.row]).first->second;
+      twin.cells[input.origin.column] = {.example = shown == Shown::Lower ? others.front() : others.back()};
+    }
+  }
+  CInstance instance = gathering.stages.back().instance;
+  addTwins(instance, base.rows.size(), twins, runner_.schema(), inputs_.links);
+  return instance;
+}
+
+std::optional<Tuples> Gatherer::resultOn(const World& world, std::optional<Trial>& trial) {
+  try {
+    runner_.load(trial, runner_.ground(world.instance, world.grounding, clock()).script);
+    if (!trial || !keepsRules(*trial, world.instance, runner_.schema())) return {};
+    const Tuple parameters = runner_.parametersOf(world.instance);
+    const auto rowsWith = [&](int tieBreak) {
+      return sorted(withNullsIn(runner_.reprintedRows(*trial, parameters, clock(), tieBreak),
+                                runner_.query().returnsRows ? model_.outcome.unstable : std::vector<int>{}));
+    };
+    if (!runner_.traits().hasOrder) return rowsWith(0);
+    Tuples rows = rowsWith(1);
+    return rows == rowsWith(-1) ? std::optional(std::move(rows)) : std::nullopt;
+  } catch (const SqlError& error) {
+    if (error.isAboutLimit()) ways_.clear();
+    return {};
+  }
+}
+
+Mistakes Gatherer::caughtOnLoaded(Trial& trial, const World& world, const Mistakes& mistakes) {
+  return caughtOn(runner_, trial, runner_.parametersOf(world.instance), clock(), model_, mistakes);
+}
+
+bool Gatherer::add(Gathering& gathering, const CInstance& variant, const Mistakes& mistakes, bool isKeptOut) {
+  const World& base = gathering.stages[0];
+  std::map<size_t, InstanceRow> changed;
+  for (size_t row = 0; row < variant.rows.size(); ++row) {
+    if (!haveSameValues(variant.rows[row], base.instance.rows.at(row))) changed.emplace(row, variant.rows[row]);
+  }
+  std::optional<Trial> trial;
+  if (!gathering.result) gathering.result = resultOn(gathering.stages.back(), trial);
+  if (changed.empty() || !gathering.result) return false;
+  const bool showsAny = std::ranges::any_of(inputs_.all, [&](const Input& input) { return isShown(input); });
+  for (const Shown shown : std::vector(ways_)) {
+    World world{withRows(gathering, changed, shown), base.grounding};
+    world.grounding.relative = world.instance.followsClock();
+    if ((shown != Shown::Same && !showsAny) || world.instance.rows.size() > mostRowsAround(base.instance.rows.size()))
+      continue;
+    std::optional<Tuples> result = resultOn(world, trial);
+    if (!trial || !result || (isKeptOut && result != gathering.result)) continue;
+    const Mistakes caught = caughtOnLoaded(*trial, world, mistakes);
+    if (caught.empty() || caughtOnLoaded(*trial, world, gathering.caught).size() < gathering.caught.size()) continue;
+    gathering.stages.push_back(std::move(world));
+    append(gathering.caught, caught);
+    gathering.result = std::move(result);
+    std::ranges::stable_partition(ways_, [&](Shown way) { return way == shown; });
+    return true;
+  }
+  return false;
+}
+
+}  // namespace rowcover

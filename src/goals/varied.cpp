@@ -1,0 +1,147 @@
+#include "goals/varied.h"
+
+#include "candidate/variants.h"
+#include "exploration/variant_rows.h"
+#include "search/tuning.h"
+
+namespace rowcover {
+namespace {
+
+/// What each condition reads, by leaf.
+std::map<int, std::set<Origin>> originsOfLeaves(const Query& query, const Lineage& lineage) {
+  std::map<int, std::set<Origin>> origins;
+  walk(query.root, {}, [&](const ExprPtr& expr) {
+    if (expr->op == Expr::Op::Leaf) origins[expr->id].merge(lineage.originsOf(expr->args[0]));
+  });
+  return origins;
+}
+
+std::set<Origin> unionOf(const std::map<int, std::set<Origin>>& origins) {
+  std::set<Origin> all;
+  for (const auto& [leaf, own] : origins) all.insert(own.begin(), own.end());
+  return all;
+}
+
+/// Makes the variants of one solution.
+class Varier {
+ public:
+  Varier(Search& search, Confirmed& base, Gatherer& gatherer)
+      : search_(search),
+        ledger_(search.ledger),
+        base_(base),
+        gatherer_(gatherer),
+        encoding_(search.encodings.of(base.candidate.shape)) {}
+
+  /// Returns whether some goal of the leaf had a variant, but none that could be kept.
+  bool failsToVary(int leaf, const std::set<Origin>& origins) {
+    std::vector<size_t> numbers;
+    for (size_t number = 0; number < ledger_.goals.size(); ++number) {
+      const Goal& goal = ledger_.goals[number].goal;
+      if (goal.mistake && goal.mistake->leaf == leaf && !ledger_.isSettled(number)) numbers.push_back(number);
+    }
+    if (numbers.empty()) return false;
+    const Terms formulas = mapped(
+        numbers, [&](size_t number) { return encoding_.answers.assumed & ledger_.formulaOf(number, encoding_); });
+    search_.confirmAlso(base_, ledger_.likelyMetAndOpen(encoding_, base_));
+    bool hasTried = false;
+    bool hasKept = false;
+    for (Variant& variant : variantsOf(base_.candidate, origins, formulas, *encoding_.solver, search_.finder)) {
+      std::vector<size_t> met = mapped(variant.meets, [&](size_t position) { return numbers[position]; });
+      std::erase_if(met, [&](size_t number) { return ledger_.isSettled(number); });
+      if (met.empty()) continue;
+      hasTried = true;
+      hasKept = gather(variant, met) || keepAlone(variant, met) || hasKept;
+    }
+    return hasTried && !hasKept;
+  }
+
+  void finish() {
+    for (auto& [isKeptOut, gathering] : open_) keep(gathering);
+  }
+
+ private:
+  bool wantsAnswer(const std::vector<size_t>& numbers) const {
+    return std::ranges::any_of(numbers, [&](size_t number) { return ledger_.goals[number].goal.wantsAnswer; });
+  }
+
+  bool gather(Variant& variant, const std::vector<size_t>& numbers) {
+    if (variant.origin.table == Origin::kParameter) return false;
+    const Mistakes mistakes = ledger_.mistakesOf(numbers);
+    const bool isKeptOut = !variant.candidate.model.holds(search_.encodings.answerIn(encoding_));
+    const auto addsTo = [&](Gathering& gathering) {
+      return gatherer_.add(gathering, variant.candidate.instance, mistakes, wantsAnswer(numbers) && isKeptOut);
+    };
+    Gathering& open = open_[isKeptOut];
+    if (!open.stages.empty() && open.stages.size() <= tuning::kMostVariantsInFixture && addsTo(open)) return true;
+    Gathering fresh{{{base_.candidate.instance, base_.verdict.grounding}}};
+    if (!addsTo(fresh)) return false;
+    keep(std::exchange(open, std::move(fresh)));
+    return true;
+  }
+
+  /// In place of the base's row. The solver does better for a goal that wants an answer beside it, unless
+  /// only a parameter can keep a row out, as that keeps out all.
+  bool keepAlone(Variant& variant, const std::vector<size_t>& numbers) {
+    if (wantsAnswer(numbers) && variant.origin.table != Origin::kParameter) return false;
+    Attempt attempt{.found = {ledger_.goals[numbers[0]].goal, numbers[0], std::move(variant.candidate)},
+                    .encoding = &encoding_};
+    if (!search_.confirm(attempt)) return false;
+    ledger_.keep(std::move(attempt.found));
+    return true;
+  }
+
+  /// Keeps the last stage that the referee accepts, stepping back by halves.
+  void keep(const Gathering& gathering) {
+    std::vector<size_t> asked;
+    for (size_t number = 0; number < ledger_.goals.size(); ++number) {
+      if (contains(gathering.caught, ledger_.goals[number].goal.mistake.get())) asked.push_back(number);
+    }
+    for (size_t count = asked.empty() ? 0 : gathering.stages.size() - 1; count > 0; count /= 2) {
+      const World& world = gathering.stages[count];
+      auto judgement = search_.referee.judge(world.instance, world.grounding, ledger_.mistakesOf(asked));
+      Verdict* verdict = std::get_if<Verdict>(&judgement);
+      if (verdict == nullptr || verdict->caught.empty()) continue;
+      Confirmed found{.candidate = {.instance = world.instance, .shape = base_.candidate.shape},
+                      .verdict = std::move(*verdict),
+                      .isEdited = true};
+      ledger_.credit(found, asked);
+      // It goes by its first miss, if it has one.
+      found.number =
+          *std::ranges::min_element(found.meets, {}, [&](size_t number) { return ledger_.goals[number].goal.kind; });
+      found.goal = ledger_.goals[*found.number].goal;
+      return ledger_.keep(std::move(found));
+    }
+  }
+
+  Search& search_;
+  Ledger& ledger_;
+  Confirmed& base_;
+  Gatherer& gatherer_;
+  Encoding& encoding_;
+  /// By whether their rows are kept out. One that gets in would hide those from a minimum or a LIMIT.
+  std::map<bool, Gathering> open_;
+};
+
+}  // namespace
+
+void varySolutions(Search& search, const PinnedParameters& pinned) {
+  Ledger& ledger = search.ledger;
+  Runner& runner = search.referee.runner();
+  const Inputs inputs(search.query(), runner.schema(), pinned);
+  const std::map<int, std::set<Origin>> origins = originsOfLeaves(search.query(), runner.traits().lineage);
+  int failures = 0;
+  for (size_t i = 0, count = std::min(ledger.confirmed.size(), tuning::kMostSolutionsToVary); i < count; ++i) {
+    Confirmed& base = ledger.confirmed[i];
+    if (base.verdict.ground.rowCount > tuning::kMostRowsToExplore) continue;
+    Gatherer gatherer(runner, inputs, unionOf(origins), base.verdict.outcome);
+    Varier varier(search, base, gatherer);
+    for (const auto& [leaf, own] : origins) {
+      const bool isReached = std::ranges::count(base.verdict.probe.marks, leaf, leafOf) > 0;
+      if (!isReached || failures >= tuning::kMostFailuresToVary || search.mustStop()) continue;
+      failures = varier.failsToVary(leaf, own) ? failures + 1 : std::max(failures - 1, 0);
+    }
+    varier.finish();
+  }
+}
+
+}  // namespace rowcover
