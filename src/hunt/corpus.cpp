@@ -121,6 +121,8 @@ std::optional<Sample> Corpus::add(World world) {
     try {
       return run(world);
     } catch (const SqlError& error) {
+      // No value mends a trigger that names a missing table.
+      if (error.state.starts_with("42")) tracer_.work += static_cast<size_t>(tuning::kWorkForSlip);
       editor.mend(world, error);
     }
   }

@@ -42,6 +42,7 @@ class Corpus {
 
   const Sample& best() const;
   bool hasReached(int site) const;
+  size_t markCount() const { return marks_.size(); }
   bool hasSeen(int mark) const { return marks_.contains(mark); }
 
   std::deque<Sample> samples;

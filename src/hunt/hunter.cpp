@@ -43,6 +43,27 @@ bool Hunter::isSpent() const {
   return static_cast<double>(tracer_.work) > budget_ || tracer_.runsIntoLimit >= tuning::kMostRunsIntoLimit;
 }
 
+/// Tells when a phase has stopped finding things.
+class Hunter::Patience {
+ public:
+  explicit Patience(const Hunter& hunter) : hunter_(hunter), start_(hunter.tracer_.work), lastFind_(start_) {}
+
+  bool lasts() {
+    const size_t work = hunter_.tracer_.work;
+    const auto caught = static_cast<size_t>(std::ranges::count(hunter_.quarries_, false, &Quarry::isOpen));
+    const size_t found = hunter_.corpus_.markCount() + caught;
+    if (found > std::exchange(found_, std::max(found, found_))) lastFind_ = work;
+    return static_cast<double>(work - lastFind_) <=
+           hunter_.settings_.effort * static_cast<double>(std::max(tuning::kLeastPatience, lastFind_ - start_));
+  }
+
+ private:
+  const Hunter& hunter_;
+  size_t start_;
+  size_t lastFind_;
+  size_t found_ = 0;
+};
+
 void Hunter::hunt(const std::vector<Fixture>& given) {
   creditGiven(given);
   if (hasAnswer_ && openSteps_.empty() && std::ranges::none_of(quarries_, &Quarry::isOpen)) return;
@@ -106,9 +127,11 @@ void Hunter::reachOut() {
       tries[markOf(slip.site, slip.needs == Slip::Needs::True ? Truth::True : Truth::False)] =
           triesFor(slip.site, false);
   }
+  Patience patience(*this);
   corpus_.reachOut(std::move(tries), [&] {
     tidyUp();
-    return static_cast<double>(tracer_.work) <= budget_ * tuning::kShareOfReachingOut && !isSpent();
+    return (patience.lasts() || !isAnswer(corpus_.best().run.outcome)) &&
+           static_cast<double>(tracer_.work) <= budget_ * tuning::kShareOfReachingOut && !isSpent();
   });
 }
 
@@ -190,11 +213,12 @@ void Hunter::offerAwkwardValues() {
 }
 
 void Hunter::pursueSlips() {
+  Patience patience(*this);
   for (bool goesOn = true; goesOn;) {
     goesOn = false;
     for (Quarry& quarry : quarries_) {
       const Slip& slip = *quarry.slip;
-      if (isSpent()) return;
+      if (isSpent() || !patience.lasts()) return;
       const bool isInSight = corpus_.hasReached(subject_.program.sites[slip.site].stepSite) &&
                              (slip.needs != Slip::Needs::Null || corpus_.hasSeen(markOf(slip.site, Truth::Null)));
       if (!quarry.isOpen || quarry.tries >= triesFor(slip.site, slip.isLongShot) || !isInSight) continue;

@@ -33,6 +33,7 @@ class Hunter {
   std::string lastRefusal;  ///< Why a find was no fixture.
 
  private:
+  class Patience;
   struct Quarry {
     const Slip* slip = nullptr;
     bool isOpen = true;

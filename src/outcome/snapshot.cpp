@@ -48,9 +48,8 @@ bool listsAllWrites(const Reach& reach, const Schema& schema) {
   const auto isReadable = [&](const auto& fired) {
     return fired.second->routine < 0 || isOneOf(schema.routines[fired.second->routine].language, {"sql", "plpgsql"});
   };
-  return !reach.runsDynamicSql && !reach.mentionsAny({"create", "alter", "drop"}) &&
-         !hasTriggerOnPartitionAlone(schema) && std::ranges::all_of(reach.written, isPlain) &&
-         std::ranges::all_of(reach.triggers, isReadable);
+  return !reach.runsDynamicSql && !reach.mentionsAny({"alter", "drop"}) && !hasTriggerOnPartitionAlone(schema) &&
+         std::ranges::all_of(reach.written, isPlain) && std::ranges::all_of(reach.triggers, isReadable);
 }
 
 }  // namespace
