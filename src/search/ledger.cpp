@@ -9,6 +9,10 @@ void Ledger::keep(Confirmed found) {
   confirmed.push_back(std::move(found));
 }
 
+bool Ledger::hasAnswer() const {
+  return std::ranges::any_of(confirmed, [](const Confirmed& found) { return found.goal.isEssential; });
+}
+
 bool Ledger::isSettled(size_t number) const {
   const ListedGoal& listed = goals[number];
   return listed.isMet || listed.isImpossible || branches.isProvedUnreachable(listed.goal.needs);

@@ -26,6 +26,7 @@ class Ledger {
   /// Whether the user asked for such fixtures.
   bool isWanted(const Goal& goal) const { return wanted_.contains(goal.kind); }
   void keep(Confirmed found);
+  bool hasAnswer() const;
   /// Whether a listed goal needs no more search.
   bool isSettled(size_t number) const;
   Term formulaOf(size_t number, Encoding& encoding) const;

@@ -17,17 +17,13 @@ double shareOf(const Search& search, const Goal& goal, const Shape& shape) {
   return search.ladder.isLongShot(shape) ? tuning::kShareOfLongShot : tuning::kShareWithBranch;
 }
 
-bool hasAnswer(const Ledger& ledger) {
-  return std::ranges::any_of(ledger.confirmed, [](const Confirmed& found) { return found.goal.isEssential; });
-}
-
 Attempt attemptAt(Search& search, size_t number, const Shape& shape, const std::vector<size_t>& pending) {
   const Ledger& ledger = search.ledger;
   const Goal& goal = ledger.goals[number].goal;
   Attempt attempt{.found = {goal, number},
                   .shape = shape,
                   .options = {{.minimal = false, .share = shareOf(search, goal, shape)}},
-                  .besideAnswer = goal.wantsAnswer && hasAnswer(ledger),
+                  .besideAnswer = goal.wantsAnswer && ledger.hasAnswer(),
                   .triesOnce = !goal.wantsAnswer && !coversOpenBranch(search, goal) &&
                                !search.encodings.of(shape).encoder().isApproximate()};
   if (!goal.wantsAnswer || goal.needs < 0) return attempt;

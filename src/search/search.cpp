@@ -80,6 +80,7 @@ bool Search::confirm(Attempt& attempt) {
       attempt.refutation = refutation->reason;
       if (refutation->ranIntoLimit) refutations_ += tuning::kMostRefutations / tuning::kMostRunsIntoLimit;
       if (refutation->isError && ++errors_[refutation->reason] >= tuning::kMostOfOneError) attempt.isHopeless = true;
+      if (attempt.isHopeless && !ledger.hasAnswer()) refutations_ += tuning::kMostRefutations / tuning::kMostOfOneError;
       if (refutation->queryFailed) encodings.prefersExact = true;
       continue;
     }
