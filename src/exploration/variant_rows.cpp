@@ -21,12 +21,30 @@ bool haveSameValues(const InstanceRow& a, const InstanceRow& b) {
 
 }  // namespace
 
+ChangedRows rowsChangedIn(const CInstance& variant, const CInstance& base) {
+  ChangedRows changed;
+  for (size_t row = 0; row < variant.rows.size(); ++row) {
+    if (!haveSameValues(variant.rows[row], base.rows.at(row))) changed.emplace(row, variant.rows[row]);
+  }
+  return changed;
+}
+
+ChangedRows rowWithKey(Origin origin, const CInstance& base, const Inputs& inputs) {
+  const auto link = std::ranges::find_if(
+      inputs.links, [&](const Link& own) { return own.child == origin.table && contains(own.columns, origin.column); });
+  const auto input = std::ranges::find(inputs.all, origin, &Input::origin);
+  if (link == inputs.links.end() && (input == inputs.all.end() || !input->isKey)) return {};
+  const int table = link == inputs.links.end() ? origin.table : link->parent;
+  const auto row = std::ranges::find(base.rows, table, [](const InstanceRow& own) { return own.table->id; });
+  return row == base.rows.end() ? ChangedRows{} : ChangedRows{{row - base.rows.begin(), *row}};
+}
+
 bool Gatherer::isShown(const Input& input) const {
   return (input.isShown || input.isSorted || input.isGrouped) && !input.isFixed && !input.isParameter() &&
          !tested_.contains(input.origin);
 }
 
-CInstance Gatherer::withRows(const Gathering& gathering, std::map<size_t, InstanceRow> twins, Shown shown) const {
+CInstance Gatherer::withRows(const Gathering& gathering, ChangedRows twins, Shown shown) const {
   const CInstance& base = gathering.stages[0].instance;
 
   for (const Input& input : inputs_.all) {
@@ -68,15 +86,11 @@ Mistakes Gatherer::caughtOnLoaded(Trial& trial, const World& world, const Mistak
   return caughtOn(runner_, trial, runner_.parametersOf(world.instance), clock(), model_, mistakes);
 }
 
-bool Gatherer::add(Gathering& gathering, const CInstance& variant, const Mistakes& mistakes, bool isKeptOut) {
+bool Gatherer::add(Gathering& gathering, const ChangedRows& changed, const Mistakes& mistakes, bool isKeptOut) {
   const World& base = gathering.stages[0];
-  std::map<size_t, InstanceRow> changed;
-  for (size_t row = 0; row < variant.rows.size(); ++row) {
-    if (!haveSameValues(variant.rows[row], base.instance.rows.at(row))) changed.emplace(row, variant.rows[row]);
-  }
   std::optional<Trial> trial;
   if (!gathering.result) gathering.result = resultOn(gathering.stages.back(), trial);
-  if (changed.empty() || !gathering.result) return false;
+  if (!gathering.result) return false;
   const bool showsAny = std::ranges::any_of(inputs_.all, [&](const Input& input) { return isShown(input); });
   for (const Shown shown : std::vector(ways_)) {
     World world{withRows(gathering, changed, shown), base.grounding};

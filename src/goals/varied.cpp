@@ -25,10 +25,11 @@ std::set<Origin> unionOf(const std::map<int, std::set<Origin>>& origins) {
 /// Makes the variants of one solution.
 class Varier {
  public:
-  Varier(Search& search, Confirmed& base, Gatherer& gatherer)
+  Varier(Search& search, Confirmed& base, const Inputs& inputs, Gatherer& gatherer)
       : search_(search),
         ledger_(search.ledger),
         base_(base),
+        inputs_(inputs),
         gatherer_(gatherer),
         encoding_(search.encodings.of(base.candidate.shape)) {}
 
@@ -50,8 +51,11 @@ class Varier {
       std::erase_if(met, [&](size_t number) { return ledger_.isSettled(number); });
       if (met.empty()) continue;
       hasTried = true;
-      hasKept = gather(variant, met) || keepAlone(variant, met) || hasKept;
+      const bool isKeptOut = !variant.candidate.model.holds(search_.encodings.answerIn(encoding_));
+      hasKept = gather(rowsChangedIn(variant.candidate.instance, base_.candidate.instance), met, isKeptOut) ||
+                keepAlone(variant, met) || hasKept;
     }
+    hasKept = gatherOtherKey(origins, numbers) || hasKept;
     return hasTried && !hasKept;
   }
 
@@ -64,12 +68,27 @@ class Varier {
     return std::ranges::any_of(numbers, [&](size_t number) { return ledger_.goals[number].goal.wantsAnswer; });
   }
 
-  bool gather(Variant& variant, const std::vector<size_t>& numbers) {
-    if (variant.origin.table == Origin::kParameter) return false;
+  /// The model has one row for each key, and no room for a second. The leaf of a join lets the second one in.
+  bool gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers) {
+    std::erase_if(numbers, [&](size_t number) {
+      const Goal& goal = ledger_.goals[number].goal;
+      const auto hasIt = [&](const auto& open) { return contains(open.second.caught, goal.mistake.get()); };
+      return ledger_.isSettled(number) || goal.needs < 0 || outcomeOf(goal.needs) != Truth::False ||
+             std::ranges::any_of(open_, hasIt);
+    });
+    const bool joins = origins.size() - std::ranges::count(origins, Origin::kParameter, &Origin::table) > 1;
+    for (const Origin origin : numbers.empty() ? std::set<Origin>{} : origins) {
+      const ChangedRows row = rowWithKey(origin, base_.candidate.instance, inputs_);
+      if (!row.empty()) return gather(row, numbers, !joins);
+    }
+    return false;
+  }
+
+  bool gather(const ChangedRows& changed, const std::vector<size_t>& numbers, bool isKeptOut) {
+    if (changed.empty()) return false;
     const Mistakes mistakes = ledger_.mistakesOf(numbers);
-    const bool isKeptOut = !variant.candidate.model.holds(search_.encodings.answerIn(encoding_));
     const auto addsTo = [&](Gathering& gathering) {
-      return gatherer_.add(gathering, variant.candidate.instance, mistakes, wantsAnswer(numbers) && isKeptOut);
+      return gatherer_.add(gathering, changed, mistakes, wantsAnswer(numbers) && isKeptOut);
     };
     Gathering& open = open_[isKeptOut];
     if (!open.stages.empty() && open.stages.size() <= tuning::kMostVariantsInFixture && addsTo(open)) return true;
@@ -116,6 +135,7 @@ class Varier {
   Search& search_;
   Ledger& ledger_;
   Confirmed& base_;
+  const Inputs& inputs_;
   Gatherer& gatherer_;
   Encoding& encoding_;
   /// By whether their rows are kept out. One that gets in would hide those from a minimum or a LIMIT.
@@ -134,7 +154,7 @@ void varySolutions(Search& search, const PinnedParameters& pinned) {
     Confirmed& base = ledger.confirmed[i];
     if (base.verdict.ground.rowCount > tuning::kMostRowsToExplore) continue;
     Gatherer gatherer(runner, inputs, unionOf(origins), base.verdict.outcome);
-    Varier varier(search, base, gatherer);
+    Varier varier(search, base, inputs, gatherer);
     for (const auto& [leaf, own] : origins) {
       const bool isReached = std::ranges::count(base.verdict.probe.marks, leaf, leafOf) > 0;
       if (!isReached || failures >= tuning::kMostFailuresToVary || search.mustStop()) continue;
