@@ -124,12 +124,12 @@ QueryRun runQuery(const postgres::Project& project, postgres::Worker& worker, co
 
 std::vector<QueryRun> runAll(postgres::Project& project, const std::vector<const QuerySpec*>& specs,
                              const Orders& orders) {
-  // Long queries first, so that no thread is left alone with one at the end.
+  // Slow queries first, so that no thread is left alone with one at the end.
+  const std::vector<size_t> efforts =
+      mapped(specs, [&](const QuerySpec* spec) { return likelyEffort(*spec, project.schema()); });
   std::vector<size_t> order(specs.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, std::greater(), [&](size_t i) {
-    return specs[i]->text.text().empty() ? SIZE_MAX : specs[i]->text.text().size();
-  });
+  std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return efforts[i]; });
   std::vector<QueryRun> runs(specs.size());
   Progress progress(specs.size());
   project.inParallel(specs.size(), [&](size_t turn, postgres::Worker& worker) {

@@ -4,6 +4,15 @@
 
 namespace rowcover {
 
+size_t likelyEffort(const QuerySpec& spec, const Schema& schema) {
+  if (spec.text.text().empty()) return SIZE_MAX;
+  const Reach reach = reachOf(spec.text.text(), schema);
+  size_t bytes = spec.text.text().size();
+  for (const int id : reach.tables) bytes += schema.tables[id].viewSql.size();
+  for (const int id : reach.routines) bytes += schema.routines[id].source.size();
+  return bytes * (1 + reach.tables.size());
+}
+
 Cache cacheFor(const postgres::Project& project, bool isOn) {
   return {isOn && !postgres::cacheFolder().empty() ? postgres::cacheFolder() / "queries" : "", project.schema()};
 }
