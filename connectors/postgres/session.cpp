@@ -50,6 +50,15 @@ Address parseAddress(const std::string& dsn) {
 }
 
 struct Session::State {
+#if PQXX_VERSION_MAJOR * 100 + PQXX_VERSION_MINOR >= 710
+  struct NoticeHandler {
+    NoticeHandler(pqxx::connection& connection, const Database& owner) {
+      connection.set_notice_handler([&owner](pqxx::zview message) {
+        if (owner.onNotice) owner.onNotice(message);
+      });
+    }
+  };
+#else
   class NoticeHandler : public pqxx::errorhandler {
    public:
     NoticeHandler(pqxx::connection& connection, const Database& owner)
@@ -63,6 +72,7 @@ struct Session::State {
    private:
     const Database& owner_;
   };
+#endif
 
   State(const std::string& address, const Database& owner)
       : connection(address), notices(connection, owner), statements(connection) {
