@@ -1,10 +1,16 @@
 #include <map>
 
 #include "mistakes/list.h"
+#include "sql/bind.h"
 
 // Other groups, or another aggregate or window function over them.
 namespace rowcover {
 namespace {
+
+const std::multimap<std::string, std::string> kConfusedAggregates = {
+    {"min", "max"},         {"max", "min"},          {"sum", "max"},          {"avg", "max"},
+    {"avg", "sum"},         {"bool_and", "bool_or"}, {"bool_or", "bool_and"}, {"rank", "row_number"},
+    {"rank", "dense_rank"}, {"dense_rank", "rank"},  {"lag", "lead"},         {"lead", "lag"}};
 
 void grouping(const PlanPtr& plan, MistakeList& list) {
   if (plan->isDistinct) {
@@ -28,16 +34,12 @@ void grouping(const PlanPtr& plan, MistakeList& list) {
 }
 
 void aggregation(const PlanPtr& plan, size_t index, MistakeList& list) {
-  static const std::multimap<std::string, std::string> kConfused = {
-      {"min", "max"},         {"max", "min"},          {"sum", "max"},          {"avg", "max"},
-      {"avg", "sum"},         {"bool_and", "bool_or"}, {"bool_or", "bool_and"}, {"rank", "row_number"},
-      {"rank", "dense_rank"}, {"dense_rank", "rank"},  {"lag", "lead"},         {"lead", "lag"}};
   const Aggregation& call = plan->aggregations[index];
   if (call.text.empty()) return;
   const auto edit = [&](const std::string& purpose, const std::function<void(Aggregation&)>& apply) {
     list.change(plan, purpose, [&](Plan& copy) { apply(copy.aggregations[index]); }).needsAnswer = plan->keys.empty();
   };
-  for (auto [other, end] = kConfused.equal_range(call.name); other != end; ++other) {
+  for (auto [other, end] = kConfusedAggregates.equal_range(call.name); other != end; ++other) {
     const std::string name = other->second;
     edit(fmt::format("guards against {}() in place of {}", name, call.text),
          [&](Aggregation& copy) { copy.name = copy.function = name; });
@@ -72,9 +74,29 @@ void aggregation(const PlanPtr& plan, size_t index, MistakeList& list) {
   }
 }
 
+/// HAVING shares a call with the select list, but a mistake in it leaves that one as it is.
+void having(const PlanPtr& filter, const Aggregation& call, MistakeList& list) {
+  const auto isCall = [&](const Expr& part) { return part.op == Expr::Op::Column && part.id == call.column; };
+  if (call.text.empty() || !anyPart(filter->condition, isCall)) return;
+  for (auto [other, end] = kConfusedAggregates.equal_range(call.name); other != end; ++other) {
+    Plan grouped = *filter->inputs[0];
+    Aggregation& added = grouped.aggregations.emplace_back(call);
+    added.name = added.function = other->second;
+    added.column = kSecondQueryIds - 1;
+    Plan changed = *rewrite(
+        filter, {}, [&](const ExprPtr& expr) { return isCall(*expr) ? columnRef(added.column, expr->type) : nullptr; });
+    changed.inputs = {make(std::move(grouped))};
+    list.add(filter, make(std::move(changed)),
+             fmt::format("guards against {}() in place of {}", other->second, call.text));
+  }
+}
+
 }  // namespace
 
 void addAggregateMistakes(const PlanPtr& plan, MistakeList& list) {
+  if (plan->op == Plan::Op::Filter && plan->inputs[0]->op == Plan::Op::Aggregate) {
+    for (const Aggregation& call : plan->inputs[0]->aggregations) having(plan, call, list);
+  }
   for (size_t i = 0; i < plan->aggregations.size(); ++i) aggregation(plan, i, list);
   if (plan->op == Plan::Op::Aggregate && !plan->text.empty()) grouping(plan, list);
 }

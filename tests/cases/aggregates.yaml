@@ -25,3 +25,5 @@ queries:
     sql: |
       SELECT team_id FROM person GROUP BY 1
       HAVING CAST(sum(salary) AS numeric(15, 4)) > 10.005 AND CAST(sum(salary) AS integer) = 10
+  # catches: having_shares_a_call: HAVING sum(hours) > 37 => HAVING max(hours) > 37
+  - {name: having_shares_a_call, sql: "SELECT person_id, sum(hours) FROM task GROUP BY person_id HAVING sum(hours) > 37"}
