@@ -21,11 +21,16 @@ void readDigests(CatalogReader& reader) {
       ) parts(owner, part) GROUP BY owner)";
   reader.forEach(kPartsOfTables, [](Table& table, const Record& r) { table.digest = r[1]; });
   // The scripts that made the rest are added by whoever ran them.
-  reader.schema.codeDigest = reader.session.value(R"(
+  reader.schema.generalDigest = reader.session.value(R"(
       SELECT md5(concat(version(), datcollate, datctype, current_schemas(false), current_setting('is_superuser'),
         (SELECT string_agg(concat(extname, extversion), '' ORDER BY extname) FROM pg_extension),
-        (SELECT string_agg(pg_get_ruledef(oid), '' ORDER BY ev_class::regclass::text, rulename) FROM pg_rewrite WHERE oid > 16383)))
+        (SELECT string_agg(pg_get_ruledef(oid), '' ORDER BY ev_class::regclass::text, rulename) FROM pg_rewrite
+         WHERE oid > 16383 AND rulename <> '_RETURN')))
       FROM pg_database WHERE datname = current_database())");
+  reader.schema.unseenCalls = reader.session.value(R"(
+      SELECT string_agg(DISTINCT quote_ident(proname) || '(); ', '') FROM pg_proc p
+        JOIN pg_depend ON refclassid = 'pg_proc'::regclass AND refobjid = p.oid
+      WHERE p.oid > 16383 AND classid::regclass::text NOT IN ('pg_trigger', 'pg_rewrite', 'pg_policy', 'pg_attrdef'))");
 }
 
 }  // namespace rowcover::postgres

@@ -2,6 +2,9 @@
 
 #include <unistd.h>
 
+#include <map>
+#include <ranges>
+
 #include "connectors/postgres/process.h"
 #include "util/error.h"
 #include "util/source.h"
@@ -15,11 +18,24 @@ namespace fs = std::filesystem;
 /// the checksum of the others.
 constexpr const char* kListing = "rowcover-listing";
 
-fs::path keptCluster() {
+/// Each takes some 20 MB.
+constexpr size_t kMostSchemas = 4;
+
+fs::path keptCluster(const std::string& contents) {
   const fs::path server = findBinaries("initdb") / "postgres";
   const std::string build = fmt::format("listed {} {} {}", server.string(), fs::file_size(server),
                                         fs::last_write_time(server).time_since_epoch().count());
-  return cacheFolder().empty() ? fs::path() : cacheFolder() / fmt::format("cluster-{:016x}", stableHash(build));
+  if (cacheFolder().empty()) return {};
+  return cacheFolder() /
+         fmt::format("{}-{:016x}", contents.empty() ? "cluster" : "schema", stableHash(build + contents));
+}
+
+void removeOldSchemas() {
+  std::multimap<fs::file_time_type, fs::path, std::greater<>> newestFirst;
+  for (const fs::directory_entry& entry : fs::directory_iterator(cacheFolder())) {
+    if (entry.path().filename().string().starts_with("schema-")) newestFirst.emplace(entry.last_write_time(), entry);
+  }
+  for (const auto& [time, folder] : newestFirst | std::views::drop(kMostSchemas)) fs::remove_all(folder);
 }
 
 /// Ten times as fast as stableHash(). If another build hashes otherwise, the cluster is only made again.
@@ -34,20 +50,20 @@ std::string listingOf(const fs::path& data) {
   return listing + checksumOf(listing);
 }
 
-void copyListed(const fs::path& from, const fs::path& to, bool withTemplates) {
+void copyListed(const fs::path& from, const fs::path& to, bool withAllDatabases) {
   const std::string listing = readBytes(from / kListing);
   Strings lines = split(listing, '\n');
   if (lines.back() != checksumOf(listing.substr(0, listing.rfind('\n') + 1)))
     throw InputError("the listing has changed");
   lines.pop_back();
   // Since PostgreSQL 15, template1, template0 and postgres have the ids 1, 4 and 5.
-  const bool skipsTemplates = !withTemplates && contains(lines, "- base/5");
+  const bool skipsOthers = !withAllDatabases && contains(lines, "- base/5");
   fs::create_directory(to);
   fs::permissions(to, fs::perms::owner_all);
   for (const std::string& line : lines) {
     const std::string checksum = line.substr(0, line.find(' '));
     const std::string path = line.substr(checksum.size() + 1);
-    if (skipsTemplates && path.starts_with("base/") && !path.starts_with("base/5")) continue;
+    if (skipsOthers && path.starts_with("base/") && !path.starts_with("base/5")) continue;
     if (checksum == "-") {
       fs::create_directory(to / path);
       continue;
@@ -69,27 +85,33 @@ fs::path cacheFolder() {
   return {};
 }
 
-void keepCluster(const fs::path& data) {
-  const fs::path kept = keptCluster();
+void keepCluster(const fs::path& data, const std::string& contents) {
+  const fs::path kept = keptCluster(contents);
   if (kept.empty()) return;
   const fs::path staging = fmt::format("{}.{}", kept.string(), getpid());
   std::error_code ignored;
   try {
     fs::create_directories(kept.parent_path());
     fs::copy(data, staging, fs::copy_options::recursive);
-    writeFile(staging / kListing, listingOf(data));
+    fs::remove(staging / "postmaster.pid");
+    // Once the schema is loaded, nothing is made from the templates.
+    for (const char* unused : {"base/1", "base/4"}) {
+      if (!contents.empty() && fs::exists(staging / "base/5")) fs::remove_all(staging / unused);
+    }
+    writeFile(staging / kListing, listingOf(staging));
     fs::rename(staging, kept);
+    removeOldSchemas();
   } catch (const std::runtime_error&) {
     fs::remove_all(staging, ignored);
   }
 }
 
-bool copyKeptCluster(const fs::path& data, bool withTemplates) {
-  const fs::path kept = keptCluster();
+bool copyKeptCluster(const fs::path& data, const std::string& contents, bool withAllDatabases) {
+  const fs::path kept = keptCluster(contents);
   std::error_code ignored;
   if (!fs::exists(kept, ignored)) return false;
   try {
-    copyListed(kept, data, withTemplates);
+    copyListed(kept, data, withAllDatabases);
     return true;
   } catch (const std::runtime_error&) {
     fs::remove_all(kept, ignored);

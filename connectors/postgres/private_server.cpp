@@ -54,7 +54,17 @@ std::string lastLines(const fs::path& log) {
 
 }  // namespace
 
-PrivateServer::PrivateServer(bool hasTemplates) : hasTemplates_(hasTemplates) { start(); }
+PrivateServer::PrivateServer(bool hasAllDatabases, std::string contents)
+    : hasAllDatabases_(hasAllDatabases), contents_(std::move(contents)) {
+  start();
+}
+
+// The copy starts as after a crash, with nothing to redo.
+void PrivateServer::keepContents() const {
+  if (contents_.empty() || hasKeptContents_) return;
+  Session(address()).run("CHECKPOINT");
+  keepCluster(folder_ / "data", contents_);
+}
 
 Address PrivateServer::address() const {
   // These keep libpq's environment variables, which are meant for the user's server, from applying.
@@ -70,9 +80,10 @@ Address PrivateServer::address() const {
           {"target_session_attrs", "any"}};
 }
 
-void PrivateServer::createCluster(const Command& base) const {
+void PrivateServer::createCluster(const Command& base) {
   const fs::path data = folder_ / "data";
-  const bool isCopied = copyKeptCluster(data, hasTemplates_);
+  hasKeptContents_ = !contents_.empty() && copyKeptCluster(data, contents_, hasAllDatabases_);
+  const bool isCopied = hasKeptContents_ || copyKeptCluster(data, "", hasAllDatabases_);
   handOver(folder_, base);
   if (isCopied) return;
   Command initdb = base;
@@ -89,7 +100,7 @@ void PrivateServer::createCluster(const Command& base) const {
                   "--locale=C.UTF-8",
                   "--wal-segsize=1"};
   if (!succeeds(initdb)) throw EnvironmentError("initdb failed: " + lastLines(base.log));
-  keepCluster(data);
+  keepCluster(data, "");
 }
 
 void PrivateServer::start() {

@@ -12,19 +12,26 @@ namespace rowcover::postgres {
 /// process does.
 class PrivateServer {
  public:
-  /// Without template0 and template1 it has a third of the files, and starts sooner.
-  explicit PrivateServer(bool hasTemplates = true);
+  /// With only the database `postgres` it has a third of the files, and starts sooner. It starts as it was kept under
+  /// the name `contents`, if it was.
+  explicit PrivateServer(bool hasAllDatabases = true, std::string contents = "");
   ~PrivateServer();
   /// Of the superuser, in the database `postgres`.
   Address address() const;
   /// The connection to `address()` that showed the server to work. Call it once.
   std::unique_ptr<Session> takeFirstSession() { return std::move(firstSession_); }
 
+  bool hasKeptContents() const { return hasKeptContents_; }
+  /// For later runs. No transaction may be open.
+  void keepContents() const;
+
  private:
   void start();
-  void createCluster(const Command& base) const;
+  void createCluster(const Command& base);
 
-  bool hasTemplates_;
+  bool hasAllDatabases_;
+  std::string contents_;
+  bool hasKeptContents_ = false;
   std::filesystem::path folder_;
   std::unique_ptr<Janitor> janitor_;
   pid_t process_ = 0;

@@ -63,10 +63,11 @@ Project::Project(Workload workload, const ProjectOptions& options)
     const bool isSupabase = expectsSupabase(scripts);
     if (isSupabase) scripts.insert(scripts.begin(), {"rowcover's stand-in for Supabase", embedded::supabase});
     const bool loadsTwice = options.repeats && mayDifferBetweenLoads(scripts);
-    Workspace& workspace =
-        workspace_.emplace(options.server, loadsTwice, isSupabase ? R"("$user", public, extensions)" : "DEFAULT");
-    for (const Source& script : scripts) workspace.runScript(script);
+    Workspace& workspace = workspace_.emplace(
+        options.server, loadsTwice, isSupabase ? R"("$user", public, extensions)" : "DEFAULT", nameToKeep(scripts));
+    for (size_t i = 0; i < scripts.size() && !workspace.isLoaded(); ++i) workspace.runScript(scripts[i]);
     schema_ = workspace.readSchema();
+    addGeneralStatements(scripts, schema_);
     addRoutineCalls(workload_, schema_);
     codePlaces_ = CodePlaces(scripts, workload_.folder);
     const bool hasRows = std::ranges::any_of(schema_.tables, [](const Table& table) { return !table.seeded.empty(); });
@@ -75,6 +76,7 @@ Project::Project(Workload workload, const ProjectOptions& options)
     const std::string warning =
         loadsTwice && (hasRows || readsSurroundings) ? workspace.loadAgain(scripts, schema_) : "";
     if (!warning.empty()) std::cerr << "warning: " << warning << "\n";
+    if (options.repeats && warning.empty()) workspace.keepLoads(schema_);
     if (options.data) workspace.runScript(*options.data);
     Strings roles;
     for (const QuerySpec& query : workload_.queries) {

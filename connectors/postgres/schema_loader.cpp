@@ -34,10 +34,15 @@ bool mayTouchRoles(const std::string& words, const std::string& sql) {
                            "alter group ", "drop group ", "create extension "});
 }
 
-/// What such a statement does shows in the digests of tables.
-bool isAboutOneTable(const std::string& words) {
-  return opensWith(words, {"create table ", "alter table ", "drop table ", "create index ", "create unique index ",
-                           "drop index ", "insert into ", "comment on ", "begin ", "commit "});
+/// What such a statement does shows in the digest of a table, or in the definition of a routine.
+bool isAboutOneObject(std::string words) {
+  words = replaceAll(words, "create or replace ", "create ");
+  return opensWith(
+      words, {"create table ",    "alter table ",   "drop table ",       "create index ",   "create unique index ",
+              "drop index ",      "insert into ",   "comment on ",       "begin ",          "commit ",
+              "create function ", "drop function ", "create procedure ", "drop procedure ", "create trigger ",
+              "drop trigger ",    "create view ",   "drop view ",        "create policy ",  "alter policy ",
+              "drop policy "});
 }
 
 std::optional<std::string> missingRole(const SqlError& error) {
@@ -47,6 +52,17 @@ std::optional<std::string> missingRole(const SqlError& error) {
 }
 
 }  // namespace
+
+void addGeneralStatements(const std::vector<Source>& scripts, Schema& schema) {
+  for (const Source& script : scripts) {
+    for (const ScriptStatement& statement : splitScript(script)) {
+      const std::string words = opening(statement.sql);
+      if (isAboutOneObject(words)) continue;
+      schema.generalDigest = std::to_string(stableHash(schema.generalDigest + statement.sql));
+      if (!opensWith(words, {"alter ", "grant ", "revoke "})) schema.unseenCalls += statement.sql + "\n;";
+    }
+  }
+}
 
 SchemaLoader::SchemaLoader(std::unique_ptr<Session> session, RoleGuard* roleGuard, bool isSecondLoad,
                            std::string searchPath)
@@ -133,7 +149,7 @@ void SchemaLoader::run(const Source& script) {
   if (inTransaction) session().run("BEGIN");
   for (const ScriptStatement& statement : statements) {
     const std::string words = opening(statement.sql);
-    if (!isAboutOneTable(words)) digest_ = stableHash(std::to_string(digest_) + statement.sql);
+
     const bool ends = opensWith(words, {"commit ", "end ", "rollback "}) && !words.starts_with("rollback to ");
     try {
       if (!ranWithOtherSurroundings(statement, inTransaction && !ends)) runStatement(statement, inTransaction && !ends);

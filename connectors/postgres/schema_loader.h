@@ -8,6 +8,9 @@
 
 namespace rowcover::postgres {
 
+/// Notes in the schema those statements that may bear on any query.
+void addGeneralStatements(const std::vector<Source>& scripts, Schema& schema);
+
 /// Runs schema files, dumps and migrations in one scratch database.
 class SchemaLoader {
  public:
@@ -26,8 +29,6 @@ class SchemaLoader {
   /// The places of the statements that were left out for a missing extension.
   const Strings& leftOut() const { return leftOut_; }
   Session& session() { return *session_; }
-  /// Of the statements that are not about one table.
-  uint64_t digest() const { return digest_; }
 
  private:
   void send(const std::string& sql, bool mayTouchRoles, bool inTransaction);
@@ -42,7 +43,6 @@ class SchemaLoader {
   StandIns standIns_;
   Strings leftOut_;
   std::optional<std::string> loader_;  ///< The real user, if surroundings are pretended.
-  uint64_t digest_ = 0;
 };
 
 }  // namespace rowcover::postgres

@@ -46,7 +46,19 @@ bool mayDifferBetweenLoads(const std::vector<Source>& scripts) {
   });
 }
 
-Workspace::Workspace(const std::optional<std::string>& server, bool loadsTwice, std::string searchPath)
+std::string nameToKeep(const std::vector<Source>& scripts) {
+  constexpr size_t kFewestBytes = 20'000;
+  const std::string text =
+      joinMapped(scripts, "\n", [](const Source& script) { return script.file() + script.text(); });
+  // The copy would lose the rows of unlogged tables.
+  if (text.size() < kFewestBytes || mentions(lower(text), "unlogged")) return "";
+  // A script may make partitions for the present day.
+  const auto day = std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now()).time_since_epoch().count();
+  return fmt::format("{} {} {:x}", ROWCOVER_VERSION, day, stableHash(text));
+}
+
+Workspace::Workspace(const std::optional<std::string>& server, bool loadsTwice, std::string searchPath,
+                     const std::string& keptAs)
     : searchPath_(std::move(searchPath)) {
   if (server) {
     server_ = parseAddress(*server);
@@ -62,7 +74,9 @@ Workspace::Workspace(const std::optional<std::string>& server, bool loadsTwice, 
     first_.emplace(std::make_unique<Session>(addressOf(createDatabase("template0"))), roleGuard_.get(), false,
                    searchPath_);
   } else {
-    private_ = std::make_unique<PrivateServer>(loadsTwice);
+    private_ = std::make_unique<PrivateServer>(loadsTwice, keptAs);
+    // The second load has taken the first number.
+    if (isLoaded()) databases_ = 1;
     server_ = private_->address();
     name_ = "rowcover_runner";
     first_.emplace(private_->takeFirstSession(), nullptr, false, searchPath_);
@@ -71,6 +85,15 @@ Workspace::Workspace(const std::optional<std::string>& server, bool loadsTwice, 
 }
 
 Workspace::~Workspace() = default;
+
+void Workspace::keepLoads(const Schema& schema) const {
+  const auto hasTimeOfLoad = [](const Table& table) {
+    return std::ranges::any_of(table.columns,
+                               [](const Column& own) { return own.seededVaries && own.type.isInstant(); });
+  };
+  if (private_ && schema.missingExtensions.empty() && std::ranges::none_of(schema.tables, hasTimeOfLoad))
+    private_->keepContents();
+}
 
 Address Workspace::addressOf(const std::string& database) const {
   Address address = server_;
@@ -104,7 +127,7 @@ Schema Workspace::readSchema(bool withRows) {
                                              : fmt::format("; {} left out, the first at {}",
                                                            counted(leftOut.size(), "statement"), leftOut[0]));
   }
-  schema.codeDigest += std::to_string(first_->digest());
+
   return schema;
 }
 
@@ -112,11 +135,11 @@ Schema Workspace::readSchema(bool withRows) {
 std::string Workspace::loadAgain(const std::vector<Source>& scripts, Schema& schema) {
   std::string warning;
   for (const bool pretends : {true, false}) {
-    second_.emplace(std::make_unique<Session>(addressOf(createDatabase("template0"))), roleGuard_.get(), true,
-                    searchPath_);
+    const std::string database = isLoaded() ? name_ + "_0" : createDatabase("template0");
+    second_.emplace(std::make_unique<Session>(addressOf(database)), roleGuard_.get(), true, searchPath_);
     if (pretends) second_->pretendOtherSurroundings();
     try {
-      for (const Source& script : scripts) second_->run(script);
+      for (size_t i = 0; i < scripts.size() && !isLoaded(); ++i) second_->run(scripts[i]);
       second_->finish();
       const Schema again = readCatalog(second_->session(), true);
       if (outlineOf(again) != outlineOf(schema)) throw InputError("it then has other tables or functions");

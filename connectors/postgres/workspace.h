@@ -20,11 +20,15 @@ struct Sessions {
 /// with any role made for them.
 class Workspace {
  public:
-  /// `loadsTwice` allows for `loadAgain`.
+  /// `loadsTwice` allows for `loadAgain`. `keptAs` is what `nameToKeep` gives, or empty.
   explicit Workspace(const std::optional<std::string>& server, bool loadsTwice = false,
-                     std::string searchPath = "DEFAULT");
+                     std::string searchPath = "DEFAULT", const std::string& keptAs = "");
   ~Workspace();
 
+  /// It has the schema from an earlier run, so the scripts must not be run.
+  bool isLoaded() const { return private_ && private_->hasKeptContents(); }
+  /// Keeps both loads of the schema for later runs, unless something in them could go stale or missing.
+  void keepLoads(const Schema& schema) const;
   /// Runs a schema file, a dump or a migration. Throws InputError with its file and line.
   void runScript(const Source& script) { first_->run(script); }
   /// Call it after the last script. Warns of missing extensions.
@@ -57,6 +61,9 @@ class Workspace {
 
 /// Whether two loads of the scripts may differ, or their code may depend on the day or the user.
 bool mayDifferBetweenLoads(const std::vector<Source>& scripts);
+
+/// Changes with all that decides what the scripts make. Empty if loading them takes no longer than a copy.
+std::string nameToKeep(const std::vector<Source>& scripts);
 
 /// The schema of a live database, as pg_dump prints it. The database is only read.
 Source dumpSchema(const std::string& url);

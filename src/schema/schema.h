@@ -125,7 +125,9 @@ struct Schema {
   std::multimap<std::string, int> routinesByName;
   std::string missingExtensions;    ///< Names them and their packages.
   bool hasLooseCollations = false;  ///< Under some collation, different texts are equal.
-  std::string codeDigest;           ///< Changes with the server, and with all of the schema that is no part of a table.
+  std::string generalDigest;  ///< Changes with the server, and with all of the schema but its tables and routines.
+  std::string
+      unseenCalls;  ///< SQL that names the routines behind types, operators and indexes, and those run by the scripts.
 
   /// Looks along the search path if `schema` is empty. Null if there is no such table.
   const Table* find(const std::string& schema, const std::string& name) const;

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "sql/definitions.h"
 #include "store/folder.h"
 
 namespace rowcover {
@@ -20,6 +21,17 @@ std::string programIdentity() {
                      fs::last_write_time("/proc/self/exe", unknown).time_since_epoch().count());
 }
 
+std::string asWritten(const std::string& text) { return text; }
+
+std::string unseenCodeOf(const Schema& schema) {
+  const Reach reach = reachOf(schema.unseenCalls, schema);
+  std::string code;
+  for (int id = 0; id < std::ssize(schema.routines); ++id) {
+    if (reach.runsDynamicSql || reach.routines.contains(id)) code += schema.routines[id].definition;
+  }
+  return checksum(code);
+}
+
 void removeOldEntries(const fs::path& folder) {
   constexpr std::chrono::days kKept(30);
   std::error_code ignored;
@@ -31,7 +43,9 @@ void removeOldEntries(const fs::path& folder) {
 }  // namespace
 
 Cache::Cache(fs::path folder, const Schema& schema)
-    : folder_(std::move(folder)), schema_(schema), prefix_(programIdentity() + schema.codeDigest) {
+    : folder_(std::move(folder)),
+      schema_(schema),
+      prefix_(programIdentity() + schema.generalDigest + unseenCodeOf(schema)) {
   if (!folder_.empty()) removeOldEntries(folder_);
 }
 
@@ -40,7 +54,7 @@ fs::path Cache::fileFor(const std::string& key) const {
 }
 
 std::string Cache::stateOf(const Reach& reach) const {
-  std::string state;
+  std::string state = checksum(definitionsOf(reach, schema_, asWritten));
   for (const Table& table : schema_.tables) {
     // What a partition or an heir holds shows in its parent.
     const bool mayShow =
