@@ -46,6 +46,9 @@ struct Finding {
   std::optional<Fixture> witness;
 };
 
+/// Puts a count in place of all but the first `most`, where that is shorter.
+void shortenPurposes(Strings& purposes, size_t most);
+
 /// A query's c-solution, grounded, with its other fixtures and the state of each branch.
 struct Solution {
   std::vector<Branch> branches;

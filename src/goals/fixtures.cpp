@@ -46,6 +46,9 @@ Fixture fixtureOf(Search& search, Confirmed& found, const SearchSettings& settin
     marks.insert(goal.covers);
     if (!found.goal.isEssential) addUnique(fixture.purposes, goal.purpose);
   }
+  // What it meets by chance would drown what it was made for.
+  constexpr size_t kMostListedPurposes = 7;
+  shortenPurposes(fixture.purposes, found.isExplored ? 1 + found.furtherPurposes.size() : kMostListedPurposes);
   for (const Branch& branch : search.ledger.branches.all()) {
     if (marks.contains(branch.mark)) fixture.covers.push_back(branch.id);
   }

@@ -147,6 +147,7 @@ class Varier {
 void varySolutions(Search& search, const PinnedParameters& pinned) {
   Ledger& ledger = search.ledger;
   Runner& runner = search.referee.runner();
+  if (runner.traits().recurs) return;
   const Inputs inputs(search.query(), runner.schema(), pinned);
   const std::map<int, std::set<Origin>> origins = originsOfLeaves(search.query(), runner.traits().lineage);
   int failures = 0;

@@ -154,10 +154,7 @@ class CodeCoverer {
           fmt::format("guards against a change to [{}] in {}",
                       program_.codeOf(trophy.newSteps.back()).excerpt(program_.sites[trophy.newSteps.back()].span),
                       program_.codeOf(trophy.newSteps.back()).title()));
-    if (purposes.size() <= kMostPurposes + 1) return purposes;
-    const size_t others = purposes.size() - kMostPurposes;
-    purposes.resize(kMostPurposes);
-    purposes.push_back(fmt::format("guards against {} other slips", others));
+    shortenPurposes(purposes, kMostPurposes);
     return purposes;
   }
 

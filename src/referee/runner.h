@@ -15,6 +15,7 @@ struct QueryTraits {
 
   Lineage lineage;
   bool readsClock = false;
+  bool recurs = false;
   bool hasPolicies = false;
   bool hasOrder = false;  ///< An order decides which rows there are, or a value.
 };

@@ -91,6 +91,8 @@ void retryHardGoals(Search& search, int mostExtraRows) {
 
 /// Edited fixtures have no model that would tell, but their many rows meet more goals by chance than any.
 void creditEditedFixtures(Search& search) {
+  // With a mistake it may never end, which only the solver foresees.
+  if (search.referee.runner().traits().recurs) return;
   Ledger& ledger = search.ledger;
   for (Confirmed& found : ledger.confirmed) {
     if (!found.isEdited || found.verdict.probe.answers == 0 || search.mustStop()) continue;

@@ -39,7 +39,7 @@ constexpr int kMostRunsIntoLimit = 3;
 constexpr int kMostSetbacks = 2;
 
 /// The counted work that must lie ahead for each lane, to pay for its context.
-constexpr uint64_t kWorkPerLane = 2'000'000;
+constexpr uint64_t kWorkPerLane = 1'000'000;
 /// One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
 constexpr uint64_t kMostLanes = 2;
 

@@ -50,17 +50,23 @@ TEST_F(Generate, AMissHasAPassingRowBesideIt) {
   workload(kTable, "queries: [{name: q, sql: SELECT id FROM t WHERE s = 'a'}]");
   ASSERT_STATUS(generate("--goals solution,miss"), 0);
   const Json fixtures = query("q")["fixtures"];
-  ASSERT_EQ(fixtures.size(), 3);
-  for (const int miss : {1, 2}) {
-    EXPECT_EQ(fixtures[miss]["goal"], "miss");
-    EXPECT_EQ(fixtures[miss]["size"], 2);
-    EXPECT_EQ(fixtures[miss]["expected"]["rows"].size(), 1);
+  ASSERT_EQ(fixtures.size(), 2);
+  // One row for each way to miss: by another value, and by NULL.
+  EXPECT_EQ(fixtures[1]["goal"], "miss");
+  EXPECT_EQ(fixtures[1]["size"], 3);
+  EXPECT_EQ(fixtures[1]["expected"]["rows"].size(), 1);
+  for (const char* mistake : {"s IS NOT NULL", "coalesce(s, 'a') = 'a'"}) {
+    write("w.yaml",
+          fmt::format("schema: schema.sql\nqueries: [{{name: q, sql: \"SELECT id FROM t WHERE {}\"}}]", mistake));
+    EXPECT_THAT(verify().out, HasSubstr("1 passed, 1 failed")) << mistake;
   }
 }
 
 TEST_F(Generate, ThereIsOneSmallestSolutionForEachCoverage) {
   workload(kTable, "queries: [{name: q, sql: 'SELECT id FROM t WHERE n IN (1, 2, 3)'}]");
-  ASSERT_STATUS(generate("--goals solution --rows 3"), 0);
+  ASSERT_STATUS(generate("--goals solution --fail-under 33"), 0);
+  EXPECT_EQ(query("q")["fixtures"].size(), 3);
+  ASSERT_STATUS(generate("--goals solution --rows 3 --max-solutions 0"), 0);
   EXPECT_THAT(mapped(query("q")["fixtures"], [](const Json& fixture) { return fixture["size"].get<int>(); }),
               ::testing::ElementsAre(1, 1, 1, 2, 2, 2, 3));
   EXPECT_THAT(generate("--goals solution --max-solutions 4").out, HasSubstr("more solutions exist than the cap"));
@@ -105,15 +111,18 @@ TEST_F(Generate, TheBytesDependOnTheSeedButNotOnJobsShardsOrTheCache) {
 }
 
 TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
-  std::string schema = "CREATE TABLE t0 (id integer PRIMARY KEY, n integer);";
-  std::string from = "t0";
-  std::string where = "t0.n > 0";
-  for (int i = 1; i < 14; ++i) {
-    schema += fmt::format("CREATE TABLE t{} (id integer PRIMARY KEY, up integer REFERENCES t{}, n integer);", i, i - 1);
-    from += fmt::format(" JOIN t{0} ON t{0}.up = t{1}.id", i, i - 1);
-    where += fmt::format(" AND t{}.n > t{}.n + 2", i, i - 1);
+  // No change of one cell breaks just one of these conditions, so they are left to the solver.
+  constexpr int kColumns = 10;
+  std::string columns;
+  Strings conditions;
+  for (int i = 0; i < kColumns; ++i) {
+    columns += fmt::format(", n{} integer", i);
+    conditions.push_back(fmt::format("sum(a.n{0}) > avg(b.n{1}) + {0}", i, (i + 1) % kColumns));
   }
-  workload(schema, fmt::format("queries: [{{name: q, sql: SELECT sum(t0.n) FROM {} WHERE {}}}]", from, where));
+  workload(fmt::format("CREATE TABLE sale (id integer PRIMARY KEY, shop integer NOT NULL{});", columns),
+           fmt::format("queries: [{{name: q, sql: SELECT a.shop FROM sale a JOIN sale b ON a.shop < b.shop GROUP BY "
+                       "a.shop HAVING {}}}]",
+                       join(conditions, " AND ")));
   const Exit alone = generate("--jobs 1 --no-cache --profile --effort 0.5");
   ASSERT_EQ(alone.status, 0) << alone.err;
   EXPECT_THAT(alone.err, ::testing::ContainsRegex("profile: [1-9][0-9]+ goals offered"));
@@ -151,13 +160,14 @@ TEST_F(Generate, EditingOneQueryLeavesTheOthersFilesAlone) {
 }
 
 TEST_F(Generate, TheCacheIsUsedFollowsTheSchemaAndSurvivesDamage) {
-  workload(std::string(kTable) + "CREATE TABLE other (a integer);",
+  workload(std::string(kTable) + "CREATE TABLE other (a integer); CREATE FUNCTION unused() RETURNS integer RETURN 1;",
            "queries: [{name: q, sql: SELECT n FROM t WHERE n > 5}]");
   const std::string command = "ROWCOVER_CACHE=$PWD/cache rowcover generate w.yaml --fresh --out out";
   const auto entry = [&] { return shell("stat -c %i cache/queries/*").out; };
   ASSERT_STATUS(shell(command + " & " + command + "2 && wait $!"), 0);
   const std::string first = entry();
   edit("schema.sql", "other (a", "other (b");
+  edit("schema.sql", "RETURN 1", "RETURN 2");
   ASSERT_STATUS(shell(command + " --check"), 0);
   EXPECT_EQ(entry(), first);
   ASSERT_STATUS(
@@ -177,13 +187,45 @@ TEST_F(Generate, TheCacheFollowsAllThatAQueryCanReach) {
     CREATE TRIGGER leave AFTER DELETE ON box FOR EACH ROW EXECUTE FUNCTION leave();)",
            "queries: [{name: q, sql: DELETE FROM box USING toy WHERE box_id = id}]");
   ASSERT_STATUS(generate(), 0);
-  for (const auto& [from, to] :
-       {std::pair{"CASCADE", "SET NULL"}, {"'gone'", "'lost'"}, {"FOR EACH ROW", "FOR EACH STATEMENT"}}) {
+  for (const auto& [from, to] : {std::pair{"CASCADE", "SET NULL"},
+                                 {"'gone'", "'lost'"},
+                                 {"FOR EACH ROW", "FOR EACH STATEMENT"},
+                                 {"DEFAULT VALUES", "VALUES (NULL)"}}) {
     edit("schema.sql", from, to);
     ASSERT_STATUS(generate("--check"), 1);
     ASSERT_STATUS(generate("--fresh"), 0);
     ASSERT_STATUS(generate("--check --fresh --no-cache"), 0);
   }
+}
+
+TEST_F(Generate, TheCacheFollowsAFunctionThatOnlyAnIndexCalls) {
+  workload(R"(CREATE FUNCTION bucket(n integer) RETURNS integer IMMUTABLE RETURN n;
+    CREATE TABLE t (n integer NOT NULL); CREATE UNIQUE INDEX ON t (bucket(n));)",
+           "queries: [{name: q, sql: SELECT n FROM t WHERE n > 5}]");
+  ASSERT_STATUS(generate(), 0);
+  edit("schema.sql", "RETURN n", "RETURN 0");
+  ASSERT_STATUS(generate("--fresh"), 0);
+  ASSERT_STATUS(verify(), 0);
+}
+
+TEST_F(Generate, ALargeSchemaIsLoadedOnceUnlessItsRowsHoldTheTime) {
+  const std::string padding = "-- " + std::string(30'000, 'x') + "\n";
+  workload(padding + kTable + "INSERT INTO t VALUES (1, 7, 'a');",
+           "queries: [{name: q, sql: SELECT n FROM t WHERE n > 5}]");
+  const std::string run = "export ROWCOVER_CACHE=$PWD/cache; rowcover generate w.yaml --out out --fresh --no-cache";
+  const auto kept = [&] { return shell("stat -c %i cache/schema-*").out; };
+  ASSERT_STATUS(shell(run), 0);
+  const std::string first = kept();
+  ASSERT_NE(first, "");
+  ASSERT_STATUS(shell(run + " --check && rowcover verify w.yaml --fixtures out"), 0);
+  EXPECT_EQ(kept(), first);
+  ASSERT_STATUS(
+      shell("rm cache/schema-*/global/pg_control; " + run + " --check && ls cache/schema-*/global/pg_control"), 0);
+
+  edit("schema.sql", "(1, 7, 'a');", "(1, 8, 'a'); CREATE TABLE log AS SELECT now() AS at;");
+  EXPECT_EQ(shell("ROWCOVER_CACHE=$PWD/cache rowcover verify w.yaml --fixtures out").status, 1);
+  ASSERT_STATUS(shell("rm -r cache/schema-*; " + run), 0);
+  EXPECT_EQ(kept(), "");
 }
 
 TEST_F(Generate, FixturesHoldUnderAShiftedClock) {

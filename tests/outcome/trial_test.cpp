@@ -1,5 +1,6 @@
 #include "outcome/observe.h"
 
+#include "outcome/compare.h"
 #include "tests/support/harness.h"
 #include "tests/support/scratch.h"
 #include "util/error.h"
@@ -27,6 +28,27 @@ TEST(Trial, AStatementSeesOnlyTheFixtureAndWhatWasKept) {
     EXPECT_EQ(contents(), "{1,3}");
   }
   EXPECT_EQ(scratch.session->value("SELECT count(*) FROM t"), "0");
+}
+
+TEST(Observer, SeesTheSameChangesWhenItTrustsTheReach) {
+  const Scratch scratch(R"sql(CREATE TABLE r (n integer PRIMARY KEY, s text, b boolean, list text[]);
+    CREATE TABLE child (n integer REFERENCES r ON DELETE CASCADE, r json);
+    CREATE TABLE trail (s text);
+    CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO trail VALUES (OLD.s); RETURN NULL; END';
+    CREATE TRIGGER note AFTER DELETE ON r FOR EACH ROW EXECUTE FUNCTION note())sql");
+  Statements readers(*scratch.session);
+  Trial trial(*scratch.session, R"sql(INSERT INTO r VALUES (1, '', true, '{"a b",NULL}'), (2, NULL, NULL, NULL),
+    (3, 'a "b", \ (c)""', false, '{}'); INSERT INTO child VALUES (1, '{"k": "\""}'))sql",
+              "");
+  for (const char* sql : {"DELETE FROM r", "UPDATE r SET s = s || ',' WHERE n > 1", "INSERT INTO r VALUES (1)",
+                          "INSERT INTO trail SELECT i FROM generate_series(1, 400) i"}) {
+    Observer trusting(*scratch.session, scratch.schema, sql);
+    trusting.trustReach(readers);
+    const Outcome seen = trusting.observe(trial, {});
+    const Outcome thorough = Observer(*scratch.session, scratch.schema, sql).observe(trial, {});
+    EXPECT_TRUE(thorough.error || !thorough.changes.empty()) << sql;
+    EXPECT_EQ(differences(thorough, seen), Strings{}) << sql;
+  }
 }
 
 }  // namespace
