@@ -114,6 +114,34 @@ std::optional<Sources> FlowReader::documentCall(const std::string& name, const s
   return object;
 }
 
+/// IS JSON, JSON_EXISTS, JSON_VALUE and JSON_QUERY, which the parser has since PostgreSQL 16 and 17.
+Sources FlowReader::standardJson(Node node, Wish wish) {
+  if (node.is("JsonFuncExpr")) {
+    const Sources part =
+        note(node, atPath(value(node["context_item"]["raw_expr"]), literalIn(node["pathspec"]).value_or("")));
+    return node.text("op") == "JSON_EXISTS_OP" ? part.blurred() : part;
+  }
+  const std::string kind = node.text("item_type");
+  const std::string example = kind == "JS_TYPE_ARRAY" ? "[1]" : kind == "JS_TYPE_SCALAR" ? "1" : R"({"a": 1})";
+  return compare(value(node["expr"]), {.constants = {example}}, "=", wish);
+}
+
+Sources FlowReader::jsonTableRow(const Sources& document, Node table) {
+  const auto pathOf = [](Node node, const std::string& otherwise) {
+    return node["pathspec"] ? literalIn(node["pathspec"]["string"]).value_or("") : otherwise;
+  };
+  const Sources item = atPath(document, pathOf(table, ""));
+  Sources row = item.blurred();
+  for (const Node& column : table.list("columns")) {
+    if (!column.list("columns").empty()) {
+      append(row.fields, jsonTableRow(item, column).fields);
+    } else {
+      row.fields.push_back({column.text("name"), atPath(item, pathOf(column, column.text("name")))});
+    }
+  }
+  return row;
+}
+
 /// Follows "a.b", or a JSON path such as "$[*] ? (@.b > 1)" as far as its first condition's key.
 Sources FlowReader::atPath(Sources document, const std::string& path) {
   const size_t filter = path.find("@.");

@@ -49,6 +49,7 @@ Sources FlowReader::value(Node node, Wish wish) {
   if (type == "CaseExpr") return caseOf(node, wish);
   if (type == "SubLink") return subquery(node, wish);
   if (type == "FuncCall") return call(node);
+  if (type == "JsonIsPredicate" || type == "JsonFuncExpr") return standardJson(node, wish);
   if (type == "A_Indirection") return indirection(node);
   if (type == "SQLValueFunction")
     return {.readsClock = mentions(node.text("op"), "TIME") || mentions(node.text("op"), "DATE")};

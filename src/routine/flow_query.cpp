@@ -106,12 +106,13 @@ Sources FlowReader::targets(const std::vector<Node>& list) {
 void FlowReader::fromItem(Node node) {
   if (node.is("JoinExpr")) return joinOf(node);
   if (node.is("RangeTableSample")) return fromItem(node["relation"]);
-  if (!isOneOf(node.type(), {"RangeVar", "RangeSubselect", "RangeFunction"}))
+  if (!isOneOf(node.type(), {"RangeVar", "RangeSubselect", "RangeFunction", "JsonTable"}))
     return static_cast<void>(values(node.children()));
   const Node alias = node["alias"];
   std::string name = alias ? alias.text("aliasname") : node.is("RangeVar") ? node.text("relname") : "";
   Sources row = node.is("RangeVar")         ? relation(node)
                 : node.is("RangeSubselect") ? statement(node["subquery"])
+                : node.is("JsonTable")      ? jsonTableRow(value(node["context_item"]["raw_expr"]), node)
                                             : functionRows(node, name);
   if (alias) rename(row, alias.names("colnames"));
   frame().scopes.back().push_back({name, std::move(row)});

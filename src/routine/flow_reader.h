@@ -87,6 +87,9 @@ class FlowReader {
   Sources call(Node node);
   Sources rowsInScope();
   std::optional<Sources> documentCall(const std::string& name, const std::vector<Sources>& arguments);
+  Sources standardJson(Node node, Wish wish);
+  /// `table` is a JSON_TABLE, or a NESTED PATH in one.
+  Sources jsonTableRow(const Sources& document, Node table);
   Sources atPath(Sources document, const std::string& path);
   Sources setting(const Strings& names);
 
