@@ -104,7 +104,8 @@ std::string StandIns::remedyFor(const SqlError& error, Session& session) {
   const std::string message = error.what();
   if (!isOneOf(error.state, {"42704", "42883", "3F000"}) || !offered_.insert(message).second) return "";
   const auto [schema, name] = subjectOf(message);
-  if (message.starts_with("schema ")) return name == "extensions" ? "CREATE SCHEMA extensions" : "";
+  // Migration tools and hosts often make the schema that the scripts fill.
+  if (message.starts_with("schema ")) return "CREATE SCHEMA " + quoteIdentifier(name);
   for (const auto& [extension, names] : kContrib) {
     const bool lacksClass = mentions(message, "no default operator class") && message.ends_with(names[0]);
     if (lacksClass || contains(names, name)) return creating(extension, schema);
@@ -147,7 +148,10 @@ bool expectsSupabase(const std::vector<Source>& scripts) {
   bool uses = false;
   for (const Source& script : scripts) {
     const std::string text = replaceAll(lower(script.text()), "\"", "");
-    if (mentions(text, "create schema if not exists auth") || mentions(text, "create schema auth")) return false;
+    for (const char* own :
+         {"schema if not exists auth", "schema auth", "table if not exists auth.users", "table auth.users"}) {
+      if (mentions(text, std::string("create ") + own)) return false;
+    }
     for (const char* name :
          {"auth.uid()", "auth.jwt()", "auth.role()", "auth.users", "supabase_realtime", "storage.objects"})
       uses = uses || mentions(text, name);

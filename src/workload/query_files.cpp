@@ -98,7 +98,8 @@ std::string fingerprintOf(const Source& statement) {
 
 }  // namespace
 
-bool hasQueryHeaders(const std::string& text) { return !headersIn(text).empty(); }
+// pg_dump heads each object with "-- Name: bird; Type: TABLE; Schema: public; Owner: -".
+bool hasQueryHeaders(const std::string& text) { return !headersIn(text).empty() && !mentions(text, "; Schema: "); }
 
 std::vector<QuerySpec> queriesInFile(const std::filesystem::path& file) {
   const Source source = Source::read(file, limits::kWorkloadBytes);

@@ -1,3 +1,5 @@
+#include <pg_query.h>
+
 #include "tests/support/harness.h"
 
 namespace rowcover::test {
@@ -31,6 +33,7 @@ TEST_F(Application, InitFindsWhatEachToolLeaves) {
   add("sqlc/asked/birds.sql", query);
   add("goose/store/00001_birds.sql", std::string("-- +goose Up\n") + kBirds + "-- +goose Down\nDROP TABLE bird;");
   add("goose/birds.sql", query);
+  add("goose/dump.sql", std::string("-- Name: bird; Type: TABLE; Schema: public; Owner: -\n") + kBirds);
   add("prisma/prisma/migrations/20240101_init/migration.sql", kBirds);
   add("rails/db/structure.sql", kBirds);
   add("flyway/sql/V1__birds.sql", kBirds);
@@ -113,6 +116,35 @@ DELETE FROM bird WHERE ctid IN (SELECT ctid FROM bird WHERE name = $1);)");
   edit("q.sql", "size = 2", "size = 3");
   edit("q.sql", "tags[1]", "tags[2]");
   EXPECT_THAT(verify().out, ::testing::AllOf(HasSubstr("merge/"), HasSubstr("element/")));
+}
+
+TEST_F(Application, MigrationsMayFillASchemaThatTheirToolMakes) {
+  workload(
+      "CREATE EXTENSION pgcrypto SCHEMA public; CREATE TABLE auth.users (id uuid DEFAULT public.gen_random_uuid(), "
+      "ring integer);",
+      "queries: [{name: q, sql: SELECT ring FROM auth.users}]");
+  ASSERT_STATUS(generate(), 0);
+  EXPECT_EQ(answered(), Strings{"q"});
+}
+
+TEST_F(Application, NewSyntaxWorksWhereTheParserHasItAndIsNamedElsewhere) {
+  workload(
+      "CREATE TABLE oven (id integer PRIMARY KEY, label text NOT NULL, heat integer NOT NULL, doc jsonb NOT NULL);",
+      R"yaml(queries:
+  - {name: no_alias, sql: "SELECT id FROM (SELECT * FROM oven WHERE heat > 1_000)"}
+  - {name: is_json, sql: "SELECT id FROM oven WHERE label IS JSON OBJECT"}
+  - {name: json_table, sql: "SELECT o.id, j.a FROM oven o, JSON_TABLE(o.doc, '$' COLUMNS (a text PATH '$.a')) j"}
+  - {name: json_value, sql: "SELECT JSON_VALUE(doc, '$.a') FROM oven WHERE JSON_EXISTS(doc, '$.a')"}
+  - {name: json_object, sql: "SELECT JSON_OBJECT('heat': heat), JSON_ARRAYAGG(id) FROM oven GROUP BY heat"})yaml");
+  // The server that comes with the parser has its version.
+  const Exit exit = shell("env -u ROWCOVER_PG_BINDIR rowcover generate w.yaml --out out");
+  if (PG_VERSION_NUM < 170000) {
+    EXPECT_THAT(exit.err, ::testing::ContainsRegex("is_json: .*newer than the parser of this build"));
+    return;
+  }
+  ASSERT_EQ(exit.status, 0) << exit.err;
+  EXPECT_THAT(exit.out, ::testing::Not(HasSubstr("no answer")));
+  ASSERT_STATUS(shell("env -u ROWCOVER_PG_BINDIR rowcover verify w.yaml --fixtures out"), 0);
 }
 
 TEST_F(Application, TheWorkloadAdjustsOneQueryOfAFile) {
