@@ -106,6 +106,10 @@ class Cases : public WithServer, public ::testing::WithParamInterface<std::strin
 
   /// Another user runs these, on another load of the schema.
   void checkExport() {
+    // The servers of scripts/test-servers come without it.
+    if (std::getenv("ROWCOVER_PG_BINDIR") != nullptr &&
+        user.value("SELECT 1 FROM pg_available_extensions WHERE name = 'pgtap'").empty())
+      return;
     user.run(read(schema_));
     ASSERT_STATUS(shell("rowcover export w.yaml --fixtures out --format pgtap --out t"), 0);
     user.run("CREATE EXTENSION pgtap");
