@@ -33,7 +33,7 @@ QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, c
   if (spec.everyRow) violationSql_ = violationSql(spec, compiled_);
   for (const auto& [sql, source] : {std::pair(&referenceSql_, &spec.sameAs), {&violationSql_, &spec.everyRow}}) {
     if (sql->empty()) continue;
-    const size_t parameters = parameterTypes(compiled_.statement.sql, *worker.session).size();
+    const size_t parameters = ownParameterTypes().size();
     try {
       if (parameterTypes(*sql, *worker.session).size() != parameters)
         throw QueryError("it must have the query's parameters");
@@ -63,6 +63,11 @@ std::string QueryJob::meaning(const SearchSettings& settings) const {
                      settings.effort, settings.seed, settings.limit);
 }
 
+const std::vector<Type>& QueryJob::ownParameterTypes() {
+  if (!parameterTypes_) parameterTypes_ = parameterTypes(compiled_.statement.sql, *worker_.session);
+  return *parameterTypes_;
+}
+
 Reach QueryJob::reach() const {
   return reachWithFixture(join({compiled_.statement.sql, referenceSql_, violationSql_}, "\n;"),
                           services_.context.schema);
@@ -88,17 +93,17 @@ PinnedParameters QueryJob::pinnedFor(const std::vector<Type>& types) const {
 
 const routine::Subject& QueryJob::subject() {
   if (subject_) return *subject_;
-  const std::vector<Type> types = parameterTypes(compiled_.statement.sql, *worker_.session);
+  const std::vector<Type>& types = ownParameterTypes();
   subject_ = std::make_unique<routine::Subject>(compiled_.statement.sql, types,
                                                 routine::Pinned{pinnedFor(types), spec_.settings}, services_);
   return *subject_;
 }
 
-void QueryJob::checkExtensions() const {
+void QueryJob::checkExtensions() {
   const Schema& schema = services_.context.schema;
   if (schema.missingExtensions.empty()) return;
   try {
-    parameterTypes(compiled_.statement.sql, *worker_.session);
+    ownParameterTypes();
   } catch (const QueryError& error) {
     throw QueryError(fmt::format("{} ({})", error.what(), schema.missingExtensions), error.offset);
   }
@@ -149,8 +154,7 @@ Solution QueryJob::search(const SearchSettings& settings) {
   }
   const std::string& sql = compiled_.statement.sql;
   if (!chases) {
-    const PinnedParameters pinned =
-        compiled_.pinned.empty() ? PinnedParameters{} : pinnedFor(parameterTypes(sql, *worker_.session));
+    const PinnedParameters pinned = compiled_.pinned.empty() ? PinnedParameters{} : pinnedFor(ownParameterTypes());
     return coverStatement(sql, pinned, [&]() -> const routine::Subject& { return subject(); }, services_, settings);
   }
   const Query query = bind(sql);
@@ -243,8 +247,7 @@ std::vector<Finding> QueryJob::check(const SearchSettings& settings) {
 }
 
 bool QueryJob::bindParametersOf(Fixture& fixture) {
-  if (!parameterCount_) parameterCount_ = parameterTypes(compiled_.statement.sql, *worker_.session).size();
-  return bindParameters(fixture, compiled_.statement.parameterNames, *parameterCount_);
+  return bindParameters(fixture, compiled_.statement.parameterNames, ownParameterTypes().size());
 }
 
 Repeater& QueryJob::repeater() {

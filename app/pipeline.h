@@ -54,10 +54,12 @@ class QueryJob {
   std::variant<Outcome, std::string> settled(const Outcome& first, const Fixture& fixture);
 
  private:
+  /// Throws QueryError.
+  const std::vector<Type>& ownParameterTypes();
   Repeater& repeater();
   Observer& observerOf(const std::string& sql);
 
-  void checkExtensions() const;
+  void checkExtensions();
   Solution search(const SearchSettings& settings);
   void addCounterexamples(Solution& solution, SearchSettings settings);
 
@@ -70,7 +72,7 @@ class QueryJob {
   std::string violationSql_;
   std::map<std::string, Observer> observers_;
   std::unique_ptr<routine::Subject> subject_;
-  std::optional<size_t> parameterCount_;
+  std::optional<std::vector<Type>> parameterTypes_;
   std::optional<Repeater> repeater_;
 };
 

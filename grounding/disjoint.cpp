@@ -26,10 +26,6 @@ bool isInKey(const Table& table, int column) {
   });
 }
 
-bool isInForeignKey(const Table& table, int column) {
-  return std::ranges::any_of(table.foreignKeys, [&](const ForeignKey& key) { return contains(key.columns, column); });
-}
-
 bool hasSameKey(const InstanceRow& a, const InstanceRow& b) {
   return a.table == b.table && std::ranges::any_of(a.table->uniques, [&](const Uniqueness& rule) {
            return rule.primary && std::ranges::all_of(rule.columns, [&](int column) {
@@ -60,7 +56,7 @@ std::vector<Entry> addDisjointly(CInstance& whole, const CInstance& part) {
       const bool isFree =
           entry.kind == Entry::Kind::Labeled
               ? !conditioned.contains(entry.label)
-              : entry.kind == Entry::Kind::Any && isInKey(*row.table, column) && !isInForeignKey(*row.table, column);
+              : entry.kind == Entry::Kind::Any && isInKey(*row.table, column) && !row.table->isInForeignKey(column);
       const bool canCountOn = type.kind != Kind::Boolean && !entry.clockBound &&
                               (type.kind != Kind::Other || type.name == "uuid" || type.name.ends_with("citext"));
       if (!isFree || !canCountOn || !entry.example || !before.contains(entry.example)) continue;

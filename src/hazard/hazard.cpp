@@ -13,10 +13,6 @@ bool isNullLiteral(Node node) {
   return node.is("TypeCast") ? isNullLiteral(node["arg"]) : node.is("A_Const") && node.flag("isnull");
 }
 
-bool anyNode(Node node, const std::function<bool(Node)>& test) {
-  return test(node) || std::ranges::any_of(node.children(), [&](Node child) { return anyNode(child, test); });
-}
-
 std::vector<Node> conjunctsOf(Node node) {
   if (!node.is("BoolExpr") || node.text("boolop") != "AND_EXPR") return node ? std::vector{node} : std::vector<Node>{};
   std::vector<Node> all;

@@ -36,11 +36,7 @@ std::vector<int> columnsOf(const Uniqueness& key, const Table& table) {
   return key.columns.empty() ? columnsNamedIn(join(key.keys, ", "), table) : key.columns;
 }
 
-bool isInForeignKey(const Input& input) {
-  return input.isColumn() && std::ranges::any_of(input.table->foreignKeys, [&](const ForeignKey& key) {
-           return contains(key.columns, input.position);
-         });
-}
+bool isInForeignKey(const Input& input) { return input.isColumn() && input.table->isInForeignKey(input.position); }
 
 bool isInUniqueKey(const Input& input) {
   return input.isColumn() && std::ranges::any_of(input.table->uniques, [&](const Uniqueness& key) {

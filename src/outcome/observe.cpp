@@ -7,10 +7,7 @@
 namespace rowcover {
 namespace {
 
-bool hasWrite(Node node) {
-  return isOneOf(node.type(), {"InsertStmt", "UpdateStmt", "DeleteStmt", "MergeStmt"}) ||
-         std::ranges::any_of(node.children(), hasWrite);
-}
+bool isWrite(Node node) { return isOneOf(node.type(), {"InsertStmt", "UpdateStmt", "DeleteStmt", "MergeStmt"}); }
 
 /// On a few rows, only these make a large result.
 bool mayBeLarge(const Reach& reach, const Schema& schema) {
@@ -35,7 +32,7 @@ Observer::Observer(Database& database, const Schema& schema, const std::string& 
       reach_(reachOf(sql, schema)),
       sql_(sql),
       momentSql_("SELECT now(), clock_timestamp()"),
-      hasOwnWrite_(hasWrite(ParseTree(sql).statement())),
+      hasOwnWrite_(anyNode(ParseTree(sql).statement(), isWrite)),
       mayBeLarge_(mayBeLarge(reach_, schema)) {
   if (clock == Clock::Real) return;
   sql_ = withSettableSurroundings(sql_);

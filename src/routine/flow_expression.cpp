@@ -241,10 +241,8 @@ Sources FlowReader::compare(const Sources& left, const Sources& right, const std
 
 /// Where a number or a text, such as a year, is compared with what the clock alone gives.
 void FlowReader::offerClock(const Sources& subject, const Sources& other, Node node) {
-  const std::function<bool(Node)> hasName = [&](Node own) {
-    return own.is("ColumnRef") || own.is("ParamRef") || std::ranges::any_of(own.children(), hasName);
-  };
-  for (const int id : other.readsClock && !hasName(node) ? subject.inputs : std::set<int>{}) {
+  const auto isName = [](Node own) { return own.is("ColumnRef") || own.is("ParamRef"); };
+  for (const int id : other.readsClock && !anyNode(node, isName) ? subject.inputs : std::set<int>{}) {
     if (flow_.inputs[id].isColumn() && !flow_.inputs[id].type.isInstant())
       addUnique(flow_.inputs[id].clockExpressions, node.sql());
   }

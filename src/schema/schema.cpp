@@ -11,6 +11,10 @@ int Table::find(const std::string& column) const {
   return found == columns.end() ? -1 : static_cast<int>(found - columns.begin());
 }
 
+bool Table::isInForeignKey(int column) const {
+  return std::ranges::any_of(foreignKeys, [&](const ForeignKey& key) { return contains(key.columns, column); });
+}
+
 std::string Table::fingerprint() const {
   // The workload's rules add to what the catalog says.
   std::string text = fmt::format("{} {} {} {}\n", sql, digest, seededCount, partitionSql);

@@ -102,6 +102,7 @@ struct Table {
   std::string digest;      ///< Of all that the catalog says of it.
 
   bool isView() const { return !viewSql.empty(); }
+  bool isInForeignKey(int column) const;
   /// Changes whenever the table's definition or rows do.
   std::string fingerprint() const;
   /// The column's position, or -1.

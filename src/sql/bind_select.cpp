@@ -43,8 +43,9 @@ const Fields& starFields(const Strings& names, const Scope& scope) {
 }
 
 bool namesTable(Node node, const std::string& name) {
-  if (node.is("RangeVar")) return node.text("schemaname").empty() && node.text("relname") == name;
-  return std::ranges::any_of(node.children(), [&](Node child) { return namesTable(child, name); });
+  return anyNode(node, [&](Node own) {
+    return own.is("RangeVar") && own.text("schemaname").empty() && own.text("relname") == name;
+  });
 }
 
 /// The position of `expr` among the outputs, to which it is added if need be.

@@ -9,7 +9,9 @@ bool isChecked(const Table& table, int column) {
                              [&](const Check& check) { return mentions(check.sql, table.columns[column].name); });
 }
 
-bool readsColumns(Node node) { return node.is("ColumnRef") || std::ranges::any_of(node.children(), readsColumns); }
+bool readsColumns(Node node) {
+  return anyNode(node, [](Node own) { return own.is("ColumnRef"); });
+}
 
 bool hasBeforeTrigger(const Table& table) { return std::ranges::any_of(table.triggers, &Trigger::isBefore); }
 

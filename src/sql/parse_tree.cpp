@@ -150,6 +150,10 @@ std::string Node::sql() const {
   return text.starts_with("NULL::") ? text.substr(6) : text.substr(0, text.rfind(" NULL"));
 }
 
+bool anyNode(Node node, const std::function<bool(Node)>& test) {
+  return test(node) || std::ranges::any_of(node.children(), [&](Node child) { return anyNode(child, test); });
+}
+
 ParseTree::ParseTree(const std::string& sql) {
   const PgQueryProtobufParseResult result = pg_query_parse_protobuf(sql.c_str());
   if (result.error != nullptr) {

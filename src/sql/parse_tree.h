@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -42,6 +43,9 @@ class Node {
   const ProtobufCMessage* message_ = nullptr;
   const ProtobufCMessage* wrapper_ = nullptr;
 };
+
+/// Whether the node, or one below it, passes `test`.
+bool anyNode(Node node, const std::function<bool(Node)>& test);
 
 /// Owns the tree of one statement.
 class ParseTree {

@@ -18,8 +18,9 @@ bool readsCatalog(Node node) {
 
 /// A catalog query often has a table's name in a text, or as the name of a column.
 bool readsTable(Node node, const Schema& schema) {
-  if (node.is("RangeVar") && schema.find(node.text("schemaname"), node.text("relname")) != nullptr) return true;
-  return std::ranges::any_of(node.children(), [&](Node child) { return readsTable(child, schema); });
+  return anyNode(node, [&](Node own) {
+    return own.is("RangeVar") && schema.find(own.text("schemaname"), own.text("relname")) != nullptr;
+  });
 }
 
 }  // namespace
