@@ -102,8 +102,15 @@ std::string StandIns::adapted(const std::string& sql, Session& session) {
 
 std::string StandIns::remedyFor(const SqlError& error, Session& session) {
   const std::string message = error.what();
-  if (!isOneOf(error.state, {"42704", "42883", "3F000"}) || !offered_.insert(message).second) return "";
+  if (!isOneOf(error.state, {"42704", "42883", "3F000", "42P01"}) || !offered_.insert(message).second) return "";
   const auto [schema, name] = subjectOf(message);
+  // The table in which a migration tool notes what it has run.
+  if (error.state == "42P01") {
+    if (!isOneOf(name, {"schema_migrations", "goose_db_version", "flyway_schema_history", "_prisma_migrations"}))
+      return "";
+    return fmt::format("CREATE TABLE {}{} (version text, dirty boolean)",
+                       schema.empty() ? "" : quoteIdentifier(schema) + ".", name);
+  }
   // Migration tools and hosts often make the schema that the scripts fill.
   if (message.starts_with("schema ")) return "CREATE SCHEMA " + quoteIdentifier(name);
   for (const auto& [extension, names] : kContrib) {

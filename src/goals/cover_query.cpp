@@ -55,7 +55,10 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   goesOn = goesOn && runPhase(solution, [&] {
              listGoals(search);
              varySolutions(search, pinned);
-             hasAwkwardValues = explores && exploreValues(search, pinned);
+           });
+  // Before the solver's turn, as these fixtures meet many listed goals by chance.
+  if (goesOn && explores) goesOn = runPhase(solution, [&] { hasAwkwardValues = exploreValues(search, pinned); });
+  goesOn = goesOn && runPhase(solution, [&] {
              meetListedGoals(search);
              markRedundant(search);
            });

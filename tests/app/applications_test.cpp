@@ -121,7 +121,8 @@ DELETE FROM bird WHERE ctid IN (SELECT ctid FROM bird WHERE name = $1);)");
 TEST_F(Application, MigrationsMayFillASchemaThatTheirToolMakes) {
   workload(
       "CREATE EXTENSION pgcrypto SCHEMA public; CREATE TABLE auth.users (id uuid DEFAULT public.gen_random_uuid(), "
-      "ring integer);",
+      "ring integer);"
+      "COMMENT ON TABLE auth.schema_migrations IS 'the tool makes it';",
       "queries: [{name: q, sql: SELECT ring FROM auth.users}]");
   ASSERT_STATUS(generate(), 0);
   EXPECT_EQ(answered(), Strings{"q"});
