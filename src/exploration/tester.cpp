@@ -53,7 +53,8 @@ bool Tester::isUnsteady(Outcome& own) {
   try {
     if (!trial_ || checkOrder(runner_, *trial_, parameters_, verdict)) return true;
     const auto marksOn = [&](const Datum& clock) { return runner_.probe(*trial_, parameters_, clock).marks; };
-    if (runner_.traits().readsClock && !isRelative_ && marksOn(kClocks.front()) != marksOn(kClocks.back())) return true;
+    if (runner_.traits().clockDecides && !isRelative_ && marksOn(kClocks.front()) != marksOn(kClocks.back()))
+      return true;
   } catch (const SqlError&) {
     return true;
   }

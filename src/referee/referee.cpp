@@ -100,8 +100,11 @@ Mistakes Referee::caughtBy(const CInstance& instance, const Verdict& verdict, Mi
   constexpr size_t kDaysForMistakes = 3;  // A mistake that shows on so many seldom hides on another.
   if (verdict.outcome.error) return {};
   const bool readsClock = runner_.traits().readsClock;
+  const bool dayMatters =
+      runner_.traits().clockDecides ||
+      (readsClock && std::ranges::any_of(mistakes, [](const Mistake* mistake) { return mistake->leaf < 0; }));
   std::optional<Trial> trial;
-  for (size_t day = 0; day < (readsClock ? kDaysForMistakes : 1) && !mistakes.empty(); ++day) {
+  for (size_t day = 0; day < (dayMatters ? kDaysForMistakes : 1) && !mistakes.empty(); ++day) {
     const Datum clock = readsClock ? kClocks[day] : Datum();
     runner_.load(trial, instance, verdict.grounding, clock);
     mistakes = caughtOn(runner_, *trial, runner_.parametersOf(instance), clock, verdict, std::move(mistakes));

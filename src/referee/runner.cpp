@@ -25,7 +25,11 @@ QueryTraits::QueryTraits(const Query& query) {
                  return call.dependsOnOrder() || call.frame.unit == Frame::Unit::Rows;
                });
   };
-  walk(query.root, onPlan, [&](const ExprPtr& expr) { readsClock = readsClock || expr->readsClock; });
+  const auto isOfClock = [](const Expr& part) { return part.readsClock; };
+  walk(query.root, onPlan, [&](const ExprPtr& expr) {
+    readsClock = readsClock || expr->readsClock;
+    clockDecides = clockDecides || (expr->op == Expr::Op::Leaf && lineage.carries(expr->args[0], isOfClock));
+  });
 }
 
 Runner::Runner(const Query& query, const Services& services)

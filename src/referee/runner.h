@@ -15,6 +15,7 @@ struct QueryTraits {
 
   Lineage lineage;
   bool readsClock = false;
+  bool clockDecides = false;  ///< A condition reads the clock, not only a value that is returned or written.
   bool recurs = false;
   bool hasPolicies = false;
   bool hasOrder = false;  ///< An order decides which rows there are, or a value.

@@ -13,7 +13,8 @@ bool coversOpenBranch(const Search& search, const Goal& goal) {
 
 double shareOf(const Search& search, const Goal& goal, const Shape& shape) {
   const bool isPromising = goal.mistake && goal.mistake->isSeldomHarmless;
-  if (!coversOpenBranch(search, goal) && !isPromising) return tuning::kShareWithoutBranch;
+  if (!coversOpenBranch(search, goal) && !isPromising)
+    return search.ladder.isLongShot(shape) ? tuning::kShareOfLongShotWithoutBranch : tuning::kShareWithoutBranch;
   return search.ladder.isLongShot(shape) ? tuning::kShareOfLongShot : tuning::kShareWithBranch;
 }
 

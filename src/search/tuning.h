@@ -9,7 +9,8 @@ namespace rowcover::tuning {
 // model, so a goal gets the less, the less is at stake and the less likely a model is.
 
 /// The goal covers no branch that is still open, so a failure costs only a mistake that goes uncaught.
-constexpr double kShareWithoutBranch = 0.04;
+constexpr double kShareWithoutBranch = 0.08;
+constexpr double kShareOfLongShotWithoutBranch = 0.04;
 /// The goal had no model among fewer rows, and most such goals have none among more.
 constexpr double kShareOfLongShot = 0.15;
 /// The goal would cover an open branch, which gets a goal of its own afterwards.
