@@ -49,9 +49,17 @@ class SlipHunter {
     }
   }
 
-  /// A parameter may matter in only one arm of a CASE, and so in only one base.
-  void tryParameters(const World& base) {
+  /// A parameter, or a column that a write keeps, may matter in only one arm of a CASE, and so in only one base.
+  void tryInEachArm(const World& base) {
     startFrom(base);
+    for (const Input& input : inputs_.all) {
+      const bool isKept = input.isReplaced && input.isShown && !input.isFixed && !input.isKey;
+      for (const Place place : isKept&& isNamed(input) ? placesOf(input, base.instance) : std::vector<Place>{}) {
+        const Strings contrasts = contrastsTo(input, valueAt(base.instance, place).value_or(""), runner_.schema());
+        if (!contrasts.empty())
+          offer({withValue(current_.instance, place, contrasts.back()), base.grounding}, input.word);
+      }
+    }
     for (const Input& input : inputs_.all) {
       if (!input.isParameter() || !isNamed(input)) continue;
       const Strings contrasts =
@@ -191,7 +199,7 @@ Hunt huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Input
   for (size_t i = 0; i < baseCount; ++i) hunter.trySecondGroups(fixtures[i]);
   for (size_t i = 0; i < std::min(baseCount, kMostBasesHunted); ++i) hunter.huntFrom(fixtures[i]);
   tester.renew();
-  for (size_t i = 0; i < baseCount; ++i) hunter.tryParameters(fixtures[i]);
+  for (size_t i = 0; i < baseCount; ++i) hunter.tryInEachArm(fixtures[i]);
   tester.unload();
   return hunter.take();
 }

@@ -10,6 +10,15 @@ std::string shown(const ExprPtr& expr) { return expr->text.empty() ? "the value"
 
 }  // namespace
 
+void addCaseMistakes(const ExprPtr& expr, MistakeList& list) {
+  const ExprPtr& otherwise = expr->args.back();
+  if (expr->known || (otherwise->known && !otherwise->value)) return;
+  Expr without = *expr;
+  without.args.back() = constant({}, expr->type);
+  without.nullable = true;
+  list.add(expr, make(std::move(without)), fmt::format("guards against dropping [ELSE {}]", shown(otherwise)));
+}
+
 void addCallMistakes(const ExprPtr& expr, MistakeList& list) {
   static const std::map<std::string, std::string> kConfused = {{"+", "-"}, {"-", "+"}, {"*", "+"}, {"/", "*"}};
   if (expr->known) return;

@@ -29,6 +29,7 @@ ExprPtr withOperator(const Expr& expr, const std::string& symbol);
 /// `negated`: the leaf stands under an odd number of NOTs.
 void addConditionMistakes(const ExprPtr& leaf, bool negated, MistakeList& list);
 void addCallMistakes(const ExprPtr& expr, MistakeList& list);
+void addCaseMistakes(const ExprPtr& expr, MistakeList& list);
 void addAggregateMistakes(const PlanPtr& plan, MistakeList& list);
 void addJoinMistakes(const PlanPtr& plan, MistakeList& list);
 void addOrderMistakes(const PlanPtr& plan, MistakeList& list);

@@ -9,6 +9,7 @@ void addExpressionMistakes(const ExprPtr& expr, bool negated, std::set<const Exp
   if (!seen.insert(expr.get()).second) return;
   if (expr->op == Expr::Op::Leaf) addConditionMistakes(expr, negated, list);
   if (expr->op == Expr::Op::Call && !expr->text.empty()) addCallMistakes(expr, list);
+  if (expr->op == Expr::Op::Case && !expr->text.empty()) addCaseMistakes(expr, list);
   for (const ExprPtr& arg : expr->args) addExpressionMistakes(arg, negated != (expr->op == Expr::Op::Not), seen, list);
 }
 

@@ -9,3 +9,9 @@ queries:
   - {name: insert_values, sql: "INSERT INTO person VALUES ($1, $2, $3, $4, 0)"}
   - {name: upsert, sql: "INSERT INTO team (id, name) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET name = excluded.name RETURNING id"}
   - {name: moved, sql: "WITH gone AS (DELETE FROM task WHERE stage = 'done' RETURNING hours) SELECT sum(hours) FROM gone"}
+  # catches: keeps_unless_asked: ELSE closed_at END => END
+  # catches: keeps_unless_asked: ELSE hours END => ELSE id END
+  - name: keeps_unless_asked
+    sql: |
+      UPDATE task SET hours = CASE WHEN $1::boolean THEN $2::integer ELSE hours END,
+                      closed_at = CASE WHEN $3::boolean THEN $4::timestamptz ELSE closed_at END WHERE id = $5
