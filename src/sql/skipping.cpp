@@ -2,7 +2,6 @@
 
 #include "sql/lexer.h"
 #include "sql/parse_tree.h"
-#include "sql/reach.h"
 
 namespace rowcover {
 namespace {
@@ -16,9 +15,10 @@ bool readsCatalog(Node node) {
   return std::ranges::any_of(node.children(), readsCatalog);
 }
 
-/// A catalog query often has a table's name in a text, or as the name of a column.
-bool readsTable(Node node, const Schema& schema) {
+/// Goes by the tree, as a catalog query often has a table's name in a text, or as the name of a column.
+bool usesSchema(Node node, const Schema& schema) {
   return anyNode(node, [&](Node own) {
+    if (own.is("FuncCall")) return schema.routinesByName.contains(own.names("funcname").back());
     return own.is("RangeVar") && schema.find(own.text("schemaname"), own.text("relname")) != nullptr;
   });
 }
@@ -36,7 +36,7 @@ std::string reasonToSkip(const std::string& sql, const Schema& schema) {
   if (isOneOf(first, {"CREATE", "ALTER", "DROP", "GRANT", "REVOKE", "COMMENT", "TRUNCATE", "REFRESH", "EXPLAIN"}))
     return first + " has no rows to cover";
   if (!statement.is("SelectStmt") || !readsCatalog(statement)) return "";
-  return !readsTable(statement, schema) && reachOf(sql, schema).routines.empty() ? "it reads only the catalog" : "";
+  return usesSchema(statement, schema) ? "" : "it reads only the catalog";
 }
 
 }  // namespace rowcover
