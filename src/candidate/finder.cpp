@@ -69,11 +69,31 @@ ShapeSolver& CandidateFinder::solverFor(const Shape& shape, bool exact) {
   return *solver;
 }
 
+smt::Assignment CandidateFinder::withNulls(Encoder& encoder, smt::ModelEditor& editor) {
+  Terms unread;
+  for (const auto& [id, use] : universe_.footprint().tables) {
+    for (const int slot : encoder.slots().of(*use.table)) {
+      for (const int column : use.live) {
+        if (slot < 0 || !use.table->columns[column].generatedSql.empty()) continue;
+        const Term null = universe_.cell(*use.table, slot, column).null;
+        if (contains(editor.variables(), null)) {
+          editor.tryToSet({{null, 1}});
+        } else if (null->op == smt::Op::Variable) {
+          unread.push_back(null);
+        }
+      }
+    }
+  }
+  smt::Assignment assignment = editor.assignment();
+  for (const Term null : unread) assignment[null->variable->index] = 1;
+  return assignment;
+}
+
 Candidate CandidateFinder::candidateOf(Encoder& encoder, smt::SolverResult result, const FindOptions& options) {
   append(result.holding, options.kept);
   smt::ModelEditor editor(result.holding, std::move(result.assignment));
   polishValues(universe_, editor, options.tries);
-  return candidateOf(encoder, smt::Model(editor.assignment()));
+  return candidateOf(encoder, smt::Model(options.prefersNulls ? withNulls(encoder, editor) : editor.assignment()));
 }
 
 Candidate CandidateFinder::candidateOf(Encoder& encoder, smt::Model model) {

@@ -6,6 +6,7 @@
 #include "cinstance/solution.h"
 #include "encode/encoder.h"
 #include "smt/fewest.h"
+#include "smt/model_editor.h"
 
 namespace rowcover {
 
@@ -37,8 +38,9 @@ struct Candidate {
 
 struct FindOptions {
   smt::FewestOptions rows;
-  int tries = 0;  ///< The candidates that were refuted so far; each try gets other values.
-  Terms kept;     ///< Formulas whose truth the polishing of values must not change.
+  int tries = 0;              ///< The candidates that were refuted so far; each try gets other values.
+  bool prefersNulls = false;  ///< An optional cell is NULL unless the goal needs its value.
+  Terms kept;                 ///< Formulas whose truth the polishing of values must not change.
 };
 
 /// What every search shares: the variables, the solvers, the budget, and the way from a goal to a c-instance.
@@ -69,6 +71,8 @@ class CandidateFinder {
   Strings tableNames() const;
 
  private:
+  /// The editor's assignment, with each cell NULL that can be.
+  smt::Assignment withNulls(Encoder& encoder, smt::ModelEditor& editor);
   CInstance exampleWorld(Encoder& encoder, smt::Model& model);
   Entry entryFor(const Value& value, Origin origin, smt::Model& model);
 

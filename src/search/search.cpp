@@ -43,9 +43,12 @@ void Search::concludeTry(Attempt& attempt, smt::SolverResult result) {
   const Answer answer = result.answer;
   int& tries = attempt.options.tries;
   if (answer == Answer::Yes) {
+    // A trigger that fails mostly does so on an optional value, so the later tries for a first fixture do without.
+    attempt.options.prefersNulls = prefersNulls_ || (ledger.confirmed.empty() && !errors_.empty() && tries > 1);
     attempt.found.candidate = finder.candidateOf(attempt.encoding->encoder(), std::move(result), attempt.options);
     attempt.found.tried.clear();
     if (confirm(attempt)) {
+      prefersNulls_ = attempt.options.prefersNulls;
       attempt.answer = Answer::Yes;
       attempt.hasEnded = true;
       return;

@@ -67,6 +67,7 @@ class Search {
   Lanes lanes_;
   std::string lastRefutation_;
   int refutations_ = 0;
+  bool prefersNulls_ = false;          ///< The first fixture was found that way.
   std::map<std::string, int> errors_;  ///< How often each has refuted a candidate.
 };
 

@@ -128,6 +128,16 @@ TEST_F(Application, MigrationsMayFillASchemaThatTheirToolMakes) {
   EXPECT_EQ(answered(), Strings{"q"});
 }
 
+TEST_F(Application, RowsLeaveOutAnOptionalValueOnWhichATriggerFails) {
+  workload(R"(CREATE TABLE parcel (id integer PRIMARY KEY, couriers text[]);
+    CREATE FUNCTION announce() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+      IF NEW.couriers[1] IS NOT NULL THEN INSERT INTO made_at_run_time VALUES (1); END IF; RETURN NULL; END $$;
+    CREATE TRIGGER announce AFTER INSERT ON parcel FOR EACH ROW EXECUTE FUNCTION announce();)",
+           "queries: [{name: q, sql: SELECT * FROM parcel WHERE id > 4}]");
+  ASSERT_STATUS(generate("--fail-under 100"), 0);
+  EXPECT_EQ(answered(), Strings{"q"});
+}
+
 TEST_F(Application, NewSyntaxWorksWhereTheParserHasItAndIsNamedElsewhere) {
   workload(
       "CREATE TABLE oven (id integer PRIMARY KEY, label text NOT NULL, heat integer NOT NULL, doc jsonb NOT NULL);",
