@@ -41,7 +41,7 @@ constexpr int kMostSetbacks = 2;
 
 /// The counted work that must lie ahead for each lane, to pay for its context.
 constexpr uint64_t kWorkPerLane = 1'000'000;
-/// One thread has PostgreSQL judge what all lanes find, and can't keep up with more.
+/// Each reads the whole query again, and one thread has PostgreSQL judge what all of them find.
 constexpr uint64_t kMostLanes = 2;
 
 /// A fixture with more rows that each have a reason of their own is hard to follow.

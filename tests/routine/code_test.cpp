@@ -50,7 +50,8 @@ TEST_F(Code, ThatNeverEndsIsStoppedAndNamed) {
   EXPECT_EQ(exit.status, 1);
   EXPECT_THAT(exit.err, HasSubstr("spin(integer) was stopped on some rows: it doesn't end in time"));
   // On a slow machine the time runs out before the stack does.
-  EXPECT_THAT(exit.err, testing::ContainsRegex(R"(dive\(integer\) was stopped on some rows: (stack depth|it doesn't end))"));
+  EXPECT_THAT(exit.err,
+              testing::ContainsRegex(R"(dive\(integer\) was stopped on some rows: (stack depth|it doesn't end))"));
 }
 
 TEST_F(Code, InAnotherLanguageRunsBlindAndCountsAsUnknown) {
