@@ -19,7 +19,12 @@ Fault checkOrder(Runner& runner, Trial& trial, const Tuple& parameters, Verdict&
   const std::vector<int> ignored = runner.query().returnsRows ? outcome.unstable : std::vector<int>{};
   const Tuples up = withNullsIn(runner.reprintedRows(trial, parameters, {}, 1), ignored);
   const Tuples down = withNullsIn(runner.reprintedRows(trial, parameters, {}, -1), ignored);
-  if (sorted(up) != sorted(down)) return "a tie decides the result";
+  // Two numberings that are joined pair the same rows if both are turned round.
+  const auto mixed = [&] {
+    return withNullsIn(runner.reprintedRows(trial, parameters, {}, kAlternatingTieBreak), ignored);
+  };
+  if (sorted(up) != sorted(down) || (runner.traits().windows > 1 && sorted(up) != sorted(mixed())))
+    return "a tie decides the result";
   const bool shuffles = std::ranges::any_of(runner.query().root->order, [&](const SortKey& key) {
     const Lineage& lineage = runner.traits().lineage;
     const auto isDrawnAtLoad = [&](Origin origin) {

@@ -19,6 +19,7 @@ std::string settingOf(const Datum& clock) {
 QueryTraits::QueryTraits(const Query& query) {
   lineage.add(query.root);
   const auto onPlan = [&](const PlanPtr& plan) {
+    windows += plan->op == Plan::Op::Window ? 1 : 0;
     recurs = recurs || plan->op == Plan::Op::Recursive;
     hasPolicies = hasPolicies || plan->isPolicy;
     hasOrder = hasOrder || plan->cutsRows() || std::ranges::any_of(plan->aggregations, [](const Aggregation& call) {

@@ -16,6 +16,7 @@ struct QueryTraits {
   Lineage lineage;
   bool readsClock = false;
   bool clockDecides = false;  ///< A condition reads the clock, not only a value that is returned or written.
+  int windows = 0;
   bool recurs = false;
   bool hasPolicies = false;
   bool hasOrder = false;  ///< An order decides which rows there are, or a value.

@@ -214,7 +214,8 @@ std::string Printer::window(const Aggregation& call, const Plan& plan) {
   const bool wholePartition = call.windowOrder.empty() && !byRows;
   std::string text = aggregation(call, plan) + " OVER (";
   if (!call.partition.empty()) text += "PARTITION BY " + expressions(call.partition);
-  text += sortKeys(call.windowOrder, tieBreakers);
+  const size_t number = breaksTies ? windowNumbers_.emplace(call.column, windowNumbers_.size()).first->second : 0;
+  text += sortKeys(call.windowOrder, tieBreakers, options_.tieBreak == kAlternatingTieBreak && number % 2 == 1);
   text += byRows ? " ROWS" : frame.unit == Frame::Unit::Range ? " RANGE" : " GROUPS";
   text += " BETWEEN " +
           edge(wholePartition ? Frame::Edge::Unbounded : frame.start, frame.startOffset, "UNBOUNDED PRECEDING");
@@ -222,12 +223,13 @@ std::string Printer::window(const Aggregation& call, const Plan& plan) {
   return text + (frame.exclusion.empty() ? "" : " EXCLUDE " + frame.exclusion) + ")";
 }
 
-std::string Printer::sortKeys(const std::vector<SortKey>& keys, const Strings& tieBreakers) {
+std::string Printer::sortKeys(const std::vector<SortKey>& keys, const Strings& tieBreakers, bool turnsRound) {
   Strings items = mapped(keys, [&](const SortKey& key) {
     return expression(key.expr) + (key.descending ? " DESC" : "") + (key.nullsFirst ? " NULLS FIRST" : " NULLS LAST");
   });
   if (options_.tieBreak != 0 && !tieBreakers.empty()) {
-    items.push_back(fmt::format("ROW({})::text{}", join(tieBreakers, ", "), options_.tieBreak < 0 ? " DESC" : ""));
+    items.push_back(
+        fmt::format("ROW({})::text{}", join(tieBreakers, ", "), options_.tieBreak < 0 || turnsRound ? " DESC" : ""));
   }
   return items.empty() ? "" : " ORDER BY " + join(items, ", ");
 }

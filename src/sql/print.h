@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 
@@ -9,6 +10,9 @@ namespace rowcover {
 
 /// The moment that stands for now() in the solver. It lies in the past, so that what is before it stays past.
 inline constexpr const char* kReferenceTime = "2025-06-18 12:00:00+00";
+
+/// A tie-break in which each window goes the other way than the one before.
+inline constexpr int kAlternatingTieBreak = 2;
 
 struct PrintOptions {
   Tuple parameters;
@@ -55,12 +59,13 @@ class Printer {
   std::string window(const Aggregation& call, const Plan& plan);
   std::string sort(const Plan& plan, const std::string& input, const std::string& extra);
   std::string setOperation(const Plan& plan, const Strings& inputs) const;
-  std::string sortKeys(const std::vector<SortKey>& keys, const Strings& tieBreakers);
+  std::string sortKeys(const std::vector<SortKey>& keys, const Strings& tieBreakers, bool turnsRound = false);
   std::string expressions(const Exprs& exprs, std::string_view separator = ", ");
 
   PrintOptions options_;
   std::set<int> used_;
   int names_ = 0;
+  std::map<int, size_t> windowNumbers_;  ///< By the call's column.
 };
 
 }  // namespace rowcover
