@@ -10,11 +10,15 @@ namespace rowcover {
 
 /// The days that stand for all others: one for each day of the week. The first is the reference time; then come the
 /// last moment of a leap day, the first of a year, the end of a long month after a short one, two plain days, and one
-/// far off. Their fractions of a second round up and down at every precision.
-inline const std::array<Datum, 7> kClocks = {
-    kReferenceTime,           "2032-02-29 23:59:59.777777+00", "2035-01-01 00:00:00.222222+00",
-    "2033-03-31 08:00:00+00", "2034-07-15 17:30:00+00",        "2030-10-08 03:10:00+00",
-    "2399-12-31 12:00:00+00"};
+/// far off. Their fractions of a second round up and down at every precision, and as far as can be to seconds
+/// and milliseconds.
+inline const std::array<Datum, 7> kClocks = {kReferenceTime,
+                                             "2032-02-29 23:59:59.777777+00",
+                                             "2035-01-01 00:00:00.222222+00",
+                                             "2033-03-31 08:00:00.499499+00",
+                                             "2034-07-15 17:30:00.500501+00",
+                                             "2030-10-08 03:10:00+00",
+                                             "2399-12-31 12:00:00+00"};
 
 /// Finds out what of an outcome stays the same from run to run. It runs the statement again on a second load of the
 /// schema, on other days, under another user's name, and with other sequences and random numbers.
