@@ -122,6 +122,11 @@ Outcome Observer::observe(Trial& trial, const Tuple& parameters, const std::stri
   const std::string execute =
       (avoidsIndexes ? kNoIndexes : "") + prologue + trial.prepare(statements_, sql_, parameters, parameterTypes);
   if (mayBeLarge_) checkSize(trial, parameters, prologue);
+  // A setting that code has made stays defined, though empty, in the session. So only the first run finds it missing.
+  if (reach_.words.contains("set_config") && reach_.words.contains("current_setting")) {
+    resultOf(trial, execute);
+    trial.undo();
+  }
   if (snapshots_ && snapshots_->readBefore(trial, *readers_)) {
     Outcome outcome = resultOf(trial, execute);
     if (snapshots_->readAfter(trial, *readers_, outcome)) return outcome;

@@ -138,6 +138,28 @@ TEST_F(Application, RowsLeaveOutAnOptionalValueOnWhichATriggerFails) {
   EXPECT_EQ(answered(), Strings{"q"});
 }
 
+TEST_F(Application, CodeThatRemembersInASettingVerifiesOnAFreshConnection) {
+  workload(R"(CREATE TABLE signal (n integer NOT NULL); CREATE TABLE job (n integer);
+    CREATE FUNCTION enqueue() RETURNS trigger LANGUAGE plpgsql AS $$ DECLARE key text := 'local.job_' || NEW.n; BEGIN
+      IF current_setting(key, true) IS NOT NULL THEN RETURN NULL; END IF;
+      PERFORM set_config(key, 'done', true); INSERT INTO job VALUES (NEW.n); RETURN NULL; END $$;
+    CREATE TRIGGER enqueue AFTER INSERT ON signal FOR EACH ROW EXECUTE FUNCTION enqueue();)",
+           "queries: [{name: q, sql: INSERT INTO signal VALUES (7)}]");
+  ASSERT_STATUS(generate(), 0);
+  ASSERT_STATUS(verify(), 0);
+}
+
+TEST_F(Application, NoFixtureRestsOnHowTwoNumberingsPairTheirRows) {
+  workload("CREATE TABLE guest (id integer PRIMARY KEY); CREATE TABLE seat (id integer PRIMARY KEY);",
+           R"yaml(queries:
+  - name: q
+    sql: |
+      SELECT g.id AS guest, s.id AS seat FROM (SELECT id, row_number() OVER () AS n FROM guest) g
+      JOIN (SELECT id, row_number() OVER () AS n FROM seat) s USING (n))yaml");
+  ASSERT_STATUS(generate(), 0);
+  for (const Json& fixture : Json(query("q")["fixtures"])) EXPECT_LE(fixture["expected"]["rows"].size(), 1U);
+}
+
 TEST_F(Application, NewSyntaxWorksWhereTheParserHasItAndIsNamedElsewhere) {
   workload(
       "CREATE TABLE oven (id integer PRIMARY KEY, label text NOT NULL, heat integer NOT NULL, doc jsonb NOT NULL);",
