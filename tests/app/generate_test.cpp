@@ -112,7 +112,7 @@ TEST_F(Generate, TheBytesDependOnTheSeedButNotOnJobsShardsOrTheCache) {
 
 TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
   // No change of one cell breaks just one of these conditions, so they are left to the solver.
-  constexpr int kColumns = 10;
+  constexpr int kColumns = 16;
   std::string columns;
   Strings conditions;
   for (int i = 0; i < kColumns; ++i) {
@@ -123,10 +123,10 @@ TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
            fmt::format("queries: [{{name: q, sql: SELECT a.shop FROM sale a JOIN sale b ON a.shop < b.shop GROUP BY "
                        "a.shop HAVING {}}}]",
                        join(conditions, " AND ")));
-  const Exit alone = generate("--jobs 1 --no-cache --profile --effort 0.5");
+  const Exit alone = generate("--jobs 1 --no-cache --profile --effort 0.5 --goals solution,miss");
   ASSERT_EQ(alone.status, 0) << alone.err;
   EXPECT_THAT(alone.err, ::testing::ContainsRegex("profile: [1-9][0-9]+ goals offered"));
-  ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --fresh --check"), 0);
+  ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --goals solution,miss --fresh --check"), 0);
 }
 
 TEST_F(Generate, ADamagedClusterInTheCacheIsRebuilt) {
