@@ -145,8 +145,6 @@ class SlipHunter {
         if (tester_.isToldApart(*quarry->observer, own)) caught.splice(caught.end(), alive_, quarry);
       } catch (const SqlError&) {
         invalid_.splice(invalid_.end(), alive_, quarry);
-      } catch (const QueryError&) {
-        invalid_.splice(invalid_.end(), alive_, quarry);
       }
     }
     return caught;

@@ -35,7 +35,6 @@ class Tester {
 
   /// Loads the world and keeps it loaded. Nothing if it breaks a constraint, a rule or a limit.
   std::optional<Outcome> run(const World& world);
-  /// Throws QueryError.
   std::unique_ptr<Observer> observerOf(const std::string& sql) { return runner_.observerOf(sql); }
   /// Whether another statement does something else than `own` on the loaded world. Throws SqlError if it is invalid.
   bool isToldApart(Observer& other, const Outcome& own);

@@ -35,12 +35,6 @@ bool isInvalidCode(const Outcome& outcome) {
 Tracer::Tracer(const Subject& subject, const Repeater& repeater)
     : subject_(subject), program_(subject.program), freshStart_(repeater.freshStart()) {}
 
-std::unique_ptr<Observer> Tracer::observerOf(const std::string& sql) {
-  std::unique_ptr<Observer> observer = subject_.observerOf(sql);
-  observer->trustReach(readers_);
-  return observer;
-}
-
 void Tracer::open() {
   Database& database = subject_.database();
   database.run(
@@ -99,8 +93,7 @@ std::optional<Run> Tracer::run(const std::string& script, const Tuple& parameter
     if (!isOpen_) open();
     work += kWorkOfLoad;
     ++loadsSinceClose;
-    loaded_.trial.reset();
-    loaded_.trial.emplace(subject_.database(), freshStart_ + script, program_.role, Trial::Scope::Savepoint);
+    Trial::replace(loaded_.trial, subject_.database(), freshStart_ + script, program_.role, Trial::Scope::Savepoint);
     loaded_.parameters = parameters;
     std::optional<Run> result = observe();
     if (!result || !isInvalidCode(result->outcome)) return result;
@@ -112,7 +105,10 @@ std::optional<Run> Tracer::run(const std::string& script, const Tuple& parameter
 }
 
 std::optional<Run> Tracer::observe() {
-  if (!observer_) observer_ = observerOf(traced(program_, 0, plainSteps_, seen_));
+  if (!observer_) {
+    observer_ = subject_.observerOf(traced(program_, 0, plainSteps_, seen_));
+    observer_->trustReach(readers_);
+  }
   Database& database = subject_.database();
   Run result;
   bool hasEnded = true;
@@ -168,7 +164,7 @@ Tracer::Verdict Tracer::tryOut(const Slip& slip, bool onlyValues) {
   work += 2 * loaded_.workOfRun + code.text.size() / kBytesInUnit;
   try {
     const std::string text = subject_.textWith(slip);
-    if (code.isStatement() && !slipObservers_.contains(text)) slipObservers_.emplace(text, observerOf(text));
+    if (code.isStatement() && !slipObservers_.contains(text)) slipObservers_.emplace(text, observer_->withText(text));
     const Outcome outcome = code.isStatement()
                                 ? slipObservers_.at(text)->observe(*loaded_.trial, loaded_.parameters)
                                 : observer_->observe(*loaded_.trial, loaded_.parameters, replacing(code, text));
@@ -178,8 +174,6 @@ Tracer::Verdict Tracer::tryOut(const Slip& slip, bool onlyValues) {
     return lines.empty() ? Verdict::Missed : Verdict::Caught;
   } catch (const TooLarge&) {
     return Verdict::Caught;
-  } catch (const QueryError&) {
-    return Verdict::Invalid;
   } catch (const SqlError&) {
     return Verdict::Invalid;
   }

@@ -45,7 +45,6 @@ class Tracer {
 
  private:
   void open();
-  std::unique_ptr<Observer> observerOf(const std::string& sql);
   std::optional<Run> observe();
 
   const Subject& subject_;

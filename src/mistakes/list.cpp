@@ -3,12 +3,18 @@
 namespace rowcover {
 
 Mistake& MistakeList::add(const ExprPtr& from, const ExprPtr& to, std::string purpose) {
-  return mistakes_.emplace_back(
-      Mistake{.purpose = std::move(purpose),
-              .leaf = from->op == Expr::Op::Leaf ? from->id : -1,
-              .build = [root = query_.root, from, to] {
+  Mistake& mistake = mistakes_.emplace_back(
+      Mistake{.purpose = std::move(purpose), .build = [root = query_.root, from, to] {
                 return rewrite(root, {}, [&](const ExprPtr& expr) { return expr == from ? to : nullptr; });
               }});
+  if (from->op != Expr::Op::Leaf) return mistake;
+  std::shared_ptr<Alternatives>& alternatives = alternatives_[from.get()];
+  if (!alternatives) alternatives = std::make_shared<Alternatives>(Alternatives{from});
+  mistake.leaf = from->id;
+  mistake.alternatives = alternatives;
+  mistake.choice = alternatives->replacements.size();
+  alternatives->replacements.push_back(to);
+  return mistake;
 }
 
 Mistake& MistakeList::add(const PlanPtr& from, const PlanPtr& to, std::string purpose) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "mistakes/mistakes.h"
 
 namespace rowcover {
@@ -20,6 +22,7 @@ class MistakeList {
  private:
   const Query& query_;
   std::vector<Mistake> mistakes_;
+  std::map<const Expr*, std::shared_ptr<Alternatives>> alternatives_;  ///< By leaf.
 };
 
 /// The same operands under another operator.

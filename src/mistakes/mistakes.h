@@ -9,6 +9,12 @@
 
 namespace rowcover {
 
+/// What the mistakes in one condition put in its place.
+struct Alternatives {
+  ExprPtr leaf;
+  Exprs replacements;
+};
+
 /// The query with one plausible mistake. A fixture meets a `miss` or `edge` goal if the two give different results,
 /// which is what makes the goal visible through any aggregate, DISTINCT or LIMIT above it.
 struct Mistake {
@@ -22,6 +28,8 @@ struct Mistake {
   bool reorders = false;          ///< Only the order of the result may differ.
   PlanPtr innerJoin;              ///< The join that it turns into a left join, if that is its mistake.
   std::string sql;                ///< If set, the mistaken statement itself. It is run in place of a reprint.
+  std::shared_ptr<const Alternatives> alternatives;  ///< Those of `leaf`, of which it is the one at `choice`.
+  size_t choice = 0;
   std::function<PlanPtr()> build;
   mutable PlanPtr built;
 

@@ -29,14 +29,33 @@ Observer::Observer(Database& database, const Schema& schema, const std::string& 
     : database_(database),
       schema_(schema),
       statements_(database),
-      reach_(reachOf(sql, schema)),
+      reach_(std::make_shared<const Reach>(reachOf(sql, schema))),
       sql_(sql),
       momentSql_("SELECT now(), clock_timestamp()"),
       hasOwnWrite_(anyNode(ParseTree(sql).statement(), isWrite)),
-      mayBeLarge_(mayBeLarge(reach_, schema)) {
+      mayBeLarge_(mayBeLarge(*reach_, schema)) {
   if (clock == Clock::Real) return;
   sql_ = withSettableSurroundings(sql_);
   momentSql_ = withSettableSurroundings(momentSql_);
+}
+
+Observer::Observer(const Observer& model, std::string sql)
+    : avoidsIndexes(model.avoidsIndexes),
+      notesMoment(model.notesMoment),
+      parameterTypes(model.parameterTypes),
+      database_(model.database_),
+      schema_(model.schema_),
+      statements_(database_),
+      reach_(model.reach_),
+      sql_(std::move(sql)),
+      momentSql_(model.momentSql_),
+      snapshots_(model.snapshots_),
+      readers_(model.readers_ == &model.statements_ ? &statements_ : model.readers_),
+      hasOwnWrite_(model.hasOwnWrite_),
+      mayBeLarge_(model.mayBeLarge_) {}
+
+std::unique_ptr<Observer> Observer::withText(const std::string& sql) const {
+  return std::unique_ptr<Observer>(new Observer(*this, sql));
 }
 
 // The client library would take in the whole result, however large.
@@ -98,7 +117,7 @@ std::vector<TableChange> Observer::changesSince(const std::map<std::string, size
     if (count != before) after[table] = trial.step("TABLE " + table);
   }
   // TRUNCATE is not counted.
-  for (const auto& [id, events] : reach_.written) {
+  for (const auto& [id, events] : reach_->written) {
     const std::string& table = schema_.tables[id].sql;
     if ((events & kTruncate) != 0 && !after.contains(table)) after[table] = trial.step("TABLE " + table);
   }
@@ -114,7 +133,7 @@ std::vector<TableChange> Observer::changesSince(const std::map<std::string, size
 
 void Observer::trustReach(Statements& readers) {
   readers_ = &readers;
-  snapshots_ = Snapshots::of(reach_, schema_, momentSql_);
+  snapshots_ = Snapshots::of(*reach_, schema_, momentSql_);
 }
 
 Outcome Observer::observe(Trial& trial, const Tuple& parameters, const std::string& prologue) {
@@ -123,7 +142,7 @@ Outcome Observer::observe(Trial& trial, const Tuple& parameters, const std::stri
       (avoidsIndexes ? kNoIndexes : "") + prologue + trial.prepare(statements_, sql_, parameters, parameterTypes);
   if (mayBeLarge_) checkSize(trial, parameters, prologue);
   // A setting that code has made stays defined, though empty, in the session. So only the first run finds it missing.
-  if (reach_.words.contains("set_config") && reach_.words.contains("current_setting")) {
+  if (reach_->words.contains("set_config") && reach_->words.contains("current_setting")) {
     resultOf(trial, execute);
     trial.undo();
   }
@@ -131,7 +150,7 @@ Outcome Observer::observe(Trial& trial, const Tuple& parameters, const std::stri
     Outcome outcome = resultOf(trial, execute);
     if (snapshots_->readAfter(trial, *readers_, outcome)) return outcome;
   }
-  const bool mayWrite = hasOwnWrite_ || reach_.mayWrite();
+  const bool mayWrite = hasOwnWrite_ || reach_->mayWrite();
   const std::map<std::string, size_t> counts = mayWrite ? writeCounts(trial) : std::map<std::string, size_t>{};
   Outcome outcome = resultOf(trial, execute);
   if (mayWrite && !outcome.error) outcome.changes = changesSince(counts, trial);

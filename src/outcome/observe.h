@@ -16,17 +16,21 @@ class Observer {
   /// statement can't be prepared, and TooLarge if it runs into a limit.
   /// `prologue` runs just before it, and is undone with it.
   Outcome observe(Trial& trial, const Tuple& parameters, const std::string& prologue = "");
-  const Reach& reach() const { return reach_; }
+  /// An observer of the statement with a slip, which takes over what this one knows of it. Parsing it again would cost
+  /// more than running it.
+  std::unique_ptr<Observer> withText(const std::string& sql) const;
+  const Reach& reach() const { return *reach_; }
   /// Looks for changes only where the statement's reach has them, if that is all. For searches, whose finds an observer
   /// that takes nothing on trust sees again. `readers` must outlive it, and may be shared.
   void trustReach(Statements& readers);
 
-  bool avoidsIndexes =
-      false;                ///< An index stays large after its rows have gone, so its use depends on what ran before.
-  bool notesMoment = true;  ///< Only outcomes that are settled, or compared with settled ones, need it.
+  /// An index stays large after its rows have gone, so its use depends on what ran before.
+  bool avoidsIndexes = false;
+  bool notesMoment = true;           ///< Only outcomes that are settled, or compared with settled ones, need it.
   std::vector<Type> parameterTypes;  ///< For a statement that may not name each parameter.
 
  private:
+  Observer(const Observer& model, std::string sql);
   void checkSize(Trial& trial, const Tuple& parameters, const std::string& prologue);
   Outcome resultOf(Trial& trial, const std::string& execute);
   std::map<std::string, size_t> writeCounts(Trial& trial, const std::string& prologue = "");
@@ -35,10 +39,10 @@ class Observer {
   Database& database_;
   const Schema& schema_;
   Statements statements_;
-  Reach reach_;
+  std::shared_ptr<const Reach> reach_;
   std::string sql_;
   std::string momentSql_;
-  std::unique_ptr<Snapshots> snapshots_;
+  std::shared_ptr<const Snapshots> snapshots_;
   Statements* readers_ = &statements_;
   bool hasOwnWrite_;
   bool mayBeLarge_;

@@ -70,17 +70,15 @@ std::unique_ptr<Snapshots> Snapshots::of(const Reach& reach, const Schema& schem
 }
 
 bool Snapshots::readBefore(Trial& trial, Statements& statements) const {
-  if (!trial.snapshots.contains(sql_) || !statements.has(sql_)) {
-    if (!statements.has(sql_)) trial.step(kAsOwner);
-    trial.snapshots[sql_] = trial.run(kAsOwner + trial.prepare(statements, sql_, {})).rows;
-  }
-  return trial.snapshots[sql_].size() < kMostRows;
+  if (!statements.has(sql_)) trial.step(kAsOwner);
+  return trial.read(kAsOwner + trial.prepare(statements, sql_, {})).size() < kMostRows;
 }
 
 bool Snapshots::readAfter(Trial& trial, Statements& statements, Outcome& outcome) const {
-  const Tuples after = trial.run(kAsOwner + trial.prepare(statements, sql_, {})).rows;
+  const std::string execute = kAsOwner + trial.prepare(statements, sql_, {});
+  const Tuples after = trial.run(execute).rows;
   if (after.size() >= kMostRows) return false;
-  const Tuples& before = trial.snapshots[sql_];
+  const Tuples& before = trial.read(execute);
   std::map<int, TableChange> changes;
   for (const auto& [rows, side] :
        {std::pair(minus(before, after), &TableChange::removed), {minus(after, before), &TableChange::added}}) {

@@ -30,13 +30,14 @@ void Statements::clear() {
   bytes_ = 0;
 }
 
-std::string Statements::execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types) {
+std::string Statements::execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types,
+                                const std::string& prologue) {
   static std::atomic<size_t> prepared = 0;
   if (!canBePrepared(sql)) return withLiterals(sql, parameters) + "\n";
   if (!names_.contains(sql)) {
     const std::string name = fmt::format("rowcover_{}", ++prepared);
     const std::string signature = joinMapped(types, ", ", [](const Type& type) { return type.name; });
-    database_.run(fmt::format("PREPARE {}{} AS {}", name, types.empty() ? "" : "(" + signature + ")", sql));
+    database_.run(fmt::format("{}PREPARE {}{} AS {}", prologue, name, types.empty() ? "" : "(" + signature + ")", sql));
     names_[sql] = name;
     bytes_ += sql.size();
   }
@@ -47,11 +48,8 @@ Trial::Trial(Database& database, const std::string& script, const std::string& r
     : database_(database), ending_(scope == Scope::Transaction ? "ROLLBACK" : "ROLLBACK TO trial; RELEASE trial") {
   // On its own, so that it exists even if the script doesn't parse.
   if (scope == Scope::Savepoint) database.run("SAVEPOINT trial");
-  const std::string becomes = role.empty() ? "" : "SET LOCAL ROLE " + quoteIdentifier(role) + ";";
   try {
-    database.run(fmt::format("{}\n{}\n{}\n;SET CONSTRAINTS ALL IMMEDIATE; {} SAVEPOINT loaded",
-                             scope == Scope::Transaction ? "BEGIN READ WRITE;" : "",
-                             role.empty() ? "" : "SET LOCAL ROLE NONE;", script, becomes));
+    load(scope == Scope::Transaction ? "BEGIN READ WRITE;" : "", script, role);
   } catch (const SqlError&) {
     database.run(ending_);
     throw;
@@ -59,6 +57,25 @@ Trial::Trial(Database& database, const std::string& script, const std::string& r
 }
 
 Trial::~Trial() { tryToRun(database_, ending_); }
+
+void Trial::load(const char* opening, const std::string& script, const std::string& role) {
+  undo_.clear();
+  read_.clear();
+  const std::string becomes = role.empty() ? "" : "SET LOCAL ROLE " + quoteIdentifier(role) + ";";
+  database_.run(fmt::format("{}\n{}\n{}\n;SET CONSTRAINTS ALL IMMEDIATE; {} SAVEPOINT loaded", opening,
+                            role.empty() ? "" : "SET LOCAL ROLE NONE;", script, becomes));
+}
+
+void Trial::replace(std::optional<Trial>& trial, Database& database, const std::string& script, const std::string& role,
+                    Scope scope) {
+  if (!trial) return void(trial.emplace(database, script, role, scope));
+  try {
+    trial->load(scope == Scope::Transaction ? "ROLLBACK; BEGIN READ WRITE;" : "ROLLBACK TO trial;", script, role);
+  } catch (const SqlError&) {
+    trial.reset();
+    throw;
+  }
+}
 
 Result Trial::step(const std::string& sql) {
   database_.checkDeadline();
@@ -72,10 +89,9 @@ Result Trial::step(const std::string& sql) {
 
 std::string Trial::prepare(Statements& statements, const std::string& sql, const Tuple& parameters,
                            const std::vector<Type>& types) {
-  // What is still to be undone may have changed the role.
-  if (!statements.has(sql) && !undo_.empty()) step("");
   try {
-    return statements.execute(sql, parameters, types);
+    // What is still to be undone may have changed the role.
+    return statements.execute(sql, parameters, types, undo_);
   } catch (const SqlError&) {
     database_.run(kUndo);
     throw;
@@ -88,10 +104,15 @@ Result Trial::run(const std::string& sql) {
   return result;
 }
 
+const Tuples& Trial::read(const std::string& sql) {
+  const auto found = read_.find(sql);
+  return found != read_.end() ? found->second : read_.emplace(sql, run(sql).rows).first->second;
+}
+
 Result Trial::runAndKeep(const std::string& sql) {
   Result result = step(sql);
   step("SAVEPOINT loaded");
-  snapshots.clear();
+  read_.clear();
   return result;
 }
 

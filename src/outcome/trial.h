@@ -23,8 +23,9 @@ class Statements {
   /// Of the texts.
   size_t bytes() const { return bytes_; }
   void clear();
-  /// The EXECUTE statement for `sql`. Throws SqlError if it can't be prepared.
-  std::string execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types = {});
+  /// The EXECUTE statement for `sql`. If it is new, `prologue` runs first. Throws SqlError if it can't be prepared.
+  std::string execute(const std::string& sql, const Tuple& parameters, const std::vector<Type>& types = {},
+                      const std::string& prologue = "");
 
  private:
   Database& database_;
@@ -41,6 +42,9 @@ class Trial {
   /// Rows go in with the session's own rights; statements then run as `role`, if given. Throws SqlError.
   Trial(Database& database, const std::string& script, const std::string& role, Scope scope = Scope::Transaction);
   ~Trial();
+  /// As `trial.emplace()`, but ends the old trial in the same round trip. That must have the same role and scope.
+  static void replace(std::optional<Trial>& trial, Database& database, const std::string& script,
+                      const std::string& role, Scope scope = Scope::Transaction);
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
 
@@ -49,19 +53,21 @@ class Trial {
                       const std::vector<Type>& types = {});
   /// Runs a statement, whose effects no later one sees.
   Result run(const std::string& sql);
+  /// The rows of a statement that only reads. It is run once for the loaded rows.
+  const Tuples& read(const std::string& sql);
   /// Runs a statement whose effects last until the trial ends.
   Result runAndKeep(const std::string& sql);
   /// Runs a statement whose effects later ones see until `undo()`, or until one fails.
   Result step(const std::string& sql);
   void undo();
 
-  /// What the tables hold as loaded, by the statement that read them.
-  std::map<std::string, Tuples> snapshots;
-
  private:
+  void load(const char* opening, const std::string& script, const std::string& role);
+
   Database& database_;
   const char* ending_;
-  std::string undo_;  ///< Goes with the next statement, which saves a round trip.
+  std::map<std::string, Tuples> read_;  ///< By statement.
+  std::string undo_;                    ///< Goes with the next statement, which saves a round trip.
 };
 
 }  // namespace rowcover

@@ -30,44 +30,45 @@ bool isCaughtAsWritten(Runner& runner, Trial& trial, const Tuple& parameters, co
   }
 }
 
-Mistakes caughtWithTieBreak(Runner& runner, Trial& trial, const Tuple& parameters, const Datum& clock,
-                            const Verdict& verdict, Mistakes mistakes, int tieBreak) {
+Mistakes caughtWith(MistakeRunner::Setting setting, Runner& runner, Trial& trial, const Verdict& verdict,
+                    Mistakes mistakes) {
   if (mistakes.empty()) return {};
   const Query& query = runner.query();
-
   const auto steady = [&](const Tuples& rows) {
     return query.returnsRows ? steadyPartOf(rows, verdict.outcome) : rows;
   };
-  const Tuples own = steady(runner.reprintedRows(trial, parameters, clock, tieBreak));
-  const auto rowsOf = [&](const PlanPtr& root, const std::string& prefix) -> std::optional<Tuples> {
-    try {
-      return steady(runner.mistakenRows(trial, root, parameters, clock, tieBreak, prefix));
-    } catch (const SqlError&) {
-      return {};
-    }
-  };
+  const Tuples own = steady(runner.reprintedRows(trial, setting.parameters, setting.clock, setting.tieBreak));
   // The real policies would hide the row that a mistake in one lets through.
-  std::string prefix = runner.traits().hasPolicies ? "SET LOCAL ROLE NONE; " : "";
-  if (!prefix.empty() && sorted(rowsOf(query.root, prefix).value_or(Tuples{{}})) != sorted(own)) prefix.clear();
+  if (runner.traits().hasPolicies) {
+    setting.prologue = "SET LOCAL ROLE NONE; ";
+    const std::optional<Tuples> unguarded = runner.mistakeRunner().rowsOf(query.root, trial, setting);
+    if (!unguarded || sorted(steady(*unguarded)) != sorted(own)) setting.prologue.clear();
+  }
+  Mistakes reprints = mistakes;
+  std::erase_if(reprints, [](const Mistake* mistake) { return !mistake->sql.empty(); });
+  const std::map<const Mistake*, Tuples> rows = runner.mistakeRunner().rowsOf(reprints, trial, setting);
   std::erase_if(mistakes, [&](const Mistake* mistake) {
-    if (mistake->mark >= 0 && verdict.doubtedLeaves.contains(leafOf(mistake->mark))) return true;
-    if (!mistake->sql.empty()) return tieBreak >= 0 && !isCaughtAsWritten(runner, trial, parameters, verdict, *mistake);
-    const std::optional<Tuples> other = rowsOf(mistake->root(), prefix);
-    return !other || (mistake->reorders && verdict.outcome.ordered ? *other == own : sorted(*other) == sorted(own));
+    if (!mistake->sql.empty())
+      return setting.tieBreak >= 0 && !isCaughtAsWritten(runner, trial, setting.parameters, verdict, *mistake);
+    if (!rows.contains(mistake)) return true;
+    const Tuples other = steady(rows.at(mistake));
+    return mistake->reorders && verdict.outcome.ordered ? other == own : sorted(other) == sorted(own);
   });
   return mistakes;
 }
 
 }  // namespace
 
-// A tie in the mistaken query must not be what catches it.
 Mistakes caughtOn(Runner& runner, Trial& trial, const Tuple& parameters, const Datum& clock, const Verdict& verdict,
                   Mistakes mistakes) {
-  for (const int tieBreak : runner.traits().hasOrder&& verdict.mayHaveTies
-                                ? std::vector{1, -1}
-                                : std::vector{runner.traits().hasOrder ? 1 : 0})
-    mistakes = caughtWithTieBreak(runner, trial, parameters, clock, verdict, std::move(mistakes), tieBreak);
-  return mistakes;
+  std::erase_if(mistakes, [&](const Mistake* mistake) {
+    return mistake->mark >= 0 && verdict.doubtedLeaves.contains(leafOf(mistake->mark));
+  });
+  const bool hasOrder = runner.traits().hasOrder;
+  mistakes = caughtWith({parameters, clock, hasOrder ? 1 : 0}, runner, trial, verdict, std::move(mistakes));
+  // A tie in the mistaken query must not be what catches it.
+  if (!hasOrder || !verdict.mayHaveTies) return mistakes;
+  return caughtWith({parameters, clock, -1}, runner, trial, verdict, std::move(mistakes));
 }
 
 }  // namespace rowcover

@@ -10,10 +10,6 @@ PrintOptions optionsFor(const Datum& clock, int tieBreak) {
   return {.tieBreak = tieBreak, .hasSettableClock = clock.has_value()};
 }
 
-std::string settingOf(const Datum& clock) {
-  return clock ? fmt::format("SET LOCAL {} = '{}'; ", kClockSetting, *clock) : "";
-}
-
 }  // namespace
 
 QueryTraits::QueryTraits(const Query& query) {
@@ -41,11 +37,14 @@ Runner::Runner(const Query& query, const Services& services)
       grounder_(services.grounder),
       role_(services.context.role),
       statements_(database_),
+      mistakeRunner_(query, database_),
       observer_(database_, schema_, query.sql),
-      roughObserver_(observerOf(query.sql)),
+      roughObserver_(database_, schema_, query.sql),
       repeater_(services.secondLoad, schema_, query.sql, role_),
       repeatsInPlace_(&services.secondLoad == &database_) {
-  roughObserver_->avoidsIndexes = false;
+  roughObserver_.notesMoment = false;
+  roughObserver_.parameterTypes = query.parameters;
+  roughObserver_.trustReach(statements_);
 }
 
 // Of two queries that are compared, one may have fewer.
@@ -63,8 +62,7 @@ GroundInstance Runner::ground(const CInstance& instance, GroundingOptions option
 }
 
 void Runner::load(std::optional<Trial>& trial, const std::string& script) {
-  trial.reset();
-  trial.emplace(database_, repeater_.freshStart() + script, role_);
+  Trial::replace(trial, database_, repeater_.freshStart() + script, role_);
 }
 
 void Runner::load(std::optional<Trial>& trial, const CInstance& instance, const GroundingOptions& options,
@@ -84,32 +82,19 @@ std::string Runner::prepared(Trial& trial, const std::string& key, const std::fu
 
 Tuples Runner::reprintedRows(Trial& trial, const Tuple& parameters, const Datum& clock, int tieBreak) {
   const auto print = [&] { return printQuery(query_, optionsFor(clock, tieBreak)); };
-  return trial
-      .run(settingOf(clock) +
-           prepared(trial, fmt::format("query {} {}", clock.has_value(), tieBreak), print, parameters))
-      .rows;
-}
-
-Tuples Runner::mistakenRows(Trial& trial, const PlanPtr& root, const Tuple& parameters, const Datum& clock,
-                            int tieBreak, const std::string& prologue) {
-  const std::string sql = printQuery({.root = root, .outputs = query_.outputs}, optionsFor(clock, tieBreak));
-  constexpr size_t kMostPreparedBytes = 700'000;  // A plan takes a hundred times as much as its text.
-  if (mistaken_.bytes() >= kMostPreparedBytes && !mistaken_.has(sql)) mistaken_.clear();
-  return trial.run(prologue + settingOf(clock) + trial.prepare(mistaken_, sql, parameters, query_.parameters)).rows;
+  const std::string key = fmt::format("query {} {}", clock.has_value(), tieBreak);
+  return trial.read(settingClock(clock) + prepared(trial, key, print, parameters));
 }
 
 ProbeResult Runner::probe(Trial& trial, const Tuple& parameters, const Datum& clock) {
   const auto print = [&] { return printProbe(query_, optionsFor(clock, traits_.hasOrder ? 1 : 0)); };
   return readProbe(
-      trial.run(settingOf(clock) + prepared(trial, clock ? "probe on some day" : "probe", print, parameters)));
+      trial.run(settingClock(clock) + prepared(trial, clock ? "probe on some day" : "probe", print, parameters)));
 }
 
-std::unique_ptr<Observer> Runner::observerOf(const std::string& sql) {
-  auto observer = std::make_unique<Observer>(database_, schema_, sql);
+std::unique_ptr<Observer> Runner::observerOf(const std::string& sql) const {
+  std::unique_ptr<Observer> observer = roughObserver_.withText(sql);
   observer->avoidsIndexes = true;
-  observer->notesMoment = false;
-  observer->parameterTypes = query_.parameters;
-  observer->trustReach(statements_);
   return observer;
 }
 

@@ -4,6 +4,7 @@
 
 #include "cinstance/services.h"
 #include "outcome/repeat.h"
+#include "referee/mistake_runner.h"
 #include "referee/probe.h"
 #include "values/lineage.h"
 
@@ -32,6 +33,7 @@ class Runner {
   const QueryTraits& traits() const { return traits_; }
   const Reach& reach() const { return observer_.reach(); }
   Repeater& repeater() { return repeater_; }
+  MistakeRunner& mistakeRunner() { return mistakeRunner_; }
   bool repeatsInPlace() const { return repeatsInPlace_; }
   Tuple parametersOf(const CInstance& instance) const;
 
@@ -43,9 +45,9 @@ class Runner {
 
   Outcome outcome(Trial& trial, const Tuple& parameters) { return observer_.observe(trial, parameters); }
   /// For comparing it with that of another statement, or on other rows.
-  Outcome roughOutcome(Trial& trial, const Tuple& parameters) { return roughObserver_->observe(trial, parameters); }
-  /// Gives rough outcomes of another statement with the same parameters. Throws QueryError.
-  std::unique_ptr<Observer> observerOf(const std::string& sql);
+  Outcome roughOutcome(Trial& trial, const Tuple& parameters) { return roughObserver_.observe(trial, parameters); }
+  /// Gives rough outcomes of the statement with a slip.
+  std::unique_ptr<Observer> observerOf(const std::string& sql) const;
   /// The rough outcome of such a statement.
   Outcome outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters);
   /// Runs the statement, and leaves its effects for `trial.undo()`.
@@ -53,9 +55,6 @@ class Runner {
   /// The statement's rows when the planner may not hash or scan.
   Tuples rowsUnderAnotherPlan(Trial& trial, const Tuple& parameters);
   Tuples reprintedRows(Trial& trial, const Tuple& parameters, const Datum& clock, int tieBreak);
-  /// Of a reprint with a mistake, after `prologue`. Throws SqlError.
-  Tuples mistakenRows(Trial& trial, const PlanPtr& root, const Tuple& parameters, const Datum& clock, int tieBreak,
-                      const std::string& prologue);
   ProbeResult probe(Trial& trial, const Tuple& parameters, const Datum& clock);
 
  private:
@@ -70,9 +69,9 @@ class Runner {
   Grounder& grounder_;
   std::string role_;
   Statements statements_;
-  Statements mistaken_{database_};
+  MistakeRunner mistakeRunner_;
   Observer observer_;
-  std::unique_ptr<Observer> roughObserver_;
+  Observer roughObserver_;
   std::map<std::string, std::unique_ptr<Observer>> others_;
   Repeater repeater_;
   bool repeatsInPlace_;

@@ -6,12 +6,22 @@
 namespace rowcover {
 namespace {
 
+constexpr const char* kTieBreakSetting = "rowcover.tie_break";
+
 std::string selectFrom(const Strings& items, const std::string& extra, const std::string& rest) {
   const std::string list = join(items, ", ") + (items.empty() && !extra.empty() ? extra.substr(1) : extra);
   return "SELECT " + list + rest;
 }
 
 }  // namespace
+
+std::string settingClock(const Datum& clock) {
+  return clock ? fmt::format("SET LOCAL {} = '{}'; ", kClockSetting, *clock) : "";
+}
+
+std::string settingTieBreak(int tieBreak) {
+  return tieBreak == 0 ? "" : fmt::format("SET LOCAL {} = '{}'; ", kTieBreakSetting, tieBreak);
+}
 
 std::string typedLiteral(const Datum& value, const Type& type) {
   return type.isUnknown() ? quoteNullable(value) : fmt::format("CAST({} AS {})", quoteNullable(value), type.sql);
@@ -227,9 +237,12 @@ std::string Printer::sortKeys(const std::vector<SortKey>& keys, const Strings& t
   Strings items = mapped(keys, [&](const SortKey& key) {
     return expression(key.expr) + (key.descending ? " DESC" : "") + (key.nullsFirst ? " NULLS FIRST" : " NULLS LAST");
   });
-  if (options_.tieBreak != 0 && !tieBreakers.empty()) {
-    items.push_back(
-        fmt::format("ROW({})::text{}", join(tieBreakers, ", "), options_.tieBreak < 0 || turnsRound ? " DESC" : ""));
+  const std::string whole = fmt::format("ROW({})::text", join(tieBreakers, ", "));
+  if (options_.tieBreak == kSettableTieBreak && !tieBreakers.empty()) {
+    items.push_back(fmt::format("CASE current_setting('{}') WHEN '1' THEN {} END", kTieBreakSetting, whole));
+    items.push_back(whole + " DESC");
+  } else if (options_.tieBreak != 0 && !tieBreakers.empty()) {
+    items.push_back(whole + (options_.tieBreak < 0 || turnsRound ? " DESC" : ""));
   }
   return items.empty() ? "" : " ORDER BY " + join(items, ", ");
 }

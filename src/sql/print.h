@@ -13,6 +13,8 @@ inline constexpr const char* kReferenceTime = "2025-06-18 12:00:00+00";
 
 /// A tie-break in which each window goes the other way than the one before.
 inline constexpr int kAlternatingTieBreak = 2;
+/// A tie-break that goes the way that `settingTieBreak` last said, so that one plan serves both.
+inline constexpr int kSettableTieBreak = 3;
 
 struct PrintOptions {
   Tuple parameters;
@@ -20,6 +22,10 @@ struct PrintOptions {
   int tieBreak = 0;               ///< 1 or -1 settles every tie in an order that matters, in opposite ways.
   bool hasSettableClock = false;  ///< kClockSetting stands for now(), so that one plan serves every day.
 };
+
+/// Statements to run ahead of a reprint with a settable clock or tie-break. Empty if there is nothing to set.
+std::string settingClock(const Datum& clock);
+std::string settingTieBreak(int tieBreak);
 
 std::string typedLiteral(const Datum& value, const Type& type);
 std::string fillForm(const Strings& form, const Strings& args);
