@@ -1,6 +1,7 @@
 #include "search/encodings.h"
 
 #include "encode/difference.h"
+#include "encode/presumed_keys.h"
 
 namespace rowcover {
 
@@ -13,6 +14,7 @@ Encoding& Encodings::of(const Shape& shape, bool exact) {
                            .answers(query_.root, query_.outputs, false);
   encoding.showsRows =
       encoding.answers.any() & (bare.any().isFalse() ? smt::truth(true) : resultsDiffer(encoding.answers, bare, false));
+  encoding.keysDiffer = solver.encoder.isApproximate() ? presumedKeysDiffer(query_, solver.encoder) : smt::truth(true);
   solver.shareTermsSoFar();
   return encodings_[&solver] = std::move(encoding);
 }

@@ -9,7 +9,9 @@ struct Encoding {
   ShapeSolver* solver = nullptr;
   Answers answers;
   std::map<int, Term> marks;
-  Term showsRows;                   ///< It has an answer that it doesn't have on the bare schema.
+  Term showsRows;  ///< It has an answer that it doesn't have on the bare schema.
+  /// True, unless the encoding may overlook the rows that a repeated key adds to a join.
+  Term keysDiffer;
   std::map<size_t, Term> formulas;  ///< Of the listed goals, by number.
 
   Encoder& encoder() const { return solver->encoder; }
@@ -27,6 +29,7 @@ class Encodings {
   Term answerIn(const Encoding& encoding) const { return needsRows ? encoding.showsRows : encoding.answers.any(); }
 
   bool prefersExact = false;  ///< The query has failed on a candidate of an encoding that is not exact.
+  bool presumesKeys = false;  ///< A candidate in which they did not differ was refuted.
   bool needsRows = true;      ///< False if the fixture's rows can't show in any answer, as with SELECT 1 or an INSERT.
 
  private:

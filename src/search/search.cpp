@@ -32,6 +32,7 @@ bool Search::prepareTry(Attempt& attempt) {
   const Confirmed& found = attempt.found;
   const Term goal = found.number ? ledger.formulaOf(*found.number, encoding) : found.goal.formula(encoding);
   attempt.formula = found.goal.assumesNothing ? goal : encoding.answers.assumed & goal;
+  if (encodings.presumesKeys) attempt.formula = attempt.formula & encoding.keysDiffer;
   attempt.options.rows.preferred = attempt.besideAnswer ? encodings.answerIn(encoding) : Term();
   // Hints help with sums, and only if there is a model.
   if (!ledger.confirmed.empty() && finder.hasSums() && !ladder.isLongShot(shape))
@@ -53,6 +54,8 @@ void Search::concludeTry(Attempt& attempt, smt::SolverResult result) {
       attempt.hasEnded = true;
       return;
     }
+    const bool repeatsKeys = !attempt.found.candidate.model.holds(attempt.encoding->keysDiffer);
+    if (repeatsKeys && !std::exchange(encodings.presumesKeys, true)) return;
     attempt.options.rows.wishes.clear();
     if (++tries < (attempt.isHopeless || attempt.triesOnce ? 1
                    : ledger.confirmed.empty()              ? tuning::kTriesForFirstFixture
