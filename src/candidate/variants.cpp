@@ -77,7 +77,7 @@ std::vector<Changes> changesOf(const Value& cell, const smt::ModelEditor& editor
 
 }  // namespace
 
-std::vector<Variant> variantsOf(Candidate& base, const std::set<Origin>& origins, const Terms& formulas,
+std::vector<Variant> variantsOf(Candidate& base, const std::vector<Origin>& origins, const Terms& formulas,
                                 ShapeSolver& solver, CandidateFinder& finder) {
   Universe& universe = finder.universe();
   smt::ModelEditor editor(solver.required, base.model.assignment(), formulas);

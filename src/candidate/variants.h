@@ -13,7 +13,7 @@ struct Variant {
 
 /// Few variants of `base` that meet as many of `formulas` as can be met by another value in one of `origins`. They keep
 /// the solver's constraints, but take no call of it.
-std::vector<Variant> variantsOf(Candidate& base, const std::set<Origin>& origins, const Terms& formulas,
+std::vector<Variant> variantsOf(Candidate& base, const std::vector<Origin>& origins, const Terms& formulas,
                                 ShapeSolver& solver, CandidateFinder& finder);
 
 }  // namespace rowcover

@@ -8,13 +8,10 @@ namespace rowcover {
 std::optional<World> withSecondGroup(World world, const Input& key, const Inputs& inputs, const Schema& schema) {
   CInstance& instance = world.instance;
   const size_t firstAdded = instance.rows.size();
-  const auto link = std::ranges::find_if(inputs.links, [&](const Link& own) {
-    return own.child == key.origin.table && contains(own.columns, key.origin.column);
-  });
-  const auto row = std::ranges::find(
-      instance.rows, &schema.tables[link == inputs.links.end() ? key.origin.table : link->parent], &InstanceRow::table);
-  if (row == instance.rows.end()) return {};
-  addTwin(instance, row - instance.rows.begin(), schema, inputs.links);
+  std::optional<size_t> row = rowWithKey(key.origin, instance, inputs);
+  if (!row) row = firstRowOf(key.origin.table, instance);
+  if (!row) return {};
+  addTwin(instance, *row, schema, inputs.links);
   for (const Input& input : inputs.all) {
     const bool varies = &input == &key || (input.isComputed && !input.isTested && input.type.isNumber());
     for (const Place place :
@@ -51,12 +48,11 @@ Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schem
   if (hasGroups) world = *grouped;
   Strings twinned;
   for (const Table* table : tables) {
-    const auto row = std::ranges::find(base.instance.rows, table, &InstanceRow::table);
-    if (row == base.instance.rows.end() || twinned.size() == kMostTables) continue;
+    const std::optional<size_t> row = firstRowOf(table->id, base.instance);
+    if (!row || twinned.size() == kMostTables) continue;
     World larger = world;
     const size_t twins = twinned.size() % 2 == 1 && !isParent(table) ? 2 : 1;
-    for (size_t i = 0; i < twins; ++i)
-      addTwin(larger.instance, row - base.instance.rows.begin(), schema, inputs.links, {.withDescendants = false});
+    for (size_t i = 0; i < twins; ++i) addTwin(larger.instance, *row, schema, inputs.links, {.withDescendants = false});
     if (!holds(larger)) continue;
     twinned.push_back(table->name);
     found.stages.push_back(world = std::move(larger));

@@ -53,7 +53,7 @@ class TwinMaker {
     instance_.rows.push_back(twin);
     const size_t position = twinOf_[source] = instance_.rows.size() - 1;
     for (size_t i = 0; withDescendants && i < originals_; ++i) {
-      InstanceRow child = planned_.contains(i) ? planned_.at(i) : instance_.rows[i];
+      InstanceRow child = startOf(i);
       bool follows = false;
       for (const Link& link : links_) {
         if (!refersTo(child, link, instance_.rows[source]) || refersTo(child, link, twin)) continue;
@@ -90,6 +90,8 @@ class TwinMaker {
   }
 
  private:
+  InstanceRow startOf(size_t row) const { return planned_.contains(row) ? planned_.at(row) : instance_.rows[row]; }
+
   void setApart(InstanceRow& twin, const std::vector<int>& columns) {
     const auto linkOn = [&](int column) {
       return std::ranges::find_if(
@@ -104,7 +106,7 @@ class TwinMaker {
     const auto link = linkOn(columns.back());
     for (size_t i = 0; i < originals_; ++i) {
       if (!copied_.contains(i) && refersTo(twin, *link, instance_.rows[i])) {
-        const size_t parent = add(i, instance_.rows[i], false);
+        const size_t parent = add(i, startOf(i), false);
         return pointAt(twin, *link, instance_.rows[parent]);
       }
     }
@@ -165,6 +167,19 @@ CInstance withValue(CInstance instance, Place place, Datum value) {
   return instance;
 }
 
+std::optional<size_t> firstRowOf(int table, const CInstance& instance) {
+  const auto row = std::ranges::find(instance.rows, table, [](const InstanceRow& own) { return own.table->id; });
+  return row == instance.rows.end() ? std::nullopt : std::optional<size_t>(row - instance.rows.begin());
+}
+
+std::optional<size_t> rowWithKey(Origin origin, const CInstance& instance, const Inputs& inputs) {
+  const auto link = std::ranges::find_if(
+      inputs.links, [&](const Link& own) { return own.child == origin.table && contains(own.columns, origin.column); });
+  const auto input = std::ranges::find(inputs.all, origin, &Input::origin);
+  if (link == inputs.links.end() && (input == inputs.all.end() || !input->isKey)) return {};
+  return firstRowOf(link == inputs.links.end() ? origin.table : link->parent, instance);
+}
+
 size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
                TwinOptions options) {
   return TwinMaker(instance, schema, links, options, instance.rows.size())
@@ -172,8 +187,8 @@ size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std:
 }
 
 void addTwins(CInstance& instance, size_t originals, const std::map<size_t, InstanceRow>& twins, const Schema& schema,
-              const std::vector<Link>& links) {
-  TwinMaker(instance, schema, links, {}, originals).addAll(twins);
+              const std::vector<Link>& links, bool hasLowerKey) {
+  TwinMaker(instance, schema, links, {.hasLowerKey = hasLowerKey}, originals).addAll(twins);
 }
 
 }  // namespace rowcover

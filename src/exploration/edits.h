@@ -19,6 +19,10 @@ Datum valueAt(const CInstance& instance, Place place);
 
 CInstance withValue(CInstance instance, Place place, Datum value);
 
+std::optional<size_t> firstRowOf(int table, const CInstance& instance);
+/// The first row whose key the column is or refers to.
+std::optional<size_t> rowWithKey(Origin origin, const CInstance& instance, const Inputs& inputs);
+
 struct TwinOptions {
   bool withDescendants = true;  ///< The rows that refer to it get twins too, which refer to its twin.
   bool hasLowerKey = false;
@@ -31,6 +35,6 @@ size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std:
 /// Appends `twins`, which stand for the rows at those positions, and twins of their descendants among the first
 /// `originals` rows. Where the rows refer to each other, so do their twins.
 void addTwins(CInstance& instance, size_t originals, const std::map<size_t, InstanceRow>& twins, const Schema& schema,
-              const std::vector<Link>& links);
+              const std::vector<Link>& links, bool hasLowerKey);
 
 }  // namespace rowcover

@@ -41,7 +41,6 @@ class InputCollector {
       ++inputs_.scans;
       addUnique(inputs_.tables, plan.table);
     }
-    inputs_.recurs = inputs_.recurs || plan.op == Plan::Op::Recursive;
     inputs_.picksRows = inputs_.picksRows || plan.cutsRows();
     for (const ExprPtr& key : plan.keys) {
       mark(key, &Input::isTested);
@@ -103,15 +102,22 @@ class InputCollector {
     const Origin a = *from.begin();
     const Origin b = *to.begin();
     if (a.table == Origin::kParameter || b.table == Origin::kParameter) return;
-    if (contains(mapped(schema_.tables[b.table].uniques, [](const Uniqueness& key) { return key.columns; }),
-                 std::vector{b.column}))
-      inputs_.links.push_back({a.table, {a.column}, b.table, {b.column}});
+    std::map<int, int>& joined = joined_[{a.table, b.table}];
+    joined[b.column] = a.column;
+    for (const Uniqueness& key : schema_.tables[b.table].uniques) {
+      const auto isJoined = [&](int column) { return joined.contains(column); };
+      if (contains(key.columns, b.column) && std::ranges::all_of(key.columns, isJoined))
+        inputs_.links.push_back(
+            {a.table, mapped(key.columns, [&](int own) { return joined[own]; }), b.table, key.columns});
+    }
   }
 
   const Schema& schema_;
   Inputs& inputs_;
   Lineage lineage_;
   std::map<Origin, Input> found_;
+  /// By child and parent: for a column of the parent, the last one of the child that was equated with it.
+  std::map<std::pair<int, int>, std::map<int, int>> joined_;
 };
 
 bool isLinked(const std::vector<Link>& links, Origin origin) {
@@ -122,6 +128,12 @@ bool isLinked(const std::vector<Link>& links, Origin origin) {
 }
 
 }  // namespace
+
+bool Inputs::isReferredTo(Origin origin) const {
+  return std::ranges::any_of(links, [&](const Link& link) {
+    return link.parent == origin.table && contains(link.parentColumns, origin.column);
+  });
+}
 
 Inputs::Inputs(const Query& query, const Schema& schema, const std::map<int, Datum>& pinnedParameters) {
   for (const Table& table : schema.tables) {

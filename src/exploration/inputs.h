@@ -27,7 +27,7 @@ struct Input {
   bool isPassive() const { return !isTested && !isSorted && !isComputed; }
 };
 
-/// Columns that refer to a row: a foreign key, or a join on a unique column.
+/// Columns that refer to a row: a foreign key, or a join on a unique key.
 struct Link {
   int child = 0;
   std::vector<int> columns;
@@ -40,6 +40,8 @@ struct Inputs {
   Inputs() = default;
   Inputs(const Query& query, const Schema& schema, const std::map<int, Datum>& pinnedParameters);
 
+  bool isReferredTo(Origin origin) const;
+
   std::vector<Input> all;  ///< Every parameter that isn't pinned, and every column of the tables that it names.
   std::vector<Link> links;
   std::vector<const Table*> tables;
@@ -47,7 +49,6 @@ struct Inputs {
   Strings separators;        ///< Its short texts without a letter or digit.
   size_t longestLength = 0;  ///< The largest number that it gives to a function of a text.
   size_t scans = 0;
-  bool recurs = false;
   bool picksRows = false;  ///< One row can hide another: by a LIMIT, a minimum or the like.
 };
 

@@ -190,7 +190,7 @@ class SlipHunter {
 Hunt huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs, const Runner& runner,
                Oracle& oracle, Tester& tester) {
   // With a slip it might never end.
-  if (inputs.recurs) return {};
+  if (runner.traits().recurs) return {};
   SlipHunter hunter(inputs, runner, oracle, tester);
   for (const World& fixture : fixtures) hunter.dropCaughtBy(fixture);
   tester.renew();

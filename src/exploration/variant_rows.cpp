@@ -29,22 +29,12 @@ ChangedRows rowsChangedIn(const CInstance& variant, const CInstance& base) {
   return changed;
 }
 
-ChangedRows rowWithKey(Origin origin, const CInstance& base, const Inputs& inputs) {
-  const auto link = std::ranges::find_if(
-      inputs.links, [&](const Link& own) { return own.child == origin.table && contains(own.columns, origin.column); });
-  const auto input = std::ranges::find(inputs.all, origin, &Input::origin);
-  if (link == inputs.links.end() && (input == inputs.all.end() || !input->isKey)) return {};
-  const int table = link == inputs.links.end() ? origin.table : link->parent;
-  const auto row = std::ranges::find(base.rows, table, [](const InstanceRow& own) { return own.table->id; });
-  return row == base.rows.end() ? ChangedRows{} : ChangedRows{{row - base.rows.begin(), *row}};
-}
-
 bool Gatherer::isShown(const Input& input) const {
   return (input.isShown || input.isSorted || input.isGrouped) && !input.isFixed && !input.isParameter() &&
          !tested_.contains(input.origin);
 }
 
-CInstance Gatherer::withRows(const Gathering& gathering, ChangedRows twins, Shown shown) const {
+CInstance Gatherer::withRows(const Gathering& gathering, ChangedRows twins, Shown shown, bool hasLowerKey) const {
   const CInstance& base = gathering.stages[0].instance;
 
   for (const Input& input : inputs_.all) {
@@ -60,7 +50,7 @@ CInstance Gatherer::withRows(const Gathering& gathering, ChangedRows twins, Show
     }
   }
   CInstance instance = gathering.stages.back().instance;
-  addTwins(instance, base.rows.size(), twins, runner_.schema(), inputs_.links);
+  addTwins(instance, base.rows.size(), twins, runner_.schema(), inputs_.links, hasLowerKey);
   return instance;
 }
 
@@ -86,21 +76,23 @@ Mistakes Gatherer::caughtOnLoaded(Trial& trial, const World& world, const Mistak
   return caughtOn(runner_, trial, runner_.parametersOf(world.instance), clock(), model_, mistakes);
 }
 
-bool Gatherer::add(Gathering& gathering, const ChangedRows& changed, const Mistakes& mistakes, bool isKeptOut) {
+bool Gatherer::add(Gathering& gathering, const ChangedRows& changed, const Mistakes& mistakes, VariantOptions options) {
   const World& base = gathering.stages[0];
   std::optional<Trial> trial;
   if (!gathering.result) gathering.result = resultOn(gathering.stages.back(), trial);
   if (!gathering.result) return false;
   const bool showsAny = std::ranges::any_of(inputs_.all, [&](const Input& input) { return isShown(input); });
   for (const Shown shown : std::vector(ways_)) {
-    World world{withRows(gathering, changed, shown), base.grounding};
+    World world{withRows(gathering, changed, shown, options.hasLowerKey), base.grounding};
     world.grounding.relative = world.instance.followsClock();
     if ((shown != Shown::Same && !showsAny) || world.instance.rows.size() > mostRowsAround(base.instance.rows.size()))
       continue;
     std::optional<Tuples> result = resultOn(world, trial);
-    if (!trial || !result || (isKeptOut && result != gathering.result)) continue;
+    if (!trial || !result || (options.isKeptOut && result != gathering.result)) continue;
     const Mistakes caught = caughtOnLoaded(*trial, world, mistakes);
-    if (caught.empty() || caughtOnLoaded(*trial, world, gathering.caught).size() < gathering.caught.size()) continue;
+    // A row that is kept out seldom hides another, and the referee would notice.
+    const Mistakes earlier = options.isKeptOut || caught.empty() ? Mistakes{} : gathering.caught;
+    if (caught.empty() || caughtOnLoaded(*trial, world, earlier).size() < earlier.size()) continue;
     gathering.stages.push_back(std::move(world));
     append(gathering.caught, caught);
     gathering.result = std::move(result);

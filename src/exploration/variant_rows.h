@@ -10,9 +10,11 @@ namespace rowcover {
 using ChangedRows = std::map<size_t, InstanceRow>;
 
 ChangedRows rowsChangedIn(const CInstance& variant, const CInstance& base);
-/// The row whose key the column is or refers to, unchanged: its twin gets another key. Empty if there is none.
-ChangedRows rowWithKey(Origin origin, const CInstance& base, const Inputs& inputs);
 
+struct VariantOptions {
+  bool isKeptOut = false;  ///< Its rows must leave the result as it is.
+  bool hasLowerKey = false;
+};
 /// A base world, and beside its rows others that differ from them in one cell.
 struct Gathering {
   std::vector<World> stages;  ///< The base, and the world after each variant.
@@ -30,16 +32,16 @@ class Gatherer {
         tested_(std::move(tested)),
         model_{.outcome = std::move(model), .mayHaveTies = true} {}
 
-  /// Adds twins of some of the base's rows, if the world then catches some of `mistakes` and all that
-  /// it did. A row that `isKeptOut` must leave the result as it is. Returns whether it was added.
-  bool add(Gathering& gathering, const ChangedRows& changed, const Mistakes& mistakes, bool isKeptOut);
+  /// Adds twins of some of the base's rows, if the world then catches some of `mistakes` and all that it did. Returns
+  /// whether they were added.
+  bool add(Gathering& gathering, const ChangedRows& changed, const Mistakes& mistakes, VariantOptions options);
 
  private:
   /// How the rows that show in the result are told from the base's, for a minimum, a DISTINCT or a LIMIT.
   enum class Shown { Same, Lower, Higher };
 
   bool isShown(const Input& input) const;
-  CInstance withRows(const Gathering& gathering, ChangedRows twins, Shown shown) const;
+  CInstance withRows(const Gathering& gathering, ChangedRows twins, Shown shown, bool hasLowerKey) const;
   /// Nothing if the world can't be loaded, or the query fails on it.
   std::optional<Tuples> resultOn(const World& world, std::optional<Trial>& trial);
   Mistakes caughtOnLoaded(Trial& trial, const World& world, const Mistakes& mistakes);

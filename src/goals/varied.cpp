@@ -1,6 +1,7 @@
 #include "goals/varied.h"
 
 #include "candidate/variants.h"
+#include "exploration/edits.h"
 #include "exploration/variant_rows.h"
 #include "search/tuning.h"
 
@@ -22,6 +23,18 @@ std::set<Origin> unionOf(const std::map<int, std::set<Origin>>& origins) {
   return all;
 }
 
+/// In groups that read the same, such as the items of an IN list: one value may serve them all.
+std::vector<std::pair<std::set<Origin>, std::set<int>>> reachedLeaves(const Marks& marks,
+                                                                      const std::map<int, std::set<Origin>>& origins) {
+  std::vector<std::pair<std::set<Origin>, std::set<int>>> groups;
+  for (const auto& [leaf, own] : origins) {
+    if (std::ranges::count(marks, leaf, leafOf) == 0) continue;
+    const auto group = std::ranges::find(groups, own, [](const auto& entry) { return entry.first; });
+    (group == groups.end() ? groups.emplace_back(own, std::set<int>{}) : *group).second.insert(leaf);
+  }
+  return groups;
+}
+
 /// Makes the variants of one solution.
 class Varier {
  public:
@@ -33,12 +46,12 @@ class Varier {
         gatherer_(gatherer),
         encoding_(search.encodings.of(base.candidate.shape)) {}
 
-  /// Returns whether some goal of the leaf had a variant, but none that could be kept.
-  bool failsToVary(int leaf, const std::set<Origin>& origins) {
+  /// Returns whether some goal of the leaves had a variant, but none that could be kept.
+  bool failsToVary(const std::set<int>& leaves, const std::set<Origin>& origins) {
     std::vector<size_t> numbers;
     for (size_t number = 0; number < ledger_.goals.size(); ++number) {
       const Goal& goal = ledger_.goals[number].goal;
-      if (goal.mistake && goal.mistake->leaf == leaf && !ledger_.isSettled(number)) numbers.push_back(number);
+      if (goal.mistake && leaves.contains(goal.mistake->leaf) && !ledger_.isSettled(number)) numbers.push_back(number);
     }
     if (numbers.empty()) return false;
     const Terms formulas = mapped(
@@ -46,7 +59,10 @@ class Varier {
     search_.confirmAlso(base_, ledger_.likelyMetAndOpen(encoding_, base_));
     bool hasTried = false;
     bool hasKept = false;
-    for (Variant& variant : variantsOf(base_.candidate, origins, formulas, *encoding_.solver, search_.finder)) {
+    // The twin of a parent takes twins of its children along, so another key in it would still find a match.
+    std::vector<Origin> ordered(origins.begin(), origins.end());
+    std::ranges::stable_partition(ordered, [&](Origin origin) { return !inputs_.isReferredTo(origin); });
+    for (Variant& variant : variantsOf(base_.candidate, ordered, formulas, *encoding_.solver, search_.finder)) {
       std::vector<size_t> met = mapped(variant.meets, [&](size_t position) { return numbers[position]; });
       std::erase_if(met, [&](size_t number) { return ledger_.isSettled(number); });
       if (met.empty()) continue;
@@ -70,25 +86,35 @@ class Varier {
 
   /// The model has one row for each key, and no room for a second. The leaf of a join lets the second one in.
   bool gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers) {
-    std::erase_if(numbers, [&](size_t number) {
+    const auto isNeedless = [&](size_t number) {
       const Goal& goal = ledger_.goals[number].goal;
       const auto hasIt = [&](const auto& open) { return contains(open.second.caught, goal.mistake.get()); };
       return ledger_.isSettled(number) || goal.needs < 0 || outcomeOf(goal.needs) != Truth::False ||
-             std::ranges::any_of(open_, hasIt);
-    });
+             std::ranges::any_of(open_, hasIt) || ledger_.branches.proveUnreachable(goal.needs);
+    };
     const bool joins = origins.size() - std::ranges::count(origins, Origin::kParameter, &Origin::table) > 1;
-    for (const Origin origin : numbers.empty() ? std::set<Origin>{} : origins) {
-      const ChangedRows row = rowWithKey(origin, base_.candidate.instance, inputs_);
-      if (!row.empty()) return gather(row, numbers, !joins);
+    ChangedRows changed;
+    for (const Origin origin : origins) {
+      const std::optional<size_t> row = rowWithKey(origin, base_.candidate.instance, inputs_);
+      if (row && changed.empty()) changed.emplace(*row, base_.candidate.instance.rows[*row]);
     }
-    return false;
+    bool hasKept = false;
+    for (const bool hasLowerKey : {false, true}) {
+      if (changed.empty()) break;
+      std::erase_if(numbers, isNeedless);
+      if (numbers.empty() || !gather(changed, numbers, !joins, hasLowerKey)) break;
+      hasKept = true;
+    }
+    return hasKept;
   }
 
-  bool gather(const ChangedRows& changed, const std::vector<size_t>& numbers, bool isKeptOut) {
+  bool gather(const ChangedRows& changed, const std::vector<size_t>& numbers, bool isKeptOut,
+              bool hasLowerKey = false) {
     if (changed.empty()) return false;
     const Mistakes mistakes = ledger_.mistakesOf(numbers);
     const auto addsTo = [&](Gathering& gathering) {
-      return gatherer_.add(gathering, changed, mistakes, wantsAnswer(numbers) && isKeptOut);
+      return gatherer_.add(gathering, changed, mistakes,
+                           {.isKeptOut = wantsAnswer(numbers) && isKeptOut, .hasLowerKey = hasLowerKey});
     };
     Gathering& open = open_[isKeptOut];
     if (!open.stages.empty() && open.stages.size() <= tuning::kMostVariantsInFixture && addsTo(open)) return true;
@@ -151,17 +177,24 @@ void varySolutions(Search& search, const PinnedParameters& pinned) {
   const Inputs inputs(search.query(), runner.schema(), pinned);
   const std::map<int, std::set<Origin>> origins = originsOfLeaves(search.query(), runner.traits().lineage);
   int failures = 0;
+  std::map<std::set<Origin>, int> bases;
+  Marks seen;
   for (size_t i = 0, count = std::min(ledger.confirmed.size(), tuning::kMostSolutionsToVary); i < count; ++i) {
     Confirmed& base = ledger.confirmed[i];
     if (base.verdict.ground.rowCount > tuning::kMostRowsToExplore) continue;
     Gatherer gatherer(runner, inputs, unionOf(origins), base.verdict.outcome);
     Varier varier(search, base, inputs, gatherer);
-    for (const auto& [leaf, own] : origins) {
-      const bool isReached = std::ranges::count(base.verdict.probe.marks, leaf, leafOf) > 0;
-      if (!isReached || failures >= tuning::kMostFailuresToVary || search.mustStop()) continue;
-      failures = varier.failsToVary(leaf, own) ? failures + 1 : std::max(failures - 1, 0);
+    for (const auto& [own, leaves] : reachedLeaves(base.verdict.probe.marks, origins)) {
+      if (failures >= tuning::kMostFailuresToVary || search.mustStop()) break;
+      if (++bases[own] > tuning::kMostBasesForCondition && !std::ranges::any_of(leaves, [&](int leaf) {
+            return base.verdict.probe.marks.contains(markOf(leaf, Truth::True)) &&
+                   !seen.contains(markOf(leaf, Truth::True));
+          }))
+        continue;
+      failures = varier.failsToVary(leaves, own) ? failures + 1 : std::max(failures - 1, 0);
     }
     varier.finish();
+    seen.insert(base.verdict.probe.marks.begin(), base.verdict.probe.marks.end());
   }
 }
 

@@ -48,6 +48,8 @@ constexpr uint64_t kMostLanes = 2;
 constexpr size_t kMostVariantsInFixture = 5;
 /// Later solutions seldom reach a condition that the first ones don't.
 constexpr size_t kMostSolutionsToVary = 12;
+/// Solutions from which a condition is varied. After those, only one that makes it true for the first time is tried.
+constexpr int kMostBasesForCondition = 3;
 /// Conditions in a row whose variants PostgreSQL turns down. Something above them then hides single rows.
 constexpr int kMostFailuresToVary = 6;
 
