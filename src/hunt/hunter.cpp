@@ -48,13 +48,14 @@ class Hunter::Patience {
  public:
   explicit Patience(const Hunter& hunter) : hunter_(hunter), start_(hunter.tracer_.work), lastFind_(start_) {}
 
-  bool lasts() {
+  bool lasts(double factor = 1) {
     const size_t work = hunter_.tracer_.work;
     const auto caught = static_cast<size_t>(std::ranges::count(hunter_.quarries_, false, &Quarry::isOpen));
     const size_t found = hunter_.corpus_.markCount() + caught;
     if (found > std::exchange(found_, std::max(found, found_))) lastFind_ = work;
     return static_cast<double>(work - lastFind_) <=
-           hunter_.settings_.effort * static_cast<double>(std::max(tuning::kLeastPatience, lastFind_ - start_));
+           factor * hunter_.settings_.effort *
+               static_cast<double>(std::max(tuning::kLeastPatience, lastFind_ - start_));
   }
 
  private:
@@ -130,7 +131,7 @@ void Hunter::reachOut() {
   Patience patience(*this);
   corpus_.reachOut(std::move(tries), [&] {
     tidyUp();
-    return (patience.lasts() || !isAnswer(corpus_.best().run.outcome)) &&
+    return patience.lasts(isAnswer(corpus_.best().run.outcome) ? 1 : tuning::kPatienceForAnswer) &&
            static_cast<double>(tracer_.work) <= budget_ * tuning::kShareOfReachingOut && !isSpent();
   });
 }

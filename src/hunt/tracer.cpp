@@ -19,6 +19,10 @@ constexpr size_t kWorkOfRun = 3;
 /// Reading a changed table before and after.
 constexpr size_t kWorkOfChange = 4;
 
+/// A condition on a catalog, or in a long loop, reports hundreds of times. The exact number depends on the plan.
+constexpr size_t kManyReports = 200;
+constexpr size_t kWorkOfManyReports = 100;
+
 bool mayVary(const Program& program) {
   return program.reach.mayWrite() || std::ranges::any_of(program.reach.words, [&](const std::string& word) {
            return program.schema.volatiles.contains(word);
@@ -112,7 +116,11 @@ std::optional<Run> Tracer::observe() {
   Database& database = subject_.database();
   Run result;
   bool hasEnded = true;
-  database.onNotice = [&](std::string_view notice) { result.trace.note(notice, program_); };
+  size_t reports = 0;
+  database.onNotice = [&](std::string_view notice) {
+    result.trace.note(notice, program_);
+    ++reports;
+  };
   try {
     result.outcome = observer_->observe(*loaded_.trial, loaded_.parameters);
   } catch (const SqlError& error) {
@@ -130,6 +138,7 @@ std::optional<Run> Tracer::observe() {
   database.onNotice = nullptr;
   seen_.insert(result.trace.marks.begin(), result.trace.marks.end());
   loaded_.workOfRun = kWorkOfRun + kWorkOfChange * result.outcome.changes.size();
+  if (reports >= kManyReports) loaded_.workOfRun += kWorkOfManyReports;
   for (const int mark : result.trace.marks) {
     const Site& site = program_.sites[leafOf(mark)];
     if (!site.condition) loaded_.workOfRun += (site.span.end - site.span.begin) / kBytesInUnit;

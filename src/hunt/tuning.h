@@ -11,7 +11,9 @@ constexpr double kLeastWork = 15'000;
 constexpr double kMostWork = 120'000;
 /// A phase ends once it has gone without a find for as long as all its finds took, and for this much at least.
 constexpr size_t kLeastPatience = 3'000;
-/// The part of it that may go into reaching steps and outcomes before any slip is tried.
+/// Until the statement has an answer, it is so many times as much.
+constexpr double kPatienceForAnswer = 3;
+/// The part of the work that may go into reaching steps and outcomes before any slip is tried.
 constexpr double kShareOfReachingOut = 0.35;
 /// New worlds for each slip and each outcome. Nine in ten that are ever met are met within a third of these.
 constexpr int kTriesForSlip = 40;
