@@ -109,13 +109,18 @@ void PrivateServer::start() {
   folder_ = makeTemporaryFolder();
   server.log = folder_ / "log";
   server.mostBytes = limits::kServerProcessBytes;
-  server.environment = {{"LC_ALL", "C.UTF-8"}};
+  // Each statement takes and frees memory. Keeping it, in large pages, saves faulting it in again.
+  server.environment = {
+      {"LC_ALL", "C.UTF-8"},
+      {"GLIBC_TUNABLES",
+       "glibc.malloc.hugetlb=1:glibc.malloc.trim_threshold=0x4000000:glibc.malloc.mmap_threshold=0x2000000"}};
   server.words = {program, "-D", folder_ / "data", "-k", folder_, "-p", "5432"};
   for (const char* setting :
        {"listen_addresses=", "fsync=off", "full_page_writes=off", "synchronous_commit=off", "wal_level=minimal",
         "max_wal_senders=0", "autovacuum=off", "timezone=UTC", "shared_buffers=32MB", "dynamic_shared_memory_type=mmap",
         "max_parallel_workers_per_gather=0", "max_locks_per_transaction=256", "restart_after_crash=off",
-        "temp_file_limit=256MB", "log_min_messages=fatal", "log_min_error_statement=panic"}) {
+        "temp_file_limit=256MB", "log_min_messages=fatal", "log_min_error_statement=panic",
+        "update_process_title=off"}) {
     append(server.words, Strings{"-c", setting});
   }
   janitor_ = std::make_unique<Janitor>([folder = folder_](const Strings& servers) {
