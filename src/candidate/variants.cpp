@@ -113,4 +113,35 @@ std::vector<Variant> variantsOf(Candidate& base, const std::vector<Origin>& orig
   return variants;
 }
 
+Leeway leewayOf(Candidate& base, const std::vector<Origin>& origins, Terms kept, ShapeSolver& solver,
+                CandidateFinder& finder) {
+  Universe& universe = finder.universe();
+  if (origins.empty()) return {base, base.instance, base.instance};
+  append(kept, solver.required);
+  smt::ModelEditor editor(kept, base.model.assignment());
+  Changes lowest;
+  Changes highest;
+  for (const Origin origin : origins) {
+    for (const Value& cell : cellsOf(origin, base, solver, universe)) {
+      if (!contains(editor.variables(), cell.value) || base.model.holds(cell.null)) continue;
+      const Rational own = editor.valueOf(cell.value);
+      Numbers values = valuesToTry(cell.value, own, universe);
+      std::erase_if(values,
+                    [&](const Rational& value) { return value == own || !editor.tryToSet({{cell.value, value}}); });
+      // The readable ones come first, and two others are enough.
+      values.resize(std::min<size_t>(values.size(), 2));
+      values.push_back(own);
+      std::ranges::sort(values);
+      editor.tryToSet({{cell.value, values[values.size() / 2]}});
+      lowest.emplace_back(cell.value, values.front());
+      highest.emplace_back(cell.value, values.back());
+    }
+  }
+  const auto candidateWith = [&](const Changes& changes) {
+    for (const auto& change : changes) editor.tryToSet({change});
+    return finder.candidateOf(solver.encoder, smt::Model(editor.assignment()));
+  };
+  return {candidateWith({}), candidateWith(lowest).instance, candidateWith(highest).instance};
+}
+
 }  // namespace rowcover

@@ -16,4 +16,14 @@ struct Variant {
 std::vector<Variant> variantsOf(Candidate& base, const std::vector<Origin>& origins, const Terms& formulas,
                                 ShapeSolver& solver, CandidateFinder& finder);
 
+/// A candidate with other values in some columns, for which nothing that is `kept` changes.
+struct Leeway {
+  Candidate middle;  ///< Above the lowest wherever there is a choice, and below the highest where there is room.
+  CInstance lowest;
+  CInstance highest;
+};
+
+Leeway leewayOf(Candidate& base, const std::vector<Origin>& origins, Terms kept, ShapeSolver& solver,
+                CandidateFinder& finder);
+
 }  // namespace rowcover

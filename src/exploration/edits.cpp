@@ -180,6 +180,18 @@ std::optional<size_t> rowWithKey(Origin origin, const CInstance& instance, const
   return firstRowOf(link == inputs.links.end() ? origin.table : link->parent, instance);
 }
 
+std::set<size_t> familyOf(size_t row, const CInstance& instance, const std::vector<Link>& links) {
+  std::vector<size_t> family{row};
+  for (size_t next = 0; next < family.size(); ++next) {
+    const InstanceRow& parent = instance.rows[family[next]];
+    for (size_t child = 0; child < instance.rows.size(); ++child) {
+      if (std::ranges::any_of(links, [&](const Link& link) { return refersTo(instance.rows[child], link, parent); }))
+        addUnique(family, child);
+    }
+  }
+  return {family.begin(), family.end()};
+}
+
 size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
                TwinOptions options) {
   return TwinMaker(instance, schema, links, options, instance.rows.size())

@@ -23,6 +23,9 @@ std::optional<size_t> firstRowOf(int table, const CInstance& instance);
 /// The first row whose key the column is or refers to.
 std::optional<size_t> rowWithKey(Origin origin, const CInstance& instance, const Inputs& inputs);
 
+/// The row, those that refer to it, and so on.
+std::set<size_t> familyOf(size_t row, const CInstance& instance, const std::vector<Link>& links);
+
 struct TwinOptions {
   bool withDescendants = true;  ///< The rows that refer to it get twins too, which refer to its twin.
   bool hasLowerKey = false;

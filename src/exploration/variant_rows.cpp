@@ -1,6 +1,5 @@
 #include "exploration/variant_rows.h"
 
-#include "exploration/awkward_values.h"
 #include "exploration/edits.h"
 #include "exploration/rules.h"
 #include "referee/checks.h"
@@ -19,6 +18,11 @@ bool haveSameValues(const InstanceRow& a, const InstanceRow& b) {
   });
 }
 
+bool areAlike(const ChangedRows& a, const ChangedRows& b) {
+  return std::ranges::equal(
+      a, b, [](const auto& x, const auto& y) { return x.first == y.first && haveSameValues(x.second, y.second); });
+}
+
 }  // namespace
 
 ChangedRows rowsChangedIn(const CInstance& variant, const CInstance& base) {
@@ -27,31 +31,6 @@ ChangedRows rowsChangedIn(const CInstance& variant, const CInstance& base) {
     if (!haveSameValues(variant.rows[row], base.rows.at(row))) changed.emplace(row, variant.rows[row]);
   }
   return changed;
-}
-
-bool Gatherer::isShown(const Input& input) const {
-  return (input.isShown || input.isSorted || input.isGrouped) && !input.isFixed && !input.isParameter() &&
-         !tested_.contains(input.origin);
-}
-
-CInstance Gatherer::withRows(const Gathering& gathering, ChangedRows twins, Shown shown, bool hasLowerKey) const {
-  const CInstance& base = gathering.stages[0].instance;
-
-  for (const Input& input : inputs_.all) {
-    for (const Place place : shown != Shown::Same && isShown(input) ? placesOf(input, base) : std::vector<Place>{}) {
-      const std::string own = valueAt(base, place).value_or("");
-      Strings others = contrastsTo(input, own, runner_.schema());
-      // The first filler is often the lowest, but its start sorts before it.
-      if (input.type.kind == Kind::Text && !others.empty() && others.front() > own && own.size() > 1)
-        others.front() = firstCharacters(own, std::min(own.find(' ', 1), (own.size() + 1) / 2 + 1));
-      if (others.empty()) continue;
-      InstanceRow& twin = twins.try_emplace(place.row, base.rows[place.row]).first->second;
-      twin.cells[input.origin.column] = {.example = shown == Shown::Lower ? others.front() : others.back()};
-    }
-  }
-  CInstance instance = gathering.stages.back().instance;
-  addTwins(instance, base.rows.size(), twins, runner_.schema(), inputs_.links, hasLowerKey);
-  return instance;
 }
 
 std::optional<Tuples> Gatherer::resultOn(const World& world, std::optional<Trial>& trial) {
@@ -81,12 +60,16 @@ bool Gatherer::add(Gathering& gathering, const ChangedRows& changed, const Mista
   std::optional<Trial> trial;
   if (!gathering.result) gathering.result = resultOn(gathering.stages.back(), trial);
   if (!gathering.result) return false;
-  const bool showsAny = std::ranges::any_of(inputs_.all, [&](const Input& input) { return isShown(input); });
-  for (const Shown shown : std::vector(ways_)) {
-    World world{withRows(gathering, changed, shown, options.hasLowerKey), base.grounding};
-    world.grounding.relative = world.instance.followsClock();
-    if ((shown != Shown::Same && !showsAny) || world.instance.rows.size() > mostRowsAround(base.instance.rows.size()))
+  std::vector<ChangedRows> tried;
+  for (const Way way : std::vector(ways_)) {
+    const std::optional<ChangedRows> twins = way.side ? shown_.addedTo(changed, *way.side, way.inAllRows) : changed;
+    if (!twins || std::ranges::any_of(tried, [&](const ChangedRows& other) { return areAlike(*twins, other); }))
       continue;
+    tried.push_back(*twins);
+    World world{gathering.stages.back().instance, base.grounding};
+    addTwins(world.instance, base.instance.rows.size(), *twins, runner_.schema(), inputs_.links, options.hasLowerKey);
+    world.grounding.relative = world.instance.followsClock();
+    if (world.instance.rows.size() > mostRowsAround(base.instance.rows.size())) continue;
     std::optional<Tuples> result = resultOn(world, trial);
     if (!trial || !result || (options.isKeptOut && result != gathering.result)) continue;
     const Mistakes caught = caughtOnLoaded(*trial, world, mistakes);
@@ -96,7 +79,7 @@ bool Gatherer::add(Gathering& gathering, const ChangedRows& changed, const Mista
     gathering.stages.push_back(std::move(world));
     append(gathering.caught, caught);
     gathering.result = std::move(result);
-    std::ranges::stable_partition(ways_, [&](Shown way) { return way == shown; });
+    std::ranges::stable_partition(ways_, [&](Way other) { return other.side == way.side; });
     return true;
   }
   return false;

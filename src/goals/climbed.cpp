@@ -49,10 +49,9 @@ bool keepIfNew(Search& search, const World& world, const Branch& branch) {
 
 }  // namespace
 
-void climbToOpenBranches(Search& search, const PinnedParameters& pinned) {
+void climbToOpenBranches(Search& search, const Inputs& inputs) {
   const BindContext& context = search.finder.context();
   BranchStates& states = search.ledger.branches;
-  const Inputs inputs(search.query(), context.schema, pinned);
   Climber climber(search.query(), inputs, context.schema, context.oracle);
   std::vector<Branch> targets;
   std::set<int> neverTrue;

@@ -1,10 +1,11 @@
 #pragma once
 
+#include "exploration/inputs.h"
 #include "search/search.h"
 
 namespace rowcover {
 
 /// Looks on PostgreSQL for the sampled branches that the solver's candidates didn't reach.
-void climbToOpenBranches(Search& search, const PinnedParameters& pinned);
+void climbToOpenBranches(Search& search, const Inputs& inputs);
 
 }  // namespace rowcover

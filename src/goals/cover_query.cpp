@@ -48,28 +48,31 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
                     const SearchSettings& settings) {
   Search search({&query}, pinned, services, settings);
   Ledger& ledger = search.ledger;
+  const Inputs inputs(query, services.context.schema, pinned);
+  Variation variation(search, inputs);
+  search.onListedFind = [&](Confirmed& found, Encoding& encoding) { variation.varyAround(found, encoding); };
   Solution solution;
   bool goesOn = runPhase(solution, [&] { findSolutions(search, settings, solution); });
   const bool explores = settings.goals.contains(GoalKind::Edge);
   bool hasAwkwardValues = false;
   goesOn = goesOn && runPhase(solution, [&] {
              listGoals(search);
-             varySolutions(search, pinned);
+             variation.varySolutions();
            });
   // Before the solver's turn, as these fixtures meet many listed goals by chance.
-  if (goesOn && explores) goesOn = runPhase(solution, [&] { hasAwkwardValues = exploreValues(search, pinned); });
+  if (goesOn && explores) goesOn = runPhase(solution, [&] { hasAwkwardValues = exploreValues(search, inputs); });
   goesOn = goesOn && runPhase(solution, [&] {
              meetListedGoals(search);
              markRedundant(search);
            });
   if (goesOn && settings.goals.contains(GoalKind::Miss) && !ledger.confirmed.empty())
     runPhase(solution, [&] { coverRemainingBranches(search); });
-  if (goesOn && !solution.provedEmpty) runPhase(solution, [&] { climbToOpenBranches(search, pinned); });
+  if (goesOn && !solution.provedEmpty) runPhase(solution, [&] { climbToOpenBranches(search, inputs); });
   std::vector<Slip> escaped;
   if (goesOn && explores)
     runPhase(solution, [&] {
-      if (!hasAwkwardValues) exploreValues(search, pinned);
-      escaped = exploreSlips(search, pinned);
+      if (!hasAwkwardValues) exploreValues(search, inputs);
+      escaped = exploreSlips(search, inputs);
     });
   smt::Budget& budget = search.finder.budget();
   solution.timedOut = budget.timedOut();

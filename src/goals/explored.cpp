@@ -3,6 +3,7 @@
 #include "exploration/awkward_rows.h"
 #include "exploration/packing.h"
 #include "exploration/slip_hunt.h"
+#include "goals/stages.h"
 #include "search/tuning.h"
 
 namespace rowcover {
@@ -41,21 +42,14 @@ std::vector<const Confirmed*> basesIn(const Ledger& ledger) {
   return bases;
 }
 
-/// Keeps the last stage that the referee accepts, stepping back by halves.
 void keepDiscovery(Search& search, const Discovery& discovery) {
-  for (size_t count = discovery.stages.size(); count > 0; count /= 2) {
-    const World& world = discovery.stages[count - 1];
-    auto judgement = search.referee.judge(world.instance, world.grounding, {}, discovery.fails);
-    Verdict* verdict = std::get_if<Verdict>(&judgement);
-    if (verdict == nullptr || verdict->outcome.error.has_value() != discovery.fails) continue;
-    const Strings& purposes = discovery.purposes[count - 1];
-    return search.ledger.keep({.goal = {.purpose = purposes[0]},
-                               .candidate = {.instance = world.instance},
-                               .verdict = std::move(*verdict),
-                               .furtherPurposes = {purposes.begin() + 1, purposes.end()},
-                               .isEdited = true,
-                               .isExplored = true});
-  }
+  auto [stage, found] = lastAccepted(search, discovery.stages, {}, discovery.fails);
+  if (!found) return;
+  const Strings& purposes = discovery.purposes[stage];
+  found->goal.purpose = purposes[0];
+  found->furtherPurposes = {purposes.begin() + 1, purposes.end()};
+  found->isExplored = true;
+  search.ledger.keep(std::move(*found));
 }
 
 void keepDiscoveries(Search& search, const std::vector<Discovery>& discoveries, Tester& tester) {
@@ -65,12 +59,11 @@ void keepDiscoveries(Search& search, const std::vector<Discovery>& discoveries, 
 
 }  // namespace
 
-bool exploreValues(Search& search, const PinnedParameters& pinned) {
+bool exploreValues(Search& search, const Inputs& inputs) {
   const std::vector<const Confirmed*> bases = basesIn(search.ledger);
   if (bases.empty()) return false;
   const std::vector<World> answering = mapped(bases, [](const Confirmed* found) { return worldOf(*found); });
   const BindContext& context = search.finder.context();
-  const Inputs inputs(search.query(), context.schema, pinned);
   Runner& runner = search.referee.runner();
   Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, tuning::runsForExploring(inputs.scans));
   keepDiscoveries(search, {withTwins(answering[0], inputs, context.schema, tester)}, tester);
@@ -78,7 +71,7 @@ bool exploreValues(Search& search, const PinnedParameters& pinned) {
   return true;
 }
 
-std::vector<Slip> exploreSlips(Search& search, const PinnedParameters& pinned) {
+std::vector<Slip> exploreSlips(Search& search, const Inputs& inputs) {
   const std::vector<const Confirmed*> bases = basesIn(search.ledger);
   if (bases.empty()) return {};
   std::vector<World> fixtures = mapped(bases, [](const Confirmed* found) { return worldOf(*found); });
@@ -86,7 +79,6 @@ std::vector<Slip> exploreSlips(Search& search, const PinnedParameters& pinned) {
     if (!found.isRedundant && !contains(bases, &found)) fixtures.push_back(worldOf(found));
   }
   const BindContext& context = search.finder.context();
-  const Inputs inputs(search.query(), context.schema, pinned);
   Runner& runner = search.referee.runner();
   Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, tuning::runsForExploring(inputs.scans));
   const Hunt hunt = huntSlips(fixtures, bases.size(), inputs, runner, context.oracle, tester);

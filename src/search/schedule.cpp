@@ -37,7 +37,11 @@ Attempt attemptAt(Search& search, size_t number, const Shape& shape, const std::
 }
 
 void conclude(Search& search, Attempt& attempt) {
-  if (attempt.succeeded()) return search.ledger.keep(std::move(attempt.found));
+  if (attempt.succeeded()) {
+    search.ledger.keep(std::move(attempt.found));
+    if (search.onListedFind) search.onListedFind(search.ledger.confirmed.back(), *attempt.encoding);
+    return;
+  }
   ListedGoal& listed = search.ledger.goals[*attempt.found.number];
   if (attempt.answer != smt::Answer::Unknown) return;
   // What was too hard among few rows is harder among more.
@@ -90,6 +94,14 @@ void retryHardGoals(Search& search, int mostExtraRows) {
   });
 }
 
+/// Whether the goal lacks a fixture, or has only one that may prove redundant.
+bool couldUseEditedFixture(const Ledger& ledger, size_t number) {
+  if (!ledger.goals[number].isMet) return !ledger.isSettled(number);
+  return std::ranges::none_of(ledger.confirmed, [&](const Confirmed& found) {
+    return (found.isEdited || found.goal.isEssential) && found.meets.contains(number);
+  });
+}
+
 /// Edited fixtures have no model that would tell, but their many rows meet more goals by chance than any.
 void creditEditedFixtures(Search& search) {
   // With a mistake it may never end, which only the solver foresees.
@@ -99,9 +111,7 @@ void creditEditedFixtures(Search& search) {
     if (!found.isEdited || found.verdict.probe.answers == 0 || search.mustStop()) continue;
     std::vector<size_t> asked;
     for (size_t number = 0; number < ledger.goals.size(); ++number) {
-      const Goal& goal = ledger.goals[number].goal;
-      // Only exploration adds rows that no condition was asked about.
-      if (goal.mistake && !ledger.isSettled(number) && (found.isExplored || goal.mistake->leaf < 0))
+      if (ledger.goals[number].goal.mistake && !found.tried.contains(number) && couldUseEditedFixture(ledger, number))
         asked.push_back(number);
     }
     search.confirmAlso(found, asked);
@@ -128,14 +138,13 @@ void meetListedGoals(Search& search) {
   const int room = ladder.roomForMiss();
   // A goal that wants an answer beside it starts with room for one; most others need none.
   const auto needsRoom = [&](const Goal& goal) { return goal.wantsAnswer && ladder.base.copies == 0; };
-  const auto isForOpenBranch = [&](const Goal& goal) { return coversOpenBranch(search, goal); };
   if (ladder.base.copies == 0) runRound(search, {.extraRows = room}, needsRoom);
   runRound(search, ladder.base, std::not_fn(needsRoom));
   runRound(search, {.extraRows = room}, std::not_fn(needsRoom));
   for (const Shape& shape : ladder.thresholds) runRound(search, shape, [](const Goal&) { return true; });
   // More rows seldom help the goals of a condition whose branch is covered.
-  runRound(search, {.extraRows = room + 1}, [&](const Goal& goal) { return goal.needs < 0 || isForOpenBranch(goal); });
-  runRound(search, {.extraRows = room + 2}, isForOpenBranch);
+  runRound(search, {.extraRows = room + 1},
+           [&](const Goal& goal) { return goal.needs < 0 || coversOpenBranch(search, goal); });
   retryHardGoals(search, room);
 }
 

@@ -58,6 +58,8 @@ class Search {
   Ladder ladder;
   Ledger ledger;
   Referee referee;
+  /// Hears of each fixture that the solver has found for a listed goal, and of the encoding that its model is of.
+  std::function<void(Confirmed&, Encoding&)> onListedFind;
 
  private:
   /// Returns false if there is no further try.

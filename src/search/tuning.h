@@ -45,7 +45,7 @@ constexpr uint64_t kWorkPerLane = 1'000'000;
 constexpr uint64_t kMostLanes = 2;
 
 /// A fixture with more rows that each have a reason of their own is hard to follow.
-constexpr size_t kMostVariantsInFixture = 5;
+constexpr size_t kMostVariantsInFixture = 7;
 /// Later solutions seldom reach a condition that the first ones don't.
 constexpr size_t kMostSolutionsToVary = 12;
 /// Solutions from which a condition is varied. After those, only one that makes it true for the first time is tried.
