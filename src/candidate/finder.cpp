@@ -8,8 +8,8 @@
 namespace rowcover {
 namespace {
 
-/// In Z3's units, about five seconds. The few queries that use it up gain little from more.
-constexpr double kWorkPerQuery = 50e6;
+/// In Z3's units, about three seconds. The few queries that use it up gain little from more.
+constexpr double kWorkPerQuery = 25e6;
 /// A goal that has a model nearly always shows it within this.
 constexpr double kWorkPerCheck = 1.5e6;
 

@@ -13,6 +13,9 @@ constexpr size_t kMostCatches = 4;
 /// Later bases seldom catch what the first ones don't.
 constexpr size_t kMostBasesHunted = 4;
 
+/// Runs without a catch after which a phase ends. One catch in a hundred comes later.
+constexpr int kPatience = 400;
+
 struct Quarry {
   Slip slip;
   std::unique_ptr<Observer> observer;
@@ -37,6 +40,11 @@ class SlipHunter {
   void dropCaughtBy(const World& fixture) {
     std::optional<Outcome> own = alive_.empty() || tester_.isSpent() ? std::nullopt : tester_.run(fixture);
     if (own && !own->error && !tester_.isUnsteady(*own)) takeCaught(*own, "");
+  }
+
+  void beginPhase() {
+    tester_.renew();
+    runsAtLastCatch_ = tester_.runs();
   }
 
   /// A window shows the loss of its partitions only beside another partition.
@@ -151,11 +159,13 @@ class SlipHunter {
   }
 
   void offer(const World& world, const std::string& word) {
-    if (alive_.empty() || tester_.isSpent() || (found_.size() == kMostCatches && !isOpen_)) return;
+    if (alive_.empty() || tester_.isSpent() || tester_.runs() - runsAtLastCatch_ > kPatience) return;
+    if (found_.size() == kMostCatches && !isOpen_) return;
     std::optional<Outcome> own = tester_.run(world);
     if (!own || own->error || tester_.isUnsteady(*own)) return;
     Quarries caught = takeCaught(*own, word);
     if (caught.empty()) return;
+    runsAtLastCatch_ = tester_.runs();
     const bool keepsEarlier = isOpen_ && std::ranges::all_of(kept_, [&](Quarry& quarry) {
                                 return tester_.isToldApart(*quarry.observer, *own);
                               });
@@ -183,6 +193,7 @@ class SlipHunter {
   Quarries kept_;        ///< Those that `current_` catches.
   bool isOpen_ = false;  ///< The last discovery stems from the present base, and can grow.
   std::vector<Discovery> found_;
+  int runsAtLastCatch_ = 0;
 };
 
 }  // namespace
@@ -193,10 +204,10 @@ Hunt huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Input
   if (runner.traits().recurs) return {};
   SlipHunter hunter(inputs, runner, oracle, tester);
   for (const World& fixture : fixtures) hunter.dropCaughtBy(fixture);
-  tester.renew();
+  hunter.beginPhase();
   for (size_t i = 0; i < baseCount; ++i) hunter.trySecondGroups(fixtures[i]);
   for (size_t i = 0; i < std::min(baseCount, kMostBasesHunted); ++i) hunter.huntFrom(fixtures[i]);
-  tester.renew();
+  hunter.beginPhase();
   for (size_t i = 0; i < baseCount; ++i) hunter.tryInEachArm(fixtures[i]);
   tester.unload();
   return hunter.take();

@@ -31,6 +31,8 @@ class Tester {
 
   /// Starts a phase with the full number of runs, unless a run has met a limit.
   void renew() { runsLeft_ = runsPerPhase_; }
+  /// Of the present phase.
+  int runs() const { return runsPerPhase_ - runsLeft_; }
   bool isSpent() const { return runsLeft_ <= 0; }
 
   /// Loads the world and keeps it loaded. Nothing if it breaks a constraint, a rule or a limit.

@@ -139,7 +139,10 @@ void meetListedGoals(Search& search) {
   // A goal that wants an answer beside it starts with room for one; most others need none.
   const auto needsRoom = [&](const Goal& goal) { return goal.wantsAnswer && ladder.base.copies == 0; };
   if (ladder.base.copies == 0) runRound(search, {.extraRows = room}, needsRoom);
-  runRound(search, ladder.base, std::not_fn(needsRoom));
+  // An order shows only among several answers, and the base has room for one.
+  runRound(search, ladder.base, [&](const Goal& goal) {
+    return !needsRoom(goal) && (ladder.base.copies > 0 || !goal.mistake || !goal.mistake->reorders);
+  });
   runRound(search, {.extraRows = room}, std::not_fn(needsRoom));
   for (const Shape& shape : ladder.thresholds) runRound(search, shape, [](const Goal&) { return true; });
   // More rows seldom help the goals of a condition whose branch is covered.
