@@ -1,5 +1,7 @@
 #include "search/schedule.h"
 
+#include <span>
+
 #include "search/tuning.h"
 
 namespace rowcover {
@@ -107,14 +109,22 @@ void creditEditedFixtures(Search& search) {
   // With a mistake it may never end, which only the solver foresees.
   if (search.referee.runner().traits().recurs) return;
   Ledger& ledger = search.ledger;
-  for (Confirmed& found : ledger.confirmed) {
-    if (!found.isEdited || found.verdict.probe.answers == 0 || search.mustStop()) continue;
-    std::vector<size_t> asked;
-    for (size_t number = 0; number < ledger.goals.size(); ++number) {
-      if (ledger.goals[number].goal.mistake && !found.tried.contains(number) && couldUseEditedFixture(ledger, number))
-        asked.push_back(number);
+  std::vector<size_t> numbers;
+  for (size_t number = 0; number < ledger.goals.size(); ++number) {
+    if (ledger.goals[number].goal.mistake && couldUseEditedFixture(ledger, number)) numbers.push_back(number);
+  }
+  std::ranges::stable_sort(numbers, {}, [&](size_t number) { return ledger.goals[number].goal.mistake->leaf; });
+  for (size_t first = 0; first < numbers.size(); first += tuning::kMistakesInBatch) {
+    const std::span batch =
+        std::span(numbers).subspan(first, std::min(tuning::kMistakesInBatch, numbers.size() - first));
+    for (Confirmed& found : ledger.confirmed) {
+      if (!found.isEdited || found.verdict.probe.answers == 0 || search.mustStop()) continue;
+      std::vector<size_t> asked;
+      std::ranges::copy_if(batch, std::back_inserter(asked), [&](size_t number) {
+        return !found.tried.contains(number) && couldUseEditedFixture(ledger, number);
+      });
+      search.confirmAlso(found, asked);
     }
-    search.confirmAlso(found, asked);
   }
 }
 

@@ -53,6 +53,10 @@ constexpr int kMostBasesForCondition = 3;
 /// Conditions in a row whose variants PostgreSQL turns down. Something above them then hides single rows.
 constexpr int kMostFailuresToVary = 6;
 
+/// Mistakes that are tried on all fixtures before the next ones are. The server keeps only so many plans of a large
+/// query.
+constexpr size_t kMistakesInBatch = 40;
+
 /// A climb scores thousands of values, and takes about 50 ms.
 constexpr size_t kMostClimbs = 12;
 
