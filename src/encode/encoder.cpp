@@ -43,18 +43,7 @@ Answers Encoder::answers(const PlanPtr& root, const Exprs& outputs, bool traced)
 
 bool Encoder::isCorrelated(const PlanPtr& plan) {
   if (const auto found = correlated_.find(plan); found != correlated_.end()) return found->second;
-  std::set<int> defined;
-  std::set<int> read;
-  const auto onPlan = [&](const PlanPtr& part) {
-    defined.insert(part->columns.begin(), part->columns.end());
-    for (const Aggregation& call : part->aggregations) defined.insert(call.column);
-    if (part->op == Plan::Op::Recursive) defined.insert(part->id);
-    if (part->op == Plan::Op::WorkTable) read.insert(part->id);
-  };
-  walk(plan, onPlan, [&](const ExprPtr& expr) {
-    if (expr->op == Expr::Op::Column) read.insert(expr->id);
-  });
-  return correlated_[plan] = !std::ranges::includes(defined, read);
+  return correlated_[plan] = !outerReferences(plan).empty();
 }
 
 const Relation& Encoder::relation(const PlanPtr& plan, const Environment* outer, size_t width, Relation& storage) {

@@ -167,6 +167,22 @@ PlanPtr rewrite(const PlanPtr& plan, const std::function<PlanPtr(const PlanPtr&)
   return Rewriter{onPlan, onExpr}.visit(plan);
 }
 
+std::set<int> outerReferences(const PlanPtr& plan) {
+  std::set<int> defined;
+  std::set<int> read;
+  const auto onPlan = [&](const PlanPtr& part) {
+    defined.insert(part->columns.begin(), part->columns.end());
+    for (const Aggregation& call : part->aggregations) defined.insert(call.column);
+    if (part->op == Plan::Op::Recursive) defined.insert(part->id);
+    if (part->op == Plan::Op::WorkTable) read.insert(part->id);
+  };
+  walk(plan, onPlan, [&](const ExprPtr& expr) {
+    if (expr->op == Expr::Op::Column) read.insert(expr->id);
+  });
+  std::erase_if(read, [&](int id) { return defined.contains(id); });
+  return read;
+}
+
 std::set<int> usedColumns(const PlanPtr& root, const Exprs& outputs) {
   std::set<int> used;
   for (const ExprPtr& output : outputs) used.insert(output->id);

@@ -221,6 +221,8 @@ bool anyPart(const ExprPtr& expr, const std::function<bool(const Expr&)>& test);
 PlanPtr rewrite(const PlanPtr& plan, const std::function<PlanPtr(const PlanPtr&)>& onPlan,
                 const std::function<ExprPtr(const ExprPtr&)>& onExpr);
 
+/// The columns and work tables that the operator reads, and that stand outside it.
+std::set<int> outerReferences(const PlanPtr& plan);
 /// The columns that some part of the query reads.
 std::set<int> usedColumns(const PlanPtr& root, const Exprs& outputs);
 

@@ -41,8 +41,9 @@ std::string printQuery(const Query& query, const PrintOptions& options) {
   Printer printer(options, usedColumns(query.root, query.outputs));
   const std::string outputs =
       joinMapped(query.outputs, ", ", [](const ExprPtr& out) { return Printer::column(out->id); });
+  const std::string with = printer.withClause(query.root);
   const std::string from = printer.relation(query.root);
-  return fmt::format("SELECT {} FROM {}{}", outputs, from, query.isOrdered() ? printer.order(*query.root) : "");
+  return fmt::format("{}SELECT {} FROM {}{}", with, outputs, from, query.isOrdered() ? printer.order(*query.root) : "");
 }
 
 std::string Printer::column(int id) { return fmt::format("c{}", id); }
@@ -97,7 +98,26 @@ std::string Printer::expression(const ExprPtr& expr) {
   return {};
 }
 
+std::string Printer::withClause(const PlanPtr& root) {
+  std::vector<PlanPtr> plans;
+  std::map<PlanPtr, int> uses;
+  const auto onPlan = [&](const PlanPtr& plan) {
+    plans.push_back(plan);
+    for (const PlanPtr& input : plan->inputs) ++uses[input];
+  };
+  walk(root, onPlan, [&](const ExprPtr& expr) { ++uses[expr->plan]; });
+  Strings entries;
+  for (const PlanPtr& plan : plans) {
+    if (uses[plan] < 2 || plan->inputs.empty() || !std::ranges::includes(outerReferences(root), outerReferences(plan)))
+      continue;
+    entries.push_back(fmt::format("rowcover_with_{} AS (SELECT * FROM {})", entries.size(), relation(plan)));
+    withNames_[plan] = fmt::format("rowcover_with_{}", entries.size() - 1);
+  }
+  return entries.empty() ? "" : "WITH " + join(entries, ", ") + " ";
+}
+
 std::string Printer::relation(const PlanPtr& plan) {
+  if (withNames_.contains(plan)) return withNames_.at(plan) + " " + freshName('t');
   return derived(select(*plan, mapped(plan->inputs, [&](const PlanPtr& input) { return relation(input); })));
 }
 

@@ -38,6 +38,9 @@ class Printer {
  public:
   Printer(PrintOptions options, std::set<int> used) : options_(std::move(options)), used_(std::move(used)) {}
 
+  /// A WITH clause for the operators that `root` uses several times, or nothing. Later FROM items refer to it: copies
+  /// of a CTE, each in the next, would multiply the time of planning.
+  std::string withClause(const PlanPtr& root);
   std::string expression(const ExprPtr& expr);
   /// A FROM item.
   std::string relation(const PlanPtr& plan);
@@ -71,6 +74,7 @@ class Printer {
   PrintOptions options_;
   std::set<int> used_;
   int names_ = 0;
+  std::map<PlanPtr, std::string> withNames_;
   std::map<int, size_t> windowNumbers_;  ///< By the call's column.
 };
 
