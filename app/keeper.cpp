@@ -216,8 +216,7 @@ std::string stampOf(const QueryJob& job, const SearchSettings& settings, const s
 }
 
 std::string layoutStampOf(const QueryJob& job) {
-  const std::string code =
-      definitionsOf(job.reach(), job.services().context.schema, [](const std::string& text) { return text; });
+  const std::string code = definitionsOf(job.reach(), job.services().context.schema, asWritten);
   return fmt::format("{:08x}", stableHash(job.spec().text.text() + code) >> 32U);
 }
 

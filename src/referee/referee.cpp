@@ -74,7 +74,8 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
     loaded = true;
     verdict.outcome = runner_.outcome(*trial, runner_.parametersOf(instance));
     if (verdict.outcome.error && !mayFail)
-      return Refutation{"the query fails: " + verdict.outcome.error->message, true, false, true};
+      return Refutation{
+          .reason = "the query fails: " + verdict.outcome.error->message, .queryFailed = true, .isError = true};
     const Tuples reprinted =
         verdict.outcome.error ? Tuples{} : runner_.reprintedRows(*trial, runner_.parametersOf(instance), {}, 0);
     // The mistakes come first, as many candidates fail there. The checks can only take some away.
@@ -89,10 +90,12 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
     verdict.outcome = canonical(std::move(verdict.outcome));
     return verdict;
   } catch (const SqlError& error) {
-    return Refutation{fmt::format("{}: {}", loaded ? "the query fails" : "the rows don't load", error.what()), loaded,
-                      error.state == "57014", true};
+    return Refutation{.reason = fmt::format("{}: {}", loaded ? "the query fails" : "the rows don't load", error.what()),
+                      .queryFailed = loaded,
+                      .ranIntoLimit = error.state == "57014",
+                      .isError = true};
   } catch (const TooLarge& error) {
-    return Refutation{error.what(), true, true};
+    return Refutation{.reason = error.what(), .queryFailed = true, .ranIntoLimit = true};
   }
 }
 

@@ -21,8 +21,6 @@ std::string programIdentity() {
                      fs::last_write_time("/proc/self/exe", unknown).time_since_epoch().count());
 }
 
-std::string asWritten(const std::string& text) { return text; }
-
 std::string unseenCodeOf(const Schema& schema) {
   const Reach reach = reachOf(schema.unseenCalls, schema);
   std::string code;
