@@ -66,16 +66,16 @@ std::vector<Finding> checkStatement(const routine::Subject& subject, const std::
   std::vector<Finding> findings;
   try {
     {
-      routine::Trials trials(subject, settings, seed);
+      routine::WitnessSearch witnesses(subject, settings, seed);
       for (const routine::Hazard& hazard : routine::hazardsOf(subject)) {
-        const std::optional<Finding> finding = findingFor(hazard, trials);
+        const std::optional<Finding> finding = findingFor(hazard, witnesses);
         // One witness may show the order at several cuts.
         const auto repeats = [&](const Finding& other) {
           return other.kind == "order" && finding->kind == "order" && other.witness->script == finding->witness->script;
         };
         if (finding && std::ranges::none_of(findings, repeats)) findings.push_back(*finding);
       }
-      append(findings, errorsOf(trials));
+      append(findings, errorsOf(witnesses));
     }
     if (query) addProvedConditions(*query, services.context, settings, findings);
   } catch (const std::overflow_error& error) {

@@ -45,23 +45,23 @@ Strings hostileValues(int id, const Subject& subject) {
   return input.type.kind == Kind::Text ? Strings{"", "n/a"} : Strings{};
 }
 
-std::vector<Variant> hostileVariants(const World& base, Trials& trials) {
-  const Flow& flow = trials.subject.flow;
-  std::vector<Variant> variants;
+std::vector<EditedWorld> hostileEdits(const World& base, WitnessSearch& search) {
+  const Flow& flow = search.subject.flow;
+  std::vector<EditedWorld> edits;
   for (int id = 0; id < std::ssize(flow.inputs); ++id) {
     const Input& input = flow.inputs[id];
     const auto add = [&](const Value& value, const std::string& what) {
       World world = base;
       const std::vector<Place> places = placesOf(world, id);
       if (places.empty()) return;
-      trials.corpus.editor.rows.set(world, places[0], value);
-      variants.push_back({std::move(world), id, trials.nameOf(id) + what});
+      search.corpus.editor.rows.set(world, places[0], value);
+      edits.push_back({std::move(world), id, search.nameOf(id) + what});
     };
     if (!input.isUsed) continue;
     if (isData(input) && input.form == Input::Form::List) add(Value::of("null"), " is JSON's null");
 
     if (!isData(input) || input.form != Input::Form::Scalar) continue;
-    for (const std::string& text : hostileValues(id, trials.subject))
+    for (const std::string& text : hostileValues(id, search.subject))
       add(Value::of(text), " is " + (input.type.isNumber() && text != "n/a" ? text : "'" + text + "'"));
     // Their difference may be a divisor.
     const auto row = std::ranges::find(base.rows, input.table, &Row::table);
@@ -72,7 +72,7 @@ std::vector<Variant> hostileVariants(const World& base, Trials& trials) {
         add(cell, " equals " + other.name);
     }
   }
-  return variants;
+  return edits;
 }
 
 /// An error that needs a NULL, an odd value or a key of nothing in a parameter is the caller's.
@@ -96,15 +96,15 @@ bool hasPlainParameters(World world, const Subject& subject, bool mustMatch) {
 
 class ErrorFinder {
  public:
-  explicit ErrorFinder(Trials& trials) : trials_(trials), subject_(trials.subject) {}
+  explicit ErrorFinder(WitnessSearch& search) : search_(search), subject_(search.subject) {}
 
   std::vector<Finding> findAll() {
     std::set<int> swept;
     for (int site = 0; site < std::ssize(subject_.program.sites); ++site) {
       if (subject_.program.sites[site].condition || swept.contains(site)) continue;
-      for (const World& base : trials_.basesFor(site, 1)) sweep(base, swept);
+      for (const World& base : search_.basesFor(site, 1)) sweep(base, swept);
     }
-    for (const Sample& sample : trials_.corpus.samples) {
+    for (const Sample& sample : search_.corpus.samples) {
       if (isInvalidCode(sample.run.outcome) ||
           isOneOf(sample.run.outcome.error.value_or(Failure{}).state, {"20000", "2F005", "22012", "21000"}))
         consider({sample.world});
@@ -114,23 +114,24 @@ class ErrorFinder {
 
  private:
   void sweep(const World& base, std::set<int>& swept) {
-    const std::optional<Run> run = trials_.run(base);
+    const std::optional<Run> run = search_.run(base);
     if (!run) return;
-    for (const Variant& variant : hostileVariants(base, trials_)) consider(variant);
+    for (const EditedWorld& edit : hostileEdits(base, search_)) consider(edit);
     for (int site = 0; site < std::ssize(subject_.program.sites); ++site) {
       const Site& own = subject_.program.sites[site];
-      if (own.condition || !trials_.tracer.reached(run->trace, site) || !swept.insert(site).second) continue;
+      if (own.condition || !search_.tracer.reached(run->trace, site) || !swept.insert(site).second) continue;
       const std::string text =
           lower(subject_.program.codeOf(site).text.substr(own.span.begin, own.span.end - own.span.begin));
       const bool mayTakeMany = mentions(replaceAll(oneLine(text), "( ", "("), "(select") ||
                                mentions(text, "conflict") || mentions(text, "merge");
       const bool mayLackValue = mentions(text, "insert") || mentions(text, "update") || mentions(text, "/");
-      for (const Variant& variant : mayTakeMany ? trials_.twins(base, site, own.span) : std::vector<Variant>{})
-        consider(variant);
-      for (const Variant& variant : mayLackValue ? trials_.nulls(base, site, own.span, false) : std::vector<Variant>{})
-        consider(variant);
-      for (const Variant& variant : mayLackValue ? trials_.removals(base, site, own.span) : std::vector<Variant>{})
-        consider(variant);
+      for (const EditedWorld& edit : mayTakeMany ? search_.twins(base, site, own.span) : std::vector<EditedWorld>{})
+        consider(edit);
+      for (const EditedWorld& edit :
+           mayLackValue ? search_.nulls(base, site, own.span, false) : std::vector<EditedWorld>{})
+        consider(edit);
+      for (const EditedWorld& edit : mayLackValue ? search_.removals(base, site, own.span) : std::vector<EditedWorld>{})
+        consider(edit);
     }
   }
 
@@ -146,7 +147,7 @@ class ErrorFinder {
   }
 
   std::optional<Run> failingRun(const World& world) {
-    std::optional<Run> run = trials_.run(world);
+    std::optional<Run> run = search_.run(world);
     if (!run || !run->outcome.error || failsOnPurpose(*run, subject_.program) || !remedyFor(*run->outcome.error))
       return {};
     if (isMadeAtRunTime(*run)) return {};
@@ -155,18 +156,18 @@ class ErrorFinder {
                : std::nullopt;
   }
 
-  void consider(const Variant& variant) {
-    const std::optional<Run> run = failingRun(variant.world);
+  void consider(const EditedWorld& edit) {
+    const std::optional<Run> run = failingRun(edit.world);
     if (!run) return;
     const Failure error = *run->outcome.error;
-    const int site = run->trace.lastSteps.empty() ? 0 : siteOfError(run->trace, error, variant.input);
+    const int site = run->trace.lastSteps.empty() ? 0 : siteOfError(run->trace, error, edit.input);
     const Span span =
-        placeOfError(subject_, site, mentions(error.message, "second time") ? "" : error.state, variant.input);
+        placeOfError(subject_, site, mentions(error.message, "second time") ? "" : error.state, edit.input);
     if (!known_.emplace(site, error.state, isOneOf(error.state, {"22012", "21000"}) ? span.begin : 0).second) return;
     Finding finding = findingAt(subject_, site, span, "error");
-    finding.message = fmt::format("It fails{}: {}", variant.what.empty() ? "" : " when " + variant.what, error.message);
+    finding.message = fmt::format("It fails{}: {}", edit.what.empty() ? "" : " when " + edit.what, error.message);
     finding.remedy = remedyFor(error).value_or("");
-    finding.witness = trials_.witnessOf(variant.world, [&](const World& world) {
+    finding.witness = search_.witnessOf(edit.world, [&](const World& world) {
       const std::optional<Run> own = failingRun(world);
       return own && own->outcome.error->message == error.message;
     });
@@ -183,7 +184,7 @@ class ErrorFinder {
     return exact == steps.end() || isInvalidCode({.error = error}) ? steps[0] : *exact;
   }
 
-  Trials& trials_;
+  WitnessSearch& search_;
   const Subject& subject_;
   std::set<std::tuple<int, std::string, int>> known_;
   std::vector<Finding> findings_;
@@ -191,6 +192,6 @@ class ErrorFinder {
 
 }  // namespace
 
-std::vector<Finding> errorsOf(Trials& trials) { return ErrorFinder(trials).findAll(); }
+std::vector<Finding> errorsOf(WitnessSearch& search) { return ErrorFinder(search).findAll(); }
 
 }  // namespace rowcover::routine

@@ -27,11 +27,11 @@ Tuples looseFormOf(Outcome outcome, const Outcome& model) {
 
 class WitnessFinder {
  public:
-  WitnessFinder(const Hazard& hazard, Trials& trials)
-      : hazard_(hazard), trials_(trials), subject_(trials.subject), step_(subject_.program.sites[hazard.site].span) {}
+  WitnessFinder(const Hazard& hazard, WitnessSearch& search)
+      : hazard_(hazard), search_(search), subject_(search.subject), step_(subject_.program.sites[hazard.site].span) {}
 
   std::optional<Finding> find() {
-    for (const World& base : trials_.basesFor(hazard_.site, kBases)) {
+    for (const World& base : search_.basesFor(hazard_.site, kBases)) {
       if (std::optional<Finding> finding = findFrom(base)) return finding;
     }
     return {};
@@ -60,19 +60,19 @@ class WitnessFinder {
     return subject_.program.codeOf(hazard_.site).text.substr(span.begin, span.end - span.begin);
   }
   Holds showing(const Rewrite& rewrite) {
-    return [this, rewrite](const World& world) { return trials_.shows(world, hazard_.site, rewrite); };
+    return [this, rewrite](const World& world) { return search_.shows(world, hazard_.site, rewrite); };
   }
   Holds showsNull() { return showing({hazard_.span, " coalesce(", ", true) "}); }
 
   /// `message` has a {} for what sets the witness apart.
-  std::optional<Finding> firstOf(const std::vector<Variant>& variants, const Holds& holds, const std::string& kind,
+  std::optional<Finding> firstOf(const std::vector<EditedWorld>& edits, const Holds& holds, const std::string& kind,
                                  const std::string& message, const std::string& remedy) {
-    const auto variant = std::ranges::find_if(variants, holds, &Variant::world);
-    if (variant == variants.end()) return {};
+    const auto edit = std::ranges::find_if(edits, holds, &EditedWorld::world);
+    if (edit == edits.end()) return {};
     Finding finding = findingAt(subject_, hazard_.site, hazard_.span, kind);
-    finding.message = replaceAll(message, "{}", variant->what);
+    finding.message = replaceAll(message, "{}", edit->what);
     finding.remedy = remedy;
-    finding.witness = trials_.witnessOf(variant->world, holds);
+    finding.witness = search_.witnessOf(edit->world, holds);
     return finding.witness ? std::optional(finding) : std::nullopt;
   }
 
@@ -87,25 +87,25 @@ class WitnessFinder {
 
   std::optional<Finding> order(const World& start) {
     const World base = withSmallPage(start);
-    std::vector<Variant> variants =
-        hazard_.rows <= 1 ? trials_.twins(base, hazard_.site, hazard_.focus) : std::vector<Variant>{};
+    std::vector<EditedWorld> edits =
+        hazard_.rows <= 1 ? search_.twins(base, hazard_.site, hazard_.focus) : std::vector<EditedWorld>{};
     for (int row = 0; hazard_.rows > 1 && hazard_.rows <= kLongestCut && row < std::ssize(base.rows); ++row) {
-      variants.push_back({base, -1, fmt::format("{} rows of {} match", hazard_.rows + 1, base.rows[row].table->name)});
-      trials_.corpus.editor.rows.multiply(variants.back().world, row, hazard_.rows);
+      edits.push_back({base, -1, fmt::format("{} rows of {} match", hazard_.rows + 1, base.rows[row].table->name)});
+      search_.corpus.editor.rows.multiply(edits.back().world, row, hazard_.rows);
     }
     const Holds holds = [&](const World& world) {
-      const std::optional<Run> run = trials_.run(world);
-      const std::optional<Outcome> model = run && !run->outcome.error ? trials_.tracer.expected() : std::nullopt;
-      if (!model || !trials_.tracer.reached(run->trace, hazard_.site)) return false;
-      const std::optional<Run> reversed = trials_.run(world, true);
+      const std::optional<Run> run = search_.run(world);
+      const std::optional<Outcome> model = run && !run->outcome.error ? search_.tracer.expected() : std::nullopt;
+      if (!model || !search_.tracer.reached(run->trace, hazard_.site)) return false;
+      const std::optional<Run> reversed = search_.run(world, true);
       return reversed && !reversed->outcome.error &&
              looseFormOf(run->outcome, *model) != looseFormOf(reversed->outcome, *model);
     };
     if (hazard_.kind == Hazard::Kind::UpdateFrom)
-      return firstOf(variants, holds, "order",
+      return firstOf(edits, holds, "order",
                      "When {}, UPDATE uses only one of them, and the order in which they are stored decides which",
                      "aggregate the joined rows to one for each updated row");
-    return firstOf(variants, holds, "order",
+    return firstOf(edits, holds, "order",
                    "When {} and tie, the order in which they are stored decides what " + hazard_.name + " keeps",
                    "end ORDER BY with a unique key");
   }
@@ -123,11 +123,11 @@ class WitnessFinder {
     const Holds holds = [&](const World& world) {
       return std::ranges::count(world.rows, own, &Row::table) == 1 && shows(world);
     };
-    std::vector<Variant> variants = trials_.twins(base, hazard_.site, step_);
-    std::erase_if(variants,
-                  [&](const Variant& variant) { return isLineOf(*subject_.flow.inputs[variant.input].table, *own); });
+    std::vector<EditedWorld> edits = search_.twins(base, hazard_.site, step_);
+    std::erase_if(edits,
+                  [&](const EditedWorld& edit) { return isLineOf(*subject_.flow.inputs[edit.input].table, *own); });
     if (holds(base)) return {};
-    return firstOf(variants, holds, "double-count",
+    return firstOf(edits, holds, "double-count",
                    fmt::format("When {{}}, {}() takes one row of {} twice", hazard_.name, own->name),
                    "aggregate in a subquery before the join, or test the other table with EXISTS");
   }
@@ -144,22 +144,21 @@ class WitnessFinder {
   std::optional<Finding> emptiedNotIn(const World& base) {
     const Holds shows = showsNull();
     if (hazard_.focus.begin < 0 || shows(base)) return {};
-    const std::vector<Variant> variants = trials_.nulls(base, hazard_.site, hazard_.focus, false);
+    const std::vector<EditedWorld> edits = search_.nulls(base, hazard_.site, hazard_.focus, false);
     // The NULL must stay in the subquery's row.
     const Holds holds = [&](World world) {
-      const auto hasNull = [&](const Variant& variant) {
-        return std::ranges::any_of(placesOf(world, variant.input),
-                                   [](Place place) { return !place.value->isFilled(); });
+      const auto hasNull = [&](const EditedWorld& edit) {
+        return std::ranges::any_of(placesOf(world, edit.input), [](Place place) { return !place.value->isFilled(); });
       };
-      return std::ranges::any_of(variants, hasNull) && shows(world);
+      return std::ranges::any_of(edits, hasNull) && shows(world);
     };
-    return firstOf(variants, holds, "null-in-not-in", "When {} in one row, this is true of no row at all",
+    return firstOf(edits, holds, "null-in-not-in", "When {} in one row, this is true of no row at all",
                    "use NOT EXISTS");
   }
 
   std::optional<Finding> wipe(const World& base) {
     const Holds holds = [&](const World& world) {
-      const std::optional<Run> run = trials_.run(world);
+      const std::optional<Run> run = search_.run(world);
       return run && std::ranges::any_of(run->outcome.changes, [&](const TableChange& change) {
                const size_t column = std::ranges::find(change.columns, hazard_.name) - change.columns.begin();
                const auto nullsIn = [&](const Tuples& rows) {
@@ -170,39 +169,38 @@ class WitnessFinder {
              });
     };
     // A NULL parameter is a likely way to clear one key, and then clears the whole document.
-    std::vector<Variant> variants =
-        trials_.nulls(base, hazard_.site, hazard_.focus, mentions(lower(textOf(hazard_.span)), "to_jsonb"));
-    append(variants, trials_.removals(base, hazard_.site, hazard_.focus));
-    return firstOf(variants, holds, "null-wipes-value", "When {}, the stored " + hazard_.name + " becomes NULL",
+    std::vector<EditedWorld> edits =
+        search_.nulls(base, hazard_.site, hazard_.focus, mentions(lower(textOf(hazard_.span)), "to_jsonb"));
+    append(edits, search_.removals(base, hazard_.site, hazard_.focus));
+    return firstOf(edits, holds, "null-wipes-value", "When {}, the stored " + hazard_.name + " becomes NULL",
                    "put COALESCE around the part that can be NULL");
   }
 
   std::optional<Finding> cancelledJoin(const World& base) {
-    std::vector<Variant> variants = trials_.removals(base, hazard_.site, hazard_.focus);
-    std::erase_if(variants, [&](const Variant& variant) {
-      return subject_.flow.inputs[variant.input].table->name != hazard_.name;
-    });
-    return firstOf(variants, showsNull(), "cancelled-outer-join", "When {}, this drops the row that the LEFT JOIN kept",
+    std::vector<EditedWorld> edits = search_.removals(base, hazard_.site, hazard_.focus);
+    std::erase_if(
+        edits, [&](const EditedWorld& edit) { return subject_.flow.inputs[edit.input].table->name != hazard_.name; });
+    return firstOf(edits, showsNull(), "cancelled-outer-join", "When {}, this drops the row that the LEFT JOIN kept",
                    "move the condition into ON, or write a plain JOIN");
   }
 
   std::optional<Finding> division(const World& base) {
     // Only integers take a bitwise OR.
-    if (hazard_.focus.begin < 0 || !trials_.run(base) ||
-        trials_.tracer.tryOut({hazard_.site, {}, {hazard_.span, "((", ") | 0)"}}) == Tracer::Verdict::Invalid)
+    if (hazard_.focus.begin < 0 || !search_.run(base) ||
+        search_.tracer.tryOut({hazard_.site, {}, {hazard_.span, "((", ") | 0)"}}) == Tracer::Verdict::Invalid)
       return {};
     const Holds holds =
         showing({hazard_.span, "(", fmt::format(" + sign(({}) % ({}))::integer)", textOf(hazard_.focus), divisor())});
     constexpr size_t kTries = 40;
     // Breeding gives no world twice, so the known ones go first.
-    std::vector<Variant> variants =
-        mapped(trials_.basesFor(hazard_.site, kTries), [](const World& world) { return Variant{world}; });
-    append(variants, trials_.unequalTwins(base, hazard_.site, hazard_.span));
-    for (size_t i = 0; i < kTries && std::ranges::none_of(variants, holds, &Variant::world); ++i) {
-      const std::optional<Sample> sample = trials_.corpus.breed({hazard_.site, hazard_.span, true});
-      variants = {{sample ? sample->world : base}};
+    std::vector<EditedWorld> edits =
+        mapped(search_.basesFor(hazard_.site, kTries), [](const World& world) { return EditedWorld{world}; });
+    append(edits, search_.unequalTwins(base, hazard_.site, hazard_.span));
+    for (size_t i = 0; i < kTries && std::ranges::none_of(edits, holds, &EditedWorld::world); ++i) {
+      const std::optional<Sample> sample = search_.corpus.breed({hazard_.site, hazard_.span, true});
+      edits = {{sample ? sample->world : base}};
     }
-    return firstOf(variants, holds, "integer-division",
+    return firstOf(edits, holds, "integer-division",
                    "This divides integers, so the fraction is gone before the result is treated as one",
                    "cast the dividend to numeric");
   }
@@ -213,7 +211,7 @@ class WitnessFinder {
   }
 
   const Hazard& hazard_;
-  Trials& trials_;
+  WitnessSearch& search_;
   const Subject& subject_;
   Span step_;
 };
@@ -232,10 +230,10 @@ Finding findingAt(const Subject& subject, int site, Span span, std::string kind)
   return finding;
 }
 
-std::optional<Finding> findingFor(const Hazard& hazard, Trials& trials) {
+std::optional<Finding> findingFor(const Hazard& hazard, WitnessSearch& search) {
   const bool isNever = hazard.kind == Hazard::Kind::NeverTrue;
-  if (!isNever && hazard.kind != Hazard::Kind::AlwaysTrue) return WitnessFinder(hazard, trials).find();
-  Finding finding = findingAt(trials.subject, hazard.site, hazard.span, isNever ? "never-true" : "always-true");
+  if (!isNever && hazard.kind != Hazard::Kind::AlwaysTrue) return WitnessFinder(hazard, search).find();
+  Finding finding = findingAt(search.subject, hazard.site, hazard.span, isNever ? "never-true" : "always-true");
   finding.message = fmt::format("This is {}: {}", isNever ? "never true" : "true of every value", hazard.name);
   finding.remedy = mentions(hazard.name, "NULL") ? "use IS NULL or IS NOT NULL"
                    : mentions(hazard.name, "elements")

@@ -1,4 +1,4 @@
-#include "hazard/trials.h"
+#include "hazard/witness_search.h"
 
 namespace rowcover::routine {
 namespace {
@@ -12,8 +12,8 @@ constexpr int kTriesForOutcome = 2;
 
 }  // namespace
 
-Trials::Trials(const Subject& given, const SearchSettings& settings,
-               const std::function<std::optional<CInstance>()>& seed)
+WitnessSearch::WitnessSearch(const Subject& given, const SearchSettings& settings,
+                             const std::function<std::optional<CInstance>()>& seed)
     : subject(given),
       repeater(given.services.secondLoad, given.program.schema, given.program.codes[0].text, given.program.role),
       tracer(given, repeater),
@@ -36,7 +36,7 @@ Trials::Trials(const Subject& given, const SearchSettings& settings,
     corpus.add(std::move(*world));
 }
 
-std::vector<World> Trials::basesFor(int site, size_t most) {
+std::vector<World> WitnessSearch::basesFor(int site, size_t most) {
   std::vector<const Sample*> samples;
   for (const Sample& sample : corpus.samples) {
     if (!sample.run.outcome.error && tracer.reached(sample.run.trace, site)) samples.push_back(&sample);
@@ -48,7 +48,7 @@ std::vector<World> Trials::basesFor(int site, size_t most) {
   return mapped(samples, [](const Sample* sample) { return sample->world; });
 }
 
-std::optional<Run> Trials::run(const World& world, bool isReversed) {
+std::optional<Run> WitnessSearch::run(const World& world, bool isReversed) {
   if (static_cast<double>(tracer.work) > budget_ || tracer.runsIntoLimit > 1) return {};
   try {
     return tracer.run(world, isReversed);
@@ -57,12 +57,12 @@ std::optional<Run> Trials::run(const World& world, bool isReversed) {
   }
 }
 
-bool Trials::shows(const World& world, int site, const Rewrite& rewrite) {
+bool WitnessSearch::shows(const World& world, int site, const Rewrite& rewrite) {
   const std::optional<Run> own = run(world);
   return own && !own->outcome.error && tracer.tryOut({site, {}, rewrite}, true) == Tracer::Verdict::Caught;
 }
 
-std::string Trials::nameOf(int input) const {
+std::string WitnessSearch::nameOf(int input) const {
   const Input& own = subject.flow.inputs[input];
   if (own.whole >= 0)
     return own.name.starts_with('[') ? "an element of " + nameOf(own.whole) : own.name + " in " + nameOf(own.whole);
@@ -70,17 +70,17 @@ std::string Trials::nameOf(int input) const {
   return own.root == Input::Root::Column ? own.table->name + "." + own.name : own.name;
 }
 
-std::set<const Table*> Trials::tablesIn(int site, Span span) const {
+std::set<const Table*> WitnessSearch::tablesIn(int site, Span span) const {
   std::set<const Table*> tables;
   for (const int input : subject.flow.inputsWithin(subject.program.sites[site].code, span))
     tables.insert(subject.flow.inputs[input].table);
   return tables;
 }
 
-std::vector<Variant> Trials::twins(const World& base, int site, Span span) {
+std::vector<EditedWorld> WitnessSearch::twins(const World& base, int site, Span span) {
   const std::set<const Table*> tables = tablesIn(site, span);
   RowEditor& rows = corpus.editor.rows;
-  std::vector<Variant> variants;
+  std::vector<EditedWorld> edits;
   for (int row = 0; row < std::ssize(base.rows); ++row) {
     const Table& table = *base.rows[row].table;
     for (const bool withDescendants : {false, true}) {
@@ -89,17 +89,17 @@ std::vector<Variant> Trials::twins(const World& base, int site, Span span) {
         World world = base;
         rows.addTwin(world, row, isAlike, withDescendants);
         rows.restoreKeys(world);
-        variants.push_back(
+        edits.push_back(
             {std::move(world), subject.flow.rowsInputs.at(table.id), "two rows of " + table.name + " match"});
       }
     }
   }
-  return variants;
+  return edits;
 }
 
-std::vector<Variant> Trials::unequalTwins(const World& base, int site, Span span) {
+std::vector<EditedWorld> WitnessSearch::unequalTwins(const World& base, int site, Span span) {
   RowEditor& rows = corpus.editor.rows;
-  std::vector<Variant> variants;
+  std::vector<EditedWorld> edits;
   for (const int id : subject.flow.inputsWithin(subject.program.sites[site].code, span)) {
     const Input& input = subject.flow.inputs[id];
     const auto row = std::ranges::find(base.rows, input.table, &Row::table);
@@ -108,15 +108,15 @@ std::vector<Variant> Trials::unequalTwins(const World& base, int site, Span span
     const int twin = rows.addTwin(world, static_cast<int>(row - base.rows.begin()), true, false);
     for (const Value& value : {rows.fresh(world, id), Value{Value::State::Null}}) {
       world.rows[twin].cells[input.position].take(value);
-      rows.restoreKeys(variants.emplace_back(Variant{world, id}).world);
+      rows.restoreKeys(edits.emplace_back(EditedWorld{world, id}).world);
     }
   }
-  return variants;
+  return edits;
 }
 
-std::vector<Variant> Trials::nulls(const World& base, int site, Span span, bool inParameters) {
+std::vector<EditedWorld> WitnessSearch::nulls(const World& base, int site, Span span, bool inParameters) {
   const std::vector<int> inputs = subject.flow.inputsWithin(subject.program.sites[site].code, span);
-  std::vector<Variant> variants;
+  std::vector<EditedWorld> edits;
   World copy = base;
   for (size_t leaf = 0, count = leavesOf(copy).size(); leaf < count; ++leaf) {
     World world = base;
@@ -128,24 +128,24 @@ std::vector<Variant> Trials::nulls(const World& base, int site, Span span, bool 
     if (!mayBeNull || !value.isFilled() || !contains(inputs, value.input)) continue;
     const int changed = value.input;
     value.take({input.whole >= 0 ? Value::State::Absent : Value::State::Null});
-    variants.push_back({std::move(world), changed, nameOf(changed) + (input.whole >= 0 ? " is missing" : " is NULL")});
+    edits.push_back({std::move(world), changed, nameOf(changed) + (input.whole >= 0 ? " is missing" : " is NULL")});
   }
-  return variants;
+  return edits;
 }
 
-std::vector<Variant> Trials::removals(const World& base, int site, Span span) {
+std::vector<EditedWorld> WitnessSearch::removals(const World& base, int site, Span span) {
   const std::set<const Table*> tables = tablesIn(site, span);
-  std::vector<Variant> variants;
+  std::vector<EditedWorld> edits;
   for (int row = 0; row < std::ssize(base.rows); ++row) {
     const Table& table = *base.rows[row].table;
     if (!tables.contains(&table)) continue;
-    variants.push_back({base, subject.flow.rowsInputs.at(table.id), "no row of " + table.name + " matches"});
-    corpus.editor.rows.remove(variants.back().world, row);
+    edits.push_back({base, subject.flow.rowsInputs.at(table.id), "no row of " + table.name + " matches"});
+    corpus.editor.rows.remove(edits.back().world, row);
   }
-  return variants;
+  return edits;
 }
 
-std::optional<Fixture> Trials::witnessOf(World world, const std::function<bool(const World&)>& holds) {
+std::optional<Fixture> WitnessSearch::witnessOf(World world, const std::function<bool(const World&)>& holds) {
   constexpr size_t kMostRowsToShrink = 30;
   const double budget = std::exchange(budget_, budget_ + kWork);
   const size_t before = tracer.work;
