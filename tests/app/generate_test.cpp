@@ -62,6 +62,19 @@ TEST_F(Generate, AMissHasAPassingRowBesideIt) {
   }
 }
 
+TEST_F(Generate, OneFixtureCarriesTheMissesOfAListAndOfItsNeighboursUnderAMinimum) {
+  // The only column that shows is tested, too.
+  workload(
+      "CREATE TABLE film (id integer PRIMARY KEY, title text NOT NULL, genre text NOT NULL, year integer NOT NULL)",
+      "queries: [{name: q, sql: \"SELECT min(title) FROM film WHERE title LIKE '%a%' AND "
+      "genre IN ('crime', 'drama', 'horror', 'war') AND year > 2000\"}]");
+  ASSERT_STATUS(generate(), 0);
+  const Json entry = query("q");
+  for (const Json& branch : entry["branches"]) EXPECT_TRUE(branch["state"] == "covered" || branch["outcome"] == "null");
+  const std::vector<Json> goals = mapped(entry["fixtures"], [](const Json& fixture) { return fixture["goal"]; });
+  EXPECT_EQ(std::ranges::count(goals, Json("miss")), 1);
+}
+
 TEST_F(Generate, ThereIsOneSmallestSolutionForEachCoverage) {
   workload(kTable, "queries: [{name: q, sql: 'SELECT id FROM t WHERE n IN (1, 2, 3)'}]");
   ASSERT_STATUS(generate("--goals solution --fail-under 33"), 0);

@@ -1,6 +1,7 @@
 #include "outcome/observe.h"
 
 #include "outcome/compare.h"
+#include "outcome/repeat.h"
 #include "tests/support/harness.h"
 #include "tests/support/scratch.h"
 #include "util/error.h"
@@ -28,6 +29,43 @@ TEST(Trial, AStatementSeesOnlyTheFixtureAndWhatWasKept) {
     EXPECT_EQ(contents(), "{1,3}");
   }
   EXPECT_EQ(scratch.session->value("SELECT count(*) FROM t"), "0");
+}
+
+TEST(Trial, ThatReplacesAnotherKeepsNothingOfIt) {
+  const Scratch scratch("CREATE TABLE t (n integer PRIMARY KEY)");
+  for (const Trial::Scope scope : {Trial::Scope::Transaction, Trial::Scope::Savepoint}) {
+    if (scope == Trial::Scope::Savepoint) scratch.session->run("BEGIN READ WRITE");
+    std::optional<Trial> trial;
+    const auto rowsAfter = [&](const std::string& script) {
+      Trial::replace(trial, *scratch.session, script, "", scope);
+      return trial ? trial->read("TABLE t") : Tuples{};
+    };
+    EXPECT_EQ(rowsAfter("INSERT INTO t VALUES (1)"), Tuples{{"1"}});
+    EXPECT_EQ(rowsAfter("INSERT INTO t VALUES (2)"), Tuples{{"2"}});
+    for (const char* refused : {"no statement", "INSERT INTO t VALUES (3), (3)"}) {
+      EXPECT_THROW(rowsAfter(refused), SqlError);
+      EXPECT_FALSE(trial);
+      EXPECT_EQ(scratch.session->value("SELECT count(*) FROM t"), "0");
+      EXPECT_EQ(rowsAfter("INSERT INTO t VALUES (4)"), Tuples{{"4"}});
+    }
+  }
+}
+
+TEST(Repeater, NoticesAMarginThatRoundingToMillisecondsCanEat) {
+  const Scratch scratch("CREATE TABLE t (n integer, stamp timestamptz(3))");
+  const std::string script = "INSERT INTO t VALUES (1, now());";
+  const auto within = [](const char* margin) {
+    return fmt::format("SELECT n FROM t WHERE stamp < now() + interval '{} microseconds'", margin);
+  };
+  std::optional<Trial> trial(std::in_place, *scratch.session, script, "");
+  const Outcome first = Observer(*scratch.session, scratch.schema, within("600")).observe(*trial, {});
+  trial.reset();
+  const auto holds = [&](const char* margin) {
+    return std::holds_alternative<Outcome>(
+        Repeater(*scratch.session, scratch.schema, within(margin), "").settle(first, script, {}));
+  };
+  EXPECT_TRUE(holds("600"));
+  EXPECT_FALSE(holds("450"));
 }
 
 TEST(Observer, SeesTheSameChangesWhenItTrustsTheReach) {

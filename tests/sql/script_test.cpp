@@ -1,5 +1,6 @@
 #include "sql/script.h"
 
+#include "sql/skipping.h"
 #include "sql/statement.h"
 #include "tests/support/harness.h"
 #include "util/error.h"
@@ -42,6 +43,14 @@ TEST(Statement, NumbersNamedParametersInPlace) {
 TEST(Statement, IsExactlyOne) {
   EXPECT_THROW(normalizeStatement("SELECT 1; SELECT 2"), QueryError);
   EXPECT_THROW(normalizeStatement("-- nothing\n;"), QueryError);
+}
+
+TEST(Skipping, ACatalogQueryIsSkippedUnlessItUsesTheSchema) {
+  Schema schema;
+  schema.routinesByName.emplace("label", 0);
+  EXPECT_EQ(reasonToSkip("SELECT relname::text FROM pg_class WHERE oid = 'label'::regclass", schema),
+            "it reads only the catalog");
+  EXPECT_EQ(reasonToSkip("SELECT label(relname::text) FROM pg_class", schema), "");
 }
 
 }  // namespace
