@@ -93,6 +93,17 @@ class WitnessFinder {
       edits.push_back({base, -1, fmt::format("{} rows of {} match", hazard_.rows + 1, base.rows[row].table->name)});
       search_.corpus.editor.rows.multiply(edits.back().world, row, hazard_.rows);
     }
+    // Unless the key is returned, which row is kept shows only in another column.
+    for (int row = 0; hazard_.rows <= kLongestCut && row < std::ssize(base.rows); ++row) {
+      World full = base;
+      if (hazard_.rows > 1) search_.corpus.editor.rows.multiply(full, row, hazard_.rows - 1);
+      const Table* table = base.rows[row].table;
+      for (EditedWorld& edit : search_.unequalTwins(full, hazard_.site, step_)) {
+        edit.what = fmt::format("{} rows of {} match", hazard_.rows > 1 ? std::to_string(hazard_.rows + 1) : "two",
+                                table->name);
+        if (subject_.flow.inputs[edit.input].table == table) edits.push_back(std::move(edit));
+      }
+    }
     const Holds holds = [&](const World& world) {
       const std::optional<Run> run = search_.run(world);
       const std::optional<Outcome> model = run && !run->outcome.error ? search_.tracer.expected() : std::nullopt;

@@ -57,6 +57,8 @@ TEST_F(Check, FindsErrorsOnDataThatTheSchemaAllows) {
 TEST_F(Check, FindsEachKindOfWrongResult) {
   for (const auto& [name, kinds] : kindsIn(
            {{"order.limit", "SELECT id FROM cart ORDER BY placed LIMIT 1"},
+            {"order.keyless", "SELECT owner FROM cart ORDER BY credit DESC LIMIT 1"},
+            {"order.page", "SELECT owner, credit FROM cart ORDER BY credit DESC LIMIT 10"},
             {"order.lookup", "SELECT id FROM cart WHERE owner = $1 LIMIT 1"},
             {"order.distinct", "SELECT DISTINCT ON (cart_id) cents FROM line"},
             {"order.update", "UPDATE cart SET credit = cents FROM line WHERE cart_id = cart.id"},
