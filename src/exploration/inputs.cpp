@@ -73,6 +73,7 @@ class InputCollector {
         mark(arg, &Input::isComputed);
         if (arg->known && arg->value) noteConstant(expr, *arg->value);
       }
+      if (isOneOf(expr.name, {"/", "%", "mod", "div"}) && !expr.args.back()->known) inputs_.divides = true;
       if (expr.name == "timezone") mark(expr.args[0], &Input::isZone);
     }
   }

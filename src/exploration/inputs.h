@@ -49,6 +49,7 @@ struct Inputs {
   Strings separators;        ///< Its short texts without a letter or digit.
   size_t longestLength = 0;  ///< The largest number that it gives to a function of a text.
   size_t scans = 0;
+  bool divides = false;    ///< By something other than a constant.
   bool picksRows = false;  ///< One row can hide another: by a LIMIT, a minimum or the like.
 };
 

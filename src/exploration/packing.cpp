@@ -73,6 +73,8 @@ class Packer {
           for (const AwkwardValue& awkward : awkwardValuesAt(input, *tame)) addUnique(others, awkward.value);
           others.resize(std::min(others.size(), kMostContrasts));
         }
+        // A quotient of integers is 0 for all numbers near a small dividend or a large divisor.
+        if (input.isComputed && input.type.isNumber() && inputs_.divides) append(others, Tuple{"1", "1009"});
         if (input.isPassive() && others.size() > 1) others.erase(others.begin());
         for (const Datum& other : others) {
           if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
@@ -90,8 +92,11 @@ class Packer {
   }
 
   void place(const Placement& placement) {
-    isRefused_ = false;
     originalPlace_ = placement.site.place;
+    // In a twin, the value would leave a sum or a count that is divided by above zero.
+    if (inputs_.divides && placement.awkward.value.value_or("0") == "0")
+      runFor(placement, edited(bases_[placement.site.base], originalPlace_, placement.awkward.value), true);
+    isRefused_ = false;
     for (Pack& pack : packs_) {
       if (pack.base == placement.site.base && (tryIn(pack, placement) || isRefused_)) return;
     }

@@ -36,6 +36,10 @@ queries:
       ON CONFLICT (tag) DO UPDATE SET size = excluded.size, marked = excluded.marked
   # catches: release: , housed = NULL =>
   - {name: release, sql: "UPDATE swarm SET state = 'wild', housed = NULL WHERE tag = $1"}
+  # finds: yield: Expected error
+  - {name: yield, sql: "SELECT keeper, yard / frames FROM hive WHERE yard > 2"}
+  # finds: calm_share: Expected error
+  - {name: calm_share, sql: "SELECT yard, sum(frames) / count(calm) FROM hive GROUP BY yard"}
 
   # The solver's samples reach none of these.
   - name: one_day
