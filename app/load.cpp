@@ -29,6 +29,10 @@ int load(const Arguments& arguments) {
   if (chosen == nullptr)
     throw InputError(fmt::format("{} has no fixture '{}'{}", folder, name, suggestion(name, known)));
 
+  // Only the manifest knows the tables, and which of their rows are the schema's own.
+  if (arguments.has("replace") && !manifest.isIndex && tables.empty())
+    throw InputError(fmt::format("--replace needs the manifest, which {} lacks; run generate", folder));
+
   postgres::Session session(postgres::parseAddress(arguments.find("dsn").value_or("")));
   try {
     for (const auto& [table, rows] :

@@ -49,6 +49,13 @@ TEST_F(UsersDatabase, LoadRefusesOtherRowsAndNamesWhatReplacingEmpties) {
   EXPECT_EQ(user.value("SELECT concat((SELECT array_agg(code) FROM unit), (SELECT count(*) FROM unrelated))"), "{kg}1");
 }
 
+TEST_F(UsersDatabase, LoadReplacesNothingWithoutTheManifest) {
+  fs::remove(path("out/manifest.json"));
+  const Exit refused = load("--replace");
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("run generate"));
+}
+
 TEST_F(UsersDatabase, ALoadThatFailsChangesNothing) {
   user.run("INSERT INTO item VALUES (70, 'kg', 0); ALTER TABLE item ADD CHECK (n < 1)");
   const std::string before = state();
