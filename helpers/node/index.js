@@ -2,8 +2,8 @@
 // Runs rowcover's fixtures as cases of any test runner. types.d.ts describes the interface.
 
 const { AssertionError } = require("node:assert");
-const { readFileSync } = require("node:fs");
-const { join } = require("node:path");
+const { existsSync, readdirSync, readFileSync } = require("node:fs");
+const { dirname, join } = require("node:path");
 const { faultsOf, rowsOf } = require("./compare");
 
 /**
@@ -123,11 +123,20 @@ function caseOf(folder, query, { file, params, param_names: names = [], expected
 /** @type {typeof import("./types").cases} */
 exports.cases = (folder, name) => {
   const manifest = join(folder, "manifest.json");
+  if (!existsSync(manifest)) throw new Error(`${manifest} is missing; run rowcover generate`);
   /** @type {{queries: Query[]}} */
   const { queries } = JSON.parse(readFileSync(manifest, "utf8"));
   const found = queries
     .filter((query) => name === undefined || query.name === name)
     .flatMap((query) => [...query.fixtures, ...(query.failing ?? [])].map((fixture) => caseOf(folder, query, fixture)));
   if (found.length === 0) throw new Error(`${manifest} has no fixtures${name === undefined ? "" : ` for '${name}'`}`);
+  const listed = new Set(found.map((own) => own.file));
+  for (const subfolder of new Set([...listed].map((file) => dirname(file)))) {
+    const unlisted = readdirSync(join(folder, subfolder)).find(
+      (file) => /^[^.].*\.sql$/.test(file) && !listed.has(`${subfolder}/${file}`),
+    );
+    if (unlisted !== undefined && subfolder !== "combined")
+      throw new Error(`${manifest} does not list ${join(folder, subfolder, unlisted)}; run rowcover generate`);
+  }
   return found;
 };

@@ -276,6 +276,8 @@ class Case:
 def cases(folder: Union[str, Path], query: Optional[str] = None) -> list[Case]:
     """The fixtures of one query, or of all, those on which it must fail included."""
     manifest = Path(folder, "manifest.json")
+    if not manifest.is_file():
+        raise ValueError(f"{manifest} is missing; run rowcover generate")
     found = [
         Case(own["name"], fixture["file"], fixture["params"], dict(zip(fixture.get("param_names", []), fixture["params"])),
              own.get("sql", ""), own.get("role", ""), fixture["expected"], own.get("tables", []),
@@ -285,6 +287,11 @@ def cases(folder: Union[str, Path], query: Optional[str] = None) -> list[Case]:
     ]
     if not found:
         raise ValueError(f"{manifest} has no fixtures" + (f" for '{query}'" if query else ""))
+    listed = {Path(case.file) for case in found}
+    for subfolder in sorted({file.parent for file in listed} - {Path("combined")}):
+        for file in sorted(Path(folder, subfolder).glob("[!.]*.sql")):
+            if subfolder / file.name not in listed:
+                raise ValueError(f"{manifest} does not list {file}; run rowcover generate")
     return found
 
 

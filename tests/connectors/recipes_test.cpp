@@ -78,6 +78,12 @@ TEST_F(Recipe, ForPytestAndNodePassAndFailOnAPlantedBug) {
     }
   }
   EXPECT_EQ(run("psql library -Atc 'TABLE loan'").out, "");
+  write("fixtures/unpaid_fines/mine.sql", "");
+  for (const char* heading : {"pytest", "Node.js"}) {
+    const Exit exit = run(blocksIn("docs/recipes.md", heading).back().text);
+    EXPECT_NE(exit.status, 0);
+    EXPECT_THAT(exit.out + exit.err, HasSubstr("does not list fixtures/unpaid_fines/mine.sql"));
+  }
 }
 
 TEST_F(Recipe, ForGoogleTestIsTheProjectThatIsBuilt) {
