@@ -176,6 +176,18 @@ void printProfile(postgres::Project& project, const std::vector<QueryRun>& runs,
                            std::max(all - grounding - waiting, 0.0), grounding, waiting);
 }
 
+void warnOfReplacedFixtures(const std::filesystem::path& folder, const Manifest& previous) {
+  size_t gone = 0;
+  for (const QueryRecord& record : previous.queries) {
+    gone += std::ranges::count_if(record.solution.fixtures, [&](const Fixture& fixture) {
+      return !fixture.file.starts_with("combined/") && !std::filesystem::exists(folder / fixture.file);
+    });
+  }
+  if (gone > 0)
+    std::cerr << fmt::format("warning: what is combined has replaced {} in {}\n", counted(gone, "fixture"),
+                             folder.string());
+}
+
 bool isUpToDate(const std::string& folder, const Strings& stale) {
   constexpr size_t kMostShown = 20;
 
@@ -225,6 +237,7 @@ int generate(const Arguments& arguments) {
   const bool dropsOthers = (orders.prunes || orders.startsAfresh) && !isPartial;
   const auto build = [&](const Manifest& present) { return merged(project, records, present, dropsOthers); };
   if (!orders.onlyChecks) updateOutput(out, workload.names(), build);
+  if (combines && !orders.onlyChecks) warnOfReplacedFixtures(out, previous);
   for (const QueryRecord& record : previous.queries) {
     if (!dropsOthers && !record.solution.fixtures.empty() && workload.find(record.name) == nullptr)
       std::cerr << fmt::format(
@@ -243,16 +256,17 @@ Command generateCommand() {
           "Write fixtures that cover the workload's queries",
           {"WORKLOAD"},
           "--out DIR",
-          withSharedFlags({{"out", "DIR", "the folder to write, or to bring up to date"},
-                           {"fresh", "", "start afresh, but for the fixtures that you wrote or edited"},
-                           {"prune", "", "remove the fixtures that no goal needs any more"},
-                           {"check", "", "write nothing, and fail if the folder is out of date"},
-                           {"combined", "", "write the fewest databases that cover the whole workload"},
-                           {"one-database", "", "write one database on which every query has an answer"},
-                           {"no-cache", "", "neither read nor write the cache of solved queries"},
-                           {"profile", "", "print where the time went"}},
-                          {"only", "shard", "goals", "max-solutions", "algorithm", "limit", "rows", "effort", "timeout",
-                           "statement-timeout", "seed", "jobs", "fail-under", "html", "lcov", "server"}),
+          withSharedFlags(
+              {{"out", "DIR", "the folder to write, or to bring up to date"},
+               {"fresh", "", "start afresh, but for the fixtures that you wrote or edited"},
+               {"prune", "", "remove the fixtures that no goal needs any more"},
+               {"check", "", "write nothing, and fail if the folder is out of date"},
+               {"combined", "", "start afresh, and pack the fixtures into a few databases"},
+               {"one-database", "", "start afresh, with one database on which every query that can has an answer"},
+               {"no-cache", "", "neither read nor write the cache of solved queries"},
+               {"profile", "", "print where the time went"}},
+              {"only", "shard", "goals", "max-solutions", "algorithm", "limit", "rows", "effort", "timeout",
+               "statement-timeout", "seed", "jobs", "fail-under", "html", "lcov", "server"}),
           generate};
 }
 

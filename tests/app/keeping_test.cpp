@@ -137,7 +137,10 @@ TEST_F(Suite, AnyTextSurvivesInTheCommentsOfAFixture) {
 
 TEST_F(Suite, OneDatabaseAnswersEveryQuery) {
   copyExample();
-  ASSERT_STATUS(generate("--one-database"), 0);
+  ASSERT_STATUS(generate(), 0);
+  const Exit combined = generate("--one-database");
+  ASSERT_EQ(combined.status, 0) << combined.err;
+  EXPECT_THAT(combined.err, ::testing::ContainsRegex("has replaced [0-9]+ fixtures in out"));
   for (const char* name : {"unpaid_fines", "overdue_loans", "on_the_shelf", "loyal_members"}) {
     const Json fixtures = query(name)["fixtures"];
     ASSERT_EQ(fixtures.size(), 1) << name;
