@@ -30,7 +30,7 @@ int load(const Arguments& arguments) {
     throw InputError(fmt::format("{} has no fixture '{}'{}", folder, name, suggestion(name, known)));
 
   // Only the manifest knows the tables, and which of their rows are the schema's own.
-  if (arguments.has("replace") && !manifest.isIndex && tables.empty())
+  if (arguments.has("replace") && tables.empty() && mentions(lower(chosen->script), "insert into"))
     throw InputError(fmt::format("--replace needs the manifest, which {} lacks; run generate", folder));
 
   postgres::Session session(postgres::parseAddress(arguments.find("dsn").value_or("")));
