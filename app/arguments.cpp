@@ -72,7 +72,7 @@ std::vector<Flag> withSharedFlags(std::vector<Flag> own, const Strings& shared) 
       {"only", "NAME", "take only this query (may be repeated)", true},
       {"shard", "I/N", "take only the I-th of N parts of the workload"},
       {"goals", "LIST", "the kinds of fixture: solution,miss,edge"},
-      {"max-solutions", "N", "list so many of a query's coverages; 0 for all"},
+      {"max-solutions", "N", "list so many of a query's coverages; 0 for all, or 'needed'"},
       {"algorithm", "NAME", "search, or the paper's disj-naive, disj-eo, disj-add, conj-naive, conj-eo, conj-add"},
       {"limit", "N", "the chase's bound on the size of a c-instance"},
       {"rows", "N", "the search's bound on rows a table"},

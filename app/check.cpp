@@ -58,9 +58,8 @@ QueryRecord checkQuery(const postgres::Project& project, postgres::Worker& worke
 size_t applyBaseline(const Arguments& arguments, std::vector<QueryRecord>& records) {
   const std::string file = arguments.find("baseline").value_or("");
   const bool updates = arguments.has("update-baseline");
-  const Strings known = file.empty() || (updates && !std::filesystem::exists(file))
-                            ? Strings{}
-                            : split(Source::read(file, limits::kWorkloadBytes).text(), '\n');
+  const Strings known =
+      std::filesystem::exists(file) ? split(Source::read(file, limits::kWorkloadBytes).text(), '\n') : Strings{};
   // A run on some queries says nothing about the others.
   std::set<std::string> entries =
       arguments.has("only") || arguments.has("shard") ? std::set(known.begin(), known.end()) : std::set<std::string>{};
@@ -84,6 +83,9 @@ size_t applyBaseline(const Arguments& arguments, std::vector<QueryRecord>& recor
 int check(const Arguments& arguments) {
   const Workload given = arguments.workload();
   if (arguments.has("update-baseline")) arguments.get("baseline");
+  if (arguments.has("baseline") && !arguments.has("update-baseline") &&
+      !std::filesystem::exists(arguments.get("baseline")))
+    throw InputError(arguments.get("baseline") + ": there is no such baseline; --update-baseline makes it");
   if (arguments.has("out")) checkHoldsNoTests(arguments.get("out"));
   postgres::Project project(given, {.server = arguments.find("server"),
                                     .repeats = true,

@@ -50,8 +50,8 @@ int collect(const Arguments& arguments) {
   for (const auto& [name, sql] : collector.statements)
     text += fmt::format("{}-- name: {}\n{};\n", text.empty() ? "" : "\n", name, sql);
   replaceFile(out, text);
-  std::cout << fmt::format("read {}, of which {} differ; added {} to {}\n", counted(collector.seen, "statement"),
-                           distinct, collector.statements.size(), out.string());
+  std::cout << fmt::format("read {}, {} distinct; added {} to {}\n", counted(collector.seen, "statement"), distinct,
+                           collector.statements.size(), out.string());
   return 0;
 }
 

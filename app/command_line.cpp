@@ -41,9 +41,11 @@ po::options_description describe(const Command& command) {
 
 int runCommand(const Command& command, const Strings& words) {
   const po::options_description flags = describe(command);
-  const std::string usage =
-      trim(fmt::format("usage: rowcover {} {} {}", command.name, join(command.operands, " "), command.usage)) +
-      " [flags]";
+  const Strings forms =
+      command.forms.empty() ? Strings{trim(join(command.operands, " ") + " " + command.usage)} : command.forms;
+  const std::string usage = "usage: " + joinMapped(forms, "\n       ", [&](const std::string& form) {
+                              return fmt::format("rowcover {} {} [flags]", command.name, form);
+                            });
   // An abbreviation that works today would break when a flag is added.
   const auto style = po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
   std::map<std::string, Strings> values;

@@ -48,6 +48,7 @@ struct Command {
   std::string usage;  ///< What follows the operands in the usage line.
   std::vector<Flag> flags;
   int (*run)(const Arguments&);
+  Strings forms;  ///< If set, the usage lines, in place of the operands and `usage`.
 };
 
 /// The flags that several commands share, by name.

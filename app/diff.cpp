@@ -164,7 +164,8 @@ Command diffCommand() {
                {"dsn", "DSN", "the same for a database, which is only read"}},
               {"only", "jobs", "max-solutions", "rows", "effort", "timeout", "statement-timeout", "seed", "html",
                "server"}),
-          diff};
+          diff,
+          {"A.sql B.sql --schema FILE", "OLD.yaml NEW.yaml", "WORKLOAD --against REF"}};
 }
 
 }  // namespace rowcover

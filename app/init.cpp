@@ -116,7 +116,8 @@ Command initCommand() {
               {{"schema", "FILE", "a file, a folder of migrations or a postgresql:// URL (may be repeated)", true},
                {"out", "FILE", "the workload to write; rowcover.yaml by default"}},
               {"server"}),
-          init};
+          init,
+          {"[QUERIES...]"}};
 }
 
 }  // namespace rowcover

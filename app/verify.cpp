@@ -28,7 +28,7 @@ class Verifier {
     const bool isMissing = record == manifest_.queries.end();
     if ((isMissing || !record->error.empty()) && isSkipped(spec, worker)) return {};
     if (isMissing) return {{spec.name, spec.name, {"it has no fixtures yet; run generate"}}};
-    if (!record->error.empty()) return {{spec.name, spec.name, {"generate failed on it: " + record->error}}};
+    if (!record->error.empty()) return {{spec.name, spec.name, {"generate failed on " + record->error}}};
     if (isUsersDatabase_) {
       const auto occupied = postgres::occupiedTables(*worker.session, record->solution.tables, manifest_);
       if (!occupied.empty())

@@ -24,7 +24,8 @@ Checkout::Checkout(const std::filesystem::path& workload, const std::string& com
   };
   require(git(file.parent_path(), {"rev-parse", "--show-toplevel"}));
   const fs::path top = output;
-  require(git(top, {"rev-parse", "--verify", "--end-of-options", commit + "^{commit}"}));
+  if (!git(top, {"rev-parse", "--verify", "--end-of-options", commit + "^{commit}"}))
+    throw InputError(fmt::format("--against {}: there is no such commit; a shallow clone must fetch it first", commit));
   const std::string hash = output.substr(output.rfind('\n') + 1);
   const fs::path tree = folder_ / "tree";
   fs::create_directory(tree);
