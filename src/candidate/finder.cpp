@@ -4,6 +4,7 @@
 
 #include "candidate/polish.h"
 #include "encode/constraints.h"
+#include "util/error.h"
 
 namespace rowcover {
 namespace {
@@ -50,7 +51,7 @@ CandidateFinder::CandidateFinder(std::vector<const Query*> queries, const BindCo
       budget_(static_cast<uint64_t>(kWorkPerQuery * settings.effort), settings.timeout),
       engine_(budget_, hasSums_) {
   smt::Arena::current().watch([this] {
-    if (budget_.timedOut()) throw std::overflow_error("the time ran out");
+    if (budget_.timedOut()) throw TimeRanOut();
   });
 }
 

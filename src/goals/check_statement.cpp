@@ -60,10 +60,15 @@ std::vector<Finding> checkStatement(const routine::Subject& subject, const std::
   const Services& services = subject.services;
   const std::optional<Query> query = translatedQuery(subject.program.codes[0].text, services.context);
   const auto seed = [&]() -> std::optional<CInstance> {
-    const Solution solution = query ? findOneAnswer(*query, pinned, services, settings) : Solution{};
-    return solution.fixtures.empty() ? std::nullopt : std::optional(*solution.fixtures[0].instance);
+    try {
+      const Solution solution = query ? findOneAnswer(*query, pinned, services, settings) : Solution{};
+      return solution.fixtures.empty() ? std::nullopt : std::optional(*solution.fixtures[0].instance);
+    } catch (const std::overflow_error&) {
+      return {};  // The worlds that chance has found are still worth a look.
+    }
   };
   std::vector<Finding> findings;
+  bool isSearched = false;
   try {
     {
       routine::WitnessSearch witnesses(subject, settings, seed);
@@ -77,9 +82,11 @@ std::vector<Finding> checkStatement(const routine::Subject& subject, const std::
       }
       append(findings, errorsOf(witnesses));
     }
+    isSearched = true;
     if (query) addProvedConditions(*query, services.context, settings, findings);
   } catch (const std::overflow_error& error) {
-    if (mentions(error.what(), "the time ran out") && findings.empty()) throw QueryError(error.what());
+    // A proof that is too large shows nothing, but a search that was cut short must not pass for a clean one.
+    if (!isSearched && findings.empty()) throw QueryError(error.what());
   }
   return findings;
 }

@@ -32,9 +32,10 @@ void listGoals(Search& search) {
 bool runPhase(Solution& solution, const std::function<void()>& phase) {
   try {
     phase();
+  } catch (const TimeRanOut&) {
+    return true;
   } catch (const std::overflow_error& error) {
-    if (!mentions(error.what(), "the time ran out"))
-      addUnique(solution.notes, std::string("the search stopped early: ") + error.what());
+    addUnique(solution.notes, std::string("the search stopped early: ") + error.what());
   } catch (const TooLarge& error) {
     addUnique(solution.notes, error.what());
     return false;

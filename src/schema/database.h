@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "schema/type.h"
+#include "util/error.h"
 
 namespace rowcover {
 
@@ -31,9 +32,9 @@ class Database {
   virtual Result run(const std::string& sql) = 0;
   virtual Type typeWithId(unsigned id) = 0;
 
-  /// For those who ask many times in a row. Throws std::overflow_error, as every limit of the search does.
+  /// For those who ask many times in a row. Throws TimeRanOut.
   void checkDeadline() const {
-    if (deadline && std::chrono::steady_clock::now() > *deadline) throw std::overflow_error("the time ran out");
+    if (deadline && std::chrono::steady_clock::now() > *deadline) throw TimeRanOut();
   }
 
   std::optional<std::chrono::steady_clock::time_point> deadline;

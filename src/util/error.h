@@ -27,6 +27,11 @@ struct TooLarge : QueryError {
   explicit TooLarge(const std::string& cause) : QueryError(cause) {}
 };
 
+/// A query's `timeout` has struck. Every other limit of a search is a plain std::overflow_error.
+struct TimeRanOut : std::overflow_error {
+  TimeRanOut() : std::overflow_error("the time ran out") {}
+};
+
 /// PostgreSQL refused a statement.
 struct SqlError : std::runtime_error {
   SqlError(const std::string& message, std::string code, int at)
