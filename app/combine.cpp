@@ -23,6 +23,7 @@ struct Subject {
   std::unique_ptr<Referee> referee;
   std::map<int, int> idOfMark;
   std::vector<Mistake> mistakes;
+  Solution uncombined;
 };
 
 /// One run of a query on a database.
@@ -65,6 +66,7 @@ class Combiner {
           *subject.query, Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
       for (const Branch& branch : branchesOf(*subject.query)) subject.idOfMark[branch.mark] = branch.id;
     }
+    subject.uncombined = record.solution;
     if (isOne_) return addAnswer(subject);
     // What the hunt has covered can't be confirmed here.
     if (!subject.query || !job.grounder().settings.empty()) return;
@@ -107,7 +109,15 @@ class Combiner {
       }
       const std::string script = sqlComment("One database for: " + join(names, ", ") + ".") + ground.script + refreshes;
       for (Run run : database.runs) {
-        const Verdict verdict = judge(database, run).value_or(Verdict{});
+        if (contains(unplaced, run.subject->spec->name)) continue;
+        const std::optional<Verdict> judged = judge(database, run);
+        // A later query's settings can still spoil it.
+        if (!judged) {
+          run.subject->record->solution = run.subject->uncombined;
+          unplaced.push_back(run.subject->spec->name);
+          continue;
+        }
+        const Verdict& verdict = *judged;
         if (isOne_) credit(run, verdict.probe.marks);
         run.subject->record->solution.fixtures.push_back(
             {.script = script,
@@ -256,8 +266,8 @@ void combineFixtures(postgres::Project& project, std::vector<QueryRecord>& recor
   combiner.finish();
   for (QueryRecord& record : records) record.stamp.clear();
   for (const std::string& name : combiner.unplaced)
-    std::cerr << fmt::format(
-        "warning: {} can have no answer beside the queries before it, and keeps its own fixtures\n", oneLine(name));
+    std::cerr << fmt::format("warning: {} can have no answer beside the other queries, and keeps its own fixtures\n",
+                             oneLine(name));
 }
 
 }  // namespace rowcover
