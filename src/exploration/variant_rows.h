@@ -24,7 +24,7 @@ class Gatherer {
  public:
   /// `model` tells which columns vary from run to run.
   Gatherer(Runner& runner, const Inputs& inputs, const ShownValues& shown, Outcome model)
-      : runner_(runner), inputs_(inputs), shown_(shown), model_{.outcome = std::move(model), .mayHaveTies = true} {}
+      : runner_(runner), inputs_(inputs), shown_(shown), model_{.outcome = std::move(model)} {}
   /// Adds twins of some of the base's rows, if the world then catches some of `mistakes` and all that it did. Returns
   /// whether they were added.
   bool add(Gathering& gathering, const ChangedRows& changed, const Mistakes& mistakes, VariantOptions options);

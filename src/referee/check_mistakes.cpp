@@ -67,7 +67,7 @@ Mistakes caughtOn(Runner& runner, Trial& trial, const Tuple& parameters, const D
   const bool hasOrder = runner.traits().hasOrder;
   mistakes = caughtWith({parameters, clock, hasOrder ? 1 : 0}, runner, trial, verdict, std::move(mistakes));
   // A tie in the mistaken query must not be what catches it.
-  if (!hasOrder || !verdict.mayHaveTies) return mistakes;
+  if (!hasOrder) return mistakes;
   return caughtWith({parameters, clock, -1}, runner, trial, verdict, std::move(mistakes));
 }
 

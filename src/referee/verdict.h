@@ -14,7 +14,6 @@ struct Verdict {
   Outcome outcome;
   ProbeResult probe;
   std::set<int> doubtedLeaves;  ///< The reprint doesn't give them the values that the statement did.
-  bool mayHaveTies = false;     ///< In a mistaken query. The solver rules those out, but an edit does not.
   Mistakes caught;              ///< Of those that it was asked about, the ones that give another result.
 };
 

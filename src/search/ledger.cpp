@@ -4,7 +4,6 @@ namespace rowcover {
 
 void Ledger::keep(Confirmed found) {
   for (const int mark : isWanted(found.goal) ? found.verdict.probe.marks : Marks{}) branches.cover(mark);
-  found.verdict.mayHaveTies = found.isEdited;
   if (confirmed.empty()) secondsToFirst = stopwatch_.seconds();
   confirmed.push_back(std::move(found));
 }
