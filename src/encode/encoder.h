@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <ranges>
 #include <vector>
 
 #include "encode/answers.h"
@@ -47,6 +48,8 @@ class Encoder : public ExpressionEncoder {
   const Shape& shape() const { return shape_; }
   Slots& slots() { return slots_; }
   const Slots& slots() const { return slots_; }
+  /// Whether some join is followed only along witnesses.
+  bool hasWideJoin() const { return !std::ranges::all_of(std::views::values(shared_.isNarrow), std::identity()); }
   bool isExact() const { return exact_; }
   bool isShownOnly(int column) const { return !exact_ && !universe_.footprint().decisiveColumns.contains(column); }
 

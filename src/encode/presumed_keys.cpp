@@ -21,7 +21,8 @@ Term presumedKeysDiffer(const Query& query, Encoder& encoder) {
   for (const Origin origin : joinedColumns(query, universe.footprint().lineage)) {
     if (origin.table == Origin::kParameter || origin.column != 0) continue;
     const Table& table = universe.schema().tables[origin.table];
-    if (!table.uniques.empty() || !table.columns[0].notNull || !table.columns[0].generatedSql.empty()) continue;
+    const Column& first = table.columns[0];
+    if (!table.uniques.empty() || table.isInForeignKey(0) || !first.notNull || !first.generatedSql.empty()) continue;
     parts.push_back(!encoder.slots().isCopied(table));
     const std::vector<int> slots = encoder.slots().of(table);
     for (const int later : slots) {

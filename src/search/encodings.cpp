@@ -14,7 +14,7 @@ Encoding& Encodings::of(const Shape& shape, bool exact) {
                            .answers(query_.root, query_.outputs, false);
   encoding.showsRows =
       encoding.answers.any() & (bare.any().isFalse() ? smt::truth(true) : resultsDiffer(encoding.answers, bare, false));
-  encoding.keysDiffer = solver.encoder.isApproximate() ? presumedKeysDiffer(query_, solver.encoder) : smt::truth(true);
+  encoding.keysDiffer = solver.encoder.hasWideJoin() ? presumedKeysDiffer(query_, solver.encoder) : smt::truth(true);
   solver.shareTermsSoFar();
   return encodings_[&solver] = std::move(encoding);
 }

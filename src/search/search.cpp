@@ -54,7 +54,8 @@ void Search::concludeTry(Attempt& attempt, smt::SolverResult result) {
       attempt.hasEnded = true;
       return;
     }
-    const bool repeatsKeys = !attempt.found.candidate.model.holds(attempt.encoding->keysDiffer);
+    const bool repeatsKeys =
+        attempt.refutation == kGoalNotMet && !attempt.found.candidate.model.holds(attempt.encoding->keysDiffer);
     if (repeatsKeys && !std::exchange(encodings.presumesKeys, true)) return;
     attempt.options.rows.wishes.clear();
     if (++tries < (attempt.isHopeless || attempt.triesOnce ? 1
