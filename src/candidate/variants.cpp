@@ -7,7 +7,7 @@ namespace {
 
 using Changes = smt::ModelEditor::Changes;
 
-/// Each is evaluated for each cell, and the telling ones come first.
+/// Each is evaluated for each cell. At most half of them are there for being readable.
 constexpr size_t kMostValues = 60;
 
 struct Edit {
@@ -24,7 +24,9 @@ Numbers valuesToTry(Term variable, const Rational& now, Universe& universe) {
   Numbers values = readableValues(universe, variable, now, 0);
   values.resize(std::min(values.size(), kMostValues / 2));
   Numbers bounds = constantsAround(universe, meaning);
-  bounds.push_back(now);
+  bounds.insert(bounds.begin(), now);
+  // A long IN list has room for its items, if not for their neighbours.
+  if (bounds.size() * 3 > kMostValues / 2) append(values, bounds);
   for (const Rational& bound : bounds) append(values, Numbers{bound, bound + range.step, bound - range.step});
   append(values, range.choices);
   Numbers distinct;
@@ -138,8 +140,9 @@ Leeway leewayOf(Candidate& base, const std::vector<Origin>& origins, Terms kept,
     }
   }
   const auto candidateWith = [&](const Changes& changes) {
-    for (const auto& change : changes) editor.tryToSet({change});
-    return finder.candidateOf(solver.encoder, smt::Model(editor.assignment()));
+    smt::ModelEditor own = editor;
+    for (const auto& change : changes) own.tryToSet({change});
+    return finder.candidateOf(solver.encoder, smt::Model(own.assignment()));
   };
   return {candidateWith({}), candidateWith(lowest).instance, candidateWith(highest).instance};
 }

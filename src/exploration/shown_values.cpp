@@ -7,9 +7,10 @@ namespace {
 
 Strings contrastsAround(const std::string& own, const Input& input, const Schema& schema) {
   Strings others = contrastsTo(input, own, schema);
+  const size_t length = characterCount(own);
   // The first filler is often the lowest, but its start sorts before it.
-  if (input.type.kind == Kind::Text && !others.empty() && others.front() > own && own.size() > 1)
-    others.front() = firstCharacters(own, std::min(own.find(' ', 1), (own.size() + 1) / 2 + 1));
+  if (input.type.kind == Kind::Text && !others.empty() && others.front() > own && length > 1)
+    others.front() = firstCharacters(own.substr(0, own.find(' ', 1)), std::min((length + 1) / 2 + 1, length - 1));
   return others;
 }
 

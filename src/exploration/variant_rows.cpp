@@ -12,6 +12,12 @@ namespace {
 /// within a screen.
 size_t mostRowsAround(size_t base) { return std::max(base + 12, std::min<size_t>(3 * base, 32)); }
 
+size_t rowsWithCopies(const CInstance& instance) {
+  size_t count = 0;
+  for (const InstanceRow& row : instance.rows) count += std::max(row.copies, 1);
+  return count;
+}
+
 bool haveSameValues(const InstanceRow& a, const InstanceRow& b) {
   return std::ranges::equal(a.cells, b.cells, [](const auto& x, const auto& y) {
     return x.first == y.first && x.second.example == y.second.example;
@@ -69,7 +75,7 @@ bool Gatherer::add(Gathering& gathering, const ChangedRows& changed, const Mista
     World world{gathering.stages.back().instance, base.grounding};
     addTwins(world.instance, base.instance.rows.size(), *twins, runner_.schema(), inputs_.links, options.hasLowerKey);
     world.grounding.relative = world.instance.followsClock();
-    if (world.instance.rows.size() > mostRowsAround(base.instance.rows.size())) continue;
+    if (rowsWithCopies(world.instance) > mostRowsAround(rowsWithCopies(base.instance))) continue;
     std::optional<Tuples> result = resultOn(world, trial);
     if (!trial || !result || (options.isKeptOut && result != gathering.result)) continue;
     const Mistakes caught = caughtOnLoaded(*trial, world, mistakes);

@@ -36,7 +36,7 @@ class Gatherer {
     bool inAllRows = false;
   };
 
-  /// Nothing if the world can't be loaded, or the query fails on it.
+  /// Nothing if the world can't be loaded or breaks a rule, the query fails on it, or a tie decides.
   std::optional<Tuples> resultOn(const World& world, std::optional<Trial>& trial);
   Mistakes caughtOnLoaded(Trial& trial, const World& world, const Mistakes& mistakes);
   Datum clock() const { return runner_.traits().readsClock ? kClocks[0] : Datum(); }

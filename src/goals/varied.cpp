@@ -15,6 +15,8 @@ std::vector<size_t> openGoalsOf(const std::set<int>& leaves, const Ledger& ledge
   return numbers;
 }
 
+bool isTooLarge(const Confirmed& base) { return base.verdict.ground.rowCount > tuning::kMostRowsToExplore; }
+
 }  // namespace
 
 Variation::Variation(Search& search, const Inputs& inputs) : search_(search), inputs_(inputs) {
@@ -33,8 +35,7 @@ Variation::Variation(Search& search, const Inputs& inputs) : search_(search), in
 
 int Variation::vary(Confirmed& base, Encoding& encoding, const std::vector<const Group*>& groups, int failures) {
   const auto hasOpenGoals = [&](const Group* group) { return !openGoalsOf(group->leaves, search_.ledger).empty(); };
-  if (base.verdict.ground.rowCount > tuning::kMostRowsToExplore || std::ranges::none_of(groups, hasOpenGoals))
-    return failures;
+  if (isTooLarge(base) || std::ranges::none_of(groups, hasOpenGoals)) return failures;
   std::vector<Origin> testedAndShown;
   for (const Input& input : inputs_.all) {
     if (ShownValues::shows(input) && tested_.contains(input.origin)) testedAndShown.push_back(input.origin);
@@ -62,6 +63,7 @@ void Variation::varySolutions() {
   int failures = 0;
   Marks seen;
   for (size_t i = 0, count = std::min(confirmed.size(), tuning::kMostSolutionsToVary); i < count; ++i) {
+    if (isTooLarge(confirmed[i])) continue;
     const Marks& marks = confirmed[i].verdict.probe.marks;
     const auto isReached = [&](int leaf) { return std::ranges::count(marks, leaf, leafOf) > 0; };
     const auto isNewlyTrue = [&](int leaf) {

@@ -54,6 +54,7 @@ void Search::concludeTry(Attempt& attempt, smt::SolverResult result) {
       attempt.hasEnded = true;
       return;
     }
+    ++refutations_;
     const bool repeatsKeys =
         attempt.refutation == kGoalNotMet && !attempt.found.candidate.model.holds(attempt.encoding->keysDiffer);
     if (repeatsKeys && !std::exchange(encodings.presumesKeys, true)) return;
@@ -99,7 +100,6 @@ bool Search::confirm(Attempt& attempt) {
     attempt.refutation = kGoalNotMet;
   }
   lastRefutation_ = attempt.refutation;
-  ++refutations_;
   return false;
 }
 

@@ -50,7 +50,8 @@ constexpr size_t kMostVariantsInFixture = 7;
 constexpr size_t kMostSolutionsToVary = 12;
 /// Solutions from which a condition is varied. After those, only one that makes it true for the first time is tried.
 constexpr int kMostBasesForCondition = 3;
-/// Conditions in a row whose variants PostgreSQL turns down. Something above them then hides single rows.
+/// How far the conditions whose variants PostgreSQL turns down may outnumber the others. Something above them then
+/// hides single rows.
 constexpr int kMostFailuresToVary = 6;
 
 /// Mistakes that are tried on all fixtures before the next ones are. The server keeps only so many plans of a large
