@@ -211,13 +211,17 @@ class DifferenceGoals {
 
   CInstance generalized(Candidate& candidate, const Way& way) {
     const Query& left = search_.query();
-    Encoder encoder = search_.finder.encoderFor(candidate, true);
-    const DifferenceEncoding own = encodeDifference(encoder, pair_, encoder.answers(left.root, left.outputs, true));
-    Terms parts{own.differs, candidate.model.holds(own.assumed) ? own.assumed : smt::truth(true)};
-    for (size_t i = 0; i < way.size(); ++i) {
-      if (way[i]) parts.push_back(own.traits[i]);
+    try {
+      Encoder encoder = search_.finder.encoderFor(candidate, true);
+      const DifferenceEncoding own = encodeDifference(encoder, pair_, encoder.answers(left.root, left.outputs, true));
+      Terms parts{own.differs, candidate.model.holds(own.assumed) ? own.assumed : smt::truth(true)};
+      for (size_t i = 0; i < way.size(); ++i) {
+        if (way[i]) parts.push_back(own.traits[i]);
+      }
+      return generalize(encoder, candidate, allOf(parts));
+    } catch (const std::overflow_error&) {
+      return candidate.instance;
     }
-    return generalize(encoder, candidate, allOf(parts));
   }
 
   void keep(Confirmed found, const Way& way) {
