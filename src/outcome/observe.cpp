@@ -20,7 +20,7 @@ bool mayBeLarge(const Reach& reach, const Schema& schema) {
 /// The error is the server's or the moment's, not the statement's.
 void throwIfLimit(const SqlError& error) {
   if (error.state == "57014") throw TooLarge("it runs into the statement timeout");
-  if (error.state.starts_with("53") || error.state.starts_with("54")) throw TooLarge(error.what());
+  if (error.isAboutLimit() || error.state.starts_with("54")) throw TooLarge(error.what());
 }
 
 }  // namespace
@@ -66,7 +66,7 @@ void Observer::checkSize(Trial& trial, const Tuple& parameters, const std::strin
         "WITH rowcover_all AS ({}\n) SELECT count(*), coalesce(sum(pg_column_size(r)), 0) FROM (SELECT * FROM "
         "rowcover_all LIMIT {}) r",
         sql_, limits::kResultRows + 1);
-    size = trial.run(prologue + trial.prepare(statements_, sql, parameters)).rows[0];
+    size = trial.run(prologue + trial.prepare(statements_, sql, parameters, parameterTypes)).rows[0];
   } catch (const SqlError& error) {
     // Not every statement can stand in a WITH, and the real run will meet any error again.
     return throwIfLimit(error);

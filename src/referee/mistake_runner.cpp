@@ -41,11 +41,13 @@ std::string printed(const Alternatives& alternatives, const Query& query, const 
 std::optional<Tuples> MistakeRunner::run(const std::string& sql, const std::vector<Type>& types, Trial& trial,
                                          const Setting& setting) {
   constexpr size_t kMostPreparedBytes = 700'000;  // A plan takes a hundred times as much as its text.
+  if (tooLarge_.contains(sql)) return {};
   if (statements_.bytes() >= kMostPreparedBytes && !statements_.has(sql)) statements_.clear();
   const std::string prologue = setting.prologue + settingClock(setting.clock) + settingTieBreak(setting.tieBreak);
   try {
     return trial.run(prologue + trial.prepare(statements_, sql, setting.parameters, types)).rows;
-  } catch (const SqlError&) {
+  } catch (const SqlError& error) {
+    if (error.isAboutLimit()) tooLarge_.insert(sql);
     return {};
   }
 }

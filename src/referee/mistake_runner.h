@@ -33,6 +33,7 @@ class MistakeRunner {
 
   const Query& query_;
   Statements statements_;
+  std::set<std::string> tooLarge_;  ///< Each has run into a limit, which may have taken the whole timeout.
   /// By the plan or the alternatives that were printed, and by whether clock and tie-break are set.
   std::map<std::tuple<std::shared_ptr<const void>, bool, bool>, std::string> printed_;
 };

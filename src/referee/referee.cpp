@@ -92,7 +92,7 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
   } catch (const SqlError& error) {
     return Refutation{.reason = fmt::format("{}: {}", loaded ? "the query fails" : "the rows don't load", error.what()),
                       .queryFailed = loaded,
-                      .ranIntoLimit = error.state == "57014",
+                      .ranIntoLimit = error.isAboutLimit(),
                       .isError = true};
   } catch (const TooLarge& error) {
     return Refutation{.reason = error.what(), .queryFailed = true, .ranIntoLimit = true};
