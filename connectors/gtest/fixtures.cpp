@@ -89,7 +89,7 @@ void Sandbox::rollBack() { state_->trial.reset(); }
 Rows Sandbox::run(const std::string& sql, const Row& parameters) {
   Trial& trial = state_->current();
   return trial
-      .runAndKeep(parameters.empty() ? sql : state_->statements.execute(normalizeStatement(sql).sql, parameters))
+      .runAndKeep(parameters.empty() ? sql : trial.prepare(state_->statements, normalizeStatement(sql).sql, parameters))
       .rows;
 }
 
