@@ -2,6 +2,8 @@
 
 #include <fmt/ranges.h>
 
+#include <ranges>
+
 #include "chase/chase.h"
 #include "drc/enumeration/enumerate.h"
 #include "drc/program.h"
@@ -21,6 +23,22 @@
 #include "util/quote.h"
 
 namespace rowcover {
+namespace {
+
+/// The text may be prose, so it is not read as SQL.
+std::string withParameterNames(const std::string& text, const Strings& names) {
+  const Strings parts = split(text, '$');
+  std::string named = parts[0];
+  for (const std::string& part : parts | std::views::drop(1)) {
+    const size_t digits = std::min(part.find_first_not_of("0123456789"), part.size());
+    const size_t number = std::strtoul(part.substr(0, digits).c_str(), nullptr, 10);
+    const bool isNamed = number >= 1 && number <= names.size() && !names[number - 1].starts_with('$');
+    named += isNamed ? ":" + names[number - 1] + part.substr(digits) : "$" + part;
+  }
+  return named;
+}
+
+}  // namespace
 
 QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec)
     : spec_(spec),
@@ -237,11 +255,7 @@ std::vector<Finding> QueryJob::check(const SearchSettings& settings) {
     finding.position = positionIn(spec_.text.text(), std::max(finding.span.begin, 0));
     // The user knows parameters by their names.
     const Strings& names = compiled_.statement.parameterNames;
-    for (size_t number = names.size(); number > 0; --number) {
-      for (std::string* text : {&finding.excerpt, &finding.message})
-        *text = replaceAll(*text, fmt::format("${}", number),
-                           (names[number - 1].starts_with('$') ? "" : ":") + names[number - 1]);
-    }
+    for (std::string* text : {&finding.excerpt, &finding.message}) *text = withParameterNames(*text, names);
   }
   return findings;
 }
