@@ -125,7 +125,7 @@ class Combiner {
              .parameters = CInstance{.parameters = run.parameters}.parameterValues(),
              .expected = verdict.outcome,
              .covers = {run.branches.begin(), run.branches.end()},
-             .file = fmt::format("combined/{:02}.sql", i + 1),
+             .file = fmt::format("{}{:02}.sql", kCombinedFolder, i + 1),
              .parameterNames = run.subject->job->compiled().statement.parameterNames});
         expect(run.subject->record->solution.fixtures.back(), verdict.outcome, project_.schema());
       }
@@ -135,8 +135,7 @@ class Combiner {
  private:
   static std::string refreshesFor(const Subject& subject) {
     return subject.query
-               ? joinMapped(subject.query->materializedViews, "",
-                            [](const Table* view) { return "REFRESH MATERIALIZED VIEW " + view->sql + ";\n"; })
+               ? joinMapped(subject.query->materializedViews, "", [](const Table* view) { return view->refreshSql(); })
                : "";
   }
 

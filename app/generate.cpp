@@ -180,7 +180,7 @@ void warnOfReplacedFixtures(const std::filesystem::path& folder, const Manifest&
   size_t gone = 0;
   for (const QueryRecord& record : previous.queries) {
     gone += std::ranges::count_if(record.solution.fixtures, [&](const Fixture& fixture) {
-      return !fixture.file.starts_with("combined/") && !std::filesystem::exists(folder / fixture.file);
+      return !fixture.file.starts_with(kCombinedFolder) && !std::filesystem::exists(folder / fixture.file);
     });
   }
   if (gone > 0)

@@ -238,7 +238,7 @@ QueryRecord QueryJob::solve(const SearchSettings& settings) {
   Solution& solution = record.solution;
   if (hasExpectations()) addCounterexamples(solution, settings);
   const bool wantsAnswer = settings.goals.contains(GoalKind::Solution) && !solution.provedEmpty;
-  solution.unanswered = wantsAnswer && std::ranges::count(solution.fixtures, GoalKind::Solution, &Fixture::goal) == 0;
+  solution.unanswered = wantsAnswer && !solution.hasAnswer();
   for (Branch& branch : solution.branches) {
     if (spec_.text.text().empty()) branch.span = {};
     branch.position = positionIn(spec_.text.text(), std::max(branch.span.begin, 0));

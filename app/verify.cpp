@@ -50,7 +50,7 @@ class Verifier {
         if (!job.bindParametersOf(fixture))
           throw QueryError(fmt::format("its parameters are not those of {}; run generate", fixture.file));
         results.push_back({spec.name,
-                           fixture.file.starts_with("combined/") ? spec.name + " on " + fixture.file : fixture.file,
+                           fixture.file.starts_with(kCombinedFolder) ? spec.name + " on " + fixture.file : fixture.file,
                            check(job, spec, fixture, worker)});
       }
     });

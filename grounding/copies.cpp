@@ -33,10 +33,7 @@ class Copier {
     const DataRow source = rows_[original];
     const Table& table = *source.table;
     const auto isVaried = [&](int column) { return contains(varied, column); };
-    const auto needsParent = [&](int column) {
-      return std::ranges::any_of(table.foreignKeys,
-                                 [&](const ForeignKey& key) { return contains(key.columns, column); });
-    };
+    const auto needsParent = [&](int column) { return table.isInForeignKey(column); };
     for (const Uniqueness& rule : table.uniques) {
       const std::vector<int> columns = columnsOf(rule, source);
       if (!columns.empty() && std::ranges::none_of(columns, isVaried))

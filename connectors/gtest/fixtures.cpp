@@ -95,7 +95,7 @@ Rows Sandbox::run(const std::string& sql, const Row& parameters) {
 
 std::string Sandbox::sql() { return state_->sql; }
 
-std::string Sandbox::expectedSqlstate() { return state_->fixture.expected.error.value_or(Failure{}).state; }
+std::string Sandbox::expectedSqlstate() { return state_->fixture.expected.sqlstate(); }
 
 std::vector<std::string> Sandbox::differences(const std::string& sql) {
   Trial& trial = state_->current();

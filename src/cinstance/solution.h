@@ -64,6 +64,8 @@ struct Solution {
   bool unanswered = false;   ///< No fixture gives an answer, though some database might.
   Strings notes;
   double secondsToFirst = 0;
+
+  bool hasAnswer() const { return std::ranges::count(fixtures, GoalKind::Solution, &Fixture::goal) > 0; }
 };
 
 struct SearchSettings {

@@ -20,10 +20,9 @@ ExprPtr ofSecondRow(const ExprPtr& expr) {
 }
 
 ExprPtr notDistinct(const ExprPtr& key) {
-  const auto isNull = [](const ExprPtr& value) { return call("is null", "(% IS NULL)", {value}, Type::boolean()); };
   const ExprPtr equal =
       call("is true", "(% IS TRUE)", {binary("=", key, ofSecondRow(key), Type::boolean())}, Type::boolean());
-  return logical(Expr::Op::Or, {equal, logical(Expr::Op::And, {isNull(key), isNull(ofSecondRow(key))})});
+  return logical(Expr::Op::Or, {equal, logical(Expr::Op::And, {testForNull(key), testForNull(ofSecondRow(key))})});
 }
 
 ExprPtr clashOf(const Uniqueness& rule, const Table& table, const BindContext& context) {

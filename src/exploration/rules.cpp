@@ -36,7 +36,7 @@ bool keepsRules(Trial& trial, const CInstance& instance, const Schema& schema) {
   for (const InstanceRow& row : instance.rows) tables.insert(row.table->id);
   Strings queries;
   for (const int id : tables) append(queries, breachesOfRules(schema.tables[id], schema));
-  return queries.empty() || trial.run("SET LOCAL ROLE NONE; " + join(queries, " UNION ALL ")).rows.empty();
+  return queries.empty() || trial.run(kWithoutRole + join(queries, " UNION ALL ")).rows.empty();
 }
 
 }  // namespace rowcover

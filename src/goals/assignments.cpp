@@ -10,9 +10,8 @@ constexpr int kMostAssignments = 3;
 Query withChange(const Write& write, int column) {
   const ExprPtr& before = write.before[column];
   const ExprPtr& after = write.after[column];
-  const auto isNull = [](const ExprPtr& value) { return call("is null", "(% IS NULL)", {value}, Type::boolean()); };
   const auto onlyFirstIsNull = [&](const ExprPtr& first, const ExprPtr& second) {
-    return logical(Expr::Op::And, {isNull(first), logical(Expr::Op::Not, {isNull(second)})});
+    return logical(Expr::Op::And, {testForNull(first), logical(Expr::Op::Not, {testForNull(second)})});
   };
   Exprs ways{onlyFirstIsNull(before, after), onlyFirstIsNull(after, before)};
   if (!before->type.isPooled() || before->type.kind == Kind::Text)

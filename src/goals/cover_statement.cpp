@@ -65,8 +65,8 @@ Solution coverStatement(const std::string& sql, const std::map<int, Datum>& pinn
   std::optional<Query> query = translatedQuery(sql, services.context);
   if (query && reachesCode && isBareCall(*query)) query.reset();
   Solution solution = query ? coverQuery(*query, pinned, services, settings) : Solution{};
-  const auto hasAnswer = [&] { return std::ranges::count(solution.fixtures, GoalKind::Solution, &Fixture::goal) > 0; };
-  const bool lacksAnswer = !hasAnswer() && !solution.provedEmpty && settings.goals.contains(GoalKind::Solution);
+  const bool lacksAnswer =
+      !solution.hasAnswer() && !solution.provedEmpty && settings.goals.contains(GoalKind::Solution);
   if (!query || reachesCode || hasUnreadWrites(*query) || (lacksAnswer && !solution.timedOut)) {
     const size_t solved = solution.fixtures.size();
     const size_t notes = solution.notes.size();
@@ -74,7 +74,7 @@ Solution coverStatement(const std::string& sql, const std::map<int, Datum>& pinn
     routine::coverCode(subject(), query ? &*query : nullptr, settings, solution);
     if (query) creditOpenBranches(*query, services, solved, solution);
     // They say why the solver found no answer.
-    if (lacksAnswer && hasAnswer())
+    if (lacksAnswer && solution.hasAnswer())
       solution.notes.erase(solution.notes.begin(), solution.notes.begin() + static_cast<int>(notes));
   }
   addUnseenRules(sql, services.context.schema, solution.branches);

@@ -38,10 +38,7 @@ bool isProvedEmpty(const Query& query, const BindContext& context, const SearchS
 }
 
 void explainMissingAnswer(Search& search, Solution& solution) {
-  const auto& confirmed = search.ledger.confirmed;
-  if (solution.provedEmpty ||
-      std::ranges::any_of(confirmed, [](const Confirmed& found) { return found.goal.isEssential; }))
-    return;
+  if (solution.provedEmpty || search.ledger.hasAnswer()) return;
   const BindContext& context = search.finder.context();
   const size_t notesBefore = solution.notes.size();
   if (!search.lastRefutation().empty())

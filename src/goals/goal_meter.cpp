@@ -90,7 +90,7 @@ void GoalMeter::readSlips(Fixture& fixture, std::set<std::string>& goals) {
         tracer_.tryOut(slip) != routine::Tracer::Verdict::Caught)
       continue;
     goals.insert(name);
-    if (slip.isBranch) cover(slip.site, slip.needs == routine::Slip::Needs::True ? Truth::True : Truth::False, fixture);
+    if (slip.isBranch) cover(slip.site, slip.outcome(), fixture);
   }
 }
 

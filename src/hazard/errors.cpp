@@ -106,7 +106,7 @@ class ErrorFinder {
     }
     for (const Sample& sample : search_.corpus.samples) {
       if (isInvalidCode(sample.run.outcome) ||
-          isOneOf(sample.run.outcome.error.value_or(Failure{}).state, {"20000", "2F005", "22012", "21000"}))
+          isOneOf(sample.run.outcome.sqlstate(), {"20000", "2F005", "22012", "21000"}))
         consider({sample.world});
     }
     return std::move(findings_);

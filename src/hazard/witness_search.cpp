@@ -41,9 +41,7 @@ std::vector<World> WitnessSearch::basesFor(int site, size_t most) {
   for (const Sample& sample : corpus.samples) {
     if (!sample.run.outcome.error && tracer.reached(sample.run.trace, site)) samples.push_back(&sample);
   }
-  std::ranges::stable_sort(samples, std::greater(), [](const Sample* sample) {
-    return std::pair(isAnswer(sample->run.outcome), sample->score);
-  });
+  sortBestFirst(samples);
   samples.resize(std::min(samples.size(), most));
   return mapped(samples, [](const Sample* sample) { return sample->world; });
 }

@@ -1,5 +1,6 @@
 #include "hunt/confirmer.h"
 
+#include "hunt/tracer.h"
 #include "outcome/compare.h"
 #include "util/error.h"
 
@@ -10,11 +11,6 @@ namespace {
 constexpr const char* kOtherPlan =
     "SET LOCAL enable_indexscan = on; SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL "
     "enable_seqscan = off; SET LOCAL plan_cache_mode = force_custom_plan; ";
-
-bool hasRowsToReorder(const CInstance& instance) {
-  std::set<const Table*> tables;
-  return std::ranges::any_of(instance.rows, [&](const InstanceRow& row) { return !tables.insert(row.table).second; });
-}
 
 }  // namespace
 
@@ -64,21 +60,18 @@ std::variant<Fixture, std::string> Confirmer::confirm(Find& find) {
                   .grounding = options};
   try {
     const Outcome first = outcomeOn(ground.script, fixture.parameters);
-    if (first.error.value_or(Failure{}).state != find.run.outcome.error.value_or(Failure{}).state)
-      return "the traced copy and the code disagree";
+    if (first.sqlstate() != find.run.outcome.sqlstate()) return "the traced copy and the code disagree";
     auto settled = repeater_.settle(first, ground.script, fixture.parameters);
     if (const auto* fault = std::get_if<std::string>(&settled)) return *fault;
     Outcome& outcome = std::get<Outcome>(settled);
-    const Reach& reach = subject_.program.reach;
-    outcome.ordered = outcome.rows.size() > 1 && outcome.unstable.empty() && reach.words.contains("order") &&
-                      !reach.words.contains("random");
+    outcome.ordered = seemsOrdered(outcome, subject_.program.reach);
     const auto agreesWith = [&](const Outcome& other) {
       if (outcome.ordered && !differences(outcome, other).empty()) outcome.ordered = false;
       return differences(outcome, other).empty();
     };
     if (!agreesWith(outcomeOn(ground.script, fixture.parameters, kOtherPlan))) return "the result depends on the plan";
     options.reversed = true;
-    if (hasRowsToReorder(*instance) &&
+    if (canBeReordered(instance->rows) &&
         !agreesWith(outcomeOn(subject_.ground(*instance, options).script, fixture.parameters)))
       return "the order in which the rows are stored decides the result";
     fixture.expected = canonical(std::move(outcome));

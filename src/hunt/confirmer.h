@@ -27,6 +27,13 @@ class Confirmer {
   Repeater repeater_;
 };
 
+/// Whether some table has several of these rows.
+template <typename Rows>
+bool canBeReordered(const Rows& rows) {
+  std::set<const Table*> tables;
+  return std::ranges::any_of(rows, [&](const auto& row) { return !tables.insert(row.table).second; });
+}
+
 /// Whether what a slip did on a traced copy, within one transaction, may not show against the stored outcome.
 bool needsSecondLook(const Fixture& fixture);
 

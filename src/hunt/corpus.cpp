@@ -42,9 +42,8 @@ int scoreOf(const World& world, const Run& run, const Program& program) {
 }
 
 uint64_t signatureOf(const Run& run) {
-  std::string text =
-      fmt::format("{} {} {} {}", run.trace.marks, run.trace.ties, run.outcome.error.value_or(Failure{}).state,
-                  std::bit_width(richnessOf(run.outcome.rows)));
+  std::string text = fmt::format("{} {} {} {}", run.trace.marks, run.trace.ties, run.outcome.sqlstate(),
+                                 std::bit_width(richnessOf(run.outcome.rows)));
   for (const TableChange& change : run.outcome.changes)
     text += fmt::format("{} {} {}", change.table, std::min<size_t>(change.removed.size(), 2),
                         std::min<size_t>(change.added.size(), 2));
@@ -74,6 +73,12 @@ bool isAnswer(const Outcome& outcome) {
   if (outcome.error) return false;
   return !outcome.changes.empty() ||
          (outcome.isCount() ? outcome.rows[0][0] != "0" : !outcome.rows.empty() || outcome.columns.empty());
+}
+
+void sortBestFirst(std::vector<const Sample*>& samples) {
+  std::ranges::stable_sort(samples, std::greater(), [](const Sample* sample) {
+    return std::pair(isAnswer(sample->run.outcome), sample->score);
+  });
 }
 
 bool failsOnPurpose(const Run& run, const Program& program) {

@@ -71,6 +71,8 @@ class Corpus {
 
 /// The outcome has a row or a change.
 bool isAnswer(const Outcome& outcome);
+/// Those with an answer first, and then by score.
+void sortBestFirst(std::vector<const Sample*>& samples);
 /// The code means to raise the error: by RAISE, STRICT or ASSERT, or by a policy.
 bool failsOnPurpose(const Run& run, const Program& program);
 

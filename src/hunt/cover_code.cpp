@@ -13,9 +13,7 @@ GoalKind kindOf(const Slip& slip) {
   return !slip.isBranch ? GoalKind::Edge : slip.needs == Slip::Needs::True ? GoalKind::Solution : GoalKind::Miss;
 }
 
-int markFor(const Slip& slip) {
-  return markOf(slip.site, slip.needs == Slip::Needs::True ? Truth::True : Truth::False);
-}
+int markFor(const Slip& slip) { return markOf(slip.site, slip.outcome()); }
 
 std::string purposeOf(const Slip& slip, const Program& program) {
   const Code& code = program.codeOf(slip.site);
@@ -63,9 +61,7 @@ class CodeCoverer {
     const Site& site = program_.sites[slip.site];
     const bool isDead = dead_.contains(slip.isBranch ? markFor(slip) : markOf(site.stepSite, Truth::True));
     if (isDead || !settings_.goals.contains(kindOf(slip))) return false;
-    if (site.code != 0 || !listed_ || isInUnreadWrite(slip.site) ||
-        std::ranges::count(solution_.fixtures, GoalKind::Solution, &Fixture::goal) == 0)
-      return true;
+    if (site.code != 0 || !listed_ || isInUnreadWrite(slip.site) || !solution_.hasAnswer()) return true;
     return site.condition && std::ranges::any_of(solution_.branches, [&](const Branch& branch) {
              return branch.state == BranchState::Unknown && branch.span.begin < site.span.end &&
                     site.span.begin < branch.span.end;
@@ -162,7 +158,7 @@ class CodeCoverer {
     const auto catchesFor = [&](GoalKind kind) {
       return std::ranges::any_of(trophy.caught, [&](const Slip* slip) { return kindOf(*slip) == kind; });
     };
-    const bool isFirst = std::ranges::count(solution_.fixtures, GoalKind::Solution, &Fixture::goal) == 0;
+    const bool isFirst = !solution_.hasAnswer();
     if (isAnswer(trophy.fixture.expected) && (isFirst || !trophy.newSteps.empty() || catchesFor(GoalKind::Solution)))
       return GoalKind::Solution;
     return trophy.fixture.expected.error || catchesFor(GoalKind::Miss) ? GoalKind::Miss : GoalKind::Edge;
@@ -212,7 +208,7 @@ class CodeCoverer {
     for (const int id : program_.reach.tables) {
       if (!program_.schema.tables[id].isView()) addUnique(solution_.tables, program_.schema.tables[id].sql);
     }
-    if (std::ranges::count(solution_.fixtures, GoalKind::Solution, &Fixture::goal) > 0 || solution_.provedEmpty) return;
+    if (solution_.hasAnswer() || solution_.provedEmpty) return;
     const auto& samples = hunter.corpus().samples;
     const auto best = std::ranges::max_element(samples, {}, &Sample::score);
     if (!hunter.lastRefusal.empty())

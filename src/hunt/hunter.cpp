@@ -17,9 +17,7 @@ Span focusOf(const Slip& slip, const Program& program) {
 
 /// The confirmer would refuse it, but only after more work.
 bool dependsOnRowOrder(const Find& find, Tracer& tracer) {
-  std::set<const Table*> tables;
-  if (std::ranges::all_of(find.world.rows, [&](const Row& row) { return tables.insert(row.table).second; }))
-    return false;
+  if (!canBeReordered(find.world.rows)) return false;
   std::optional<Outcome> reversed = tracer.run(find.world, true) ? tracer.expected() : std::nullopt;
   if (reversed) reversed->ordered = false;
   return !reversed || !differences(*reversed, find.run.outcome).empty();
@@ -125,8 +123,7 @@ void Hunter::reachOut() {
   for (const Quarry& quarry : quarries_) {
     const Slip& slip = *quarry.slip;
     if (quarry.isOpen && slip.isBranch && tracer_.isTraced(slip.site))
-      tries[markOf(slip.site, slip.needs == Slip::Needs::True ? Truth::True : Truth::False)] =
-          triesFor(slip.site, false);
+      tries[markOf(slip.site, slip.outcome())] = triesFor(slip.site, false);
   }
   Patience patience(*this);
   corpus_.reachOut(std::move(tries), [&] {
@@ -137,8 +134,8 @@ void Hunter::reachOut() {
 }
 
 std::vector<const Slip*> Hunter::slipsCaughtBy(const Run& run, const Quarry* aim) {
-  const std::string ending = fmt::format("{} {} {}", run.outcome.error.value_or(Failure{}).state,
-                                         run.outcome.rows.size(), run.outcome.changes.size());
+  const std::string ending =
+      fmt::format("{} {} {}", run.outcome.sqlstate(), run.outcome.rows.size(), run.outcome.changes.size());
   std::map<int, std::string> situations;
   for (const int mark : run.trace.marks)
     situations[subject_.program.sites[leafOf(mark)].stepSite] += fmt::format("{},", mark);
@@ -183,9 +180,7 @@ void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& p
 /// The best first, so that the first fixture is the fullest.
 void Hunter::offerSamples() {
   std::vector<const Sample*> samples = mapped(corpus_.samples, [](const Sample& sample) { return &sample; });
-  std::ranges::stable_sort(samples, std::greater(), [](const Sample* sample) {
-    return std::pair(isAnswer(sample->run.outcome), sample->score);
-  });
+  sortBestFirst(samples);
   for (const Sample* sample : samples) {
     const Run& run = sample->run;
     const bool isAccident = run.outcome.error && !failsOnPurpose(run, subject_.program);

@@ -67,8 +67,7 @@ class Shrinker {
   }
 
   bool serves(const Run& run) {
-    const auto stateOf = [](const Outcome& outcome) { return outcome.error.value_or(Failure{}).state; };
-    if (stateOf(run.outcome) != stateOf(*expected_)) return false;
+    if (run.outcome.sqlstate() != expected_->sqlstate()) return false;
     if (!std::ranges::all_of(find_.newSteps, [&](int site) { return run.trace.saw(site); })) return false;
     const auto isReached = [&](const Slip* slip) { return tracer_.reached(run.trace, slip->site); };
     if (hasFewSlips() && find_.purpose.empty()) return std::ranges::all_of(find_.caught, isReached) && catchesAll();

@@ -12,9 +12,9 @@ Subject::Subject(const std::string& sql, std::vector<Type> types, const Pinned& 
   std::multimap<size_t, std::string> views;
   for (const int id : program.reach.tables) {
     const Table& table = program.schema.tables[id];
-    if (table.materialized) views.emplace(reachOf(table.viewSql, program.schema).tables.size(), table.sql);
+    if (table.materialized) views.emplace(reachOf(table.viewSql, program.schema).tables.size(), table.refreshSql());
   }
-  for (const auto& [size, name] : views) refreshes_ += "REFRESH MATERIALIZED VIEW " + name + ";\n";
+  for (const auto& [size, sql] : views) refreshes_ += sql;
 }
 
 GroundInstance Subject::ground(const CInstance& instance, const GroundingOptions& options) const {

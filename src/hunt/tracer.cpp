@@ -31,8 +31,13 @@ bool mayVary(const Program& program) {
 
 }  // namespace
 
+bool seemsOrdered(const Outcome& outcome, const Reach& reach) {
+  return outcome.rows.size() > 1 && outcome.unstable.empty() && reach.words.contains("order") &&
+         !reach.words.contains("random");
+}
+
 bool isInvalidCode(const Outcome& outcome) {
-  const std::string state = outcome.error.value_or(Failure{}).state;
+  const std::string state = outcome.sqlstate();
   return (state.starts_with("42") && state != "42501") || state == "0A000";
 }
 
@@ -160,9 +165,7 @@ const std::optional<Outcome>& Tracer::expected() {
       own.reset();
     }
   }
-  if (own)
-    own->ordered = own->rows.size() > 1 && own->unstable.empty() && program_.reach.words.contains("order") &&
-                   !program_.reach.words.contains("random");
+  if (own) own->ordered = seemsOrdered(*own, program_.reach);
   return own;
 }
 

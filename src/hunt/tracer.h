@@ -68,6 +68,8 @@ class Tracer {
   } loaded_;
 };
 
+/// A guess from the words of the code, which running it on other rows or plans must bear out.
+bool seemsOrdered(const Outcome& outcome, const Reach& reach);
 /// The error says that the code is wrong in itself, whatever the rows.
 bool isInvalidCode(const Outcome& outcome);
 

@@ -110,7 +110,8 @@ std::map<std::string, size_t> Observer::writeCounts(Trial& trial, const std::str
 /// Undoes the statement.
 std::vector<TableChange> Observer::changesSince(const std::map<std::string, size_t>& counts, Trial& trial) {
   std::map<std::string, Result> after;
-  for (const auto& [table, count] : writeCounts(trial, "SET LOCAL ROLE NONE; SET LOCAL rowcover.counted = on; ")) {
+  for (const auto& [table, count] :
+       writeCounts(trial, std::string(kWithoutRole) + "SET LOCAL rowcover.counted = on; ")) {
     const size_t before = counts.contains(table) ? counts.at(table) : 0;
     if (count > before + limits::kResultRows)
       throw TooLarge(fmt::format("it writes more than {} rows", limits::kResultRows));
@@ -124,7 +125,7 @@ std::vector<TableChange> Observer::changesSince(const std::map<std::string, size
   trial.undo();
   std::vector<TableChange> changes;
   for (const auto& [table, now] : after) {
-    const Tuples earlier = trial.run("SET LOCAL ROLE NONE; TABLE " + table).rows;
+    const Tuples earlier = trial.run(fmt::format("{}TABLE {}", kWithoutRole, table)).rows;
     const TableChange change{table, now.names, minus(earlier, now.rows), minus(now.rows, earlier)};
     if (!change.removed.empty() || !change.added.empty()) changes.push_back(change);
   }

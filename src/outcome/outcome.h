@@ -35,6 +35,8 @@ struct Outcome {
   std::optional<Moment> moment;        ///< Of the run, if this is one run's outcome.
   bool writesOnlyThroughCode = false;  ///< Release 0.1 stored no changes of such a statement.
 
+  /// Empty if there is no error.
+  std::string sqlstate() const { return error ? error->state : ""; }
   /// A write without RETURNING, whose one row has the number of rows affected.
   bool isCount() const { return columns.empty() && !rows.empty() && !rows[0].empty(); }
 };

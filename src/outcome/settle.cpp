@@ -62,8 +62,7 @@ bool haveOneShape(const Outcome& a, const Outcome& b) {
   const auto shapeOf = [](const TableChange& change) {
     return std::tuple(change.table, change.columns, change.removed.size(), change.added.size());
   };
-  const auto stateOf = [](const Outcome& outcome) { return outcome.error.value_or(Failure{}).state; };
-  return stateOf(a) == stateOf(b) && a.columns.size() == b.columns.size() && a.rows.size() == b.rows.size() &&
+  return a.sqlstate() == b.sqlstate() && a.columns.size() == b.columns.size() && a.rows.size() == b.rows.size() &&
          mapped(a.changes, shapeOf) == mapped(b.changes, shapeOf);
 }
 

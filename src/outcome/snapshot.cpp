@@ -7,7 +7,6 @@ namespace {
 
 /// Beyond this, it pays to find out first which tables were written.
 constexpr size_t kMostRows = 300;
-constexpr const char* kAsOwner = "SET LOCAL ROLE NONE; ";
 
 /// The fields of a row as PostgreSQL prints it: (1,,"a ""b""").
 Tuple fieldsOf(const std::string& row) {
@@ -70,12 +69,12 @@ std::unique_ptr<Snapshots> Snapshots::of(const Reach& reach, const Schema& schem
 }
 
 bool Snapshots::readBefore(Trial& trial, Statements& statements) const {
-  if (!statements.has(sql_)) trial.step(kAsOwner);
-  return trial.read(kAsOwner + trial.prepare(statements, sql_, {})).size() < kMostRows;
+  if (!statements.has(sql_)) trial.step(kWithoutRole);
+  return trial.read(kWithoutRole + trial.prepare(statements, sql_, {})).size() < kMostRows;
 }
 
 bool Snapshots::readAfter(Trial& trial, Statements& statements, Outcome& outcome) const {
-  const std::string execute = kAsOwner + trial.prepare(statements, sql_, {});
+  const std::string execute = kWithoutRole + trial.prepare(statements, sql_, {});
   const Tuples after = trial.run(execute).rows;
   if (after.size() >= kMostRows) return false;
   const Tuples& before = trial.read(execute);

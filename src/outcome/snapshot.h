@@ -10,7 +10,7 @@ namespace rowcover {
 /// written, and then reading each, takes seven.
 class Snapshots {
  public:
-  /// Null unless `reach` lists every table that can be written, and those are small.
+  /// Null unless `reach` lists every table that can be written.
   static std::unique_ptr<Snapshots> of(const Reach& reach, const Schema& schema, const std::string& momentSql);
 
   /// To call before the statement runs. Returns false if the tables hold too many rows.

@@ -63,7 +63,7 @@ void Trial::load(const char* opening, const std::string& script, const std::stri
   read_.clear();
   const std::string becomes = role.empty() ? "" : "SET LOCAL ROLE " + quoteIdentifier(role) + ";";
   database_.run(fmt::format("{}\n{}\n{}\n;SET CONSTRAINTS ALL IMMEDIATE; {} SAVEPOINT loaded", opening,
-                            role.empty() ? "" : "SET LOCAL ROLE NONE;", script, becomes));
+                            role.empty() ? "" : kWithoutRole, script, becomes));
 }
 
 void Trial::replace(std::optional<Trial>& trial, Database& database, const std::string& script, const std::string& role,

@@ -8,6 +8,9 @@
 
 namespace rowcover {
 
+/// Lets the statements after it see all rows, whatever role the trial has.
+inline constexpr const char* kWithoutRole = "SET LOCAL ROLE NONE; ";
+
 /// For cleaning up: if the server is gone, whoever uses it next will say so.
 bool tryToRun(Database& database, const std::string& sql);
 

@@ -40,7 +40,7 @@ Mistakes caughtWith(MistakeRunner::Setting setting, Runner& runner, Trial& trial
   const Tuples own = steady(runner.reprintedRows(trial, setting.parameters, setting.clock, setting.tieBreak));
   // The real policies would hide the row that a mistake in one lets through.
   if (runner.traits().hasPolicies) {
-    setting.prologue = "SET LOCAL ROLE NONE; ";
+    setting.prologue = kWithoutRole;
     const std::optional<Tuples> unguarded = runner.mistakeRunner().rowsOf(query.root, trial, setting);
     if (!unguarded || sorted(steady(*unguarded)) != sorted(own)) setting.prologue.clear();
   }

@@ -30,7 +30,7 @@ Tuples reprinted(const Write& write, const Exprs& values, Trial& trial, const Tu
 /// Runs the SELECT after the real statement.
 Tuples afterStatement(Runner& runner, Trial& trial, const Tuple& parameters, const std::string& select) {
   runner.step(trial, parameters);
-  return trial.run("SET LOCAL ROLE NONE; " + select).rows;
+  return trial.run(kWithoutRole + select).rows;
 }
 
 /// Whether the table ends up with the values in this column that the reprint says it does.
@@ -50,7 +50,7 @@ bool storesAsReprinted(Runner& runner, const Write& write, size_t column, Trial&
 bool conflictsAsReprinted(Runner& runner, const Write& write, Trial& trial, const Tuple& parameters) {
   const Tuples conflicts = reprinted(write, {write.conflicts}, trial, parameters);
   const std::string count = "SELECT count(*) FROM " + write.table->sql;
-  const int64_t before = std::stoll(trial.run("SET LOCAL ROLE NONE; " + count).rows[0][0].value_or("0"));
+  const int64_t before = std::stoll(trial.run(kWithoutRole + count).rows[0][0].value_or("0"));
   const int64_t after = std::stoll(afterStatement(runner, trial, parameters, count)[0][0].value_or("0"));
   return after - before == std::ranges::count(conflicts, Tuple{"f"});
 }

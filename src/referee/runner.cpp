@@ -57,7 +57,7 @@ Tuple Runner::parametersOf(const CInstance& instance) const {
 GroundInstance Runner::ground(const CInstance& instance, GroundingOptions options, const Datum& clock) {
   options.clock = clock;
   GroundInstance result = grounder_.ground(instance, options);
-  for (const Table* view : query_.materializedViews) result.script += "REFRESH MATERIALIZED VIEW " + view->sql + ";\n";
+  for (const Table* view : query_.materializedViews) result.script += view->refreshSql();
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "coverage/branches.h"
 #include "routine/rewriting.h"
 
 namespace rowcover::routine {
@@ -16,6 +17,9 @@ struct Slip {
   bool isBranch = false;    ///< It turns one outcome of a condition into the other, so to catch it is to cover that.
   bool isLongShot = false;  ///< Such slips often change nothing on any rows.
   bool needsTwins = false;  ///< It shows only among several rows.
+
+  /// The outcome of the condition that it turns around, if it `isBranch`.
+  Truth outcome() const { return needs == Needs::True ? Truth::True : Truth::False; }
 };
 
 std::vector<Slip> slipsOf(const Program& program);

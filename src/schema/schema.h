@@ -103,6 +103,8 @@ struct Table {
 
   bool isView() const { return !viewSql.empty(); }
   bool isInForeignKey(int column) const;
+  /// For a materialized view.
+  std::string refreshSql() const { return "REFRESH MATERIALIZED VIEW " + sql + ";\n"; }
   /// Changes whenever the table's definition or rows do.
   std::string fingerprint() const;
   /// The column's position, or -1.

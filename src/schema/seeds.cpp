@@ -41,10 +41,6 @@ std::string lookupOf(const Table& table, const Tuple& row, int wanted) {
                      tests);
 }
 
-bool isReference(const Table& table, int column) {
-  return std::ranges::any_of(table.foreignKeys, [&](const ForeignKey& key) { return contains(key.columns, column); });
-}
-
 }  // namespace
 
 void markVaryingSeeds(Schema& schema, const Schema& secondLoad) {
@@ -62,7 +58,7 @@ void markVaryingSeeds(Schema& schema, const Schema& secondLoad) {
       Table& table = schema.tables[id];
       for (Tuple& row : table.seeded) {
         for (const int column : columns) {
-          if (!row[column] || isReference(table, column) != references) continue;
+          if (!row[column] || table.isInForeignKey(column) != references) continue;
           const Type& type = table.columns[column].type;
           const bool isToldApart = type.name == "uuid" || type.kind == Kind::Text;
           const std::string real = row[column].value_or("");

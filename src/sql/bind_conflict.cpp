@@ -25,15 +25,15 @@ bool Binder::isArbiter(const Uniqueness& rule, Node inference, const Relation& e
 
 /// Null if the proposed row's key comes from a sequence or from chance, and so is taken to be new.
 ExprPtr Binder::clash(const Uniqueness& rule, const Relation& proposed, const Relation& existing) {
-  const auto isNull = [](const ExprPtr& value) { return call("is null", "(% IS NULL)", {value}, Type::boolean()); };
   Exprs all;
   for (size_t i = 0; i < rule.keys.size(); ++i) {
     const ExprPtr own = catalogExpression(rule.keys[i], {.from = &proposed});
     const ExprPtr other = catalogExpression(rule.keys[i], {.from = &existing});
     if (own->isVolatile) return nullptr;
     const ExprPtr agree = compare(rule.operators.empty() ? "=" : rule.operators[i], own, other);
-    all.push_back(rule.nullsAgree ? logical(Expr::Op::Or, {agree, logical(Expr::Op::And, {isNull(own), isNull(other)})})
-                                  : agree);
+    all.push_back(rule.nullsAgree
+                      ? logical(Expr::Op::Or, {agree, logical(Expr::Op::And, {testForNull(own), testForNull(other)})})
+                      : agree);
   }
   for (const Relation* row : {&proposed, &existing}) {
     if (!rule.predicate.empty()) all.push_back(catalogExpression(rule.predicate, {.from = row}));

@@ -131,6 +131,8 @@ ExprPtr binary(const std::string& symbol, ExprPtr left, ExprPtr right, const Typ
                    .nullable = nullable});
 }
 
+ExprPtr testForNull(ExprPtr value) { return call("is null", "(% IS NULL)", {std::move(value)}, Type::boolean()); }
+
 ExprPtr logical(Expr::Op op, Exprs args) {
   if (op != Expr::Op::Not && args.size() <= 1) return args.empty() ? booleanConstant(op == Expr::Op::And) : args[0];
   const bool nullable = std::ranges::any_of(args, &Expr::nullable);

@@ -204,6 +204,8 @@ ExprPtr booleanConstant(bool value);
 /// `form` has a `%` for each argument.
 ExprPtr call(std::string name, std::string_view form, Exprs args, const Type& type);
 ExprPtr binary(const std::string& symbol, ExprPtr left, ExprPtr right, const Type& type);
+/// `value IS NULL`
+ExprPtr testForNull(ExprPtr value);
 /// And, Or or Not.
 ExprPtr logical(Expr::Op op, Exprs args);
 bool isComparison(const Expr& expr);

@@ -5,6 +5,9 @@
 
 namespace rowcover {
 
+/// Holds the databases that several queries share.
+inline constexpr std::string_view kCombinedFolder = "combined/";
+
 /// What one query must do on a file's rows. Only a file that several queries share names the query.
 struct Test {
   std::string query;

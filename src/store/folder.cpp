@@ -83,11 +83,11 @@ class FolderReader {
  private:
   void add(const std::string& file, const std::string& text) {
     const std::string subfolder = file.substr(0, file.find('/'));
-    const bool isKnown = names_.contains(subfolder) || (subfolder == "combined" && !index_.isIndex);
+    const bool isKnown = names_.contains(subfolder) || (file.starts_with(kCombinedFolder) && !index_.isIndex);
     if (!isKnown && !mentions(text, "\n-- Expected")) return;
     const Source source(folder_ / file, decodeText(folder_ / file, text));
     for (Test& test : parseFixtureFile(source, file)) {
-      if (!index_.isIndex && subfolder == "combined" && test.query.empty()) return addAsListed(test.fixture);
+      if (!index_.isIndex && file.starts_with(kCombinedFolder) && test.query.empty()) return addAsListed(test.fixture);
       const std::string named = queryNamedIn(test.fixture.script);
       const std::string query = !test.query.empty()                ? test.query
                                 : isKnown                          ? names_.at(subfolder)

@@ -104,7 +104,7 @@ class FileParser {
   GoalKind goal() const {
     const std::string query = queryNamedIn(script_);
     const size_t begin = query.size() + std::string_view("--  (").size();
-    return query.empty() ? (file_.starts_with("combined/") ? GoalKind::Solution : GoalKind::Edge)
+    return query.empty() ? (file_.starts_with(kCombinedFolder) ? GoalKind::Solution : GoalKind::Edge)
                          : goalKindNamed(script_.substr(begin, script_.find(')', begin) - begin));
   }
 
