@@ -16,7 +16,12 @@ std::string asUri(const std::string& path) {
   return uri;
 }
 
-}  // namespace
+struct FilePosition {
+  std::string file;
+  Position position;
+
+  std::string text() const { return fmt::format("{}:{}:{}", file, position.line, position.column); }
+};
 
 FilePosition positionOf(const Finding& finding, const QueryRecord& record, const Workload& workload) {
   if (!finding.code.file.empty())
@@ -24,6 +29,8 @@ FilePosition positionOf(const Finding& finding, const QueryRecord& record, const
   const Source& text = workload.find(record.name)->text;
   return {text.file(), text.position(finding.span.begin)};
 }
+
+}  // namespace
 
 std::string renderWitness(const Fixture& witness, const std::string& title) {
   constexpr size_t kMostLines = 30;

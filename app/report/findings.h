@@ -5,14 +5,6 @@
 
 namespace rowcover {
 
-struct FilePosition {
-  std::string file;
-  Position position;
-
-  std::string text() const { return fmt::format("{}:{}:{}", file, position.line, position.column); }
-};
-
-FilePosition positionOf(const Finding& finding, const QueryRecord& record, const Workload& workload);
 /// A witness's statements, parameters and outcome.
 std::string renderWitness(const Fixture& witness, const std::string& title);
 std::string findingsAsText(const Workload& workload, const std::vector<QueryRecord>& records);

@@ -36,6 +36,15 @@ Strings outlineOf(const Schema& schema) {
   return outline;
 }
 
+/// Settings for running a workload's queries: a timeout, and quick planning, as the tables are tiny.
+void tuneForFixtures(Session& session, double statementSeconds) {
+  session.run(fmt::format(
+      "SET statement_timeout = {}; SET default_transaction_read_only = on; SET plan_cache_mode = force_generic_plan;"
+      "SET join_collapse_limit = 1; SET geqo_threshold = 4; SET geqo_pool_size = 2; SET geqo_generations = 1;"
+      "SET max_parallel_workers_per_gather = 0",
+      static_cast<int64_t>(statementSeconds * 1000)));
+}
+
 }  // namespace
 
 bool mayDifferBetweenLoads(const std::vector<Source>& scripts) {
@@ -214,14 +223,6 @@ std::vector<Sessions> Workspace::openSessions(size_t count, const Strings& roles
     throw EnvironmentError(fmt::format("cannot prepare the scratch database: {}", error.what()));
   }
   return sessions;
-}
-
-void tuneForFixtures(Session& session, double statementSeconds) {
-  session.run(fmt::format(
-      "SET statement_timeout = {}; SET default_transaction_read_only = on; SET plan_cache_mode = force_generic_plan;"
-      "SET join_collapse_limit = 1; SET geqo_threshold = 4; SET geqo_pool_size = 2; SET geqo_generations = 1;"
-      "SET max_parallel_workers_per_gather = 0",
-      static_cast<int64_t>(statementSeconds * 1000)));
 }
 
 Source dumpSchema(const std::string& url) {

@@ -68,7 +68,4 @@ std::string nameToKeep(const std::vector<Source>& scripts);
 /// The schema of a live database, as pg_dump prints it. The database is only read.
 Source dumpSchema(const std::string& url);
 
-/// Settings for running a workload's queries: a timeout, and quick planning, as the tables are tiny.
-void tuneForFixtures(Session& session, double statementSeconds);
-
 }  // namespace rowcover::postgres

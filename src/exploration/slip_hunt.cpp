@@ -152,7 +152,7 @@ class SlipHunter {
         if (!quarry->observer) quarry->observer = tester_.observerOf(quarry->slip.sql);
         if (tester_.isToldApart(*quarry->observer, own)) caught.splice(caught.end(), alive_, quarry);
       } catch (const SqlError&) {
-        invalid_.splice(invalid_.end(), alive_, quarry);
+        alive_.erase(quarry);
       }
     }
     return caught;
@@ -188,7 +188,6 @@ class SlipHunter {
   Oracle& oracle_;
   Tester& tester_;
   Quarries alive_;
-  Quarries invalid_;
   World current_;
   Quarries kept_;        ///< Those that `current_` catches.
   bool isOpen_ = false;  ///< The last discovery stems from the present base, and can grow.

@@ -11,7 +11,7 @@ bool BranchStates::proveUnreachable(int mark) {
       if (!finder_.budget().isSpent())
         proof = rowcover::proveUnreachable(query_, mark, finder_.universe(), finder_.engine());
     } catch (const std::overflow_error&) {
-      proof.reset();
+      unprovable_.insert(mark);
     }
     if (proof) proofs_[mark] = *proof;
     if (!proof && !finder_.budget().isSpent()) unprovable_.insert(mark);

@@ -134,7 +134,7 @@ void dropImpossibleGoals(Search& search) {
     ListedGoal& listed = search.ledger.goals[number];
     if (search.ledger.isSettled(number)) continue;
     const int needs = listed.goal.needs;
-    if (needs >= 0 && search.ledger.branches.isOpen(needs)) search.ledger.branches.proveUnreachable(needs);
+    if (needs >= 0) search.ledger.branches.proveUnreachable(needs);
     listed.isImpossible = listed.goal.isImpossible && listed.goal.isImpossible();
   }
 }
