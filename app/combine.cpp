@@ -208,10 +208,10 @@ class Combiner {
   /// Runs of one query with the same parameters are one run.
   static void addRun(Combination& database, const Run& run) {
     const auto values = [](const Run& own) { return CInstance{.parameters = own.parameters}.parameterValues(); };
-    const auto twin = std::ranges::find_if(
+    const auto same = std::ranges::find_if(
         database.runs, [&](const Run& other) { return other.subject == run.subject && values(other) == values(run); });
-    if (twin == database.runs.end()) return database.runs.push_back(run);
-    twin->branches.insert(run.branches.begin(), run.branches.end());
+    if (same == database.runs.end()) return database.runs.push_back(run);
+    same->branches.insert(run.branches.begin(), run.branches.end());
   }
 
   bool tryToJoin(Combination& database, const Fixture& fixture, Run run, bool addsRows) {

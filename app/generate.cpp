@@ -67,8 +67,8 @@ void redraw(QueryRecord& record, const QueryRecord& fresh) {
     record.solution.branches[i] = std::move(branch);
   }
   for (Fixture& fixture : record.solution.fixtures) {
-    const auto twin = std::ranges::find(fresh.solution.fixtures, contentOf(fixture), contentOf);
-    if (twin != fresh.solution.fixtures.end()) fixture.instance = twin->instance;
+    const auto same = std::ranges::find(fresh.solution.fixtures, contentOf(fixture), contentOf);
+    if (same != fresh.solution.fixtures.end()) fixture.instance = same->instance;
   }
 }
 

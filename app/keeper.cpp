@@ -24,10 +24,10 @@ class Keeper {
     std::vector<Fixture> others;
     for (Fixture& fixture : stored) {
       if (!bindParameters(fixture)) continue;
-      const auto twin = std::ranges::find(fresh_, contentOf(fixture), contentOf);
-      if (twin != fresh_.end() && !fixture.isUsers) {
-        adopt(fixture, *twin);
-        fresh_.erase(twin);
+      const auto same = std::ranges::find(fresh_, contentOf(fixture), contentOf);
+      if (same != fresh_.end() && !fixture.isUsers) {
+        adopt(fixture, *same);
+        fresh_.erase(same);
       } else if (refresh(fixture)) {
         others.push_back(std::move(fixture));
       }
@@ -80,14 +80,14 @@ class Keeper {
       remarks_.changes.push_back("CHANGED " + fixture.file + "\n" + indented(join(lines, "\n"), "  "));
   }
 
-  void adopt(Fixture& fixture, const Fixture& twin) {
+  void adopt(Fixture& fixture, const Fixture& same) {
     const Strings lines = differences(fixture.expected, job_.outcomeOn(fixture));
     noteChange(fixture, lines);
     if (!lines.empty() || fixture.isOfFirstRelease || fixture.lacksExpectation)
-      std::tie(fixture.expected, fixture.lacksExpectation) = std::pair(twin.expected, false);
+      std::tie(fixture.expected, fixture.lacksExpectation) = std::pair(same.expected, false);
     std::tie(fixture.covers, fixture.instance, fixture.grounding, fixture.rowCount, fixture.wholeChanges,
              fixture.otherResult) =
-        std::tie(twin.covers, twin.instance, twin.grounding, twin.rowCount, twin.wholeChanges, twin.otherResult);
+        std::tie(same.covers, same.instance, same.grounding, same.rowCount, same.wholeChanges, same.otherResult);
     kept_.push_back(std::move(fixture));
     adopted_.push_back(kept_.size() - 1);
   }

@@ -18,7 +18,7 @@ constexpr size_t kMostContrasts = 5;
 constexpr int kMostIdleTwins = 4;
 
 /// A place in a base where an input matters.
-struct Site {
+struct Spot {
   const Input* input = nullptr;
   size_t base = 0;
   Place place;
@@ -27,7 +27,7 @@ struct Site {
 };
 
 struct Placement {
-  Site site;  ///< Its place may be in a twin.
+  Spot spot;  ///< Its place may be in a twin.
   AwkwardValue awkward;
 };
 
@@ -42,10 +42,10 @@ struct Pack {
 
 Strings purposesOf(const std::vector<Placement>& placements) {
   std::vector<std::pair<std::string, Strings>> groups;
-  for (const auto& [site, awkward] : placements) {
+  for (const auto& [spot, awkward] : placements) {
     const std::string opening = fmt::format("guards against {}, with {} in ", awkward.risk, awkward.what);
     const auto group = std::ranges::find(groups, opening, [](const auto& entry) { return entry.first; });
-    addUnique((group == groups.end() ? groups.emplace_back(opening, Strings{}) : *group).second, site.input->name);
+    addUnique((group == groups.end() ? groups.emplace_back(opening, Strings{}) : *group).second, spot.input->name);
   }
   return mapped(groups, [](const auto& group) { return group.first + join(group.second, ", "); });
 }
@@ -59,7 +59,7 @@ class Packer {
   Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, Oracle& oracle, Tester& tester)
       : bases_(bases), inputs_(inputs), schema_(schema), oracle_(oracle), tester_(tester) {}
 
-  std::optional<Site> siteOf(const Input& input) {
+  std::optional<Spot> spotOf(const Input& input) {
     size_t tried = 0;
     for (size_t base = 0; base < bases_.size(); ++base) {
       for (const Place place : placesOf(input, bases_[base].instance)) {
@@ -78,7 +78,7 @@ class Packer {
         if (input.isPassive() && others.size() > 1) others.erase(others.begin());
         for (const Datum& other : others) {
           if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
-            return Site{&input, base, place, tame.value_or(other.value_or("")), tame ? other : Datum()};
+            return Spot{&input, base, place, tame.value_or(other.value_or("")), tame ? other : Datum()};
         }
       }
     }
@@ -92,16 +92,16 @@ class Packer {
   }
 
   void place(const Placement& placement) {
-    originalPlace_ = placement.site.place;
+    originalPlace_ = placement.spot.place;
     // In a twin, the value would leave a sum or a count that is divided by above zero.
     if (inputs_.divides && placement.awkward.value.value_or("0") == "0")
-      runFor(placement, edited(bases_[placement.site.base], originalPlace_, placement.awkward.value), true);
+      runFor(placement, edited(bases_[placement.spot.base], originalPlace_, placement.awkward.value), true);
     isRefused_ = false;
     for (Pack& pack : packs_) {
-      if (pack.base == placement.site.base && (tryIn(pack, placement) || isRefused_)) return;
+      if (pack.base == placement.spot.base && (tryIn(pack, placement) || isRefused_)) return;
     }
     if (packs_.size() == kMostPacks) return;
-    Pack pack{placement.site.base, bases_[placement.site.base], outcomeOfBase(placement.site.base)};
+    Pack pack{placement.spot.base, bases_[placement.spot.base], outcomeOfBase(placement.spot.base)};
     if (tryIn(pack, placement)) packs_.push_back(std::move(pack));
   }
 
@@ -119,20 +119,20 @@ class Packer {
 
   /// A value that is only shown can share a row with others. Any other may keep its row out, so it prefers a twin.
   bool tryIn(Pack& pack, const Placement& placement) {
-    const Site& site = placement.site;
-    const bool hasTwins = !site.input->isParameter() && idleTwins_[{site.base, site.place.row}] < kMostIdleTwins;
-    std::vector<size_t> rows{site.place.row};
+    const Spot& spot = placement.spot;
+    const bool hasTwins = !spot.input->isParameter() && idleTwins_[{spot.base, spot.place.row}] < kMostIdleTwins;
+    std::vector<size_t> rows{spot.place.row};
     for (const auto& [twin, source] : pack.sourceOfTwin) {
-      if (source == site.place.row && !site.input->isParameter()) rows.push_back(twin);
+      if (source == spot.place.row && !spot.input->isParameter()) rows.push_back(twin);
     }
     const auto inSomeRow = [&] {
       return std::ranges::any_of(rows, [&](size_t row) { return !isRefused_ && tryInRow(pack, placement, row); });
     };
-    if (site.input->isPassive()) return inSomeRow() || (hasTwins && !isRefused_ && tryInTwin(pack, placement));
+    if (spot.input->isPassive()) return inSomeRow() || (hasTwins && !isRefused_ && tryInTwin(pack, placement));
     if (hasTwins && tryInTwin(pack, placement)) return true;
     // Once twins reach the outcome, a full pack is better followed by a new one.
     const bool twinsHelp = !pack.sourceOfTwin.empty() && !inputs_.picksRows && hasTwins && isFull(pack);
-    return !isRefused_ && !twinsHelp && tryInRow(pack, placement, site.place.row);
+    return !isRefused_ && !twinsHelp && tryInRow(pack, placement, spot.place.row);
   }
 
   bool isFull(const Pack& pack) const {
@@ -140,31 +140,31 @@ class Packer {
   }
 
   bool tryInRow(Pack& pack, Placement placement, size_t row) {
-    Site& site = placement.site;
-    site.place.row = row;
+    Spot& spot = placement.spot;
+    spot.place.row = row;
     const bool isTaken = std::ranges::any_of(pack.placements, [&](const Placement& other) {
-      return other.site.place.origin == site.place.origin && other.site.place.row == row;
+      return other.spot.place.origin == spot.place.origin && other.spot.place.row == row;
     });
     if (isTaken || tester_.isSpent()) return false;
-    const World world = edited(pack.world, site.place, placement.awkward.value);
+    const World world = edited(pack.world, spot.place, placement.awkward.value);
     const std::optional<Outcome> outcome = runFor(placement, world, true);
     if (!outcome) return false;
     if (!Tester::differ(outcome, pack.outcome) &&
-        !Tester::differ(outcome, tester_.run(edited(world, site.place, site.contrast))))
+        !Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.contrast))))
       return false;
-    return commit(pack, placement, world, outcome, !site.input->isPassive());
+    return commit(pack, placement, world, outcome, !spot.input->isPassive());
   }
 
   bool tryInTwin(Pack& pack, Placement placement) {
     if (isFull(pack) || tester_.isSpent()) return false;
-    Place& place = placement.site.place;
+    Place& place = placement.spot.place;
     const size_t source = place.row;
     World tame = pack.world;
     place.row = addTwin(tame.instance, source, schema_, inputs_.links);
     // The source may hold awkward values by now.
     for (const Placement& other : pack.placements) {
-      if (other.site.place.row == source && !other.site.input->isParameter() && !other.site.input->isKey)
-        tame = edited(tame, {other.site.place.origin, place.row}, other.site.tame);
+      if (other.spot.place.row == source && !other.spot.input->isParameter() && !other.spot.input->isKey)
+        tame = edited(tame, {other.spot.place.origin, place.row}, other.spot.tame);
     }
     const World world = edited(tame, place, placement.awkward.value);
     const std::optional<Outcome> outcome = runFor(placement, world, false);
@@ -188,8 +188,8 @@ class Packer {
     const Failure& failure = *outcome->error;
     if (failure.state.starts_with("23") || failure.state == "22001" || failing_.size() == kMostFailing) return {};
     const std::string purpose = fmt::format("guards against a hidden error: the statement fails with {} in {}",
-                                            placement.awkward.what, placement.site.input->name);
-    const World alone = edited(bases_[placement.site.base], originalPlace_, placement.awkward.value);
+                                            placement.awkward.what, placement.spot.input->name);
+    const World alone = edited(bases_[placement.spot.base], originalPlace_, placement.awkward.value);
     failing_.try_emplace(failure.state, Discovery{{alone}, {{purpose}}, true});
     return {};
   }
@@ -197,9 +197,9 @@ class Packer {
   bool commit(Pack& pack, const Placement& placement, const World& world, const std::optional<Outcome>& outcome,
               bool mayHideOthers) {
     const auto stillReaches = [&](const Placement& earlier) {
-      const Site& site = earlier.site;
-      return Tester::differ(outcome, tester_.run(edited(world, site.place, site.tame))) ||
-             Tester::differ(outcome, tester_.run(edited(world, site.place, site.contrast)));
+      const Spot& spot = earlier.spot;
+      return Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.tame))) ||
+             Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.contrast)));
     };
     if (mayHideOthers && !std::ranges::all_of(pack.placements, stillReaches)) return false;
     pack.world = world;
@@ -240,16 +240,16 @@ std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const 
   for (const bool passive : {false, true}) {
     std::multimap<std::pair<bool, size_t>, Placement> byRank;
     for (const Input* input : wanted) {
-      const std::optional<Site> site = input->isPassive() == passive ? packer.siteOf(*input) : std::nullopt;
-      if (!site) continue;
-      std::vector<AwkwardValue> values = packer.awkwardValuesAt(*input, site->tame);
+      const std::optional<Spot> spot = input->isPassive() == passive ? packer.spotOf(*input) : std::nullopt;
+      if (!spot) continue;
+      std::vector<AwkwardValue> values = packer.awkwardValuesAt(*input, spot->tame);
       // The clock would overtake a fixed time.
       if (runner.traits().readsClock && input->type.isInstant() && !input->isPassive())
         std::erase_if(values, [](const AwkwardValue& awkward) { return awkward.value.has_value(); });
-      if (input->isNullable && !valueAt(bases[site->base].instance, site->place))
-        values.insert(values.begin(), {site->tame, "a value", "a lost optional column"});
+      if (input->isNullable && !valueAt(bases[spot->base].instance, spot->place))
+        values.insert(values.begin(), {spot->tame, "a value", "a lost optional column"});
       for (size_t rank = 0; rank < values.size(); ++rank)
-        byRank.insert({{input->isParameter(), rank}, {*site, values[rank]}});
+        byRank.insert({{input->isParameter(), rank}, {*spot, values[rank]}});
     }
     for (const auto& [rank, placement] : byRank) packer.place(placement);
   }

@@ -89,7 +89,7 @@ class SlipHunter {
     }
   }
 
-  Hunt take() {
+  SlipFinds take() {
     return {std::move(found_), mapped(alive_, [](const Quarry& quarry) { return quarry.slip; })};
   }
 
@@ -197,8 +197,8 @@ class SlipHunter {
 
 }  // namespace
 
-Hunt huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs, const Runner& runner,
-               Oracle& oracle, Tester& tester) {
+SlipFinds huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs, const Runner& runner,
+                    Oracle& oracle, Tester& tester) {
   // With a slip it might never end.
   if (runner.traits().recurs) return {};
   SlipHunter hunter(inputs, runner, oracle, tester);

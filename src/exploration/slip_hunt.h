@@ -7,14 +7,14 @@
 
 namespace rowcover {
 
-struct Hunt {
+struct SlipFinds {
   std::vector<Discovery> discoveries;
   std::vector<Slip> escaped;
 };
 
 /// Finds worlds that catch the slips which none of `fixtures` does, by changing one cell or adding one twin at a time.
 /// The first `baseCount` fixtures have an answer.
-Hunt huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs, const Runner& runner,
-               Oracle& oracle, Tester& tester);
+SlipFinds huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs, const Runner& runner,
+                    Oracle& oracle, Tester& tester);
 
 }  // namespace rowcover

@@ -10,7 +10,7 @@
 #include "goals/mistakes.h"
 #include "goals/order.h"
 #include "goals/solutions.h"
-#include "goals/varied.h"
+#include "goals/variation.h"
 #include "search/redundancy.h"
 #include "search/schedule.h"
 #include "search/tuning.h"

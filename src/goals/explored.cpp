@@ -81,9 +81,9 @@ std::vector<Slip> exploreSlips(Search& search, const Inputs& inputs) {
   const BindContext& context = search.finder.context();
   Runner& runner = search.referee.runner();
   Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, tuning::runsForExploring(inputs.scans));
-  const Hunt hunt = huntSlips(fixtures, bases.size(), inputs, runner, context.oracle, tester);
-  keepDiscoveries(search, hunt.discoveries, tester);
-  return hunt.escaped;
+  const SlipFinds finds = huntSlips(fixtures, bases.size(), inputs, runner, context.oracle, tester);
+  keepDiscoveries(search, finds.discoveries, tester);
+  return finds.escaped;
 }
 
 }  // namespace rowcover

@@ -87,7 +87,7 @@ void GoalMeter::readSlips(Fixture& fixture, std::set<std::string>& goals) {
     const std::string name = fmt::format("slip {}", &slip - slips_.data());
     const bool isAffordable = slip.isBranch || static_cast<double>(tracer_.work) < routine::tuning::kMostWork;
     if (met_.contains(name) || !isAffordable || !tracer_.mayShow(slip, run->trace) ||
-        tracer_.tryOut(slip) != routine::Tracer::Verdict::Caught)
+        tracer_.tryOut(slip) != routine::Tracer::Effect::Caught)
       continue;
     goals.insert(name);
     if (slip.isBranch) cover(slip.site, slip.outcome(), fixture);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "candidate/variants.h"
-#include "exploration/variant_rows.h"
+#include "exploration/gatherer.h"
 #include "search/search.h"
 
 namespace rowcover {

@@ -198,7 +198,7 @@ class WitnessFinder {
   std::optional<Finding> division(const World& base) {
     // Only integers take a bitwise OR.
     if (hazard_.focus.begin < 0 || !search_.run(base) ||
-        search_.tracer.tryOut({hazard_.site, {}, {hazard_.span, "((", ") | 0)"}}) == Tracer::Verdict::Invalid)
+        search_.tracer.tryOut({hazard_.site, {}, {hazard_.span, "((", ") | 0)"}}) == Tracer::Effect::Invalid)
       return {};
     const Holds holds =
         showing({hazard_.span, "(", fmt::format(" + sign(({}) % ({}))::integer)", textOf(hazard_.focus), divisor())});

@@ -57,7 +57,7 @@ std::optional<Run> WitnessSearch::run(const World& world, bool isReversed) {
 
 bool WitnessSearch::shows(const World& world, int site, const Rewrite& rewrite) {
   const std::optional<Run> own = run(world);
-  return own && !own->outcome.error && tracer.tryOut({site, {}, rewrite}, true) == Tracer::Verdict::Caught;
+  return own && !own->outcome.error && tracer.tryOut({site, {}, rewrite}, true) == Tracer::Effect::Caught;
 }
 
 std::string WitnessSearch::nameOf(int input) const {

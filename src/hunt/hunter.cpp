@@ -146,9 +146,9 @@ std::vector<const Slip*> Hunter::slipsCaughtBy(const Run& run, const Quarry* aim
     const bool isNew =
         quarry.situations.size() < tuning::kSituationsForSlip && quarry.situations.insert(situation).second;
     if (!isNew && &quarry != aim) continue;
-    const Tracer::Verdict verdict = tracer_.tryOut(*quarry.slip);
-    if (verdict == Tracer::Verdict::Caught) caught.push_back(quarry.slip);
-    if (verdict == Tracer::Verdict::Invalid) quarry.isOpen = false;
+    const Tracer::Effect effect = tracer_.tryOut(*quarry.slip);
+    if (effect == Tracer::Effect::Caught) caught.push_back(quarry.slip);
+    if (effect == Tracer::Effect::Invalid) quarry.isOpen = false;
   }
   return caught;
 }

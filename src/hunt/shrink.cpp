@@ -17,7 +17,7 @@ class Shrinker {
 
   bool catchesAll() {
     return std::ranges::all_of(find_.caught,
-                               [&](const Slip* slip) { return tracer_.tryOut(*slip) == Tracer::Verdict::Caught; });
+                               [&](const Slip* slip) { return tracer_.tryOut(*slip) == Tracer::Effect::Caught; });
   }
 
   bool adopt(World world) {

@@ -169,8 +169,8 @@ const std::optional<Outcome>& Tracer::expected() {
   return own;
 }
 
-Tracer::Verdict Tracer::tryOut(const Slip& slip, bool onlyValues) {
-  if (!expected()) return Verdict::Missed;
+Tracer::Effect Tracer::tryOut(const Slip& slip, bool onlyValues) {
+  if (!expected()) return Effect::Missed;
   const Code& code = program_.codeOf(slip.site);
   // The code is planned twice more: with the slip, and again without.
   work += 2 * loaded_.workOfRun + code.text.size() / kBytesInUnit;
@@ -180,14 +180,14 @@ Tracer::Verdict Tracer::tryOut(const Slip& slip, bool onlyValues) {
     const Outcome outcome = code.isStatement()
                                 ? slipObservers_.at(text)->observe(*loaded_.trial, loaded_.parameters)
                                 : observer_->observe(*loaded_.trial, loaded_.parameters, replacing(code, text));
-    if (isInvalidCode(outcome) && !isInvalidCode(*expected())) return Verdict::Invalid;
+    if (isInvalidCode(outcome) && !isInvalidCode(*expected())) return Effect::Invalid;
     const Strings lines =
         onlyValues ? differencesBetweenStatements(*expected(), outcome) : differences(*expected(), outcome);
-    return lines.empty() ? Verdict::Missed : Verdict::Caught;
+    return lines.empty() ? Effect::Missed : Effect::Caught;
   } catch (const TooLarge&) {
-    return Verdict::Caught;
+    return Effect::Caught;
   } catch (const SqlError&) {
-    return Verdict::Invalid;
+    return Effect::Invalid;
   }
 }
 

@@ -15,7 +15,7 @@ struct Run {
 /// so nothing else may use the database until `close()`. Its work is counted, in units of about 0.1 ms.
 class Tracer {
  public:
-  enum class Verdict { Missed, Caught, Invalid };
+  enum class Effect { Missed, Caught, Invalid };
 
   Tracer(const Subject& subject, const Repeater& repeater);
   ~Tracer() { close(); }
@@ -28,7 +28,7 @@ class Tracer {
   /// The last run's outcome, with patterns for what is random. Nothing if more than values vary.
   const std::optional<Outcome>& expected();
   /// On the rows of the last run. With `onlyValues`, other column names and types are no difference.
-  Verdict tryOut(const Slip& slip, bool onlyValues = false);
+  Effect tryOut(const Slip& slip, bool onlyValues = false);
   /// Ends the transaction, and clears away the rows that were undone. The next run begins another.
   void close();
 

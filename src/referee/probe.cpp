@@ -25,9 +25,10 @@ std::string concat(Strings parts) {
 
 std::string collected(const std::string& marks) { return "string_agg(DISTINCT " + marks + ", '')"; }
 
-class Tracer {
+class ProbePrinter {
  public:
-  Tracer(const Query& query, const PrintOptions& options) : printer_(options, usedColumns(query.root, query.outputs)) {}
+  ProbePrinter(const Query& query, const PrintOptions& options)
+      : printer_(options, usedColumns(query.root, query.outputs)) {}
 
   Traced traced(const PlanPtr& plan) {
     const std::string name = printer_.freshName('m');
@@ -181,7 +182,7 @@ class Tracer {
 }  // namespace
 
 std::string printProbe(const Query& query, const PrintOptions& options) {
-  const Traced root = Tracer(query, options).traced(query.root);
+  const Traced root = ProbePrinter(query, options).traced(query.root);
   return fmt::format("SELECT count(*), {} FROM {}", collected(root.marks), root.from);
 }
 

@@ -1,4 +1,4 @@
-#include "exploration/variant_rows.h"
+#include "exploration/gatherer.h"
 
 #include "exploration/edits.h"
 #include "exploration/rules.h"

@@ -1,4 +1,4 @@
-#include "goals/varied.h"
+#include "goals/variation.h"
 
 #include "goals/varier.h"
 #include "search/tuning.h"
