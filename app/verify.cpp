@@ -115,9 +115,12 @@ int verify(const Arguments& arguments) {
   if (!isOneOf(format, {"text", "tap", "junit"})) throw InputError("--format is text, tap or junit");
   if (arguments.has("dsn") && arguments.has("server")) throw InputError("give --dsn or --server, not both");
   Manifest manifest = readManifest(folder, given.names());
+  constexpr size_t kQueriesForWorker = 4;  // Fewer would not pay for its copy of the database.
   // One worker lists the changes in order.
-  const size_t workers =
-      arguments.has("update") ? 1 : std::min(threadCount(given.settings), (arguments.mostSelected(given) + 3) / 4);
+  const size_t workers = arguments.has("update")
+                             ? 1
+                             : std::min(threadCount(given.settings),
+                                        (arguments.mostSelected(given) + kQueriesForWorker - 1) / kQueriesForWorker);
   postgres::Project project(given, {.server = arguments.find("server"),
                                     .database = arguments.find("dsn"),
                                     .repeats = arguments.has("update"),

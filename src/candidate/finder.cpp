@@ -147,7 +147,8 @@ CInstance CandidateFinder::exampleWorld(Encoder& encoder, smt::Model& model) {
 
 Encoder CandidateFinder::encoderFor(Candidate& candidate, bool exact) {
   Shape shape = candidate.shape;
-  shape.widestJoin = 4096;
+  constexpr size_t kAllCombinations = 4096;  // Of the few rows that a candidate has.
+  shape.widestJoin = kAllCombinations;
   Encoder encoder(universe_, queries_, shape, exact);
   encoder.slots().keep(
       [&](const Table& table, int slot) { return candidate.model.holds(universe_.present(table, slot)); });

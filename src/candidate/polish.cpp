@@ -100,7 +100,8 @@ Numbers constantsAround(Universe& universe, const Meaning& cell) {
 Numbers readableValues(Universe& universe, Term variable, const Rational& now, int tries) {
   const Meaning& meaning = universe.meaningOf(variable);
   Numbers values = meaning.preferences;
-  std::rotate(values.begin(), values.begin() + static_cast<int>(static_cast<size_t>(3 * tries) % values.size()),
+  constexpr size_t kSkippedInEachTry = 3;  // The next ones are likely to stand in other rows already.
+  std::rotate(values.begin(), values.begin() + static_cast<int>(kSkippedInEachTry * tries % values.size()),
               values.end());
   if (variable->isBoolean || !variable->variable->choices.empty()) return values;
   const Type& type = meaning.type;

@@ -95,9 +95,12 @@ Term ExpressionEncoder::multiply(Term a, Term b, const Site& site) {
 }
 
 Term ExpressionEncoder::divide(Term a, Term b, const Site& site) {
+  // The cases share a denominator, which larger divisors would blow up.
+  constexpr int kLargestListedDivisor = 24;
   const auto share = [&](const Rational& value) { return value == 0 ? a : a * (1 / value); };
   if (const Numbers* values = fewValues(b);
-      values != nullptr && std::ranges::all_of(*values, [](const Rational& value) { return value.abs() <= 24; })) {
+      values != nullptr &&
+      std::ranges::all_of(*values, [](const Rational& value) { return value.abs() <= kLargestListedDivisor; })) {
     return byCases(b, *values, {}, share);
   }
   if (b.isConstant()) return share(b->value);

@@ -45,7 +45,8 @@ class Tester {
   bool isUnsteady(Outcome& own);
   void unload() { trial_.reset(); }
 
-  /// Whether `a` and `b` are there and differ.
+  /// Whether two outcomes of the statement on different rows are there and differ. Unlike `differences` it takes
+  /// patterns as text, and says nothing more.
   static bool differ(const std::optional<Outcome>& a, const std::optional<Outcome>& b);
 
  private:

@@ -5,7 +5,7 @@
 namespace rowcover::routine::tuning {
 
 /// The counted work that a hunt may take for each slip, of which most take a fifth; and the least and the most for a
-/// statement, which are about one second and eight.
+/// statement, which are about 1.5 and 12 seconds.
 constexpr double kWorkForSlip = 500;
 constexpr double kLeastWork = 15'000;
 constexpr double kMostWork = 120'000;

@@ -82,7 +82,7 @@ void having(const PlanPtr& filter, const Aggregation& call, MistakeList& list) {
     Plan grouped = *filter->inputs[0];
     Aggregation& added = grouped.aggregations.emplace_back(call);
     added.name = added.function = other->second;
-    added.column = kSecondQueryIds - 1;
+    added.column = kColumnOfMistakenAggregate;
     Plan changed = *rewrite(
         filter, {}, [&](const ExprPtr& expr) { return isCall(*expr) ? columnRef(added.column, expr->type) : nullptr; });
     changed.inputs = {make(std::move(grouped))};

@@ -16,15 +16,13 @@ std::set<int> leavesReading(const Runner& runner, int first, const std::function
   return leaves;
 }
 
-Tuples reprinted(const Write& write, const Exprs& values, Trial& trial, const Tuple& parameters) {
-  Plan project{.op = Plan::Op::Project, .inputs = {write.rows}};
-  Exprs outputs;
-  for (const ExprPtr& value : values) {
-    project.columns.push_back(kSecondQueryIds - 1 - static_cast<int>(outputs.size()));
-    project.definitions.push_back({project.columns.back(), value});
-    outputs.push_back(columnRef(project.columns.back(), value->type));
-  }
-  return trial.run(printQuery({.root = make(std::move(project)), .outputs = outputs}, {parameters})).rows;
+Tuples reprinted(const Write& write, const ExprPtr& value, Trial& trial, const Tuple& parameters) {
+  const PlanPtr root = make(Plan{.op = Plan::Op::Project,
+                                 .inputs = {write.rows},
+                                 .columns = {kColumnOfWrittenValue},
+                                 .definitions = {{kColumnOfWrittenValue, value}}});
+  return trial.run(printQuery({.root = root, .outputs = {columnRef(kColumnOfWrittenValue, value->type)}}, {parameters}))
+      .rows;
 }
 
 /// Runs the SELECT after the real statement.
@@ -36,7 +34,7 @@ Tuples afterStatement(Runner& runner, Trial& trial, const Tuple& parameters, con
 /// Whether the table ends up with the values in this column that the reprint says it does.
 bool storesAsReprinted(Runner& runner, const Write& write, size_t column, Trial& trial, const Tuple& parameters) {
   const Column& own = write.table->columns[column];
-  const Tuples wanted = reprinted(write, {write.after[column]}, trial, parameters);
+  const Tuples wanted = reprinted(write, write.after[column], trial, parameters);
   const auto asNumber = [&](const Tuple& row) {
     const std::optional<Rational> number = own.type.isNumber() ? Rational::parse(row[0].value_or("")) : std::nullopt;
     return number ? Tuple{number->decimal()} : row;
@@ -48,7 +46,7 @@ bool storesAsReprinted(Runner& runner, const Write& write, size_t column, Trial&
 
 /// Whether the table gains a row for each that the reprint says meets no conflict.
 bool conflictsAsReprinted(Runner& runner, const Write& write, Trial& trial, const Tuple& parameters) {
-  const Tuples conflicts = reprinted(write, {write.conflicts}, trial, parameters);
+  const Tuples conflicts = reprinted(write, write.conflicts, trial, parameters);
   const std::string count = "SELECT count(*) FROM " + write.table->sql;
   const int64_t before = std::stoll(trial.run(kWithoutRole + count).rows[0][0].value_or("0"));
   const int64_t after = std::stoll(afterStatement(runner, trial, parameters, count)[0][0].value_or("0"));

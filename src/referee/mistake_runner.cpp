@@ -11,9 +11,6 @@
 namespace rowcover {
 namespace {
 
-/// Holds the position of the alternative that is in force.
-constexpr int kChoiceColumn = kSecondQueryIds - 2;
-
 std::string printed(const PlanPtr& root, const Query& query, const MistakeRunner::Setting& setting) {
   return printQuery(
       {.root = root, .outputs = query.outputs},
@@ -26,14 +23,14 @@ std::string printed(const Alternatives& alternatives, const Query& query, const 
   Expr chosen{.op = Expr::Op::Case, .type = Type::boolean()};
   for (size_t choice = 0; choice < alternatives.replacements.size(); ++choice) {
     chosen.args.push_back(
-        binary("=", columnRef(kChoiceColumn, integer), constant(std::to_string(choice), integer), Type::boolean()));
+        binary("=", columnRef(kColumnOfChoice, integer), constant(std::to_string(choice), integer), Type::boolean()));
     chosen.args.push_back(alternatives.replacements[choice]);
   }
   chosen.args.push_back(constant({}, Type::boolean()));
   const PlanPtr root =
       rewrite(query.root, {}, [&](const ExprPtr& expr) { return expr == alternatives.leaf ? make(chosen) : nullptr; });
   return fmt::format("SELECT * FROM unnest(${}) choices({}), LATERAL (SELECT * FROM ({}) own OFFSET 0) fenced",
-                     query.parameters.size() + 1, Printer::column(kChoiceColumn), printed(root, query, setting));
+                     query.parameters.size() + 1, Printer::column(kColumnOfChoice), printed(root, query, setting));
 }
 
 }  // namespace

@@ -64,8 +64,12 @@ constexpr size_t kMostClimbs = 12;
 /// An edited fixture must stay readable, and each edit loads all of its rows again.
 constexpr size_t kMostRowsToExplore = 30;
 
-/// The runs of a statement that each phase of exploration may make: about a tenth of a second. Planning
-/// grows with the square of the number of tables.
-constexpr int runsForExploring(size_t scans) { return static_cast<int>(32 * 700 / (32 + scans * scans)); }
+/// The runs of a statement that each phase of exploration may make: about a tenth of a second.
+constexpr size_t kRunsForExploring = 700;
+/// Planning grows with the square of the number of tables. At this square it takes as long as the rest of a run.
+constexpr size_t kSquaredScansOfOneRun = 32;
+constexpr int runsForExploring(size_t scans) {
+  return static_cast<int>(kRunsForExploring * kSquaredScansOfOneRun / (kSquaredScansOfOneRun + scans * scans));
+}
 
 }  // namespace rowcover::tuning

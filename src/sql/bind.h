@@ -20,6 +20,11 @@ struct BindContext {
 /// The `firstId` for the second of two queries.
 constexpr int kSecondQueryIds = 1 << 22;
 
+/// Columns that are added to the first query after binding take their ids from the end of its range.
+constexpr int kColumnOfMistakenAggregate = kSecondQueryIds - 1;
+constexpr int kColumnOfChoice = kSecondQueryIds - 2;
+constexpr int kColumnOfWrittenValue = kSecondQueryIds - 3;
+
 /// Has PostgreSQL check the statement and type its parameters, then translates it. Throws QueryError.
 Query bindQuery(const std::string& sql, const BindContext& context);
 
