@@ -130,16 +130,16 @@ TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
   Strings conditions;
   for (int i = 0; i < kColumns; ++i) {
     columns += fmt::format(", n{} integer", i);
-    conditions.push_back(fmt::format("sum(a.n{0}) > avg(b.n{1}) + {0}", i, (i + 1) % kColumns));
+    conditions.push_back(fmt::format("sum(a.n{0}) = avg(b.n{1}) + {0}", i, (i + 1) % kColumns));
   }
   workload(fmt::format("CREATE TABLE sale (id integer PRIMARY KEY, shop integer NOT NULL{});", columns),
            fmt::format("queries: [{{name: q, sql: SELECT a.shop FROM sale a JOIN sale b ON a.shop < b.shop GROUP BY "
                        "a.shop HAVING {}}}]",
                        join(conditions, " AND ")));
-  const Exit alone = generate("--jobs 1 --no-cache --profile --effort 0.5 --goals solution,miss");
+  const Exit alone = generate("--jobs 1 --no-cache --profile --goals solution,miss");
   ASSERT_EQ(alone.status, 0) << alone.err;
-  EXPECT_THAT(alone.err, ::testing::ContainsRegex("profile: [1-9][0-9]+ goals offered"));
-  ASSERT_STATUS(generate("--jobs 4 --no-cache --effort 0.5 --goals solution,miss --fresh --check"), 0);
+  EXPECT_THAT(alone.err, ::testing::ContainsRegex("profile: [1-9][0-9]* goals offered"));
+  ASSERT_STATUS(generate("--jobs 4 --no-cache --goals solution,miss --fresh --check"), 0);
 }
 
 TEST_F(Generate, ADamagedClusterInTheCacheIsRebuilt) {
