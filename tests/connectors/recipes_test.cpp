@@ -61,7 +61,7 @@ TEST_F(Recipe, ForPsqlPgTapAndJson) {
   ASSERT_STATUS(follow("docs/recipes.md", "JSON rows"), 0);
   EXPECT_TRUE(fs::exists(path("rows/unpaid_fines.01.json")));
   EXPECT_THAT(follow("docs/recipes.md", "psql").out, HasSubstr("due_on"));
-  EXPECT_NE(run("psql library -Atc 'TABLE loan'").out, "");
+  EXPECT_NE(run("psql demo -Atc 'TABLE loan'").out, "");
 }
 
 TEST_F(Recipe, ForPytestAndNodePassAndFailOnAPlantedBug) {
@@ -118,7 +118,7 @@ TEST_F(Manual, GettingStartedCanBeFollowed) {
 }
 
 TEST_F(Manual, TheReadmeShowsWhatTheProgramPrints) {
-  const std::vector<Block> blocks = blocksIn("README.md", "");
+  const std::vector<Block> blocks = blocksIn("README.md", "Example");
   workload(readBytes(SOURCE_DIR "/workloads/library/schema.sql"), "queries: [{files: queries.sql}]");
   write("queries.sql", blocks.at(0).text);
   const std::string out = shell("rowcover check w.yaml; rowcover generate w.yaml --out out; cat out/*/*.sql").out;
