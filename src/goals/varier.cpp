@@ -1,5 +1,6 @@
 #include "goals/varier.h"
 
+#include "exploration/awkward_values.h"
 #include "goals/stages.h"
 #include "search/tuning.h"
 
@@ -24,6 +25,7 @@ bool Varier::failsToVary(const std::vector<size_t>& numbers, const std::set<Orig
               keepAlone(variant, met) || hasKept;
   }
   hasKept = gatherOtherKey(origins, numbers) || hasKept;
+  if (!hasTried && origins.size() == 1) gatherOtherValue(origins, numbers);
   return hasTried && !hasKept;
 }
 
@@ -35,25 +37,42 @@ bool Varier::wantsAnswer(const std::vector<size_t>& numbers) const {
   return std::ranges::any_of(numbers, [&](size_t number) { return ledger_.goals[number].goal.wantsAnswer; });
 }
 
-// The model has one row for each key, and no room for a second. The leaf of a join lets the second one in.
-bool Varier::gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers) {
-  const auto isNeedless = [&](size_t number) {
+void Varier::keepThoseOfFalseLeaves(std::vector<size_t>& numbers) {
+  std::erase_if(numbers, [&](size_t number) {
     const Goal& goal = ledger_.goals[number].goal;
     const auto hasIt = [&](const auto& open) { return contains(open.second.caught, goal.mistake.get()); };
     return ledger_.isSettled(number) || goal.needs < 0 || outcomeOf(goal.needs) != Truth::False ||
            std::ranges::any_of(open_, hasIt) || ledger_.branches.proveUnreachable(goal.needs);
-  };
+  });
+}
+
+// The model has one row for each key, and no room for a second. The leaf of a join lets the second one in.
+bool Varier::gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers) {
   std::optional<size_t> row;
   for (const Origin origin : origins) row = row ? row : rowWithKey(origin, start_.instance, inputs_);
   if (!row) return false;
   const bool joins = origins.size() - std::ranges::count(origins, Origin::kParameter, &Origin::table) > 1;
   bool hasKept = false;
   for (const bool hasLowerKey : {false, true}) {
-    std::erase_if(numbers, isNeedless);
+    keepThoseOfFalseLeaves(numbers);
     if (numbers.empty() || !gather({{*row, start_.instance.rows[*row]}}, numbers, {!joins, hasLowerKey})) break;
     hasKept = true;
   }
   return hasKept;
+}
+
+// In a self-join one row may serve several aliases, so a change to it fails more conditions than one. Its twin doesn't.
+void Varier::gatherOtherValue(const std::set<Origin>& origins, std::vector<size_t> numbers) {
+  const auto input = std::ranges::find(inputs_.all, *origins.begin(), &Input::origin);
+  if (inputs_.scans == inputs_.tables.size() || input == inputs_.all.end() || input->isParameter() || input->isFixed)
+    return;
+  const std::vector<Place> places = placesOf(*input, start_.instance);
+  const Datum own = places.size() == 1 ? valueAt(start_.instance, places[0]) : Datum();
+  for (const std::string& other : own ? contrastsTo(*input, *own, search_.finder.context().schema) : Strings{}) {
+    keepThoseOfFalseLeaves(numbers);
+    const ChangedRows changed = rowsChangedIn(withValue(start_.instance, places[0], other), start_.instance);
+    if (numbers.empty() || !gather(changed, numbers, {.isKeptOut = true})) return;
+  }
 }
 
 bool Varier::gather(const ChangedRows& changed, const std::vector<size_t>& numbers, VariantOptions options) {

@@ -27,7 +27,10 @@ class Varier {
 
  private:
   bool wantsAnswer(const std::vector<size_t>& numbers) const;
+  /// Leaves the open goals that a row for which a condition is false can meet.
+  void keepThoseOfFalseLeaves(std::vector<size_t>& numbers);
   bool gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers);
+  void gatherOtherValue(const std::set<Origin>& origins, std::vector<size_t> numbers);
   bool gather(const ChangedRows& changed, const std::vector<size_t>& numbers, VariantOptions options);
   bool keepAlone(Variant& variant, const std::vector<size_t>& numbers);
   void keep(const Gathering& gathering);

@@ -12,3 +12,11 @@ queries:
   # open: series: hours = n: null
   - {name: view, sql: "SELECT name FROM person JOIN busy ON person_id = id WHERE hours > 40"}
   - {name: materialized, sql: "SELECT name FROM veteran"}
+  # The smallest solution has one team for both aliases.
+  # catches: same_name: a.name = 'Blue' AND =>
+  # catches: same_name: AND b.name = 'Blue' =>
+  - name: same_name
+    sql: |
+      SELECT min(p.name), min(q.name) FROM person p, team a, person q, team b, task k, task l
+      WHERE a.name = 'Blue' AND p.team_id = a.id AND q.team_id = b.id AND b.name = 'Blue'
+        AND k.person_id = p.id AND l.person_id = q.id AND k.hours = l.hours
