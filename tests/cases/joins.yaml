@@ -15,6 +15,8 @@ queries:
   # The smallest solution has one team for both aliases.
   # catches: same_name: a.name = 'Blue' AND =>
   # catches: same_name: AND b.name = 'Blue' =>
+  # Each task also pairs with itself, so no other pair changes a minimum.
+  # open: same_name: k.hours = l.hours: false
   - name: same_name
     sql: |
       SELECT min(p.name), min(q.name) FROM person p, team a, person q, team b, task k, task l
