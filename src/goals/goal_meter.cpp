@@ -39,8 +39,8 @@ std::optional<std::variant<Outcome, std::string>> GoalMeter::refereesOutcome(con
   if (!referee_) return {};
   const auto judgement = judge(fixture, {});
   if (const auto* verdict = std::get_if<Verdict>(&judgement)) return verdict->outcome;
-  const std::string& reason = std::get<Refutation>(judgement).reason;
-  return mentions(reason, "decides") || mentions(reason, "the plan") ? std::optional(reason) : std::nullopt;
+  const auto& refutation = std::get<Refutation>(judgement);
+  return refutation.isLeftToChance ? std::optional(refutation.reason) : std::nullopt;
 }
 
 void GoalMeter::readOwnGoals(Fixture& fixture, std::set<std::string>& goals) {

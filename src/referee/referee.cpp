@@ -34,23 +34,26 @@ std::vector<GroundingOptions> groundingsOf(const CInstance& instance, bool inBot
   return ways;
 }
 
-Fault Referee::examine(const CInstance& instance, const Tuples& reprinted, std::optional<Trial>& trial,
-                       Verdict& verdict) {
+std::optional<Refutation> Referee::examine(const CInstance& instance, const Tuples& reprinted,
+                                           std::optional<Trial>& trial, Verdict& verdict) {
   const QueryTraits& traits = runner_.traits();
   const Tuple parameters = runner_.parametersOf(instance);
   Outcome& outcome = verdict.outcome;
 
   if ((runner_.repeater().isNeeded() && runner_.repeatsInPlace()) || traits.readsClock) trial.reset();
-  if (Fault fault = checkRepeatable(runner_, instance, verdict); fault || outcome.error) return fault;
-  if (Fault fault = traits.readsClock ? checkOtherDays(runner_, instance, reprinted, verdict) : Fault()) return fault;
+  if (const Fault fault = checkRepeatable(runner_, instance, verdict)) return Refutation{*fault};
+  if (outcome.error) return {};
+  if (const Fault fault = traits.readsClock ? checkOtherDays(runner_, instance, reprinted, verdict) : Fault())
+    return Refutation{*fault};
   if (!trial) runner_.load(trial, verdict.ground.script);
   if (!traits.readsClock) verdict.probe = runner_.probe(*trial, parameters, {});
-  if (Fault fault = checkOrder(runner_, *trial, parameters, verdict)) return fault;
-  if (!agrees(runner_.query(), reprinted, verdict)) return "the probe and the query disagree";
+  if (const Fault fault = checkOrder(runner_, *trial, parameters, verdict))
+    return Refutation{.reason = *fault, .isLeftToChance = true};
+  if (!agrees(runner_.query(), reprinted, verdict)) return Refutation{"the probe and the query disagree"};
   checkWrites(runner_, *trial, parameters, verdict);
   const Tuples replanned = runner_.rowsUnderAnotherPlan(*trial, parameters);
   if (runner_.query().returnsRows && !sameBags(replanned, outcome.rows, outcome.unstable))
-    return "the result depends on the plan";
+    return Refutation{.reason = "the result depends on the plan", .isLeftToChance = true};
   return {};
 }
 
@@ -84,7 +87,7 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
     verdict.caught = caughtNow(instance, trial, verdict, mistakes);
     verdict.outcome.ordered = false;
     if (needed != nullptr && !contains(verdict.caught, needed)) return Refutation{kGoalNotMet};
-    if (const Fault fault = examine(instance, reprinted, trial, verdict)) return Refutation{*fault};
+    if (auto refutation = examine(instance, reprinted, trial, verdict)) return std::move(*refutation);
     if (verdict.outcome.ordered != mayBeOrdered || hasUnstablePart(verdict.outcome) || !verdict.doubtedLeaves.empty())
       verdict.caught = caughtNow(instance, trial, verdict, verdict.caught);
     verdict.outcome = canonical(std::move(verdict.outcome));

@@ -23,7 +23,8 @@ class Referee {
 
  private:
   /// Throws SqlError and TooLarge.
-  Fault examine(const CInstance& instance, const Tuples& reprinted, std::optional<Trial>& trial, Verdict& verdict);
+  std::optional<Refutation> examine(const CInstance& instance, const Tuples& reprinted, std::optional<Trial>& trial,
+                                    Verdict& verdict);
   Mistakes caughtNow(const CInstance& instance, std::optional<Trial>& trial, const Verdict& verdict, Mistakes mistakes);
 
   Runner runner_;

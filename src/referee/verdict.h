@@ -23,7 +23,8 @@ struct Refutation {
   std::string reason;
   bool queryFailed = false;
   bool ranIntoLimit = false;
-  bool isError = false;  ///< Of the query, or in loading the rows.
+  bool isError = false;         ///< Of the query, or in loading the rows.
+  bool isLeftToChance = false;  ///< A tie, a random order or the plan decides the result.
 };
 
 }  // namespace rowcover
