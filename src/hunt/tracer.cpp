@@ -132,8 +132,9 @@ std::optional<Run> Tracer::observe() {
     result.outcome.error = {error.state, error.what()};
   } catch (const TooLarge& error) {
     const Code& code = program_.codeOf(result.trace.lastSteps.empty() ? 0 : result.trace.lastSteps[0]);
-    limitNote = fmt::format("{} was stopped on some rows: {}", code.title(),
-                            mentions(error.what(), "timeout") ? "it doesn't end in time" : error.what());
+    limitNote = fmt::format(
+        "{} was stopped on some rows: {}", code.title(),
+        dynamic_cast<const StatementTimedOut*>(&error) != nullptr ? "it doesn't end in time" : error.what());
     ++runsIntoLimit;
     hasEnded = false;
   } catch (...) {

@@ -19,7 +19,7 @@ bool mayBeLarge(const Reach& reach, const Schema& schema) {
 
 /// The error is the server's or the moment's, not the statement's.
 void throwIfLimit(const SqlError& error) {
-  if (error.state == "57014") throw TooLarge("it runs into the statement timeout");
+  if (error.state == "57014") throw StatementTimedOut();
   if (error.isAboutLimit() || error.state.starts_with("54")) throw TooLarge(error.what());
 }
 

@@ -27,6 +27,10 @@ struct TooLarge : QueryError {
   explicit TooLarge(const std::string& cause) : QueryError(cause) {}
 };
 
+struct StatementTimedOut : TooLarge {
+  StatementTimedOut() : TooLarge("it runs into the statement timeout") {}
+};
+
 /// A query's `timeout` has struck. Every other limit of a search is a plain std::overflow_error.
 struct TimeRanOut : std::overflow_error {
   TimeRanOut() : std::overflow_error("the time ran out") {}
