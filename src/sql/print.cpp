@@ -318,10 +318,11 @@ std::string Printer::recursive(const Plan& plan, const Strings& arms, const std:
     inner.emplace_back("extra");
     items.push_back("extra AS " + extraColumn);
   }
-  // The limit turns a recursion without end into a wrong result rather than a timeout.
-  return fmt::format("WITH RECURSIVE rowcover_{0}({1}) AS ({2}) SELECT {3} FROM rowcover_{0} LIMIT 100000", plan.id,
-                     join(inner, ", "), join(arms, plan.keepsDuplicates ? " UNION ALL " : " UNION "),
-                     join(items, ", "));
+  // It turns a recursion without end into a wrong result rather than a timeout.
+  constexpr int kMostRows = 100'000;
+  return fmt::format("WITH RECURSIVE rowcover_{0}({1}) AS ({2}) SELECT {3} FROM rowcover_{0} LIMIT {4}", plan.id,
+                     join(inner, ", "), join(arms, plan.keepsDuplicates ? " UNION ALL " : " UNION "), join(items, ", "),
+                     kMostRows);
 }
 
 std::vector<int> Printer::visibleColumns(const Plan& plan) const {
