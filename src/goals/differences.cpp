@@ -5,6 +5,7 @@
 #include "encode/difference.h"
 #include "encode/effects.h"
 #include "generalize/generalize.h"
+#include "goals/fixtures.h"
 #include "outcome/compare.h"
 #include "search/bounds.h"
 #include "search/search.h"
@@ -225,14 +226,9 @@ class DifferenceGoals {
   }
 
   void keep(Confirmed found, const Way& way) {
-    const Verdict& verdict = found.verdict;
-    Fixture fixture{.goal = GoalKind::Counterexample,
-                    .purposes = {purposeOfDifference(verdict.outcome, secondOutcome_)},
-                    .script = verdict.ground.script,
-                    .rowCount = verdict.ground.rowCount,
-                    .parameters = found.candidate.instance.parameterValues(),
-                    .expected = verdict.outcome,
-                    .otherResult = secondOutcome_};
+    Fixture fixture = bareFixtureOf(found);
+    fixture.purposes = {purposeOfDifference(found.verdict.outcome, secondOutcome_)};
+    fixture.otherResult = secondOutcome_;
     fixture.instance = std::make_shared<CInstance>(settings_.generalizes ? generalized(found.candidate, way)
                                                                          : found.candidate.instance);
     if (settings_.onFound) settings_.onFound(fixture);

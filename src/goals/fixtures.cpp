@@ -30,17 +30,21 @@ CInstance generalized(Search& search, Confirmed& found) {
 
 }  // namespace
 
-Fixture fixtureOf(Search& search, Confirmed& found, const SearchSettings& settings) {
+Fixture bareFixtureOf(const Confirmed& found) {
   const Verdict& verdict = found.verdict;
-  Fixture fixture{.goal = found.goal.kind,
-                  .purposes = {found.goal.purpose},
-                  .script = verdict.ground.script,
-                  .rowCount = verdict.ground.rowCount,
-                  .parameters = found.candidate.instance.parameterValues(),
-                  .expected = verdict.outcome,
-                  .grounding = verdict.grounding};
+  return {.goal = found.goal.kind,
+          .purposes = {found.goal.purpose},
+          .script = verdict.ground.script,
+          .rowCount = verdict.ground.rowCount,
+          .parameters = found.candidate.instance.parameterValues(),
+          .expected = verdict.outcome,
+          .grounding = verdict.grounding};
+}
+
+Fixture fixtureOf(Search& search, Confirmed& found, const SearchSettings& settings) {
+  Fixture fixture = bareFixtureOf(found);
   append(fixture.purposes, found.furtherPurposes);
-  Marks marks = verdict.probe.marks;
+  Marks marks = found.verdict.probe.marks;
   for (const size_t number : found.meets) {
     const Goal& goal = search.ledger.goals[number].goal;
     marks.insert(goal.covers);
