@@ -126,9 +126,11 @@ std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtu
     for (const Fixture& fixture : record.solution.fixtures) files.insert(fixture.file);
   }
   const Tally total = tallyOf(records);
+  const std::string share = total.branches == total.unreachable && total.gaps == 0
+                                ? "no reachable branches"
+                                : fmt::format("{:.1f}% of the reachable branches", total.shownPercent());
   addRow("total", files.size(), total,
-         fmt::format("{:.1f}% of the reachable branches{}", total.shownPercent(),
-                     total.gaps == 0 ? "" : fmt::format("; no answer for {} of the queries", total.gaps)));
+         share + (total.gaps == 0 ? "" : fmt::format("; no answer for {} of the queries", total.gaps)));
   if (!withFixtures) {
     grid.columns.erase(grid.columns.begin() + 1);
     for (Strings& row : grid.rows) row.erase(row.begin() + 1);
