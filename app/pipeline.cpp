@@ -243,6 +243,10 @@ QueryRecord QueryJob::solve(const SearchSettings& settings) {
     if (spec_.text.text().empty()) branch.span = {};
     branch.position = positionIn(spec_.text.text(), std::max(branch.span.begin, 0));
   }
+  for (Fixture& fixture : solution.fixtures) {
+    for (std::string& purpose : fixture.purposes)
+      purpose = withParameterNames(purpose, compiled_.statement.parameterNames);
+  }
   labelFixtures(record, compiled_.statement.parameterNames, services_.context.schema);
   return record;
 }
