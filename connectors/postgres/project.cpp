@@ -65,14 +65,15 @@ Project::Project(Workload workload, const ProjectOptions& options)
     const bool loadsTwice = options.repeats && mayDifferBetweenLoads(scripts);
     Workspace& workspace = workspace_.emplace(
         options.server, loadsTwice, isSupabase ? R"("$user", public, extensions)" : "DEFAULT", nameToKeep(scripts));
+    const bool readsSurroundings =
+        std::ranges::any_of(scripts, [](const Source& script) { return surroundingsOf(script.text()).any(); });
+    if (loadsTwice && readsSurroundings && options.workers + options.helpers > 1) workspace.beginLoadingAgain(scripts);
     for (size_t i = 0; i < scripts.size() && !workspace.isLoaded(); ++i) workspace.runScript(scripts[i]);
     schema_ = workspace.readSchema();
     addGeneralStatements(scripts, schema_);
     addRoutineCalls(workload_, schema_);
     codePlaces_ = CodePlaces(scripts, workload_.folder);
     const bool hasRows = std::ranges::any_of(schema_.tables, [](const Table& table) { return !table.seeded.empty(); });
-    const bool readsSurroundings =
-        std::ranges::any_of(scripts, [](const Source& script) { return surroundingsOf(script.text()).any(); });
     const std::string warning =
         loadsTwice && (hasRows || readsSurroundings) ? workspace.loadAgain(scripts, schema_) : "";
     if (!warning.empty()) std::cerr << "warning: " << warning << "\n";

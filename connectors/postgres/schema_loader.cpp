@@ -1,5 +1,8 @@
 #include "connectors/postgres/schema_loader.h"
 
+#include <array>
+#include <utility>
+
 #include "outcome/trial.h"
 #include "sql/lexer.h"
 #include "sql/surroundings.h"
@@ -32,6 +35,15 @@ bool mayTouchRoles(const std::string& words, const std::string& sql) {
   if (opensWith(words, {"do ", "call "})) return !mentions(lower(sql), "commit;");
   return opensWith(words, {"select ", "with ", "grant ", "revoke ", "create role ", "create user ", "create group ",
                            "alter group ", "drop group ", "create extension "});
+}
+
+/// Also in the body of a routine, which a later statement may call.
+bool mentionsRoles(const std::string& sql) {
+  const std::string text = lower(oneLine(sql));
+  constexpr std::array kPhrases{"grant ",     "revoke ",    "create role", "create user", "create group",
+                                "alter role", "alter user", "alter group", "drop role",   "drop user",
+                                "drop group", " owned by",  "pg_roles",    "pg_user",     "pg_authid"};
+  return std::ranges::any_of(kPhrases, [&](const char* phrase) { return mentions(text, phrase); });
 }
 
 /// What such a statement does shows in the digest of a table, or in the definition of a routine.
@@ -90,7 +102,14 @@ void SchemaLoader::createRole(const std::string& name, const std::string& option
   send(fmt::format("CREATE ROLE {} {}", quoteIdentifier(name), options), true, inTransaction);
 }
 
+bool SchemaLoader::waitForFirstLoad() {
+  if (!firstLoad_.valid()) return false;
+  std::exchange(firstLoad_, {}).wait();
+  return true;
+}
+
 void SchemaLoader::runStatement(const ScriptStatement& statement, bool inTransaction) {
+  if (firstLoad_.valid() && mentionsRoles(statement.sql)) waitForFirstLoad();
   const std::string words = opening(statement.sql);
   // These reach beyond the scratch database.
   if (opensWith(words,
@@ -113,6 +132,7 @@ void SchemaLoader::runStatement(const ScriptStatement& statement, bool inTransac
     } catch (const SqlError& error) {
       if (inTransaction) session().run("ROLLBACK TO rowcover_statement");
       const std::optional<std::string> role = missingRole(error);
+      if (role && waitForFirstLoad()) continue;
       const bool denied = error.state == "42501";
       if ((createsRole && (denied || error.state == "42710")) || (denied && onlyGrants(statement.sql))) return;
       // Roles belong to the server, and the first load has seen to them.

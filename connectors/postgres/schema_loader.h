@@ -1,5 +1,7 @@
 #pragma once
 
+#include <future>
+
 #include <optional>
 
 #include "connectors/postgres/role_guard.h"
@@ -19,6 +21,8 @@ class SchemaLoader {
 
   /// From now on the schema's code reads the clock and the user's name from settings, and these are not the real ones.
   void pretendOtherSurroundings();
+  /// Roles belong to the whole server, so from now on a statement that may concern them waits for `firstLoad`.
+  void leaveRolesTo(std::shared_future<void> firstLoad) { firstLoad_ = std::move(firstLoad); }
   /// Throws InputError with the file and the line.
   void run(const Source& script);
   void createRole(const std::string& name, const std::string& options, bool inTransaction = false);
@@ -32,6 +36,8 @@ class SchemaLoader {
 
  private:
   void send(const std::string& sql, bool mayTouchRoles, bool inTransaction);
+  /// False if there was nothing to wait for.
+  bool waitForFirstLoad();
   void runStatement(const ScriptStatement& statement, bool inTransaction);
   /// False if the statement has to run as it is written.
   bool ranWithOtherSurroundings(ScriptStatement statement, bool inTransaction);
@@ -43,6 +49,7 @@ class SchemaLoader {
   StandIns standIns_;
   Strings leftOut_;
   std::optional<std::string> loader_;  ///< The real user, if surroundings are pretended.
+  std::shared_future<void> firstLoad_;
 };
 
 }  // namespace rowcover::postgres

@@ -140,17 +140,33 @@ Schema Workspace::readSchema(bool withRows) {
   return schema;
 }
 
+Schema Workspace::loadSecond(const std::vector<Source>& scripts, bool pretends, std::shared_future<void> firstLoad) {
+  const std::string database = isLoaded() ? name_ + "_0" : createDatabase("template0");
+  SchemaLoader& loader =
+      second_.emplace(std::make_unique<Session>(addressOf(database)), roleGuard_.get(), true, searchPath_);
+  loader.leaveRolesTo(std::move(firstLoad));
+  if (pretends) loader.pretendOtherSurroundings();
+  for (size_t i = 0; i < scripts.size() && !isLoaded(); ++i) loader.run(scripts[i]);
+  loader.finish();
+  return readCatalog(loader.session(), true);
+}
+
+void Workspace::beginLoadingAgain(std::vector<Source> scripts) {
+  // On the user's server both loads report to one guard and one janitor.
+  if (!private_) return;
+  secondLoad_ = std::async(std::launch::async,
+                           [this, scripts = std::move(scripts), firstLoad = firstLoadDone_.get_future().share()] {
+                             return loadSecond(scripts, true, firstLoad);
+                           });
+}
+
 // A schema that makes partitions for the present month has other tables on another day.
 std::string Workspace::loadAgain(const std::vector<Source>& scripts, Schema& schema) {
+  firstLoadDone_.set_value();
   std::string warning;
   for (const bool pretends : {true, false}) {
-    const std::string database = isLoaded() ? name_ + "_0" : createDatabase("template0");
-    second_.emplace(std::make_unique<Session>(addressOf(database)), roleGuard_.get(), true, searchPath_);
-    if (pretends) second_->pretendOtherSurroundings();
     try {
-      for (size_t i = 0; i < scripts.size() && !isLoaded(); ++i) second_->run(scripts[i]);
-      second_->finish();
-      const Schema again = readCatalog(second_->session(), true);
+      const Schema again = secondLoad_.valid() ? secondLoad_.get() : loadSecond(scripts, pretends);
       if (outlineOf(again) != outlineOf(schema)) throw InputError("it then has other tables or functions");
       markVaryingSeeds(schema, again);
       return warning;

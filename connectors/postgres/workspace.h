@@ -1,5 +1,6 @@
 #pragma once
 
+#include <future>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -33,6 +34,8 @@ class Workspace {
   void runScript(const Source& script) { first_->run(script); }
   /// Call it after the last script. Warns of missing extensions.
   Schema readSchema(bool withRows = true);
+  /// Lets another thread begin the work of `loadAgain` while the scripts run for the first time.
+  void beginLoadingAgain(std::vector<Source> scripts);
   /// Loads the scripts into a second database, as if on another day and by another user, and marks in `schema` what
   /// came out otherwise. Returns a warning if that can't be done in full.
   std::string loadAgain(const std::vector<Source>& scripts, Schema& schema);
@@ -43,6 +46,7 @@ class Workspace {
  private:
   Address addressOf(const std::string& database) const;
   std::string createDatabase(const std::string& model, const std::string& owner = "");
+  Schema loadSecond(const std::vector<Source>& scripts, bool pretends, std::shared_future<void> firstLoad = {});
   void admitRunner(const Strings& roles);
   std::vector<std::unique_ptr<Session>> openCopies(std::optional<SchemaLoader>& loader, size_t count,
                                                    double statementSeconds);
@@ -57,6 +61,9 @@ class Workspace {
   std::unique_ptr<RoleGuard> roleGuard_;
   std::optional<SchemaLoader> first_;
   std::optional<SchemaLoader> second_;
+  // Last and in this order: the thread is let go, and then ends, before what it uses.
+  std::future<Schema> secondLoad_;
+  std::promise<void> firstLoadDone_;
 };
 
 /// Whether two loads of the scripts may differ, or their code may depend on the day or the user.
