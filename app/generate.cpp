@@ -214,7 +214,8 @@ int generate(const Arguments& arguments) {
   const Workload& workload = project.workload();
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
   const double startUp = stopwatch.seconds();
-  const Manifest previous = previousOutput(out, workload.names());
+  const FolderContent before = readFolder(out, workload.names());
+  const Manifest& previous = before.manifest;
   const Cache cache = cacheFor(project, !arguments.has("no-cache"));
   Orders orders{workload.settings.search, cache, previous, arguments.has("fresh") || combines, arguments.has("prune"),
                 arguments.has("check")};
@@ -236,7 +237,7 @@ int generate(const Arguments& arguments) {
   if (combines) combineFixtures(project, records, arguments.has("one-database"));
   const bool dropsOthers = (orders.prunes || orders.startsAfresh) && !isPartial;
   const auto build = [&](const Manifest& present) { return merged(project, records, present, dropsOthers); };
-  if (!orders.onlyChecks) updateOutput(out, workload.names(), build);
+  if (!orders.onlyChecks) updateOutput(out, workload.names(), build, before);
   if (combines && !orders.onlyChecks) warnOfReplacedFixtures(out, previous);
   for (const QueryRecord& record : previous.queries) {
     if (!dropsOthers && !record.solution.fixtures.empty() && workload.find(record.name) == nullptr)

@@ -163,11 +163,16 @@ Manifest manifestOf(const fs::path& folder, const Files& files, const Strings& q
   return FolderReader(folder, files, queries).take();
 }
 
-Manifest previousOutput(const fs::path& folder, const Strings& queries) {
+FolderContent readFolder(const fs::path& folder, const Strings& queries, FolderContent earlier) {
   if (!fs::exists(folder)) return {};
   if (!fs::is_directory(folder)) throw InputError(folder.string() + " is not a folder");
-  return manifestOf(folder, filesIn(folder), queries);
+  Files files = filesIn(folder);
+  if (files == earlier.files) return earlier;
+  Manifest manifest = manifestOf(folder, files, queries);
+  return {std::move(files), std::move(manifest)};
 }
+
+Manifest previousOutput(const fs::path& folder, const Strings& queries) { return readFolder(folder, queries).manifest; }
 
 Manifest readManifest(const fs::path& folder, const Strings& queries) {
   Manifest manifest = previousOutput(folder, queries);

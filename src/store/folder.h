@@ -13,7 +13,16 @@ Files filesOf(const Manifest& manifest);
 /// The tests are read from their files, and the manifest adds what it knows of them. It may be missing, stale or in
 /// conflict. `queries` are the names that the subfolders may stand for. Throws InputError.
 Manifest manifestOf(const std::filesystem::path& folder, const Files& files, const Strings& queries = {});
-/// An empty manifest if there is no such folder.
+
+/// A folder as it was at one moment.
+struct FolderContent {
+  Files files;
+  Manifest manifest;
+};
+
+/// Empty if there is no such folder. It is not parsed again if its files are still those of `earlier`.
+FolderContent readFolder(const std::filesystem::path& folder, const Strings& queries, FolderContent earlier = {});
+/// Only its manifest.
 Manifest previousOutput(const std::filesystem::path& folder, const Strings& queries = {});
 /// The same, but it must have fixtures or a manifest.
 Manifest readManifest(const std::filesystem::path& folder, const Strings& queries = {});

@@ -43,10 +43,10 @@ std::set<std::string> obsoleteFiles(const Manifest& previous, const Files& files
 }  // namespace
 
 void updateOutput(const fs::path& folder, const Strings& queries,
-                  const std::function<Manifest(const Manifest& previous)>& build) {
+                  const std::function<Manifest(const Manifest& previous)>& build, FolderContent earlier) {
   fs::create_directories(folder);
   const FolderLock lock(folder);
-  const Manifest previous = previousOutput(folder, queries);
+  const auto [present, previous] = readFolder(folder, queries, std::move(earlier));
   const Files files = filesOf(build(previous));
   const fs::path staging = folder / ".rowcover-new";
   std::error_code ignored;
@@ -54,7 +54,8 @@ void updateOutput(const fs::path& folder, const Strings& queries,
   try {
     Strings changed;
     for (const auto& [path, content] : files) {
-      if (textAt(folder / path) == content) continue;
+      const auto read = present.find(path);
+      if ((read != present.end() && read->second == content) || textAt(folder / path) == content) continue;
       writeFile(staging / std::to_string(changed.size()), content);
       fs::create_directories((folder / path).parent_path());
       changed.push_back(path);
