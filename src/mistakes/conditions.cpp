@@ -23,6 +23,20 @@ void outcomes(const ExprPtr& leaf, bool negated, MistakeList& list) {
     flip(Truth::Null, call("coalesce", "COALESCE(%, %)", {leaf, booleanConstant(!negated)}, Type::boolean()), true);
 }
 
+/// How far a boundary is likely to be off. Null if no row could stand right next to it.
+ExprPtr stepBetween(const ExprPtr& value, const ExprPtr& bound) {
+  const Type& type = value->type;
+  // A month or a year that is counted in days is a day or so off.
+  const auto addsToTime = [](const ExprPtr& side) { return side->type.isInstant() && isOneOf(side->name, {"+", "-"}); };
+  if (!bound->known && !value->known && (addsToTime(value) || addsToTime(bound)))
+    return bound->type.kind == Kind::Date ? constant("1", Type::named("integer"))
+                                          : constant("1 day", Type::named("interval"));
+  if (!bound->known) return nullptr;
+  if (type.kind == Kind::Decimal && type.length > 0) return constant(type.step().decimal(), Type::named("numeric"));
+  const bool isWhole = type.kind == Kind::Integer || (type.kind == Kind::Date && bound->type.kind == Kind::Date);
+  return isWhole ? constant("1", Type::named("integer")) : nullptr;
+}
+
 void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
   const std::string& symbol = test.name;
   if (test.args[0]->type.kind == Kind::Boolean) return;
@@ -45,13 +59,9 @@ void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
     instead(withOperator(test, "="), Truth::True, "guards against = in [{}], with a value inside the boundary");
 
   // Moving the boundary by one step shows only if a value is right next to it.
-  const Type& type = test.args[0]->type;
-  const bool exact =
-      type.kind == Kind::Integer || type.kind == Kind::Date || (type.kind == Kind::Decimal && type.length > 0);
   const ExprPtr& bound = test.args[1];
-  if (!exact || !bound->known || (type.kind == Kind::Date && bound->type.kind != Kind::Date)) return;
-  const ExprPtr step = type.kind == Kind::Decimal ? constant(type.step().decimal(), Type::named("numeric"))
-                                                  : constant("1", Type::named("integer"));
+  const ExprPtr step = stepBetween(test.args[0], bound);
+  if (!step) return;
   const bool upwards = symbol.starts_with('<') != strict;
   instead(binary(symbol, test.args[0], binary(upwards ? "+" : "-", bound, step, bound->type), test.type),
           strict ? Truth::True : Truth::False,

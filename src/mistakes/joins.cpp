@@ -24,6 +24,30 @@ void joinTypes(const PlanPtr& plan, MistakeList& list) {
   }
 }
 
+bool equatesColumns(const ExprPtr& part) {
+  const Expr& test = part->op == Expr::Op::Leaf ? *part->args[0] : *part;
+  return test.name == "=" &&
+         std::ranges::all_of(test.args, [](const ExprPtr& side) { return side->op == Expr::Op::Column; });
+}
+
+/// LEFT JOIN c ON c.p = p.id WHERE c.active OR c.id IS NULL keeps a row without children, and still loses one whose
+/// children all fail.
+void conditionInWhere(const PlanPtr& plan, MistakeList& list) {
+  if (plan->join != Plan::JoinType::Left || plan->condition->op != Expr::Op::And) return;
+  Exprs keys;
+  Exprs others;
+  for (const ExprPtr& part : plan->condition->args) (equatesColumns(part) ? keys : others).push_back(part);
+  if (keys.empty() || others.empty()) return;
+  Plan looser = *plan;
+  looser.condition = logical(Expr::Op::And, keys);
+  const ExprPtr unmatched = call("coalesce", "COALESCE(%, %)",
+                                 {logical(Expr::Op::Not, {looser.condition}), booleanConstant(true)}, Type::boolean());
+  const ExprPtr passes = logical(Expr::Op::Or, {logical(Expr::Op::And, others), unmatched});
+  list.add(plan, make(Plan{.op = Plan::Op::Filter, .inputs = {make(std::move(looser))}, .condition = passes}),
+           fmt::format("guards against moving a condition from ON to WHERE, with a row whose only match in {} fails it",
+                       plan->text));
+}
+
 /// In an anti-join no answer has a match, but a match is what keeps a row out.
 void matches(const PlanPtr& plan, MistakeList& list) {
   for (const int leaf : plan->leaves) {
@@ -41,6 +65,7 @@ void matches(const PlanPtr& plan, MistakeList& list) {
 void addJoinMistakes(const PlanPtr& plan, MistakeList& list) {
   if (plan->op != Plan::Op::Join || plan->text.empty()) return;
   joinTypes(plan, list);
+  conditionInWhere(plan, list);
   matches(plan, list);
 }
 

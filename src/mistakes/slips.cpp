@@ -108,6 +108,7 @@ class SlipList {
     if (at(i) == "else") drop(endOf(i + 1));
     if (at(i) == "when") drop(endOf(i + 1, {"when", "else"}));
     if (at(i) == "at" && at(i + 1) == "time") drop(i + 4, operand);
+    if (at(i) == "with" && at(i + 1) == "ties") add({i, i + 2}, "ONLY", "dropping [WITH TIES]");
     if (at(i) == "nulls") drop(i + 2, operand);
     if (at(i) == "::" && at(i - 1) != "null" && tokens_[i - 1].kind != Token::Kind::Parameter &&
         !tokens_[i - 1].isString())
@@ -173,11 +174,18 @@ class SlipList {
                                                                            {"->>", "->"},
                                                                            {"@>", "&&"},
                                                                            {"&&", "@>"},
+                                                                           {"?&", "?|"},
+                                                                           {"?|", "?&"},
+                                                                           {"<<=", "<<"},
+                                                                           {">>=", ">>"},
+                                                                           {"percentile_cont", "percentile_disc"},
+                                                                           {"percentile_disc", "percentile_cont"},
                                                                            {"first_value", "last_value"},
                                                                            {"last_value", "first_value"}};
     const bool isCall = at(i + 1) == "(";
     if (!isCall && tokens_[i].kind == Token::Kind::Word && !isOneOf(at(i), {"true", "false"})) return;
-    const Stretch around = isCall ? Stretch(i, endOf(i + 2)) : Stretch(i > 3 ? i - 3 : 0, i);
+    Stretch around = isCall ? Stretch(i, endOf(i + 2)) : Stretch(i > 3 ? i - 3 : 0, i);
+    if (isCall && at(around.second + 1) == "within") around.second = endOf(around.second + 4);
     for (auto [other, end] = kConfusedWords.equal_range(at(i)); other != end; ++other)
       add({i, i + 1}, other->second, fmt::format("{} for {}", other->second, at(i)), around);
   }
