@@ -59,7 +59,10 @@ class Polisher {
       if (other != variable && !variable->isBoolean) taken.insert(editor_.valueOf(other));
       if (editor_.valueOf(other) == now) alike.push_back(other);
     }
-    const Numbers wanted = candidates(variable);
+    const Type& type = universe_.meaningOf(variable).type;
+    const bool isEmpty = type.kind == Kind::Text && universe_.codec().decode(type, now) == "";
+    Numbers wanted = candidates(variable);
+    if (isEmpty) std::erase(wanted, now);
     for (const Terms& moved : {Terms{variable}, alike}) {
       for (const Rational& value : wanted) {
         const bool staysPut = value == now && (moved.size() > 1 || alike.size() == 1);
@@ -71,8 +74,9 @@ class Polisher {
       }
       if (alike.size() == 1) break;
     }
-    // Better a value that another cell has than a negative price.
-    for (size_t i = 0; now <= 0 && universe_.meaningOf(variable).type.isNumber() && i < wanted.size(); ++i) {
+    // Better a value that another cell has than a negative price, or an empty text, which is part of every other.
+    const bool isOdd = isEmpty || (type.isNumber() && now <= 0);
+    for (size_t i = 0; isOdd && i < wanted.size(); ++i) {
       if (editor_.tryToSet({{variable, wanted[i]}})) return;
     }
   }
