@@ -11,7 +11,7 @@ inline constexpr const char* kZoneWithDaylightSaving = "America/New_York";
 
 AwkwardValues awkwardTexts(const Input& input, const std::string& tame, const Inputs& inputs);
 AwkwardValues awkwardInstants(const Input& input, const Rational& tame, const Inputs& inputs, Oracle& oracle);
-AwkwardValues awkwardArrays(const std::string& tame);
-AwkwardValues awkwardDocuments(const std::string& tame);
+AwkwardValues awkwardArrays(const Input& input, const std::string& tame);
+AwkwardValues awkwardDocuments(const Input& input, const std::string& tame);
 
 }  // namespace rowcover

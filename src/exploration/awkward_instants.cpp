@@ -48,10 +48,25 @@ AwkwardValues awkwardInstants(const Input& input, const Rational& tame, const In
   const std::string afternoon = hasTime ? " 15:00:00" : "";
   values.push_back({"2024-03-31" + afternoon, "a Sunday at a month's end",
                     "taking a month for 30 days, or another start of the week"});
-  values.push_back({"2024-12-30" + afternoon, "a day in the next year's first week", "mixing up years and week years"});
+  values.push_back({"2024-12-31" + afternoon, "a day in the next year's first week", "mixing up years and week years"});
   values.push_back({"2024-02-29" + afternoon, "29 February", "taking a year for 365 days"});
   values.push_back(
       {formatDate(plusMonths(day, -12)) + afternoon, "the same day of another year", "a date without its year"});
+  if (input.isParameter()) return values;
+  values.push_back(
+      {"1969-12-31" + afternoon, "the last day before 1970", "counting years by their numbers, or a lost sign"});
+  if (!input.isTested) return values;
+  const auto print = hasTime ? formatTimestamp : formatDate;
+  values.push_back({print(plusMonths(tame, 1)), "the same day of another month", "a date without its month"});
+  for (const char* period : hasTime ? std::vector{"month", "year"} : std::vector<const char*>{}) {
+    const Rational end = plusMonths(truncatedTo(period, day), period == std::string("year") ? 12 : 1);
+    values.push_back({formatDate(end - kSecondsInDay) + afternoon, fmt::format("the last afternoon of its {}", period),
+                      "a period that ends as its last day begins"});
+  }
+  constexpr int kHalfDay = kSecondsInDay / 2;
+  if (hasTime)
+    values.push_back({print(tame + (tame - day < kHalfDay ? kHalfDay : -kHalfDay)),
+                      "the same hour in the other half of the day", "a clock of twelve hours"});
   return values;
 }
 

@@ -14,6 +14,21 @@ std::string withMixedCase(const std::string& text) {
   return mixed;
 }
 
+/// For a text that a pattern or a function tests.
+AwkwardValues nearMisses(const Input& input, const std::string& tame) {
+  AwkwardValues values{{"New " + tame, "a longer text with the same end", "matching only the start"}};
+  // In a pattern it may be a wildcard, or the boundary of a word or a name.
+  if (const size_t mark = tame.find_first_of("._@/:-"); mark != std::string::npos)
+    values.push_back({std::string(tame).replace(mark, 1, "x"), fmt::format("a letter in place of the '{}'", tame[mark]),
+                      "a looser pattern"});
+  if (input.isMeasured) {
+    std::string wide;
+    for (size_t i = 1; i < characterCount(tame); ++i) wide += "€";
+    values.push_back({wide, "characters of three bytes", "counting bytes"});
+  }
+  return values;
+}
+
 }  // namespace
 
 AwkwardValues awkwardTexts(const Input& input, const std::string& tame, const Inputs& inputs) {
@@ -35,6 +50,10 @@ AwkwardValues awkwardTexts(const Input& input, const std::string& tame, const In
   if (input.isTested) values.push_back({tame + " 2", "a longer text with the same start", "matching a prefix"});
   if (input.isShown || input.isComputed) values.push_back(empty);
   if (!input.isComputed) return values;
+  for (const auto& [first, second] : input.matches)
+    values.push_back({fmt::format("{0}{0}{1}{2}", first, tame, second), "matches at both ends",
+                      "handling too few or too many matches"});
+  if (input.isTested) append(values, nearMisses(input, tame));
   values.push_back(wildcard);
   for (const std::string& separator : inputs.separators)
     values.push_back({fmt::format("{0}{1}b{1}c{1}", tame, separator), fmt::format("'{}' several times", separator),
@@ -46,9 +65,8 @@ AwkwardValues awkwardTexts(const Input& input, const std::string& tame, const In
   }
   if (const size_t last = tame.find_last_of(kDigits); last != std::string::npos && input.isSorted) {
     const size_t first = tame.find_last_not_of(kDigits, last) + 1;
-    for (const char* number : {"9", "10"})
-      values.push_back({tame.substr(0, first) + number + tame.substr(last + 1), "numbers of two lengths",
-                        "sorting numbers as text"});
+    const auto with = [&](const char* number) { return tame.substr(0, first) + number + tame.substr(last + 1); };
+    values.push_back({with("10"), "numbers of two lengths", "sorting numbers as text", with("9")});
   }
   if (Rational::parse(tame)) {
     values.push_back({"0" + tame, "a leading zero", "comparing numbers as text"});

@@ -7,6 +7,13 @@
 namespace rowcover {
 namespace {
 
+Rational inexactNear(const Rational& tame, const Input& input) {
+  const int scale = input.type.scale;
+  // As a double, a hundred times this falls just short of 1999. Few amounts do.
+  if (scale == 2 && input.type.length >= 4 && !input.isTested) return {1999, 100};
+  return tame.floor() + Rational(scale == 1 ? 700 : scale == 2 ? 670 : 675, 1000);
+}
+
 AwkwardValues awkwardNumbers(const Input& input, const Rational& tame) {
   const Type& type = input.type;
   const bool hasFractions = type.kind != Kind::Integer && type.scale != 0;
@@ -23,13 +30,11 @@ AwkwardValues awkwardNumbers(const Input& input, const Rational& tame) {
   AwkwardValues values{{"0", "a zero", "a division by zero, or taking zero for no value"},
                        {hasFractions ? "-7.5" : "-7", "a negative number", "a lost sign"}};
   if (hasFractions) {
-    values.push_back({((tame / 2).floor() * 2 + Rational(1, 2)).decimal(), "a half", "another way of rounding"});
-    values.push_back({(tame.floor() + Rational(type.scale == 1   ? 700
-                                               : type.scale == 2 ? 670
-                                                                 : 675,
-                                               1000))
-                          .decimal(),
-                      "a fraction that binary can't hold", "floating point and early rounding"});
+    // With two of them, the errors of rounding each row add up.
+    const std::string half = ((tame / 2).floor() * 2 + Rational(1, 2)).decimal();
+    values.push_back({half, "a half", "another way of rounding", input.isTested ? Datum() : half});
+    values.push_back(
+        {inexactNear(tame, input).decimal(), "a fraction that binary can't hold", "floating point and early rounding"});
   } else {
     // No usual divisor goes into a prime, and an odd number has no whole half.
     values.push_back({tame > 100 ? "1009" : "13", "a prime", "integer division"});
@@ -44,18 +49,37 @@ AwkwardValues awkwardNumbers(const Input& input, const Rational& tame) {
   return values;
 }
 
+AwkwardValues everyLabel(const Input& input) {
+  constexpr size_t kMostLabels = 8;  // Each takes a row.
+  if (!input.meetsConstant && !input.isSorted && !input.isComputed) return {};
+  AwkwardValues values = mapped(input.labels, [](const std::string& label) {
+    return AwkwardValue{label, "each of its values", "a forgotten or misplaced case"};
+  });
+  values.resize(std::min(values.size(), kMostLabels));
+  return values;
+}
+
+AwkwardValues awkwardAddresses(const std::string& tame) {
+  AwkwardValues values{{"2001:db8::1", "an IPv6 address", "taking every address for IPv4"}};
+  if (const size_t dot = tame.rfind('.'); dot != std::string::npos)
+    values.push_back({tame.substr(0, dot) + ".0/24", "a whole network", "taking a network for one host"});
+  return values;
+}
+
 AwkwardValues awkwardOfType(const Input& input, const std::string& tame, const Inputs& inputs, Oracle& oracle) {
   const Type& type = input.type;
   if (input.isPassive() && input.isReplaced && type.name.starts_with("json"))
     return {
         {R"({"earlier": true})", "an entry that the new document lacks", "merging a document instead of replacing it"}};
   if (input.isPassive() && !input.isShown) return {};
+  if (!input.labels.empty()) return everyLabel(input);
   if (type.isNumber()) return awkwardNumbers(input, Rational::parse(tame).value_or(1));
   if (type.isInstant()) return awkwardInstants(input, parseInstant(tame).value_or(0), inputs, oracle);
   if (type.kind == Kind::Text || type.name.ends_with("citext")) return awkwardTexts(input, tame, inputs);
   if (input.isPassive()) return {};
-  if (type.isArray()) return awkwardArrays(tame);
-  if (type.name.starts_with("json")) return awkwardDocuments(tame);
+  if (type.isArray()) return awkwardArrays(input, tame);
+  if (type.name.starts_with("json")) return awkwardDocuments(input, tame);
+  if (type.name == "inet") return awkwardAddresses(tame);
   if (type.name.ends_with("range"))
     return {{"empty", "an empty range", "a range without bounds"},
             {"(,)", "an endless range", "a range without bounds"}};
@@ -76,6 +100,8 @@ std::vector<AwkwardValue> awkwardValues(const Input& input, const std::string& t
       return text == tame || (input.type.length > 0 && characterCount(text) > static_cast<size_t>(input.type.length));
     return text == tame || (input.type.kind == Kind::Other && oracle.canonical({text}, input.type).empty());
   });
+  std::set<Datum> seen;
+  std::erase_if(values, [&](const AwkwardValue& awkward) { return !seen.insert(awkward.value).second; });
   if (input.isNullable && (!input.isParameter() || input.isShown))
     values.insert(values.begin(), {Datum(), "NULL", "a lost or mishandled NULL"});
   return values;

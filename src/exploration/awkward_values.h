@@ -10,6 +10,7 @@ struct AwkwardValue {
   Datum value;
   std::string what;  ///< "a zero"
   std::string risk;  ///< The mistake that it shows: "a division by zero".
+  Datum partner;     ///< What another row must hold for the value to tell.
 };
 
 /// Those that are worth giving to the input, the most telling first. They stay close to `tame`, the value that it has

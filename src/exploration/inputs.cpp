@@ -2,6 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "sql/lexer.h"
+#include "values/hints.h"
+#include "values/patterns.h"
+
 namespace rowcover {
 namespace {
 
@@ -14,7 +18,10 @@ class InputCollector {
     lineage_.add(query.root);
     walk(
         query.root, [&](const PlanPtr& plan) { noteOperator(*plan); },
-        [&](const ExprPtr& expr) { noteExpression(*expr); });
+        [&](const ExprPtr& expr) {
+          noteExpression(*expr);
+          if (expr->op == Expr::Op::Call && !expr->args.empty() && !expr->known) noteSought(expr);
+        });
     for (const ExprPtr& output : query.returnsRows ? query.outputs : Exprs{}) mark(output, &Input::isShown);
     for (const Write& write : query.writes) {
       for (const ExprPtr& value : write.before) mark(value, &Input::isInWrittenRow);
@@ -42,6 +49,7 @@ class InputCollector {
       addUnique(inputs_.tables, plan.table);
     }
     inputs_.picksRows = inputs_.picksRows || plan.cutsRows();
+    if (plan.op == Plan::Op::Aggregate && plan.keys.empty()) inputs_.aggregatesAll = true;
     for (const ExprPtr& key : plan.keys) {
       mark(key, &Input::isTested);
       if (!plan.isDistinct) mark(key, &Input::isGrouped);
@@ -73,8 +81,46 @@ class InputCollector {
         mark(arg, &Input::isComputed);
         if (arg->known && arg->value) noteConstant(expr, *arg->value);
       }
+      for (const ExprPtr& arg : expr.args) {
+        if (arg->op == Expr::Op::Parameter || (arg->name == "cast" && arg->args[0]->op == Expr::Op::Parameter))
+          found_[*lineage_.originsOf(arg).begin()].operands.merge(lineage_.originsOf(make(expr)));
+      }
       if (isOneOf(expr.name, {"/", "%", "mod", "div"}) && !expr.args.back()->known) inputs_.divides = true;
       if (expr.name == "timezone") mark(expr.args[0], &Input::isZone);
+    }
+  }
+
+  /// What the call looks for in its first argument, or compares it with.
+  void noteSought(const ExprPtr& call) {
+    const ExprPtr& subject = call->args[0];
+    const Datum sought = call->args.size() > 1 && call->args[1]->known ? call->args[1]->value : Datum();
+    const bool isTest = call->type.kind == Kind::Boolean;
+    if (isTest && sought) mark(subject, &Input::meetsConstant);
+    if (isOneOf(call->name, {"length", "char_length", "character_length", "octet_length"}))
+      mark(subject, &Input::isMeasured);
+    noteField(call);
+    const bool seeksText = sought && !sought->empty() && call->args[1]->type.kind == Kind::Text;
+    const bool takesPattern = call->name.starts_with("regexp") || call->name == "substring";
+    const bool takesText = isOneOf(
+        call->name, {"replace", "btrim", "ltrim", "rtrim", "strpos", "position", "split_part", "string_to_array"});
+    if (!seeksText || !(takesPattern || takesText)) return;
+    const auto example = [&](size_t choice) { return takesPattern ? regexExample(*sought, choice) : *sought; };
+    for (const Origin origin : lineage_.originsOf(subject))
+      addUnique(found_[origin].matches, std::pair(example(0), example(1)));
+  }
+
+  void noteField(const ExprPtr& call) {
+    const bool isCast = call->name == "cast" && readsJsonField(*call->args[0]);
+    const bool listsElements = mentions(call->name, "array_elements") || call->name.ends_with("array_length");
+    const bool editsField =
+        isOneOf(call->name, {"-", "#-", "jsonb_set"}) && call->args[0]->type.name == "jsonb" && call->args[1]->value;
+    if (!isCast && !listsElements && !editsField && !readsJsonField(*call)) return;
+    Strings path;
+    const ExprPtr document = jsonPath(call, path);
+    if (editsField) append(path, elementsOf(call->args[1]->value.value_or("")));
+    for (const Origin origin : path.empty() ? std::set<Origin>{} : lineage_.originsOf(document)) {
+      Type& type = found_[origin].fields[path];
+      if (isCast || listsElements) type = isCast ? call->type : Type::named("text[]");
     }
   }
 
@@ -121,10 +167,30 @@ class InputCollector {
   std::map<std::pair<int, int>, std::map<int, int>> joined_;
 };
 
-bool isLinked(const std::vector<Link>& links, Origin origin) {
-  return std::ranges::any_of(links, [&](const Link& link) {
+/// PostgreSQL prints `state IN ('a', 'b')` as `state = ANY (ARRAY['a'::text, 'b'::text])`.
+Strings labelsOf(const Column& column, const Table& table, const Schema& schema) {
+  if (const auto found = schema.enums.find(column.type.name); found != schema.enums.end()) return found->second;
+  Strings labels;
+  for (const Check& check : table.checks) {
+    const std::vector<Token> tokens = tokenize(check.sql);
+    const auto subject = std::ranges::find_if(tokens, [](const Token& token) { return token.text != "("; });
+    const bool isList =
+        subject != tokens.end() && subject->content() == column.name && mentions(check.sql, "= ANY (") &&
+        std::ranges::none_of(tokens, [](const Token& token) { return token.isWord("and") || token.isWord("or"); });
+    for (const Token& token : isList ? tokens : std::vector<Token>{}) {
+      if (token.isString()) addUnique(labels, token.content());
+    }
+  }
+  return labels;
+}
+
+/// A key that the statement computes with is free to change if only tables that it doesn't name refer to it.
+bool tiesRows(const Input& input, const Inputs& inputs) {
+  const Origin origin = input.origin;
+  return std::ranges::any_of(inputs.links, [&](const Link& link) {
+    const bool hasChildren = !input.isComputed || std::ranges::count(inputs.tables, link.child, &Table::id) > 0;
     return (link.child == origin.table && contains(link.columns, origin.column)) ||
-           (link.parent == origin.table && contains(link.parentColumns, origin.column));
+           (link.parent == origin.table && contains(link.parentColumns, origin.column) && hasChildren);
   });
 }
 
@@ -152,7 +218,8 @@ Inputs::Inputs(const Query& query, const Schema& schema, const std::map<int, Dat
       input.word = column.name;
       input.type = column.type;
       input.isNullable = !column.notNull;
-      input.isFixed = column.usesSequence || !column.allowed.empty() || isLinked(links, input.origin);
+      if (column.type.isPooled()) input.labels = labelsOf(column, *table, schema);
+      input.isFixed = column.usesSequence || !column.allowed.empty() || tiesRows(input, *this);
       input.isKey =
           std::ranges::any_of(table->uniques, [&](const Uniqueness& key) { return contains(key.columns, i); });
     }

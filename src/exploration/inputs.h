@@ -19,8 +19,16 @@ struct Input {
   bool isGrouped = false;
   bool isTested = false;  ///< It is compared, or rows are grouped by it.
   bool isSorted = false;
-  bool isComputed = false;  ///< An operator, a function or a cast reads it.
-  bool isZone = false;      ///< It names a time zone.
+  bool isComputed = false;     ///< An operator, a function or a cast reads it.
+  bool isZone = false;         ///< It names a time zone.
+  bool isMeasured = false;     ///< Its length is taken.
+  bool meetsConstant = false;  ///< It is compared with one.
+  std::set<Origin> operands;   ///< The inputs that a function or an operator combines it with.
+  Strings labels;              ///< All its values, if an enum or a check lists them.
+  /// For each text or pattern that a function looks for in it, two texts that match.
+  std::vector<std::pair<std::string, std::string>> matches;
+  /// The paths that are read in a document, and the type that each field is taken for.
+  std::map<Strings, Type> fields;
 
   bool isParameter() const { return origin.table == Origin::kParameter; }
   /// If it reaches the outcome at all, then as it is.
@@ -49,8 +57,9 @@ struct Inputs {
   Strings separators;        ///< Its short texts without a letter or digit.
   size_t longestLength = 0;  ///< The largest number that it gives to a function of a text.
   size_t scans = 0;
-  bool divides = false;    ///< By something other than a constant.
-  bool picksRows = false;  ///< One row can hide another: by a LIMIT, a minimum or the like.
+  bool divides = false;        ///< By something other than a constant.
+  bool aggregatesAll = false;  ///< Without a group key, so that even no rows give one.
+  bool picksRows = false;      ///< One row can hide another: by a LIMIT, a minimum or the like.
 };
 
 }  // namespace rowcover

@@ -113,7 +113,7 @@ std::string range(const Type& type, size_t index) {
 std::string special(const Type& type, size_t index) {
   static const std::map<std::string, std::string> kForms = {{"json", "{{\"n\": {0}}}"},
                                                             {"jsonb", "{{\"n\": {0}}}"},
-                                                            {"inet", "10.0.{1}.{2}"},
+                                                            {"inet", "10.{1}.{2}.5"},
                                                             {"cidr", "10.{1}.{2}.0/24"},
                                                             {"macaddr", "02:00:00:00:{1:02x}:{2:02x}"},
                                                             {"macaddr8", "02:00:00:00:00:00:{1:02x}:{2:02x}"},

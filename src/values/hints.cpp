@@ -6,13 +6,19 @@
 namespace rowcover {
 namespace {
 
+std::string scalarFamily(const Type& type) {
+  const Type scalar = type.isArray() ? type.element() : type;
+  return scalar.name.ends_with("citext") ? "text" : scalar.family();
+}
+
+}  // namespace
+
 bool readsJsonField(const Expr& expr) {
   return expr.op == Expr::Op::Call && expr.args.size() >= 2 && expr.args[0]->type.name.starts_with("json") &&
          (isOneOf(expr.name, {"->", "->>", "#>", "#>>", "subscript", "?", "?|", "?&"}) ||
           mentions(expr.name, "extract_path"));
 }
 
-/// The keys on the way from a JSON column to `expr`, and that column.
 ExprPtr jsonPath(const ExprPtr& expr, Strings& path) {
   if (!readsJsonField(*expr)) {
     const bool wraps = expr->op == Expr::Op::Call && !expr->args.empty() && !expr->known;
@@ -26,13 +32,6 @@ ExprPtr jsonPath(const ExprPtr& expr, Strings& path) {
   }
   return base;
 }
-
-std::string scalarFamily(const Type& type) {
-  const Type scalar = type.isArray() ? type.element() : type;
-  return scalar.name.ends_with("citext") ? "text" : scalar.family();
-}
-
-}  // namespace
 
 Strings elementsOf(const std::string& text) {
   Strings elements(1);

@@ -57,6 +57,9 @@ class HintCollector {
   std::map<Origin, Hints> classes_;
 };
 
+bool readsJsonField(const Expr& expr);
+/// Appends the keys on the way from a JSON column to `expr`, and returns that column.
+ExprPtr jsonPath(const ExprPtr& expr, Strings& path);
 /// The elements of an array's text, or the bounds of a range's.
 Strings elementsOf(const std::string& text);
 
