@@ -1,8 +1,13 @@
 #include "exploration/packing.h"
 
 #include <fmt/format.h>
+
+#include <numeric>
+
 #include "exploration/awkward_values.h"
 #include "exploration/edits.h"
+#include "schema/calendar.h"
+#include "values/hints.h"
 
 namespace rowcover {
 namespace {
@@ -54,14 +59,57 @@ World edited(const World& world, Place place, const Datum& value) {
   return {withValue(world.instance, place, value), world.grounding};
 }
 
+/// Another time in the row moves along if the value would pass it and a check ties the two together.
+World withAwkwardValue(const World& world, Place place, const Input& input, const Datum& value) {
+  World result = edited(world, place, value);
+  if (input.isParameter() || !input.type.isInstant()) return result;
+  const auto instantAt = [&](Place own) { return parseInstant(valueAt(world.instance, own).value_or("")); };
+  const std::optional<Rational> from = instantAt(place);
+  const std::optional<Rational> to = parseInstant(value.value_or(""));
+  const Table& table = *world.instance.rows[place.row].table;
+  for (int column = 0; from && to && column < std::ssize(table.columns); ++column) {
+    const Column& other = table.columns[column];
+    const Place beside{{table.id, column}, place.row};
+    const std::optional<Rational> own =
+        other.type.isInstant() && beside.origin != place.origin ? instantAt(beside) : std::nullopt;
+    const auto namesBoth = [&](const Check& check) {
+      return mentions(check.sql, other.name) && mentions(check.sql, input.word);
+    };
+    if (own && (*own <=> *from) != (*own <=> *to) && std::ranges::any_of(table.checks, namesBoth))
+      result =
+          edited(result, beside, (other.type.kind == Kind::Date ? formatDate : formatTimestamp)(*own + *to - *from));
+  }
+  return result;
+}
+
+/// For a parameter that a function combines with a column: that column's value, or its first element. Nothing is equal
+/// by accident, so the function would otherwise never find, remove or cancel anything.
+std::optional<AwkwardValue> valueOfOperand(const Input& parameter, const CInstance& instance, const Inputs& inputs) {
+  // A condition has chosen its value, unless that is the empty text, which is part of every other.
+  if (!parameter.isParameter() || (parameter.isTested && valueAt(instance, {parameter.origin}) != "")) return {};
+  for (const Input& column : inputs.all) {
+    const std::vector<Place> places = placesOf(column, instance);
+    if (column.isParameter() || !parameter.operands.contains(column.origin) || places.empty()) continue;
+    Datum value = valueAt(instance, places[0]);
+    const bool isElement = column.type.isArray() && column.type.element().family() == parameter.type.family();
+    const Strings elements = isElement ? elementsOf(value.value_or("")) : Strings{};
+    if (!elements.empty()) value = elements[0];
+    const bool fits = !elements.empty() || column.type.name == parameter.type.name;
+    if (value && fits && value != valueAt(instance, {parameter.origin}))
+      return AwkwardValue{value, "a value from " + column.name, "mishandling a value that is there already"};
+  }
+  return {};
+}
+
 class Packer {
  public:
-  Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, Oracle& oracle, Tester& tester)
-      : bases_(bases), inputs_(inputs), schema_(schema), oracle_(oracle), tester_(tester) {}
+  Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, Oracle& oracle, Tester& tester,
+         Packed& packed)
+      : bases_(bases), inputs_(inputs), schema_(schema), oracle_(oracle), tester_(tester), packed_(packed) {}
 
   std::optional<Spot> spotOf(const Input& input) {
     size_t tried = 0;
-    for (size_t base = 0; base < bases_.size(); ++base) {
+    for (const size_t base : basesFor(input)) {
       for (const Place place : placesOf(input, bases_[base].instance)) {
         if (++tried > kMostPlacesTried || tester_.isSpent()) return {};
         const Datum tame = valueAt(bases_[base].instance, place);
@@ -75,11 +123,15 @@ class Packer {
         }
         // A quotient of integers is 0 for all numbers near a small dividend or a large divisor.
         if (input.isComputed && input.type.isNumber() && inputs_.divides) append(others, Tuple{"1", "1009"});
+        if (const auto shared = valueOfOperand(input, bases_[base].instance, inputs_)) others.push_back(shared->value);
         if (input.isPassive() && others.size() > 1) others.erase(others.begin());
         for (const Datum& other : others) {
           if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
             return Spot{&input, base, place, tame.value_or(other.value_or("")), tame ? other : Datum()};
         }
+        // It will once its row has twins.
+        if (input.isSorted && !input.isParameter() && !inputs_.picksRows && tame && !others.empty())
+          return Spot{&input, base, place, *tame, others[0]};
       }
     }
     return {};
@@ -100,18 +152,31 @@ class Packer {
     for (Pack& pack : packs_) {
       if (pack.base == placement.spot.base && (tryIn(pack, placement) || isRefused_)) return;
     }
-    if (packs_.size() == kMostPacks) return;
+    if (packed_.packs == kMostPacks) return;
     Pack pack{placement.spot.base, bases_[placement.spot.base], outcomeOfBase(placement.spot.base)};
-    if (tryIn(pack, placement)) packs_.push_back(std::move(pack));
+    if (!tryIn(pack, placement)) return;
+    packs_.push_back(std::move(pack));
+    ++packed_.packs;
   }
 
   std::vector<Discovery> take() {
     std::vector<Discovery> found = mapped(packs_, [](const Pack& pack) { return pack.discovery; });
-    for (const auto& [state, failing] : failing_) found.push_back(failing);
+    append(found, failing_);
     return found;
   }
 
  private:
+  /// The order of an array shows only where it has several elements.
+  std::vector<size_t> basesFor(const Input& input) const {
+    std::vector<size_t> order(bases_.size());
+    std::iota(order.begin(), order.end(), 0);
+    if (input.isParameter() && input.type.isArray())
+      std::ranges::stable_partition(order, [&](size_t base) {
+        return elementsOf(valueAt(bases_[base].instance, {input.origin}).value_or("")).size() > 1;
+      });
+    return order;
+  }
+
   const std::optional<Outcome>& outcomeOfBase(size_t base) {
     if (!outcomes_.contains(base)) outcomes_[base] = tester_.run(bases_[base]);
     return outcomes_[base];
@@ -135,6 +200,15 @@ class Packer {
     return !isRefused_ && !twinsHelp && tryInRow(pack, placement, spot.place.row);
   }
 
+  /// Its twins are kept out whatever they hold, as each has another key. They count while their original gets in.
+  bool isNearKey(const Input& input) const { return input.isKey && input.isTested && !inputs_.picksRows; }
+
+  static bool isTaken(const Pack& pack, Place place) {
+    return std::ranges::any_of(pack.placements, [&](const Placement& other) {
+      return other.spot.place.origin == place.origin && other.spot.place.row == place.row;
+    });
+  }
+
   bool isFull(const Pack& pack) const {
     return pack.world.instance.rows.size() >= bases_[pack.base].instance.rows.size() + kMostAddedRows;
   }
@@ -142,11 +216,8 @@ class Packer {
   bool tryInRow(Pack& pack, Placement placement, size_t row) {
     Spot& spot = placement.spot;
     spot.place.row = row;
-    const bool isTaken = std::ranges::any_of(pack.placements, [&](const Placement& other) {
-      return other.spot.place.origin == spot.place.origin && other.spot.place.row == row;
-    });
-    if (isTaken || tester_.isSpent()) return false;
-    const World world = edited(pack.world, spot.place, placement.awkward.value);
+    if (isTaken(pack, spot.place) || tester_.isSpent()) return false;
+    const World world = withAwkwardValue(pack.world, spot.place, *spot.input, placement.awkward.value);
     const std::optional<Outcome> outcome = runFor(placement, world, true);
     if (!outcome) return false;
     if (!Tester::differ(outcome, pack.outcome) &&
@@ -166,14 +237,18 @@ class Packer {
       if (other.spot.place.row == source && !other.spot.input->isParameter() && !other.spot.input->isKey)
         tame = edited(tame, {other.spot.place.origin, place.row}, other.spot.tame);
     }
-    const World world = edited(tame, place, placement.awkward.value);
+    const Input& input = *placement.spot.input;
+    World world = withAwkwardValue(tame, place, input, placement.awkward.value);
+    const Place original{place.origin, source};
+    const bool hasPartner = placement.awkward.partner && !isTaken(pack, original);
+    if (hasPartner) world = edited(world, original, placement.awkward.partner);
     const std::optional<Outcome> outcome = runFor(placement, world, false);
     if (!outcome) return false;
-    if (!Tester::differ(outcome, pack.outcome) && !Tester::differ(outcome, tester_.run(tame))) {
+    if (!isNearKey(input) && !Tester::differ(outcome, pack.outcome) && !Tester::differ(outcome, tester_.run(tame))) {
       if (!inputs_.picksRows) ++idleTwins_[{pack.base, source}];
       return false;
     }
-    if (!commit(pack, placement, world, outcome, inputs_.picksRows)) return false;
+    if (!commit(pack, placement, world, outcome, inputs_.picksRows || (hasPartner && input.isTested))) return false;
     pack.sourceOfTwin[place.row] = source;
     return true;
   }
@@ -186,18 +261,23 @@ class Packer {
     if (!outcome || !outcome->error) return {};
     // A value that a constraint or a column's length turns away is not one that the schema allows.
     const Failure& failure = *outcome->error;
-    if (failure.state.starts_with("23") || failure.state == "22001" || failing_.size() == kMostFailing) return {};
+    if (failure.state.starts_with("23") || failure.state == "22001" || packed_.failures.size() == kMostFailing ||
+        !packed_.failures.insert(failure.state).second)
+      return {};
     const std::string purpose = fmt::format("guards against a hidden error: the statement fails with {} in {}",
                                             placement.awkward.what, placement.spot.input->name);
     const World alone = edited(bases_[placement.spot.base], originalPlace_, placement.awkward.value);
-    failing_.try_emplace(failure.state, Discovery{{alone}, {{purpose}}, true});
+    failing_.push_back({{alone}, {{purpose}}, true});
     return {};
   }
 
   bool commit(Pack& pack, const Placement& placement, const World& world, const std::optional<Outcome>& outcome,
               bool mayHideOthers) {
+    const bool mayKeepOriginalOut =
+        placement.spot.input->isTested && world.instance.rows.size() == pack.world.instance.rows.size();
     const auto stillReaches = [&](const Placement& earlier) {
       const Spot& spot = earlier.spot;
+      if (isNearKey(*spot.input) && pack.sourceOfTwin.contains(spot.place.row)) return !mayKeepOriginalOut;
       return Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.tame))) ||
              Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.contrast)));
     };
@@ -215,9 +295,10 @@ class Packer {
   const Schema& schema_;
   Oracle& oracle_;
   Tester& tester_;
+  Packed& packed_;
   std::map<size_t, std::optional<Outcome>> outcomes_;
   std::vector<Pack> packs_;
-  std::map<std::string, Discovery> failing_;            ///< By SQLSTATE.
+  std::vector<Discovery> failing_;
   std::map<std::pair<size_t, size_t>, int> idleTwins_;  ///< By base and row: twins that didn't reach the outcome.
   Place originalPlace_;                                 ///< Of the present value, in its base.
   bool isRefused_ = false;                              ///< The schema or the statement won't take the present value.
@@ -226,13 +307,14 @@ class Packer {
 }  // namespace
 
 std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const Inputs& inputs, const Runner& runner,
-                                         Oracle& oracle, Tester& tester) {
-  Packer packer(bases, inputs, runner.schema(), oracle, tester);
+                                         Oracle& oracle, Tester& tester,
+                                         const std::function<bool(const Input&)>& isWanted, Packed& packed) {
+  Packer packer(bases, inputs, runner.schema(), oracle, tester, packed);
   std::vector<const Input*> wanted;
   for (const Input& input : inputs.all) {
     const bool isOldValue = input.isInWrittenRow && (input.isNullable || input.isReplaced);
     const bool matters = input.isShown || isOldValue || !input.isPassive();
-    if (!input.isFixed && matters) wanted.push_back(&input);
+    if (!input.isFixed && matters && isWanted(input)) wanted.push_back(&input);
   }
   // What the statement computes with comes first, as the work may run out.
   std::ranges::stable_sort(wanted, {},
@@ -240,7 +322,9 @@ std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const 
   for (const bool passive : {false, true}) {
     std::multimap<std::pair<bool, size_t>, Placement> byRank;
     for (const Input* input : wanted) {
-      const std::optional<Spot> spot = input->isPassive() == passive ? packer.spotOf(*input) : std::nullopt;
+      if (input->isPassive() != passive) continue;
+      const std::optional<Spot> spot = packer.spotOf(*input);
+      if (!spot && !tester.isSpent()) packed.idle.insert(input->origin);
       if (!spot) continue;
       std::vector<AwkwardValue> values = packer.awkwardValuesAt(*input, spot->tame);
       // The clock would overtake a fixed time.
@@ -248,6 +332,11 @@ std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const 
         std::erase_if(values, [](const AwkwardValue& awkward) { return awkward.value.has_value(); });
       if (input->isNullable && !valueAt(bases[spot->base].instance, spot->place))
         values.insert(values.begin(), {spot->tame, "a value", "a lost optional column"});
+      if (const auto shared = valueOfOperand(*input, bases[spot->base].instance, inputs))
+        values.insert(values.begin(), *shared);
+      std::erase_if(values,
+                    [&](const AwkwardValue& awkward) { return packed.tried.contains({input->origin, awkward.what}); });
+      for (const AwkwardValue& awkward : values) packed.tried.emplace(input->origin, awkward.what);
       for (size_t rank = 0; rank < values.size(); ++rank)
         byRank.insert({{input->isParameter(), rank}, {*spot, values[rank]}});
     }

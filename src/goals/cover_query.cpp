@@ -55,13 +55,13 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   Solution solution;
   bool goesOn = runPhase(solution, [&] { findSolutions(search, settings, solution); });
   const bool explores = settings.goals.contains(GoalKind::Edge);
-  bool hasAwkwardValues = false;
+  ValueExplorer explorer(search, inputs);
   goesOn = goesOn && runPhase(solution, [&] {
              listGoals(search);
              variation.varySolutions();
            });
   // Before the solver's turn, as these fixtures meet many listed goals by chance.
-  if (goesOn && explores) goesOn = runPhase(solution, [&] { hasAwkwardValues = exploreValues(search, inputs); });
+  if (goesOn && explores) goesOn = runPhase(solution, [&] { explorer.explore(); });
   goesOn = goesOn && runPhase(solution, [&] {
              meetListedGoals(search);
              markRedundant(search);
@@ -72,7 +72,7 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   std::vector<Slip> escaped;
   if (goesOn && explores)
     runPhase(solution, [&] {
-      if (!hasAwkwardValues) exploreValues(search, inputs);
+      explorer.explore();
       escaped = exploreSlips(search, inputs);
     });
   smt::Budget& budget = search.finder.budget();

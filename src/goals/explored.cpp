@@ -57,18 +57,37 @@ void keepDiscoveries(Search& search, const std::vector<Discovery>& discoveries, 
   for (const Discovery& discovery : discoveries) keepDiscovery(search, discovery);
 }
 
+std::vector<Discovery> awkwardRows(const World& base, const Inputs& inputs, Search& search, Tester& tester) {
+  const Schema& schema = search.finder.context().schema;
+  std::vector<Discovery> found{withTwins(base, inputs, schema, tester), withLosers(base, inputs, schema, tester)};
+  if (search.referee.runner().traits().recurs) found.push_back(withChain(base, inputs, schema, tester));
+  // If there is a condition, its miss gives what empty tables would.
+  const Query& query = search.query();
+  if (query.leaves.empty() && query.writes.empty() && inputs.aggregatesAll && !base.instance.rows.empty())
+    found.push_back(
+        {{{{.parameters = base.instance.parameters}}}, {{"guards against a wrong answer for empty tables"}}});
+  return found;
+}
+
 }  // namespace
 
-bool exploreValues(Search& search, const Inputs& inputs) {
-  const std::vector<const Confirmed*> bases = basesIn(search.ledger);
-  if (bases.empty()) return false;
+void ValueExplorer::explore() {
+  std::vector<const Confirmed*> bases = basesIn(search_.ledger);
+  std::erase_if(bases, [&](const Confirmed* found) { return !seen_.insert(found).second; });
+  const auto isWanted = [&](const Input& input) {
+    if (!hadRows_) return true;
+    return (packed_.idle.contains(input.origin) && !input.isPassive()) || (input.isParameter() && input.type.isArray());
+  };
+  if (bases.empty() || std::ranges::none_of(inputs_.all, isWanted)) return;
   const std::vector<World> answering = mapped(bases, [](const Confirmed* found) { return worldOf(*found); });
-  const BindContext& context = search.finder.context();
-  Runner& runner = search.referee.runner();
-  Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, tuning::runsForExploring(inputs.scans));
-  keepDiscoveries(search, {withTwins(answering[0], inputs, context.schema, tester)}, tester);
-  keepDiscoveries(search, packAwkwardValues(answering, inputs, runner, context.oracle, tester), tester);
-  return true;
+  const BindContext& context = search_.finder.context();
+  Runner& runner = search_.referee.runner();
+  const int runs = tuning::runsForExploring(inputs_.scans) / (hadRows_ ? tuning::kDivisorOfSecondExploration : 1);
+  Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, runs);
+  if (!hadRows_) keepDiscoveries(search_, awkwardRows(answering[0], inputs_, search_, tester), tester);
+  keepDiscoveries(search_, packAwkwardValues(answering, inputs_, runner, context.oracle, tester, isWanted, packed_),
+                  tester);
+  hadRows_ = hadRows_ || !answering[0].instance.rows.empty() || !search_.query().writes.empty();
 }
 
 std::vector<Slip> exploreSlips(Search& search, const Inputs& inputs) {

@@ -66,6 +66,8 @@ constexpr size_t kMostRowsToExplore = 30;
 
 /// The runs of a statement that each phase of exploration may make: about a tenth of a second.
 constexpr size_t kRunsForExploring = 700;
+/// Most inputs that don't matter in the first fixtures matter in none.
+constexpr int kDivisorOfSecondExploration = 3;
 /// Planning grows with the square of the number of tables. At this square it takes as long as the rest of a run.
 constexpr size_t kSquaredScansOfOneRun = 32;
 constexpr int runsForExploring(size_t scans) {
