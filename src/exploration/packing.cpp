@@ -172,7 +172,9 @@ class Packer {
     std::iota(order.begin(), order.end(), 0);
     if (input.isParameter() && input.type.isArray())
       std::ranges::stable_partition(order, [&](size_t base) {
-        return elementsOf(valueAt(bases_[base].instance, {input.origin}).value_or("")).size() > 1;
+        const CInstance& own = bases_[base].instance;
+        return own.rows.size() >= bases_[0].instance.rows.size() &&
+               elementsOf(valueAt(own, {input.origin}).value_or("")).size() > 1;
       });
     return order;
   }
