@@ -52,10 +52,9 @@ AwkwardValues awkwardInstants(const Input& input, const Rational& tame, const In
   values.push_back({"2024-02-29" + afternoon, "29 February", "taking a year for 365 days"});
   values.push_back(
       {formatDate(plusMonths(day, -12)) + afternoon, "the same day of another year", "a date without its year"});
-  if (input.isParameter()) return values;
   values.push_back(
       {"1969-12-31" + afternoon, "the last day before 1970", "counting years by their numbers, or a lost sign"});
-  if (!input.isTested) return values;
+  if (!input.isTested || input.isParameter()) return values;
   const auto print = hasTime ? formatTimestamp : formatDate;
   values.push_back({print(plusMonths(tame, 1)), "the same day of another month", "a date without its month"});
   for (const char* period : hasTime ? std::vector{"month", "year"} : std::vector<const char*>{}) {

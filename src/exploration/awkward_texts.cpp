@@ -16,7 +16,7 @@ std::string withMixedCase(const std::string& text) {
 
 /// For a text that a pattern or a function tests.
 AwkwardValues nearMisses(const Input& input, const std::string& tame) {
-  AwkwardValues values{{"New " + tame, "a longer text with the same end", "matching only the start"}};
+  AwkwardValues values{{"New" + tame, "a longer text with the same end", "matching only the start"}};
   // In a pattern it may be a wildcard, or the boundary of a word or a name.
   if (const size_t mark = tame.find_first_of("._@/:-"); mark != std::string::npos)
     values.push_back({std::string(tame).replace(mark, 1, "x"), fmt::format("a letter in place of the '{}'", tame[mark]),
@@ -44,15 +44,16 @@ AwkwardValues awkwardTexts(const Input& input, const std::string& tame, const In
                               "reading a text as a pattern"};
   const AwkwardValue mixed{withMixedCase(tame), "mixed case", "a missing or extra lower()"};
   // Each of its values takes a fixture, and the rows can stand for most near misses.
-  if (input.isParameter() && input.isTested)
+  if (input.isParameter() && input.isTested && input.matches.empty())
     return input.isComputed ? AwkwardValues{mixed, wildcard} : AwkwardValues{wildcard};
-  AwkwardValues values{mixed, {" " + tame + " ", "outer spaces", "a missing or extra trim()"}};
-  if (input.isTested) values.push_back({tame + " 2", "a longer text with the same start", "matching a prefix"});
-  if (input.isShown || input.isComputed) values.push_back(empty);
-  if (!input.isComputed) return values;
+  AwkwardValues values;
   for (const auto& [first, second] : input.matches)
     values.push_back({fmt::format("{0}{0}{1}{2}", first, tame, second), "matches at both ends",
                       "handling too few or too many matches"});
+  append(values, AwkwardValues{mixed, {" " + tame + " ", "outer spaces", "a missing or extra trim()"}});
+  if (input.isTested) values.push_back({tame + " 2", "a longer text with the same start", "matching a prefix"});
+  if (input.isShown || input.isComputed) values.push_back(empty);
+  if (!input.isComputed) return values;
   if (input.isTested) append(values, nearMisses(input, tame));
   values.push_back(wildcard);
   for (const std::string& separator : inputs.separators)
@@ -72,8 +73,8 @@ AwkwardValues awkwardTexts(const Input& input, const std::string& tame, const In
     values.push_back({"0" + tame, "a leading zero", "comparing numbers as text"});
     values.push_back({"n/a", "a text that is no number", "an unguarded cast"});
   }
-  values.push_back(
-      {tame + " café  crème", "accents and a double space", "counting bytes, or handling only the first match"});
+  values.push_back({tame + " \"café\"  2 crèmes", "accents, quotes and a double space",
+                    "counting bytes, a lost escape, or handling only the first match"});
   return values;
 }
 
