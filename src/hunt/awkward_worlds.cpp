@@ -9,6 +9,8 @@ namespace {
 
 /// Later values of a list are rarer, and each layer is another fixture.
 constexpr int kLayersOfValues = 3;
+/// Without rows a fixture is three lines, and the values are all that there is to test.
+constexpr int kLayersWithoutRows = 10;
 /// Finding the inputs that spoil a layer takes a few runs for each.
 constexpr int kRunsForLayer = 24;
 
@@ -21,6 +23,7 @@ struct Change {
 std::vector<Change> changesIn(World world, int layer, const Subject& subject) {
   std::vector<Change> changes;
   const std::vector<Place> leaves = leavesOf(world);
+  size_t instants = 0;
   for (size_t i = 0; i < leaves.size(); ++i) {
     const int id = leaves[i].value->input;
     const Input& input = subject.flow.inputs[id];
@@ -35,6 +38,9 @@ std::vector<Change> changesIn(World world, int layer, const Subject& subject) {
     std::vector<AwkwardValue> values = subject.pools.awkward(id);
     if (contains(input.constants, "") && !input.isColumn())
       values.insert(values.begin(), {"", "an empty text", "taking an empty text for NULL"});
+    // Two times that move together are always as far apart.
+    if (input.type.isInstant() && input.isComputed && !values.empty())
+      std::rotate(values.begin(), values.begin() + static_cast<int>(instants++ % values.size()), values.end());
     const bool mayBeNull =
         !isRequired(id) && (input.isColumn() || std::ranges::none_of(subject.pools.kinship.partnersOf(id), isRequired));
     if (layer == 0 && mayBeNull) changes.push_back({i, {Datum(), "NULL", "a lost or mishandled NULL"}});
@@ -77,7 +83,8 @@ class LayerBuilder {
     try {
       const std::optional<Run> run = tracer_.run(next);
       const auto isKept = [&](int mark) {
-        return subject_.program.sites[leafOf(mark)].condition || run->trace.marks.contains(mark);
+        // Without rows, no value can hide another by losing one.
+        return next.rows.empty() || subject_.program.sites[leafOf(mark)].condition || run->trace.marks.contains(mark);
       };
       const bool isSame = run && !run->outcome.error && run->outcome.rows.size() == base_.run.outcome.rows.size() &&
                           run->outcome.changes.size() == base_.run.outcome.changes.size() &&
@@ -95,19 +102,48 @@ class LayerBuilder {
   int runsLeft_ = kRunsForLayer;
 };
 
+/// The layers leave alone what ties a parameter to a row, as the row would be lost. Here that is the point.
+std::optional<AwkwardWorld> withWildcard(World world, const Subject& subject) {
+  for (const Place place : leavesOf(world)) {
+    const int id = place.value->input;
+    const Input& input = subject.flow.inputs[id];
+    if (input.root != Input::Root::Parameter || input.type.kind != Kind::Text || !input.isComputed ||
+        subject.pools.isPinned(id) || subject.pools.kinship.classOf(id).size() == 1 ||
+        place.value->state != Value::State::Text || place.value->text.empty())
+      continue;
+    std::string& text = place.value->text;
+    text.replace(0, firstCharacters(text, 1).size(), "_");
+    return AwkwardWorld{world, "guards against reading a text as a pattern, with a wildcard", true};
+  }
+  return {};
+}
+
 }  // namespace
+
+std::optional<Outcome> outcomeOn(const World& world, Tracer& tracer) {
+  try {
+    const std::optional<Run> run = tracer.run(world);
+    return run && !run->outcome.error ? tracer.expected() : std::nullopt;
+  } catch (const SqlError&) {
+    return {};
+  }
+}
 
 std::vector<AwkwardWorld> awkwardWorlds(const Sample& base, const Subject& subject, Tracer& tracer) {
   constexpr size_t kMostNamed = 3;
   std::vector<AwkwardWorld> worlds;
   const std::optional<Outcome> tame = tracer.run(base.world) ? tracer.expected() : std::nullopt;
-  for (int layer = 0; tame && layer <= kLayersOfValues; ++layer) {
+  for (int layer = 0; tame && layer <= (base.world.rows.empty() ? kLayersWithoutRows : kLayersOfValues); ++layer) {
     LayerBuilder builder(base, subject, tracer);
     builder.apply(changesIn(base.world, layer, subject));
     if (builder.values.empty() || differences(*tame, builder.outcome).empty()) continue;
     for (Strings* list : {&builder.risks, &builder.values}) list->resize(std::min(list->size(), kMostNamed));
     worlds.push_back({builder.world, fmt::format("guards against {}, with {}", join(builder.risks, "; "),
                                                  join(builder.values, "; "))});
+  }
+  if (const auto wild = tame ? withWildcard(base.world, subject) : std::nullopt) {
+    const std::optional<Outcome> outcome = outcomeOn(wild->world, tracer);
+    if (outcome && !differences(*tame, *outcome).empty()) worlds.push_back(*wild);
   }
   return worlds;
 }

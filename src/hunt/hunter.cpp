@@ -1,6 +1,6 @@
 #include "hunt/hunter.h"
 
-#include "hunt/awkward_worlds.h"
+#include "hunt/crowded_worlds.h"
 #include "hunt/tuning.h"
 #include "outcome/compare.h"
 
@@ -153,7 +153,7 @@ std::vector<const Slip*> Hunter::slipsCaughtBy(const Run& run, const Quarry* aim
   return caught;
 }
 
-void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& purpose) {
+void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& purpose, bool needsAllRows) {
   const bool isAccident = sample.run.outcome.error && !failsOnPurpose(sample.run, subject_.program);
   if (isAccident && !takesAccidents_ &&
       (aim == nullptr || aim->tries < triesFor(aim->slip->site, aim->slip->isLongShot) / 2))
@@ -166,7 +166,7 @@ void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& p
   if (isFirstAnswer && purpose.empty()) find.purpose = "guards against a lost or changed answer";
   if ((find.caught.empty() && find.newSteps.empty() && find.purpose.empty()) || !tracer_.expected()) return;
   try {
-    shrink(find, subject_, tracer_, corpus_.editor.rows);
+    if (!needsAllRows) shrink(find, subject_, tracer_, corpus_.editor.rows);
     if (dependsOnRowOrder(find, tracer_)) return;
   } catch (const SqlError&) {
     return;
@@ -199,12 +199,14 @@ void Hunter::offerSamples() {
 
 void Hunter::offerAwkwardValues() {
   if (corpus_.samples.empty() || !isAnswer(corpus_.best().run.outcome) || isSpent()) return;
-  for (AwkwardWorld& awkward : awkwardWorlds(corpus_.best(), subject_, tracer_)) {
+  std::vector<AwkwardWorld> worlds = awkwardWorlds(corpus_.best(), subject_, tracer_);
+  append(worlds, crowdedWorlds(corpus_.best(), subject_, tracer_, corpus_.editor.rows));
+  for (AwkwardWorld& awkward : worlds) {
     for (Quarry& quarry : quarries_) {
       if (quarry.slip->isLongShot) quarry.situations.clear();
     }
     if (std::optional<Run> run = tracer_.run(awkward.world))
-      offer({std::move(awkward.world), std::move(*run)}, nullptr, awkward.purpose);
+      offer({std::move(awkward.world), std::move(*run)}, nullptr, awkward.purpose, awkward.needsAllRows);
   }
 }
 

@@ -50,7 +50,7 @@ class Hunter {
   int triesFor(int site, bool isLongShot) const;
   /// Tries open slips on the loaded sample: `aim`, and those for which it is a new situation.
   std::vector<const Slip*> slipsCaughtBy(const Run& run, const Quarry* aim);
-  void offer(const Sample& sample, const Quarry* aim, const std::string& purpose = "");
+  void offer(const Sample& sample, const Quarry* aim, const std::string& purpose = "", bool needsAllRows = false);
   void setOpen(const std::vector<const Slip*>& slips, bool isOpen);
   /// Turns the finds so far into trophies. What a refused one was for is open again.
   void confirmFinds();

@@ -242,7 +242,10 @@ void Pools::fill(int input, Oracle& oracle) {
                             .isKey = isInUniqueKey(all),
                             .isShown = true,
                             .isTested = all.isTested,
-                            .isComputed = all.isComputed};
+                            .isComputed = all.isComputed,
+                            .matches = mapped(all.regexes, [](const std::string& regex) {
+                              return std::pair(regexExample(regex, 0), regexExample(regex, 1));
+                            })};
   pool.awkward = awkwardValues(use, ordinary[0], {}, oracle);
   if (pool.awkward.empty() || !flow_.inputs[checked[0]].isColumn()) return;
   const Strings allowed =

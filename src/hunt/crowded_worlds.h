@@ -1,0 +1,12 @@
+#pragma once
+
+#include "hunt/awkward_worlds.h"
+
+namespace rowcover::routine {
+
+/// Copies of the sample with several rows or elements where it has one, for loops, sums and picks: one in which they
+/// are alike, and one in which no two columns order them the same way. Only those are added that the outcome depends
+/// on.
+std::vector<AwkwardWorld> crowdedWorlds(const Sample& base, const Subject& subject, Tracer& tracer, RowEditor& rows);
+
+}  // namespace rowcover::routine
