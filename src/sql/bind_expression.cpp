@@ -303,7 +303,14 @@ ExprPtr Binder::typeCast(Node node, const Scope& scope) {
   const ExprPtr arg = expression(inner, scope);
   const bool modified = !node["type_name"].list("typmods").empty();
   const bool isBuiltIn = node["type_name"].names("names")[0] == "pg_catalog" || written == type.name;
-  if (!modified && (isBuiltIn || !isDomainThatAlters(written, context_.oracle))) return coerce(arg, type);
+  if (!modified && (isBuiltIn || !isDomainThatAlters(written, context_.oracle))) {
+    const ExprPtr coerced = coerce(arg, type);
+    if (coerced == arg || coerced->name != "cast") return coerced;
+    // Unlike one that rowcover adds, it gets a text of its own.
+    Expr own = *coerced;
+    own.text.clear();
+    return make(std::move(own));
+  }
   const bool rounds = modified && type.kind == Kind::Decimal;
   return resolve({.type = rounds ? Type::named("numeric" + written.substr(written.find('('))) : type,
                   .args = {arg},

@@ -59,6 +59,10 @@ queries:
   - name: year_filter
     sql: >
       SELECT id FROM job WHERE extract(year FROM created) = 2024
+  # catches: by_day: created::date AS day, count(*) FROM job GROUP BY 1 => min(created::date) AS day, count(*) FROM job GROUP BY extract(day FROM created)
+  - name: by_day
+    sql: >
+      SELECT created::date AS day, count(*) FROM job GROUP BY 1
   # Listed values and addresses
   # catches: enum_order: ORDER BY state, => ORDER BY state::text,
   - name: enum_order
