@@ -79,6 +79,12 @@ AwkwardValues awkwardDocuments(const Input& input, const std::string& tame) {
   AwkwardValues values = input.fields.empty() ? AwkwardValues{} : filledFields(input, document);
   // What follows is about the fields that are read.
   if (!values.empty() && !input.isTested) document = Json::parse(values[0].value.value_or(""), nullptr, false);
+  if (values.empty() && input.isComputed && !input.isTested && document.is_object() && !document.empty()) {
+    Json own = document;
+    own.front() = input.isParameter() ? "new" : "old";
+    own[input.isParameter() ? "added" : "kept"] = true;
+    values.push_back({own.dump(), "an entry of its own and one that clashes", "merging documents the wrong way"});
+  }
   values.push_back({document.is_array() ? "[]" : "{}", "an empty document", "a missing key"});
   const auto withLeaves = [&](const std::function<Json(const Json&)>& edit) {
     Json edited = document;

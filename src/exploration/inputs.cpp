@@ -167,7 +167,19 @@ class InputCollector {
   std::map<std::pair<int, int>, std::map<int, int>> joined_;
 };
 
-/// PostgreSQL prints `state IN ('a', 'b')` as `state = ANY (ARRAY['a'::text, 'b'::text])`.
+/// A key that the statement computes with is free to change if only tables that it doesn't name refer to it.
+bool tiesRows(const Input& input, const Inputs& inputs) {
+  const Origin origin = input.origin;
+  return std::ranges::any_of(inputs.links, [&](const Link& link) {
+    const bool hasChildren = !input.isComputed || std::ranges::count(inputs.tables, link.child, &Table::id) > 0;
+    return (link.child == origin.table && contains(link.columns, origin.column)) ||
+           (link.parent == origin.table && contains(link.parentColumns, origin.column) && hasChildren);
+  });
+}
+
+}  // namespace
+
+// PostgreSQL prints `state IN ('a', 'b')` as `state = ANY (ARRAY['a'::text, 'b'::text])`.
 Strings labelsOf(const Column& column, const Table& table, const Schema& schema) {
   if (const auto found = schema.enums.find(column.type.name); found != schema.enums.end()) return found->second;
   Strings labels;
@@ -183,18 +195,6 @@ Strings labelsOf(const Column& column, const Table& table, const Schema& schema)
   }
   return labels;
 }
-
-/// A key that the statement computes with is free to change if only tables that it doesn't name refer to it.
-bool tiesRows(const Input& input, const Inputs& inputs) {
-  const Origin origin = input.origin;
-  return std::ranges::any_of(inputs.links, [&](const Link& link) {
-    const bool hasChildren = !input.isComputed || std::ranges::count(inputs.tables, link.child, &Table::id) > 0;
-    return (link.child == origin.table && contains(link.columns, origin.column)) ||
-           (link.parent == origin.table && contains(link.parentColumns, origin.column) && hasChildren);
-  });
-}
-
-}  // namespace
 
 bool Inputs::isReferredTo(Origin origin) const {
   return std::ranges::any_of(links, [&](const Link& link) {

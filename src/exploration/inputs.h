@@ -24,7 +24,7 @@ struct Input {
   bool isMeasured = false;     ///< Its length is taken.
   bool meetsConstant = false;  ///< It is compared with one.
   std::set<Origin> operands;   ///< The inputs that a function or an operator combines it with.
-  Strings labels;              ///< All its values, if an enum or a check lists them.
+  Strings labels;
   /// For each text or pattern that a function looks for in it, two texts that match.
   std::vector<std::pair<std::string, std::string>> matches;
   /// The paths that are read in a document, and the type that each field is taken for.
@@ -42,6 +42,9 @@ struct Link {
   int parent = 0;
   std::vector<int> parentColumns;
 };
+
+/// All values of the column, if an enum or a check lists them.
+Strings labelsOf(const Column& column, const Table& table, const Schema& schema);
 
 /// What an exploration needs to know of a statement.
 struct Inputs {

@@ -109,9 +109,10 @@ class Packer {
 
   std::optional<Spot> spotOf(const Input& input) {
     size_t tried = 0;
+    std::optional<Spot> likely;
     for (const size_t base : basesFor(input)) {
       for (const Place place : placesOf(input, bases_[base].instance)) {
-        if (++tried > kMostPlacesTried || tester_.isSpent()) return {};
+        if (++tried > kMostPlacesTried || tester_.isSpent() || (likely && input.isSorted)) return likely;
         const Datum tame = valueAt(bases_[base].instance, place);
         const Strings contrasts = contrastsTo(input, tame.value_or(""), schema_);
         Tuple others(contrasts.begin(), contrasts.end());
@@ -129,12 +130,13 @@ class Packer {
           if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
             return Spot{&input, base, place, tame.value_or(other.value_or("")), tame ? other : Datum()};
         }
-        // It will once its row has twins.
-        if (input.isSorted && !input.isParameter() && !inputs_.picksRows && tame && !others.empty())
-          return Spot{&input, base, place, *tame, others[0]};
+        // A sort key will matter once its row has twins, and a computed column for some value.
+        const bool mayMatter = (input.isSorted && !inputs_.picksRows) || (input.isComputed && input.isShown);
+        if (mayMatter && !input.isParameter() && tame && !others.empty() && !likely)
+          likely = Spot{&input, base, place, *tame, others[0]};
       }
     }
-    return {};
+    return likely;
   }
 
   std::vector<AwkwardValue> awkwardValuesAt(const Input& input, const std::string& tame) {
