@@ -120,6 +120,16 @@ class SlipLister {
     return position - 1;
   }
 
+  /// Of a list of texts.
+  void leaveOutItems(size_t first) {
+    constexpr size_t kMostItems = 6;  // In a longer list, the items are data rather than cases.
+    const size_t last = lastBefore(first, {});
+    if (last == first || last - first >= 2 * kMostItems) return;
+    for (size_t item = first; item <= last && tokens_[item].isString() && isOneOf(word(item + 1), {",", ")"});
+         item += 2)
+      replace(item == last ? spanOf(item - 1, item) : spanOf(item, item + 1), "").isLongShot = true;
+  }
+
   void addForWord(size_t i) {
     static const std::map<std::string, std::string> kOpposites{{"and", "OR"},     {"or", "AND"},     {"not", ""},
                                                                {"true", "false"}, {"false", "true"}, {"asc", "DESC"},
@@ -139,6 +149,8 @@ class SlipLister {
       while (word(last + 1) == "when" && !isOneOf(word(last + 2), {"matched", "not"}))
         last = lastBefore(last + 2, {"when", "returning"});
       replace(spanOf(i + 1, last), "DO NOTHING");
+    } else if (own == "in" && next == "(" && i + 3 < tokens_.size() && tokens_[i + 2].isString()) {
+      leaveOutItems(i + 2);
     } else if (own == "limit" && isOneOf(next, {"1", "2"})) {
       replace(spanOf(i, i + 1), "LIMIT " + std::to_string(std::stoi(next) + 1)).isLongShot = true;
     } else if (own.ends_with(".0") && std::isdigit(static_cast<unsigned char>(own[0])) != 0) {
