@@ -28,7 +28,8 @@ std::vector<Change> changesIn(World world, int layer, const Subject& subject) {
     const int id = leaves[i].value->input;
     const Input& input = subject.flow.inputs[id];
     const bool tiesRows = subject.pools.kinship.classOf(id).size() > 1 || isInForeignKey(input) || input.preferred;
-    if (!leaves[i].value->isFilled() || !input.isUsed || tiesRows || subject.pools.isPinned(id) ||
+    const bool takesDefault = leaves[i].value->state == Value::State::Absent && input.isColumn() && input.isComputed;
+    if (!(leaves[i].value->isFilled() || takesDefault) || !input.isUsed || tiesRows || subject.pools.isPinned(id) ||
         input.root == Input::Root::Setting)
       continue;
     const auto isRequired = [&](int other) {
@@ -87,7 +88,7 @@ class LayerBuilder {
         return next.rows.empty() || subject_.program.sites[leafOf(mark)].condition || run->trace.marks.contains(mark);
       };
       const bool isSame = run && !run->outcome.error && run->outcome.rows.size() == base_.run.outcome.rows.size() &&
-                          run->outcome.changes.size() == base_.run.outcome.changes.size() &&
+                          run->outcome.changes.size() >= base_.run.outcome.changes.size() &&
                           std::ranges::all_of(base_.run.trace.marks, isKept);
       if (isSame) outcome = run->outcome;
       return isSame;
@@ -107,9 +108,9 @@ std::optional<AwkwardWorld> withWildcard(World world, const Subject& subject) {
   for (const Place place : leavesOf(world)) {
     const int id = place.value->input;
     const Input& input = subject.flow.inputs[id];
-    if (input.root != Input::Root::Parameter || input.type.kind != Kind::Text || !input.isComputed ||
-        subject.pools.isPinned(id) || subject.pools.kinship.classOf(id).size() == 1 ||
-        place.value->state != Value::State::Text || place.value->text.empty())
+    if (input.root != Input::Root::Parameter || input.type.kind != Kind::Text || subject.pools.isPinned(id) ||
+        subject.pools.kinship.classOf(id).size() == 1 || place.value->state != Value::State::Text ||
+        place.value->text.empty())
       continue;
     std::string& text = place.value->text;
     text.replace(0, firstCharacters(text, 1).size(), "_");

@@ -19,6 +19,9 @@ constexpr size_t kMostSamples = 250;
 /// A world that was run before costs nothing, so another is made.
 constexpr int kDrawsForNewWorld = 6;
 
+/// Of two worlds that do about as much, the smaller scores higher.
+constexpr int kCostOfRow = 2;
+
 /// The number of values and parts of documents, which unlike their length doesn't change with the clock.
 size_t richnessOf(const Tuples& rows) {
   size_t count = 0;
@@ -38,7 +41,7 @@ int scoreOf(const World& world, const Run& run, const Program& program) {
                                       5 * static_cast<int>(run.outcome.changes.size());
   for (const int mark : run.trace.marks)
     score += !program.sites[leafOf(mark)].condition ? kForStep : outcomeOf(mark) == Truth::True ? 1 : 0;
-  return score - 2 * static_cast<int>(world.rows.size());
+  return score - kCostOfRow * static_cast<int>(world.rows.size());
 }
 
 uint64_t signatureOf(const Run& run) {
@@ -137,6 +140,13 @@ std::optional<Sample> Corpus::add(World world) {
 const Sample& Corpus::best() const {
   return *std::ranges::max_element(
       samples, {}, [](const Sample& sample) { return std::pair(isAnswer(sample.run.outcome), sample.score); });
+}
+
+const Sample& Corpus::fullest() const {
+  return *std::ranges::max_element(samples, {}, [](const Sample& sample) {
+    return std::tuple(isAnswer(sample.run.outcome), sample.score + kCostOfRow * std::ssize(sample.world.rows),
+                      sample.score);
+  });
 }
 
 void Corpus::sweep() {

@@ -41,6 +41,8 @@ class Corpus {
   void reachOut(std::map<int, int> tries, const std::function<bool()>& mayGoOn);
 
   const Sample& best() const;
+  /// The same, but whatever its number of rows.
+  const Sample& fullest() const;
   bool hasReached(int site) const;
   size_t markCount() const { return marks_.size(); }
   bool hasSeen(int mark) const { return marks_.contains(mark); }

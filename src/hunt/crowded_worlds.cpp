@@ -3,6 +3,7 @@
 #include <array>
 
 #include "outcome/compare.h"
+#include "schema/calendar.h"
 
 namespace rowcover::routine {
 namespace {
@@ -18,6 +19,16 @@ constexpr std::array<std::array<size_t, 4>, 2> kRanks{{{1, 3, 0, 2}, {3, 1, 2, 0
 
 bool differ(const std::optional<Outcome>& a, const std::optional<Outcome>& b) {
   return a && b && !differences(*a, *b).empty();
+}
+
+/// For sorting values of one type.
+auto rankOf(const Value& value) {
+  return std::tuple(value.offset, Rational::parse(value.text).value_or(0), value.text);
+}
+
+auto keyOf(const Row& row) {
+  const std::vector<int> columns = row.table->uniques.empty() ? std::vector<int>{} : row.table->uniques[0].columns;
+  return mapped(columns, [&](int column) { return rankOf(row.cells[column]); });
 }
 
 /// The first row of each table, children before their parents.
@@ -43,13 +54,19 @@ std::vector<int> rowsToCrowd(const World& world, const Subject& subject) {
 std::vector<Value> ascendingValuesFor(const Value& cell, const Subject& subject) {
   const Input& input = subject.flow.inputs[cell.input];
   std::vector<Value> values = subject.pools.ordinary(cell.input);
-  if (!cell.isFilled() || !input.isUsed || input.isTested || input.preferred || isInUniqueKey(input) ||
-      isInForeignKey(input) || subject.pools.kinship.classOf(cell.input).size() > 1 || values.size() < kRanks[0].size())
+  if (input.isTested && input.type.isInstant() && cell.state == Value::State::Text) {
+    // Close together, so that most stay on the same side of what they are compared with.
+    const Rational own = parseInstant(cell.text).value_or(0);
+    values =
+        mapped(std::vector{0, -1, -2, -3}, [&](int days) { return Value::of(formatDate(own + days * kSecondsInDay)); });
+  } else if (input.isTested) {
+    return {};
+  }
+  if (!cell.isFilled() || !input.isUsed || input.preferred || isInUniqueKey(input) || isInForeignKey(input) ||
+      subject.pools.kinship.classOf(cell.input).size() > 1 || values.size() < kRanks[0].size())
     return {};
   values.resize(kRanks[0].size());
-  std::ranges::sort(values, {}, [](const Value& value) {
-    return std::tuple(value.offset, Rational::parse(value.text).value_or(0), value.text);
-  });
+  std::ranges::sort(values, {}, rankOf);
   return values;
 }
 
@@ -66,6 +83,22 @@ void crossValues(World& world, const std::vector<int>& rows, const Subject& subj
       for (size_t i = 0; i < rows.size(); ++i) world.rows[rows[i]].cells[column].take(values[ranks.at(i)]);
     }
   }
+}
+
+/// Values that tell only side by side, and what they guard against.
+std::pair<Strings, std::string> tellingValuesFor(const Value& cell, const Subject& subject) {
+  constexpr size_t kMostLabels = 6;  // Each takes a row and its children.
+  const Input& input = subject.flow.inputs[cell.input];
+  if (!input.isTested || isInUniqueKey(input) || isInForeignKey(input)) return {};
+  Strings labels = labelsOf(input.table->columns[input.position], *input.table, subject.program.schema);
+  std::erase(labels, cell.text);
+  if (!input.constants.empty() && labels.size() > 1 && labels.size() <= kMostLabels)
+    return {labels, "a forgotten case, with each of its values"};
+  for (const AwkwardValue& awkward : subject.pools.awkward(cell.input)) {
+    if (awkward.partner && awkward.value && awkward.partner != awkward.value)
+      return {{*awkward.partner, *awkward.value}, fmt::format("{}, with {}", awkward.risk, awkward.what)};
+  }
+  return {};
 }
 
 class Crowder {
@@ -88,7 +121,8 @@ class Crowder {
     for (const int row : rowsToCrowd(base_, subject_)) {
       if (names.size() == kMostTablesCrowded) break;
       World larger = world;
-      rows_.addTwin(larger, row, true, true);
+      // Two, as the statement may delete one.
+      for (int twin = 0; twin < 2; ++twin) rows_.addTwin(larger, row, true, true);
       rows_.restoreKeys(larger);
       adopts(std::move(larger), base_.rows[row].table->name);
     }
@@ -114,6 +148,7 @@ class Crowder {
       World larger = world;
       std::vector<int> four{row};
       while (four.size() < kRanks[0].size()) four.push_back(rows_.addTwin(larger, row, false, true));
+      std::ranges::stable_sort(four, {}, [&](int own) { return keyOf(larger.rows[own]); });
       crossValues(larger, four, subject_);
       rows_.restoreKeys(larger);
       if (!differ(outcomeOn(alone, tracer_), outcomeOn(larger, tracer_))) continue;
@@ -128,7 +163,59 @@ class Crowder {
         true};
   }
 
+  std::optional<AwkwardWorld> withTellingValues() {
+    for (const int row : rowsToCrowd(base_, subject_)) {
+      for (size_t column = 0; column < base_.rows[row].cells.size(); ++column) {
+        const Input& input = subject_.flow.inputs[base_.rows[row].cells[column].input];
+        const auto [values, risk] = tellingValuesFor(base_.rows[row].cells[column], subject_);
+        if (values.empty()) continue;
+        World world = base_;
+        for (const std::string& value : values) {
+          const int twin = rows_.addTwin(world, row, false, true);
+          world.rows[twin].cells[column].take(Value::of(value));
+        }
+        rows_.restoreKeys(world);
+        if (outcomeOn(world, tracer_))
+          return AwkwardWorld{world, fmt::format("guards against {} in {}.{}", risk, input.table->name, input.name),
+                              true};
+      }
+    }
+    return {};
+  }
+
+  std::optional<AwkwardWorld> chained() {
+    for (int row = 0; row < std::ssize(base_.rows); ++row) {
+      for (const ForeignKey& key : base_.rows[row].table->foreignKeys) {
+        const Value& reference = base_.rows[row].cells[key.columns[0]];
+        if (key.parent != base_.rows[row].table->id || !subject_.flow.inputs[reference.input].isUsed) continue;
+        for (const bool descends : {true, false}) {
+          const World world = withChain(row, key, descends);
+          if (differ(outcomeOn(base_, tracer_), outcomeOn(world, tracer_)))
+            return AwkwardWorld{
+                world, "guards against a walk that stops early, with three levels of " + base_.rows[row].table->name,
+                true};
+        }
+        return {};
+      }
+    }
+    return {};
+  }
+
  private:
+  World withChain(int last, const ForeignKey& key, bool descends) {
+    World world = base_;
+    for (int level = 0; level < 2; ++level) {
+      const int next = rows_.addTwin(world, last, false, false);
+      const auto [child, parent] = descends ? std::pair(next, last) : std::pair(last, next);
+      for (size_t i = 0; i < key.columns.size(); ++i)
+        world.rows[child].cells[key.columns[i]].take(world.rows[parent].cells[key.parentColumns[i]]);
+      last = next;
+    }
+    for (const int column : descends ? std::vector<int>{} : key.columns)
+      world.rows[last].cells[column].take(Value::of({}));
+    return world;
+  }
+
   bool isList(const Value& value) const {
     const Input::Form form = subject_.flow.inputs[value.input].form;
     return (form == Input::Form::List || form == Input::Form::Array) && !value.parts.empty() &&
@@ -156,7 +243,8 @@ class Crowder {
 std::vector<AwkwardWorld> crowdedWorlds(const Sample& base, const Subject& subject, Tracer& tracer, RowEditor& rows) {
   Crowder crowder(base, subject, tracer, rows);
   std::vector<AwkwardWorld> worlds;
-  for (std::optional<AwkwardWorld> world : {crowder.alike(), crowder.crossed()}) {
+  for (std::optional<AwkwardWorld> world :
+       {crowder.alike(), crowder.crossed(), crowder.withTellingValues(), crowder.chained()}) {
     if (world) worlds.push_back(std::move(*world));
   }
   return worlds;

@@ -76,7 +76,10 @@ void Hunter::hunt(const std::vector<Fixture>& given) {
   }
   reachOut();
   offerSamples();
+  // Its work has limits of its own, and the slips need the budget.
+  const size_t before = tracer_.work;
   if (settings_.goals.contains(GoalKind::Edge)) offerAwkwardValues();
+  budget_ += static_cast<double>(tracer_.work - before);
   pursueSlips();
   takesAccidents_ = true;
   offerSamples();
@@ -200,7 +203,7 @@ void Hunter::offerSamples() {
 void Hunter::offerAwkwardValues() {
   if (corpus_.samples.empty() || !isAnswer(corpus_.best().run.outcome) || isSpent()) return;
   std::vector<AwkwardWorld> worlds = awkwardWorlds(corpus_.best(), subject_, tracer_);
-  append(worlds, crowdedWorlds(corpus_.best(), subject_, tracer_, corpus_.editor.rows));
+  append(worlds, crowdedWorlds(corpus_.fullest(), subject_, tracer_, corpus_.editor.rows));
   for (AwkwardWorld& awkward : worlds) {
     for (Quarry& quarry : quarries_) {
       if (quarry.slip->isLongShot) quarry.situations.clear();

@@ -242,6 +242,7 @@ void Pools::fill(int input, Oracle& oracle) {
                             .isKey = isInUniqueKey(all),
                             .isShown = true,
                             .isTested = all.isTested,
+                            .isSorted = all.isComputed && all.isColumn(),
                             .isComputed = all.isComputed,
                             .matches = mapped(all.regexes, [](const std::string& regex) {
                               return std::pair(regexExample(regex, 0), regexExample(regex, 1));

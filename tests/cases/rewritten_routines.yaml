@@ -26,7 +26,7 @@ queries:
   # catches: transfer: balance >= x => balance > 0
   # catches: transfer: SET balance = balance + x => SET balance = x
   - {name: transfer, sql: "SELECT transfer($1, $2, $3)"}
-  # catches: tags: THEN CONTINUE => THEN EXIT
+  # catches: tags: CONTINUE; => EXIT;
   # catches: tags: tags = tags || t => tags = ARRAY[t]
   - {name: tags, sql: "SELECT add_tags($1, $2)"}
   # catches: by_name: lower(name) = lower(q) => name ILIKE q
@@ -35,3 +35,23 @@ queries:
   # catches: move: WHERE id = OLD.account_id => WHERE id = coalesce(NEW.account_id, OLD.account_id)
   # catches: move: balance - OLD.amount => balance - coalesce(NEW.amount, OLD.amount)
   - {name: move, sql: "UPDATE post SET account_id = $2, amount = $3 WHERE id = $1"}
+  # catches: root: 1..9 => 1..1
+  - {name: root, sql: "SELECT root_of($1)"}
+  # catches: can: role IN ('owner', 'admin')) => role = 'owner')
+  # catches: can: AND login = l AND role IN => AND login = l) AND EXISTS (SELECT FROM member WHERE org_id = o AND role IN
+  # catches: can: AND login = l AND role IN => AND login ILIKE l AND role IN
+  - {name: can, sql: "SELECT can_edit($1, $2)"}
+  # catches: next: max(substr(code, 3)::int) => substr(max(code), 3)::int
+  # catches: next: max(substr(code, 3)::int) => count(*)
+  - {name: next, sql: "SELECT next_code($1)"}
+  # catches: patch: settings || p => p
+  # catches: patch: settings || p => p || settings
+  - {name: patch, sql: "SELECT patch($1, $2)"}
+  # catches: void: state IN ('draft', 'sent') => state <> 'paid'
+  # catches: void: GET DIAGNOSTICS n = ROW_COUNT => n := FOUND::int
+  - {name: void, sql: "SELECT void_all($1)"}
+  # catches: overdue: ORDER BY due, id) => ORDER BY id)
+  - {name: overdue, sql: "SELECT overdue($1, $2)"}
+  # catches: retotal: coalesce(sum(price * qty), 0) FROM line => coalesce(max(price * qty), 0) FROM line
+  # catches: retotal: coalesce(sum(price * qty), 0) FROM line => coalesce(sum(DISTINCT price * qty), 0) FROM line
+  - {name: retotal, sql: "DELETE FROM line WHERE id = $1"}
