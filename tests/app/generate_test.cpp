@@ -123,6 +123,32 @@ TEST_F(Generate, TheBytesDependOnTheSeedButNotOnJobsShardsOrTheCache) {
   EXPECT_EQ(filesIn("merged"), filesIn("out"));
 }
 
+TEST_F(Generate, ASchemaWithRolesLoadsTwiceAtOnceWhateverTheJobs) {
+  write("schema.sql", R"(
+      CREATE TABLE note (id int PRIMARY KEY, written timestamptz NOT NULL DEFAULT now());
+      INSERT INTO note VALUES (1);
+      CREATE POLICY own ON note TO never_created USING (id > 0);
+      CREATE ROLE passing; DROP ROLE passing;
+      CREATE ROLE reader; GRANT SELECT ON note TO reader;)");
+  write("w.yaml", "schema: schema.sql\nqueries: [{name: notes, role: reader, sql: SELECT * FROM note WHERE id < 5}]");
+  const Exit exit = shell("rowcover generate w.yaml --out out --jobs 2 --no-cache");
+  ASSERT_STATUS(exit, 0);
+  EXPECT_EQ(exit.err, "");
+  ASSERT_STATUS(shell("rowcover generate w.yaml --out out --jobs 1 --no-cache --fresh --check"), 0);
+}
+
+TEST_F(Generate, ItNamesParametersAndGivesNoPercentageWithoutBranches) {
+  write("schema.sql", "CREATE TABLE note (id int PRIMARY KEY)");
+  write("w.yaml", R"(
+      schema: schema.sql
+      queries:
+        - {name: one, sql: "SELECT id FROM note WHERE id = :wanted"}
+        - {name: all, sql: "SELECT id FROM note"})");
+  EXPECT_THAT(generate("--only all").out, HasSubstr("| no reachable branches"));
+  EXPECT_THAT(generate().out, HasSubstr("| 100.0% of the reachable branches"));
+  EXPECT_THAT(read("out/one/01.sql"), HasSubstr("[id = :wanted]"));
+}
+
 TEST_F(Generate, TheGoalsOfOneLargeQueryGoToOtherThreadsAndGiveTheSameBytes) {
   // No change of one cell breaks just one of these conditions, so they are left to the solver.
   constexpr int kColumns = 16;
