@@ -58,8 +58,10 @@ void aggregation(const PlanPtr& plan, size_t index, MistakeList& list) {
          [](Aggregation& copy) { copy.args.clear(); });
   }
   if (call.name == "count" && call.args.empty()) {
-    edit(fmt::format("guards against a wrong count, with several rows for {}", call.text), [](Aggregation& copy) {
-      copy.name = copy.function = "max";
+    edit(fmt::format("guards against a wrong count, with several rows for {}", call.text), [&](Aggregation& copy) {
+      // Either is 1 for any rows. The maximum would also differ for none, but a window can't count distinct values.
+      copy.distinct = plan->op == Plan::Op::Aggregate;
+      if (!copy.distinct) copy.name = copy.function = "max";
       copy.args = {constant("1", Type::named("bigint"))};
     });
   }
