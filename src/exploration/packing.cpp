@@ -190,6 +190,9 @@ class Packer {
   bool tryIn(Pack& pack, const Placement& placement) {
     const Spot& spot = placement.spot;
     const bool hasTwins = !spot.input->isParameter() && idleTwins_[{spot.base, spot.place.row}] < kMostIdleTwins;
+    const Datum& partner = placement.awkward.partner;
+    if (partner && partner != placement.awkward.value && hasTwins)
+      return !isTaken(pack, spot.place) && tryInTwin(pack, placement);
     std::vector<size_t> rows{spot.place.row};
     for (const auto& [twin, source] : pack.sourceOfTwin) {
       if (source == spot.place.row && !spot.input->isParameter()) rows.push_back(twin);
@@ -209,7 +212,10 @@ class Packer {
 
   static bool isTaken(const Pack& pack, Place place) {
     return std::ranges::any_of(pack.placements, [&](const Placement& other) {
-      return other.spot.place.origin == place.origin && other.spot.place.row == place.row;
+      const size_t row = other.spot.place.row;
+      const bool holdsPartner =
+          other.awkward.partner && pack.sourceOfTwin.contains(row) && pack.sourceOfTwin.at(row) == place.row;
+      return other.spot.place.origin == place.origin && (row == place.row || holdsPartner);
     });
   }
 

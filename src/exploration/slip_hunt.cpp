@@ -123,8 +123,10 @@ class SlipHunter {
       tester_.unload();
       Input untested = input;
       untested.isTested = false;
-      for (const AwkwardValue& awkward : awkwardValues(untested, *tame, inputs_, oracle_))
+      for (const AwkwardValue& awkward : awkwardValues(untested, *tame, inputs_, oracle_)) {
+        if (awkward.partner) addUnique(values, awkward.partner);
         addUnique(values, awkward.value);
+      }
     }
     Datum previous;
     for (const Datum& value : values) {
