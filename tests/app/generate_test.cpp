@@ -131,10 +131,10 @@ TEST_F(Generate, ASchemaWithRolesLoadsTwiceAtOnceWhateverTheJobs) {
       CREATE ROLE passing; DROP ROLE passing;
       CREATE ROLE reader; GRANT SELECT ON note TO reader;)");
   write("w.yaml", "schema: schema.sql\nqueries: [{name: notes, role: reader, sql: SELECT * FROM note WHERE id < 5}]");
-  const Exit exit = shell("rowcover generate w.yaml --out out --jobs 2 --no-cache");
-  ASSERT_STATUS(exit, 0);
-  EXPECT_EQ(exit.err, "");
-  ASSERT_STATUS(shell("rowcover generate w.yaml --out out --jobs 1 --no-cache --fresh --check"), 0);
+  const Exit first = generate("--jobs 2 --no-cache");
+  EXPECT_EQ(first.status, 0);
+  EXPECT_EQ(first.err, "");
+  ASSERT_STATUS(generate("--jobs 1 --no-cache --fresh --check"), 0);
 }
 
 TEST_F(Generate, ItNamesParametersAndGivesNoPercentageWithoutBranches) {

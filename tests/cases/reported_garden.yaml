@@ -73,11 +73,18 @@ queries:
       UPDATE plot SET path = $2 || substr(path, length($1) + 1) WHERE starts_with(path, $1)
   # After SkipLabs/skip#783.
   # catches: row_with_null: TG_OP <> 'DELETE' => NEW IS NOT NULL
+  # unreachable: row_with_null: TG_OP <> 'DELETE': false
+  # unreachable: row_with_null: TG_OP = 'UPDATE': true
+  # unreachable: row_with_null: INSERT INTO seed_log VALUES (NEW.id, 'new remark'): true
+  # open: row_with_null: NEW.remark IS DISTINCT FROM OLD.remark: true
+  # open: row_with_null: NEW.remark IS DISTINCT FROM OLD.remark: false
   - name: row_with_null
     sql: >
       INSERT INTO seed VALUES ($1, $2, $3)
   # After damoti/django-tsvector-field#5.
   # catches: first_remark: NEW.remark IS DISTINCT FROM OLD.remark => NEW.remark <> OLD.remark
+  # unreachable: first_remark: TG_OP <> 'DELETE': false
+  # unreachable: first_remark: TG_OP = 'UPDATE': false
   - name: first_remark
     sql: >
       UPDATE seed SET remark = $2 WHERE id = $1
