@@ -304,7 +304,7 @@ ExprPtr Binder::typeCast(Node node, const Scope& scope) {
   const bool modified = !node["type_name"].list("typmods").empty();
   const bool isBuiltIn = node["type_name"].names("names")[0] == "pg_catalog" || written == type.name;
   if (!modified && (isBuiltIn || !isDomainThatAlters(written, context_.oracle))) {
-    const ExprPtr coerced = coerce(arg, type);
+    ExprPtr coerced = coerce(arg, type);
     if (coerced == arg || coerced->name != "cast") return coerced;
     // Unlike one that rowcover adds, it gets a text of its own.
     Expr own = *coerced;
