@@ -34,6 +34,8 @@ queries:
   - {name: by_name, sql: "SELECT by_name($1)"}
   # catches: move: WHERE id = OLD.account_id => WHERE id = coalesce(NEW.account_id, OLD.account_id)
   # catches: move: balance - OLD.amount => balance - coalesce(NEW.amount, OLD.amount)
+  # unreachable: move: TG_OP <> 'INSERT': false
+  # unreachable: move: TG_OP <> 'DELETE': false
   - {name: move, sql: "UPDATE post SET account_id = $2, amount = $3 WHERE id = $1"}
   # catches: root: 1..9 => 1..1
   - {name: root, sql: "SELECT root_of($1)"}
