@@ -1,5 +1,7 @@
 #include "proof/unreachable.h"
 
+#include <utility>
+
 #include "proof/abstraction.h"
 #include "sql/reach.h"
 
@@ -137,18 +139,25 @@ bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
     if (outcomeOf(mark) == Truth::True) return !prover.admits(make(inner), -1);
     return neverPads(home, home->join, side, layout, prover);
   }
-  const bool neverOccurs = prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
-    abstraction.lookAt(*home, facts);
-    return abstraction.hit(mark);
-  });
+  const auto neverOccurs = [&] {
+    return prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
+      abstraction.lookAt(*home, facts);
+      return abstraction.hit(mark);
+    });
+  };
   const bool filters = home->op == Plan::Op::Filter || home->op == Plan::Op::Join;
-  if (neverOccurs || layout.onlyLookedAt.contains(home) || (!filters && home->op != Plan::Op::Project))
-    return neverOccurs;
+  if (layout.onlyLookedAt.contains(home) || (!filters && home->op != Plan::Op::Project)) return neverOccurs();
   const PlanPtr top = home->join == Plan::JoinType::Inner ? layout.top(home) : make(inner);
-  if (prover.admits(top, mark)) return false;
-  return std::ranges::none_of(std::vector{true, false}, [&](bool to) {
-    return outcomeOf(mark) != (to ? Truth::True : Truth::False) && prover.admits(flipped(top, mark, to), mark);
-  });
+  // Most branches are alive, and most leaves must be true to let a row through.
+  const bool isTrue = outcomeOf(mark) == Truth::True;
+  const Strings earlier = prover.clashes;
+  if (prover.admits(isTrue ? top : flipped(top, mark, true), mark)) return false;
+  // An outcome that never occurs has the plainest explanation.
+  const Strings clashesIfTrue = std::exchange(prover.clashes, earlier);
+  if (neverOccurs()) return true;
+  if (!isTrue && prover.admits(top, mark)) return false;
+  for (const std::string& clash : clashesIfTrue) addUnique(prover.clashes, clash);
+  return outcomeOf(mark) == Truth::False || !prover.admits(flipped(top, mark, false), mark);
 }
 
 }  // namespace
