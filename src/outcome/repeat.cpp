@@ -40,9 +40,9 @@ Repeater::Repeater(Database& secondLoad, const Schema& schema, const std::string
       reach_(reachWithFixture(sql, schema)),
       readers_(secondLoad),
       observer_(secondLoad, schema, sql, Observer::Clock::Settable),
-      // A write mostly meets the clock in a default or a trigger, which only stamps a row.
-      readsClockItself_(observer_.reach().mayWrite() ? surroundingsOf(sql).clock
-                                                     : observer_.reach().surroundings.clock),
+      // A write mostly meets the clock in a default, a trigger or a plain assignment, which only stamps a row.
+      computesWithClock_(observer_.reach().mayWrite() ? rowcover::computesWithClock(sql)
+                                                      : observer_.reach().surroundings.clock),
       isNeeded_(mayVary(reach_, observer_.reach(), schema)) {
   observer_.trustReach(readers_);
 }
@@ -67,7 +67,7 @@ std::string Repeater::startOf(size_t run) const {
 size_t Repeater::runsFor(const std::string& script) const {
   constexpr size_t kRunsWithStamps = 3;
   if (reach_.mentionsAny({"random", "random_normal"})) return kRunsWithChance;
-  if (readsClockItself_) return kClocks.size();
+  if (computesWithClock_) return kClocks.size();
   return reach_.surroundings.clock || surroundingsOf(script).clock ? kRunsWithStamps : 1;
 }
 
@@ -77,10 +77,11 @@ std::variant<Outcome, std::string> Repeater::settle(const Outcome& first, const 
   const std::string movable = withSettableSurroundings(script);
   std::vector<Outcome> runs{first};
   std::optional<Outcome> common;
+  std::optional<Trial> trial;
   try {
     for (size_t count = runsFor(script); runs.size() <= count;) {
-      Trial trial(database_, startOf(runs.size()) + movable, role_);
-      runs.push_back(observer_.observe(trial, parameters));
+      Trial::replace(trial, database_, startOf(runs.size()) + movable, role_);
+      if (trial) runs.push_back(observer_.observe(*trial, parameters));
       if (runs.size() <= count && runs.back().rows.size() == first.rows.size()) continue;
       common = commonOutcome(runs);
       if (!common) break;
@@ -89,7 +90,7 @@ std::variant<Outcome, std::string> Repeater::settle(const Outcome& first, const 
   } catch (const SqlError& error) {
     return fmt::format("on another day or another load of the schema, {}", error.what());
   }
-  if (!common) return readsClockItself_ ? "the result depends on the day" : "the result changes from run to run";
+  if (!common) return computesWithClock_ ? "the result depends on the day" : "the result changes from run to run";
   return *common;
 }
 

@@ -29,6 +29,7 @@ class Repeater {
 
   /// False if nothing that the statement or a fixture can reach varies.
   bool isNeeded() const { return isNeeded_; }
+  bool computesWithClock() const { return computesWithClock_; }
   /// To run ahead of a fixture in its first run: the sequences are as the schema left them.
   std::string freshStart() const { return isNeeded_ ? startOf(0) : ""; }
   /// `first` with patterns in the columns that vary, and its rows in the order that they had; or why there is no
@@ -45,7 +46,7 @@ class Repeater {
   Reach reach_;  ///< With a fixture's.
   Statements readers_;
   Observer observer_;
-  bool readsClockItself_;
+  bool computesWithClock_;
   bool isNeeded_;
 };
 

@@ -1,3 +1,5 @@
+#include <span>
+
 #include "referee/checks.h"
 
 namespace rowcover {
@@ -48,7 +50,9 @@ Fault checkOtherDays(Runner& runner, const CInstance& instance, const Tuples& to
       runner.reach().mentionsAny({"today", "tomorrow", "yesterday"}) || mentions(lower(runner.query().sql), "'now'");
   std::set<int> changing;
   std::optional<Trial> trial;
-  for (const Datum& clock : kClocks) {
+  const bool onlyStamps =
+      !namesDay && !runner.traits().clockDecides && !runner.repeater().computesWithClock() && !instance.followsClock();
+  for (const Datum& clock : std::span(kClocks).first(onlyStamps ? 1 : kClocks.size())) {
     runner.load(trial, instance, verdict.grounding, clock);
     const ProbeResult found = runner.probe(*trial, parameters, clock);
     if (found.answers != today.size()) return depends;

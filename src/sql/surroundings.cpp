@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "sql/lexer.h"
+#include "sql/parse_tree.h"
 #include "util/quote.h"
 #include "util/text.h"
 
@@ -33,7 +34,8 @@ class SurroundingsRewriter {
     return result + sql.substr(copied);
   }
 
-  Surroundings found;
+  size_t clockReads = 0;
+  bool readsSession = false;
 
  private:
   using Tokens = std::vector<Token>;
@@ -64,11 +66,11 @@ class SurroundingsRewriter {
     // As text, 'now' is read only when the expression runs.
     if (lower(content) == "now" &&
         (type.starts_with("time") || type == "date" || (type == "text" && isCastOn(tokens, position + 3)))) {
-      found.clock = true;
+      ++clockReads;
       return clockAs("timestamptz");
     }
     if (kDays.contains(lower(content)) && (type.starts_with("timestamp") || type == "date")) {
-      found.clock = true;
+      ++clockReads;
       return clockAs("date", kDays.at(lower(content)));
     }
     const bool isCode = isOneOf(textAt(tokens, position - 1), {"as", "do", "plpgsql", "execute"}) ||
@@ -80,14 +82,14 @@ class SurroundingsRewriter {
 
   std::optional<std::string> ofKeyword(const std::string& word, const std::string& before) {
     if (kClockTypes.contains(word)) {
-      found.clock = true;
+      ++clockReads;
       return clockAs(kClockTypes.at(word));
     }
     const bool isValue = word == "user" ? isOneOf(before, {"default", "=", "(", ",", "select", "return"})
                                         : !isOneOf(before, {"to", "authorization", "for", "role", "user", "by", "in"});
     if (!isValue || !isOneOf(word, {"current_user", "current_role", "user", "session_user", "current_catalog"}))
       return {};
-    found.session = true;
+    readsSession = true;
     return fmt::format(
         "CAST(CASE WHEN {0} IN (session_user, current_catalog, {1}) THEN current_setting('{2}') ELSE {0} END AS name)",
         word, quoteLiteral(loader_), kUserSetting);
@@ -96,12 +98,12 @@ class SurroundingsRewriter {
   std::optional<std::string> ofCall(const Tokens& tokens, size_t& position) {
     const std::string name = tokens[position].content();
     if (kClockTypes.contains(name) && textAt(tokens, position + 3) == ")") {
-      found.clock = true;
+      ++clockReads;
       position += 3;
       return clockAs(fmt::format("{}({})", kClockTypes.at(name), tokens[position - 1].text));
     }
     if (name == "age" && hasOneArgument(tokens, position + 1)) {
-      found.clock = true;
+      ++clockReads;
       ++position;
       return "age(" + clockAs("date") + ", ";
     }
@@ -117,7 +119,8 @@ class SurroundingsRewriter {
         {"pg_backend_pid", "CAST(1 AS integer)"},          {"pg_postmaster_start_time", clockAs("timestamptz")},
         {"inet_client_addr", "CAST('192.0.2.1' AS inet)"}, {"inet_server_addr", "CAST('192.0.2.2' AS inet)"}};
     if (!clocks.contains(name) && !others.contains(name)) return {};
-    (clocks.contains(name) ? found.clock : found.session) = true;
+    clockReads += clocks.contains(name) ? 1 : 0;
+    readsSession = readsSession || others.contains(name);
     position += 2;
     return (clocks.contains(name) ? clocks : others).at(name);
   }
@@ -148,12 +151,37 @@ class SurroundingsRewriter {
   std::string loader_;
 };
 
+/// The whole values that an UPDATE or an INSERT stores.
+std::vector<Node> storedValuesOf(Node node) {
+  if (node.is("UpdateStmt") || node.is("OnConflictClause"))
+    return mapped(node.list("target_list"), [](Node target) { return target["val"]; });
+  std::vector<Node> values;
+  if (!node.is("InsertStmt") || !node["select_stmt"]) return values;
+  for (const Node row : node["select_stmt"].list("values_lists")) append(values, row.list("items"));
+  return values;
+}
+
+bool isClock(Node value) {
+  const bool takesNothing = value.is("SQLValueFunction") || (value.is("FuncCall") && value.list("args").empty());
+  return takesNothing && surroundingsOf(value.sql()).clock;
+}
+
 }  // namespace
 
 Surroundings surroundingsOf(const std::string& sql) {
   SurroundingsRewriter rewriter("");
   rewriter.rewritten(sql);
-  return rewriter.found;
+  return {rewriter.clockReads > 0, rewriter.readsSession};
+}
+
+bool computesWithClock(const std::string& statement) {
+  SurroundingsRewriter rewriter("");
+  rewriter.rewritten(statement);
+  size_t stamps = 0;
+  return rewriter.clockReads > 0 && !anyNode(ParseTree(statement).statement(), [&](Node node) {
+           stamps += std::ranges::count_if(storedValuesOf(node), isClock);
+           return stamps == rewriter.clockReads;
+         });
 }
 
 std::string withSettableSurroundings(const std::string& sql, const std::string& loader) {

@@ -20,8 +20,11 @@ struct Surroundings {
 
 /// Those that the SQL reads, also in the bodies of the functions that it defines.
 Surroundings surroundingsOf(const std::string& sql);
-/// That copy. A role that a statement or a function has switched to keeps its name, unless it is the `loader` of the
-/// schema.
+/// Whether the statement reads the clock for more than to store it as it is, as in `SET updated_at = now()`. Throws
+/// QueryError if it doesn't parse.
+bool computesWithClock(const std::string& statement);
+/// The copy that reads the settings. A role that a statement or a function has switched to keeps its name, unless it is
+/// the `loader` of the schema.
 std::string withSettableSurroundings(const std::string& sql, const std::string& loader = "");
 
 }  // namespace rowcover
