@@ -41,6 +41,7 @@ class Ledger {
   std::vector<ListedGoal> goals;
   std::deque<Confirmed> confirmed;
   BranchStates branches;
+  int failedAttempts = 0;  ///< At listed goals.
   double secondsToFirst = 0;
 
  private:

@@ -13,6 +13,10 @@ bool coversOpenBranch(const Search& search, const Goal& goal) {
   return goal.covers >= 0 && search.ledger.branches.isOpen(goal.covers);
 }
 
+bool isInVain(const Ledger& ledger) {
+  return ledger.confirmed.empty() && ledger.failedAttempts >= tuning::kMostFailuresWithoutFixture;
+}
+
 double shareOf(const Search& search, const Goal& goal, const Shape& shape) {
   const bool isPromising = goal.mistake && goal.mistake->isSeldomHarmless;
   if (!coversOpenBranch(search, goal) && !isPromising)
@@ -45,6 +49,7 @@ void conclude(Search& search, Attempt& attempt) {
     return;
   }
   ListedGoal& listed = search.ledger.goals[*attempt.found.number];
+  ++search.ledger.failedAttempts;
   if (attempt.answer != smt::Answer::Unknown) return;
   // What was too hard among few rows is harder among more.
   const bool solverGaveUp = attempt.refutation.empty();
@@ -55,8 +60,9 @@ void conclude(Search& search, Attempt& attempt) {
 }
 
 void attemptAll(Search& search, std::vector<size_t> numbers, std::function<Attempt(size_t)> make) {
-  search.run(Agenda{std::move(numbers), [&](size_t number) { return search.ledger.isSettled(number); }, std::move(make),
-                    [&](Attempt& attempt) { conclude(search, attempt); }});
+  const auto isSkipped = [&](size_t number) { return search.ledger.isSettled(number) || isInVain(search.ledger); };
+  search.run(
+      Agenda{std::move(numbers), isSkipped, std::move(make), [&](Attempt& attempt) { conclude(search, attempt); }});
 }
 
 /// Looks on one shape for the goals that pass `filter`. What the fixtures so far happen to meet needs no search.
@@ -67,7 +73,7 @@ void runRound(Search& search, const Shape& shape, const Filter& filter) {
     if (!ledger.isSettled(number) && ledger.goals[number].setbacks < tuning::kMostSetbacks) pending.push_back(number);
   }
   const auto passes = [&](size_t number) { return filter(ledger.goals[number].goal); };
-  if (search.mustStop() || std::ranges::none_of(pending, passes)) return;
+  if (search.mustStop() || isInVain(ledger) || std::ranges::none_of(pending, passes)) return;
   Encoding& encoding = search.encodings.of(shape);
   for (const size_t number : pending) {
     if (!search.mustStop()) ledger.formulaOf(number, encoding);

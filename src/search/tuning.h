@@ -38,6 +38,8 @@ constexpr int kMostOfOneError = 10;
 constexpr int kMostRunsIntoLimit = 3;
 /// A listed goal skips the larger shapes after two refutations, or once the solver has given up, which counts twice.
 constexpr int kMostSetbacks = 2;
+/// What keeps a query from having any fixture so far mostly keeps its other goals from having one, too.
+constexpr int kMostFailuresWithoutFixture = 40;
 
 /// The counted work that must lie ahead for each lane, to pay for its context.
 constexpr uint64_t kWorkPerLane = 1'000'000;
