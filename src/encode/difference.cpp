@@ -27,6 +27,9 @@ std::vector<size_t> tellingColumns(const Answers& a, const Answers& b, size_t ot
     for (size_t i = 0; alike && i < a.rows.size(); ++i) alike = a.outputs[i][column] == b.outputs[i][column];
     (alike ? unchanged : changed).push_back(column);
   }
+  // Under a LIMIT a change seems to reach all columns, though it may show only in those of one row.
+  if (changed.size() > std::max(kMostChanged, others))
+    std::ranges::stable_sort(changed, {}, [&](size_t column) { return a.turns[column]; });
   changed.resize(std::min(changed.size(), std::max(kMostChanged, others)));
   unchanged.resize(std::min(unchanged.size(), others));
   append(changed, unchanged);
