@@ -60,6 +60,24 @@ void matches(const PlanPtr& plan, MistakeList& list) {
   }
 }
 
+bool countsRows(const Query& query) {
+  bool counts = false;
+  walk(query.root, [&](const PlanPtr& plan) {
+    counts = counts || std::ranges::count(plan->aggregations, "count", &Aggregation::name) > 0;
+  });
+  return counts;
+}
+
+/// Elsewhere any answer shows <> for =. In a count, a padded row or one wrong match makes up for the lost match.
+void oppositeConditions(const PlanPtr& plan, MistakeList& list) {
+  if (plan->join == Plan::JoinType::Inner || !countsRows(list.query())) return;
+  for (const ExprPtr& part : plan->condition->op == Expr::Op::And ? plan->condition->args : Exprs{plan->condition}) {
+    if (part->op != Expr::Op::Leaf || !isComparison(*part->args[0]) || part->args[0]->name != "=") continue;
+    list.add(part, withOperator(*part->args[0], "<>"),
+             fmt::format("guards against <> in [{}], with another number of rows that fail it", part->text));
+  }
+}
+
 }  // namespace
 
 void addJoinMistakes(const PlanPtr& plan, MistakeList& list) {
@@ -67,6 +85,7 @@ void addJoinMistakes(const PlanPtr& plan, MistakeList& list) {
   joinTypes(plan, list);
   conditionInWhere(plan, list);
   matches(plan, list);
+  oppositeConditions(plan, list);
 }
 
 }  // namespace rowcover

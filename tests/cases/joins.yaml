@@ -22,3 +22,15 @@ queries:
       SELECT min(p.name), min(q.name) FROM person p, team a, person q, team b, task k, task l
       WHERE a.name = 'Blue' AND p.team_id = a.id AND q.team_id = b.id AND b.name = 'Blue'
         AND k.person_id = p.id AND l.person_id = q.id AND k.hours = l.hours
+  # One task that fails the condition counts as much as one that passes it, or as none.
+  # catches: counted: k.person_id = p.id => k.person_id <> p.id
+  # catches: counted: u.id = p.team_id => u.id <> p.team_id
+  - name: counted
+    sql: SELECT count(p.id) FROM person p LEFT JOIN task k ON k.person_id = p.id LEFT JOIN team u ON u.id = p.team_id
+  # unreachable: counted: u: false
+  # Only the last of many columns shows the second join.
+  # catches: wide_page: o.age = k.hours => o.age >= k.hours
+  - name: wide_page
+    sql: |
+      SELECT k.*, k.hours + 1, k.id + 1, k.id + 2, o.name FROM task k LEFT JOIN person o ON o.age = k.hours
+      WHERE k.id = 1 LIMIT 1
