@@ -2,12 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
-#include "exploration/awkward_values.h"
-#include "exploration/edits.h"
+#include "exploration/spots.h"
 #include "schema/calendar.h"
-#include "values/hints.h"
 
 namespace rowcover {
 namespace {
@@ -16,20 +12,8 @@ namespace {
 constexpr size_t kMostPacks = 4;
 constexpr size_t kMostFailing = 2;
 constexpr size_t kMostAddedRows = 10;
-/// An input that matters in none of this many rows is taken not to matter.
-constexpr size_t kMostPlacesTried = 6;
-constexpr size_t kMostContrasts = 5;
 /// After so many twins of a row in vain, it is probably looked up by its key.
 constexpr int kMostIdleTwins = 4;
-
-/// A place in a base where an input matters.
-struct Spot {
-  const Input* input = nullptr;
-  size_t base = 0;
-  Place place;
-  std::string tame;
-  Datum contrast;  ///< Gives another outcome than `tame`.
-};
 
 struct Placement {
   Spot spot;  ///< Its place may be in a twin.
@@ -55,10 +39,6 @@ Strings purposesOf(const std::vector<Placement>& placements) {
   return mapped(groups, [](const auto& group) { return group.first + join(group.second, ", "); });
 }
 
-World edited(const World& world, Place place, const Datum& value) {
-  return {withValue(world.instance, place, value), world.grounding};
-}
-
 /// Another time in the row moves along if the value would pass it and a check ties the two together.
 World withAwkwardValue(const World& world, Place place, const Input& input, const Datum& value) {
   World result = edited(world, place, value);
@@ -82,68 +62,11 @@ World withAwkwardValue(const World& world, Place place, const Input& input, cons
   return result;
 }
 
-/// For a parameter that a function combines with a column: that column's value, or its first element. Nothing is equal
-/// by accident, so the function would otherwise never find, remove or cancel anything.
-std::optional<AwkwardValue> valueOfOperand(const Input& parameter, const CInstance& instance, const Inputs& inputs) {
-  // A condition has chosen its value, unless that is the empty text, which is part of every other.
-  if (!parameter.isParameter() || (parameter.isTested && valueAt(instance, {parameter.origin}) != "")) return {};
-  for (const Input& column : inputs.all) {
-    const std::vector<Place> places = placesOf(column, instance);
-    if (column.isParameter() || !parameter.operands.contains(column.origin) || places.empty()) continue;
-    Datum value = valueAt(instance, places[0]);
-    const bool isElement = column.type.isArray() && column.type.element().family() == parameter.type.family();
-    const Strings elements = isElement ? elementsOf(value.value_or("")) : Strings{};
-    if (!elements.empty()) value = elements[0];
-    const bool fits = !elements.empty() || column.type.name == parameter.type.name;
-    if (value && fits && value != valueAt(instance, {parameter.origin}))
-      return AwkwardValue{value, "a value from " + column.name, "mishandling a value that is there already"};
-  }
-  return {};
-}
-
 class Packer {
  public:
-  Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, Oracle& oracle, Tester& tester,
+  Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, SpotFinder& spots, Tester& tester,
          Packed& packed)
-      : bases_(bases), inputs_(inputs), schema_(schema), oracle_(oracle), tester_(tester), packed_(packed) {}
-
-  std::optional<Spot> spotOf(const Input& input) {
-    size_t tried = 0;
-    std::optional<Spot> likely;
-    for (const size_t base : basesFor(input)) {
-      for (const Place place : placesOf(input, bases_[base].instance)) {
-        if (++tried > kMostPlacesTried || tester_.isSpent() || (likely && input.isSorted)) return likely;
-        const Datum tame = valueAt(bases_[base].instance, place);
-        const Strings contrasts = contrastsTo(input, tame.value_or(""), schema_);
-        Tuple others(contrasts.begin(), contrasts.end());
-        if (tame && input.isNullable && !input.isPassive()) others.emplace_back();
-        // A length or a test for a key tells no plain values apart.
-        if (input.isComputed && input.type.isPooled() && tame) {
-          for (const AwkwardValue& awkward : awkwardValuesAt(input, *tame)) addUnique(others, awkward.value);
-          others.resize(std::min(others.size(), kMostContrasts));
-        }
-        // A quotient of integers is 0 for all numbers near a small dividend or a large divisor.
-        if (input.isComputed && input.type.isNumber() && inputs_.divides) append(others, Tuple{"1", "1009"});
-        if (const auto shared = valueOfOperand(input, bases_[base].instance, inputs_)) others.push_back(shared->value);
-        if (input.isPassive() && others.size() > 1) others.erase(others.begin());
-        for (const Datum& other : others) {
-          if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
-            return Spot{&input, base, place, tame.value_or(other.value_or("")), tame ? other : Datum()};
-        }
-        // A sort key will matter once its row has twins, and a computed column for some value.
-        const bool mayMatter = (input.isSorted && !inputs_.picksRows) || (input.isComputed && input.isShown);
-        if (mayMatter && !input.isParameter() && tame && !others.empty() && !likely)
-          likely = Spot{&input, base, place, *tame, others[0]};
-      }
-    }
-    return likely;
-  }
-
-  std::vector<AwkwardValue> awkwardValuesAt(const Input& input, const std::string& tame) {
-    // The oracle shares the connection, and its failures would end the trial.
-    tester_.unload();
-    return awkwardValues(input, tame, inputs_, oracle_);
-  }
+      : bases_(bases), inputs_(inputs), schema_(schema), spots_(spots), tester_(tester), packed_(packed) {}
 
   void place(const Placement& placement) {
     originalPlace_ = placement.spot.place;
@@ -155,7 +78,7 @@ class Packer {
       if (pack.base == placement.spot.base && (tryIn(pack, placement) || isRefused_)) return;
     }
     if (packed_.packs == kMostPacks) return;
-    Pack pack{placement.spot.base, bases_[placement.spot.base], outcomeOfBase(placement.spot.base)};
+    Pack pack{placement.spot.base, bases_[placement.spot.base], spots_.outcomeOfBase(placement.spot.base)};
     if (!tryIn(pack, placement)) return;
     packs_.push_back(std::move(pack));
     ++packed_.packs;
@@ -168,24 +91,6 @@ class Packer {
   }
 
  private:
-  /// The order of an array shows only where it has several elements.
-  std::vector<size_t> basesFor(const Input& input) const {
-    std::vector<size_t> order(bases_.size());
-    std::iota(order.begin(), order.end(), 0);
-    if (input.isParameter() && input.type.isArray())
-      std::ranges::stable_partition(order, [&](size_t base) {
-        const CInstance& own = bases_[base].instance;
-        return own.rows.size() >= bases_[0].instance.rows.size() &&
-               elementsOf(valueAt(own, {input.origin}).value_or("")).size() > 1;
-      });
-    return order;
-  }
-
-  const std::optional<Outcome>& outcomeOfBase(size_t base) {
-    if (!outcomes_.contains(base)) outcomes_[base] = tester_.run(bases_[base]);
-    return outcomes_[base];
-  }
-
   /// A value that is only shown can share a row with others. Any other may keep its row out, so it prefers a twin.
   bool tryIn(Pack& pack, const Placement& placement) {
     const Spot& spot = placement.spot;
@@ -303,10 +208,9 @@ class Packer {
   const std::vector<World>& bases_;
   const Inputs& inputs_;
   const Schema& schema_;
-  Oracle& oracle_;
+  SpotFinder& spots_;
   Tester& tester_;
   Packed& packed_;
-  std::map<size_t, std::optional<Outcome>> outcomes_;
   std::vector<Pack> packs_;
   std::vector<Discovery> failing_;
   std::map<std::pair<size_t, size_t>, int> idleTwins_;  ///< By base and row: twins that didn't reach the outcome.
@@ -319,7 +223,8 @@ class Packer {
 std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const Inputs& inputs, const Runner& runner,
                                          Oracle& oracle, Tester& tester,
                                          const std::function<bool(const Input&)>& isWanted, Packed& packed) {
-  Packer packer(bases, inputs, runner.schema(), oracle, tester, packed);
+  SpotFinder spots(bases, inputs, runner.schema(), oracle, tester);
+  Packer packer(bases, inputs, runner.schema(), spots, tester, packed);
   std::vector<const Input*> wanted;
   for (const Input& input : inputs.all) {
     const bool isOldValue = input.isInWrittenRow && (input.isNullable || input.isReplaced);
@@ -333,10 +238,10 @@ std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const 
     std::multimap<std::pair<bool, size_t>, Placement> byRank;
     for (const Input* input : wanted) {
       if (input->isPassive() != passive) continue;
-      const std::optional<Spot> spot = packer.spotOf(*input);
+      const std::optional<Spot> spot = spots.spotOf(*input);
       if (!spot && !tester.isSpent()) packed.idle.insert(input->origin);
       if (!spot) continue;
-      std::vector<AwkwardValue> values = packer.awkwardValuesAt(*input, spot->tame);
+      std::vector<AwkwardValue> values = spots.awkwardValuesAt(*input, spot->tame);
       // The clock would overtake a fixed time.
       if (runner.traits().readsClock && input->type.isInstant() && !input->isPassive())
         std::erase_if(values, [](const AwkwardValue& awkward) { return awkward.value.has_value(); });
