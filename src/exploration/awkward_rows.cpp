@@ -21,13 +21,6 @@ World withContrast(World world, const Input& input, Place place, bool isHigher, 
   return world;
 }
 
-void pointAt(CInstance& instance, size_t child, const Link& link, std::optional<size_t> parent) {
-  for (size_t i = 0; i < link.columns.size(); ++i) {
-    const Datum key = parent ? valueAt(instance, {{link.parent, link.parentColumns[i]}, *parent}) : Datum();
-    instance = withValue(instance, {{link.child, link.columns[i]}, child}, key);
-  }
-}
-
 }  // namespace
 
 std::optional<World> withSecondGroup(World world, const Input& key, const Inputs& inputs, const Schema& schema) {
@@ -41,8 +34,7 @@ std::optional<World> withSecondGroup(World world, const Input& key, const Inputs
     const bool varies = &input == &key || (input.isComputed && !input.isTested && input.type.isNumber());
     for (const Place place :
          varies && !input.isFixed && !input.isParameter() ? placesOf(input, instance) : std::vector<Place>{}) {
-      const Strings others = contrastsTo(input, valueAt(instance, place).value_or(""), schema);
-      if (place.row >= firstAdded && !others.empty()) instance = withValue(instance, place, others.back());
+      if (place.row >= firstAdded) world = withContrast(world, input, place, true, schema);
     }
   }
   return world;
@@ -125,8 +117,9 @@ Discovery withChain(const World& base, const Inputs& inputs, const Schema& schem
       size_t last = start.value_or(0);
       for (int level = 0; level < 2; ++level) {
         const size_t next = addTwin(world.instance, last, schema, inputs.links, {.withDescendants = false});
-        pointAt(world.instance, next, link, descends ? std::optional(last) : std::nullopt);
-        if (!descends) pointAt(world.instance, last, link, next);
+        std::vector<InstanceRow>& rows = world.instance.rows;
+        pointAt(rows[next], link, descends ? rows[last] : InstanceRow{});
+        if (!descends) pointAt(rows[last], link, rows[next]);
         last = next;
       }
       if (Tester::differ(own, steadyOutcome(world, tester)))

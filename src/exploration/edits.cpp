@@ -19,11 +19,6 @@ bool refersTo(const InstanceRow& child, const Link& link, const InstanceRow& par
   return !contains(key, Datum()) && key == valuesIn(parent, link.parentColumns);
 }
 
-void pointAt(InstanceRow& child, const Link& link, const InstanceRow& parent) {
-  const Tuple key = valuesIn(parent, link.parentColumns);
-  for (size_t i = 0; i < key.size(); ++i) child.cells[link.columns[i]] = {.example = key[i]};
-}
-
 /// Also those that the key's expressions name.
 std::vector<int> columnsOfKey(const Uniqueness& key, const Table& table) {
   std::vector<int> columns = key.columns;
@@ -158,6 +153,11 @@ std::vector<Place> placesOf(const Input& input, const CInstance& instance) {
 Datum valueAt(const CInstance& instance, Place place) {
   if (place.origin.table == Origin::kParameter) return instance.parameters[place.origin.column].example;
   return valuesIn(instance.rows[place.row], {place.origin.column})[0];
+}
+
+void pointAt(InstanceRow& child, const Link& link, const InstanceRow& parent) {
+  const Tuple key = valuesIn(parent, link.parentColumns);
+  for (size_t i = 0; i < key.size(); ++i) child.cells[link.columns[i]] = {.example = key[i]};
 }
 
 CInstance withValue(CInstance instance, Place place, Datum value) {

@@ -18,6 +18,8 @@ std::vector<Place> placesOf(const Input& input, const CInstance& instance);
 Datum valueAt(const CInstance& instance, Place place);
 
 CInstance withValue(CInstance instance, Place place, Datum value);
+/// A `parent` without cells leaves the child without a parent.
+void pointAt(InstanceRow& child, const Link& link, const InstanceRow& parent);
 
 std::optional<size_t> firstRowOf(int table, const CInstance& instance);
 /// The first row whose key the column is or refers to.

@@ -104,9 +104,8 @@ class InputCollector {
     const bool takesText = isOneOf(
         call->name, {"replace", "btrim", "ltrim", "rtrim", "strpos", "position", "split_part", "string_to_array"});
     if (!seeksText || !(takesPattern || takesText)) return;
-    const auto example = [&](size_t choice) { return takesPattern ? regexExample(*sought, choice) : *sought; };
     for (const Origin origin : lineage_.originsOf(subject))
-      addUnique(found_[origin].matches, std::pair(example(0), example(1)));
+      addUnique(found_[origin].matches, takesPattern ? regexExamplePair(*sought) : std::pair(*sought, *sought));
   }
 
   void noteField(const ExprPtr& call) {

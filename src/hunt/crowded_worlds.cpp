@@ -32,7 +32,7 @@ auto keyOf(const Row& row) {
 }
 
 /// The first row of each table, children before their parents.
-std::vector<int> rowsToCrowd(const World& world, const Subject& subject) {
+std::vector<int> rowsToCrowd(const World& world, const Subject& subject, const RowEditor& editor) {
   std::vector<int> rows;
   for (int row = 0; row < std::ssize(world.rows); ++row) {
     const Table* table = world.rows[row].table;
@@ -40,12 +40,7 @@ std::vector<int> rowsToCrowd(const World& world, const Subject& subject) {
     const auto isRead = [&](const Value& cell) { return subject.flow.inputs[cell.input].isUsed; };
     if (isFirst && std::ranges::any_of(world.rows[row].cells, isRead)) rows.push_back(row);
   }
-  std::ranges::stable_partition(rows, [&](int row) {
-    return std::ranges::none_of(world.rows, [&](const Row& child) {
-      return std::ranges::any_of(child.table->foreignKeys,
-                                 [&](const ForeignKey& key) { return refersTo(child, key, world.rows[row]); });
-    });
-  });
+  std::ranges::stable_partition(rows, [&](int row) { return !editor.hasChildren(world, row); });
   rows.resize(std::min(rows.size(), kMostTablesTried));
   return rows;
 }
@@ -104,7 +99,11 @@ std::pair<Strings, std::string> tellingValuesFor(const Value& cell, const Subjec
 class Crowder {
  public:
   Crowder(const Sample& base, const Subject& subject, Tracer& tracer, RowEditor& rows)
-      : base_(base.world), subject_(subject), tracer_(tracer), rows_(rows) {}
+      : base_(base.world),
+        subject_(subject),
+        tracer_(tracer),
+        rows_(rows),
+        rowsToCrowd_(rowsToCrowd(base_, subject, rows)) {}
 
   std::optional<AwkwardWorld> alike() {
     World world = base_;
@@ -118,7 +117,7 @@ class Crowder {
       addUnique(names, name);
       return true;
     };
-    for (const int row : rowsToCrowd(base_, subject_)) {
+    for (const int row : rowsToCrowd_) {
       if (names.size() == kMostTablesCrowded) break;
       World larger = world;
       // Two, as the statement may delete one.
@@ -139,7 +138,7 @@ class Crowder {
   std::optional<AwkwardWorld> crossed() {
     World world = base_;
     Strings names;
-    for (const int row : rowsToCrowd(base_, subject_)) {
+    for (const int row : rowsToCrowd_) {
       if (names.size() == kMostTablesCrowded) break;
       const auto isFree = [&](const Value& cell) { return !ascendingValuesFor(cell, subject_).empty(); };
       if (std::ranges::none_of(world.rows[row].cells, isFree)) continue;
@@ -164,7 +163,7 @@ class Crowder {
   }
 
   std::optional<AwkwardWorld> withTellingValues() {
-    for (const int row : rowsToCrowd(base_, subject_)) {
+    for (const int row : rowsToCrowd_) {
       for (size_t column = 0; column < base_.rows[row].cells.size(); ++column) {
         const Input& input = subject_.flow.inputs[base_.rows[row].cells[column].input];
         const auto [values, risk] = tellingValuesFor(base_.rows[row].cells[column], subject_);
@@ -188,9 +187,10 @@ class Crowder {
       for (const ForeignKey& key : base_.rows[row].table->foreignKeys) {
         const Value& reference = base_.rows[row].cells[key.columns[0]];
         if (key.parent != base_.rows[row].table->id || !subject_.flow.inputs[reference.input].isUsed) continue;
+        const std::optional<Outcome> own = outcomeOn(base_, tracer_);
         for (const bool descends : {true, false}) {
           const World world = withChain(row, key, descends);
-          if (differ(outcomeOn(base_, tracer_), outcomeOn(world, tracer_)))
+          if (differ(own, outcomeOn(world, tracer_)))
             return AwkwardWorld{
                 world, "guards against a walk that stops early, with three levels of " + base_.rows[row].table->name,
                 true};
@@ -236,6 +236,7 @@ class Crowder {
   const Subject& subject_;
   Tracer& tracer_;
   RowEditor& rows_;
+  std::vector<int> rowsToCrowd_;
 };
 
 }  // namespace

@@ -242,11 +242,10 @@ void Pools::fill(int input, Oracle& oracle) {
                             .isKey = isInUniqueKey(all),
                             .isShown = true,
                             .isTested = all.isTested,
+                            // The flow doesn't tell sort keys from other operands.
                             .isSorted = all.isComputed && all.isColumn(),
                             .isComputed = all.isComputed,
-                            .matches = mapped(all.regexes, [](const std::string& regex) {
-                              return std::pair(regexExample(regex, 0), regexExample(regex, 1));
-                            })};
+                            .matches = mapped(all.regexes, regexExamplePair)};
   pool.awkward = awkwardValues(use, ordinary[0], {}, oracle);
   if (pool.awkward.empty() || !flow_.inputs[checked[0]].isColumn()) return;
   const Strings allowed =

@@ -195,6 +195,10 @@ std::string regexExample(const std::string& pattern, size_t choice) {
   return RegexWalker(pattern, choice).alternatives(0);
 }
 
+std::pair<std::string, std::string> regexExamplePair(const std::string& pattern) {
+  return {regexExample(pattern, 0), regexExample(pattern, 1)};
+}
+
 Strings relatedRegexExamples(const std::string& pattern) {
   Strings examples;
   for (const size_t fifths : {0, 1, 2, 4}) {

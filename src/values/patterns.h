@@ -15,6 +15,8 @@ Strings likeCandidates(const Strings& patterns);
 bool likeIncludes(std::string_view wide, std::string_view narrow);
 /// Different values of `choice` take different alternatives and characters.
 std::string regexExample(const std::string& pattern, size_t choice);
+/// Two texts that match, and differ where the pattern allows it.
+std::pair<std::string, std::string> regexExamplePair(const std::string& pattern);
 /// Examples that agree in their first parts and differ in later ones, as versions of one release do.
 Strings relatedRegexExamples(const std::string& pattern);
 std::string swapCase(std::string text);
