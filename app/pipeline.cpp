@@ -2,8 +2,6 @@
 
 #include <fmt/ranges.h>
 
-#include <ranges>
-
 #include "chase/chase.h"
 #include "drc/enumeration/enumerate.h"
 #include "drc/program.h"
@@ -23,22 +21,6 @@
 #include "util/quote.h"
 
 namespace rowcover {
-namespace {
-
-/// The text may be prose, so it is not read as SQL.
-std::string withParameterNames(const std::string& text, const Strings& names) {
-  const Strings parts = split(text, '$');
-  std::string named = parts[0];
-  for (const std::string& part : parts | std::views::drop(1)) {
-    const size_t digits = std::min(part.find_first_not_of("0123456789"), part.size());
-    const size_t number = std::strtoul(part.substr(0, digits).c_str(), nullptr, 10);
-    const bool isNamed = number >= 1 && number <= names.size() && !names[number - 1].starts_with('$');
-    named += isNamed ? ":" + names[number - 1] + part.substr(digits) : "$" + part;
-  }
-  return named;
-}
-
-}  // namespace
 
 QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec)
     : spec_(spec),

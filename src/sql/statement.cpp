@@ -169,6 +169,27 @@ std::string renumberParameters(const std::string& sql, const std::function<int(i
   return replaceParameters(sql, [&](int number) { return fmt::format("${}", newNumber(number)); });
 }
 
+std::string withParameterNames(const std::string& text, const Strings& names) {
+  const auto isLetterAt = [&](size_t i) {
+    return i < text.size() && std::isalpha(static_cast<unsigned char>(text[i])) != 0;
+  };
+  std::string named;
+  bool isInString = false;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const bool isApostrophe = !isInString && isLetterAt(i - 1) && isLetterAt(i - 2);
+    if (text[i] == '\'' && !isApostrophe) isInString = !isInString;
+    // An excerpt may be cut short within a string.
+    if (text.compare(i, 4, "...]") == 0) isInString = false;
+    const size_t end = std::min(text.find_first_not_of("0123456789", i + 1), text.size());
+    const size_t number =
+        text[i] == '$' && !isInString ? std::strtoul(text.substr(i + 1, end - i - 1).c_str(), nullptr, 10) : 0;
+    const bool isNamed = number >= 1 && number <= names.size() && !names[number - 1].starts_with('$');
+    named += isNamed ? ":" + names[number - 1] : std::string(1, text[i]);
+    if (isNamed) i = end - 1;
+  }
+  return named;
+}
+
 std::string renumberedLike(const Statement& statement, const Strings& names) {
   if (statement.parameterNames.empty() || names.empty()) return statement.sql;
   return renumberParameters(statement.sql, [&](int number) {

@@ -23,6 +23,8 @@ Statement normalizeStatement(const std::string& written, const Dialect& dialect 
 bool canBePrepared(const std::string& sql);
 std::string withLiterals(const std::string& sql, const Tuple& parameters);
 std::string renumberParameters(const std::string& sql, const std::function<int(int)>& newNumber);
+/// Prose that quotes SQL, with `:name` for each `$n` that has a name and stands outside a string.
+std::string withParameterNames(const std::string& text, const Strings& names);
 /// The statement with its named parameters numbered as in `names`. Throws QueryError for one that isn't there.
 std::string renumberedLike(const Statement& statement, const Strings& names);
 

@@ -2,6 +2,7 @@
 
 #include "sql/skipping.h"
 #include "sql/statement.h"
+#include "sql/surroundings.h"
 #include "tests/support/harness.h"
 #include "util/error.h"
 
@@ -38,6 +39,23 @@ TEST(Statement, NumbersNamedParametersInPlace) {
       normalizeStatement("SELECT :who, x::text, a[1:n], ':no', b <@c, @who, sqlc.arg(other); -- done");
   EXPECT_EQ(statement.sql, "SELECT $1  , x::text, a[1:n], ':no', b <@c, $1  , $2             ");
   EXPECT_THAT(statement.parameterNames, ElementsAre("who", "other"));
+}
+
+TEST(Statement, ProseNamesItsParametersButNotInAString) {
+  const Strings names{"who", "$2"};
+  EXPECT_EQ(withParameterNames("a row's [a = $1 || 'it''s $1' || $1] and $2, $12", names),
+            "a row's [a = :who || 'it''s $1' || :who] and $2, $12");
+  EXPECT_EQ(withParameterNames("[a = 'cut $1...] for $1", names), "[a = 'cut $1...] for :who");
+}
+
+TEST(Surroundings, AStampIsNoComputationWithTheClock) {
+  EXPECT_FALSE(computesWithClock("UPDATE t SET a = now(), b = CURRENT_TIMESTAMP WHERE id = $1"));
+  EXPECT_FALSE(computesWithClock("INSERT INTO t VALUES (1, now()) ON CONFLICT (id) DO UPDATE SET a = now()"));
+  EXPECT_FALSE(computesWithClock("INSERT INTO t DEFAULT VALUES"));
+  EXPECT_TRUE(computesWithClock("UPDATE t SET a = now() WHERE a < now()"));
+  EXPECT_TRUE(computesWithClock("UPDATE t SET a = now(), day = extract(dow FROM now())"));
+  EXPECT_TRUE(computesWithClock("INSERT INTO t VALUES (1, date_trunc('week', now()))"));
+  EXPECT_TRUE(computesWithClock("UPDATE t SET a = now(), b = 'today'::date"));
 }
 
 TEST(Statement, IsExactlyOne) {
