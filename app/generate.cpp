@@ -122,11 +122,21 @@ QueryRun runQuery(const postgres::Project& project, postgres::Worker& worker, co
   return run;
 }
 
+/// Only a guess, which needs no server.
+bool seemsChanged(const QuerySpec& spec, const Manifest& previous) {
+  const QueryRecord* old = previous.find(spec.name);
+  if (old == nullptr || old->stamp.empty()) return true;
+  std::string sql;
+  catchQueryError(spec, [&] { sql = trim(normalizeStatement(spec.text.text(), spec.dialect).sql); });
+  return sql != old->sql;
+}
+
 std::vector<QueryRun> runAll(postgres::Project& project, const std::vector<const QuerySpec*>& specs,
                              const Orders& orders) {
-  // Slow queries first, so that no thread is left alone with one at the end.
-  const std::vector<size_t> efforts =
-      mapped(specs, [&](const QuerySpec* spec) { return likelyEffort(*spec, project.schema()); });
+  // Slow queries first, so that no thread is left alone with one at the end. Only to run the stored fixtures is quick.
+  const auto efforts = mapped(specs, [&](const QuerySpec* spec) {
+    return std::pair(seemsChanged(*spec, orders.previous), likelyEffort(*spec, project.schema()));
+  });
   std::vector<size_t> order(specs.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return efforts[i]; });
@@ -209,12 +219,16 @@ int generate(const Arguments& arguments) {
     throw InputError("--combined covers the whole workload; it can't go with --only or --shard");
   const size_t threads = threadCount(given.settings);
   const size_t workers = std::min(threads, arguments.mostSelected(given));
-  postgres::Project project(
-      given, {.server = arguments.find("server"), .repeats = true, .workers = workers, .helpers = threads - workers});
+  FolderContent before;
+  postgres::Project project(given,
+                            {.server = arguments.find("server"),
+                             .repeats = true,
+                             .workers = workers,
+                             .helpers = threads - workers,
+                             .meanwhile = [&](const Workload& whole) { before = readFolder(out, whole.names()); }});
   const Workload& workload = project.workload();
   const std::vector<const QuerySpec*> specs = arguments.selected(workload);
   const double startUp = stopwatch.seconds();
-  const FolderContent before = readFolder(out, workload.names());
   const Manifest& previous = before.manifest;
   const Cache cache = cacheFor(project, !arguments.has("no-cache"));
   Orders orders{workload.settings.search, cache, previous, arguments.has("fresh") || combines, arguments.has("prune"),

@@ -49,6 +49,7 @@ void Worker::vacuum(std::vector<const Table*> tables) {
 Project::Project(Workload workload, const ProjectOptions& options)
     : workload_(std::move(workload)), helpers_(options.helpers) {
   std::vector<Sessions> sessions;
+  std::future<void> meanwhile;
   if (options.database) {
     Session& session =
         *sessions.emplace_back(Sessions{std::make_unique<Session>(parseAddress(*options.database))}).first;
@@ -56,6 +57,7 @@ Project::Project(Workload workload, const ProjectOptions& options)
                             static_cast<int64_t>(workload_.settings.statementTimeout * 1000)));
     schema_ = readCatalog(session, false);
     addRoutineCalls(workload_, schema_);
+    if (options.meanwhile) options.meanwhile(workload_);
   } else {
     std::vector<Source>& scripts = scripts_ = mapped(workload_.schema, [](const SchemaPart& part) {
       return part.isUrl() ? dumpSchema(part.location) : Source::read(part.location, limits::kSchemaFileBytes);
@@ -72,6 +74,7 @@ Project::Project(Workload workload, const ProjectOptions& options)
     schema_ = workspace.readSchema();
     addGeneralStatements(scripts, schema_);
     addRoutineCalls(workload_, schema_);
+    if (options.meanwhile) meanwhile = std::async(std::launch::async, options.meanwhile, std::cref(workload_));
     codePlaces_ = CodePlaces(scripts, workload_.folder);
     const bool hasRows = std::ranges::any_of(schema_.tables, [](const Table& table) { return !table.seeded.empty(); });
     const std::string warning =
@@ -88,6 +91,7 @@ Project::Project(Workload workload, const ProjectOptions& options)
   }
   for (Sessions& own : sessions) workers_.push_back(std::make_unique<Worker>(std::move(own)));
   applyRules(workload_.rules, schema_, worker().oracle);
+  if (meanwhile.valid()) meanwhile.get();
 }
 
 Compiled Project::compile(const QuerySpec& spec, Worker& worker) const {

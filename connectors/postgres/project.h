@@ -38,6 +38,8 @@ struct ProjectOptions {
   bool repeats = false;                 ///< Outcomes will be settled, which may take a second load of the schema.
   size_t workers = 1;
   size_t helpers = 0;  ///< Threads without a connection, which only take tasks.
+  /// Runs on a thread of its own once all queries are known, while the server copies the scratch database.
+  std::function<void(const Workload&)> meanwhile;
 };
 
 /// A workload, with its schema on a server and connections to work there.

@@ -163,13 +163,17 @@ Manifest manifestOf(const fs::path& folder, const Files& files, const Strings& q
   return FolderReader(folder, files, queries).take();
 }
 
-FolderContent readFolder(const fs::path& folder, const Strings& queries, FolderContent earlier) {
-  if (!fs::exists(folder)) return {};
+std::optional<FolderContent> readFolderIfChanged(const fs::path& folder, const Strings& queries, const Files& known) {
+  if (!fs::exists(folder)) return FolderContent{};
   if (!fs::is_directory(folder)) throw InputError(folder.string() + " is not a folder");
   Files files = filesIn(folder);
-  if (files == earlier.files) return earlier;
+  if (files == known) return {};
   Manifest manifest = manifestOf(folder, files, queries);
-  return {std::move(files), std::move(manifest)};
+  return FolderContent{std::move(files), std::move(manifest)};
+}
+
+FolderContent readFolder(const fs::path& folder, const Strings& queries) {
+  return readFolderIfChanged(folder, queries, {}).value_or(FolderContent{});
 }
 
 Manifest previousOutput(const fs::path& folder, const Strings& queries) { return readFolder(folder, queries).manifest; }

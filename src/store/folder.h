@@ -20,8 +20,11 @@ struct FolderContent {
   Manifest manifest;
 };
 
-/// Empty if there is no such folder. It is not parsed again if its files are still those of `earlier`.
-FolderContent readFolder(const std::filesystem::path& folder, const Strings& queries, FolderContent earlier = {});
+/// Nothing if its files are still the `known` ones, which saves parsing them.
+std::optional<FolderContent> readFolderIfChanged(const std::filesystem::path& folder, const Strings& queries,
+                                                 const Files& known);
+/// Empty if there is no such folder.
+FolderContent readFolder(const std::filesystem::path& folder, const Strings& queries);
 /// Only its manifest.
 Manifest previousOutput(const std::filesystem::path& folder, const Strings& queries = {});
 /// The same, but it must have fixtures or a manifest.

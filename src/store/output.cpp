@@ -43,10 +43,11 @@ std::set<std::string> obsoleteFiles(const Manifest& previous, const Files& files
 }  // namespace
 
 void updateOutput(const fs::path& folder, const Strings& queries,
-                  const std::function<Manifest(const Manifest& previous)>& build, FolderContent earlier) {
+                  const std::function<Manifest(const Manifest& previous)>& build, const FolderContent& earlier) {
   fs::create_directories(folder);
   const FolderLock lock(folder);
-  const auto [present, previous] = readFolder(folder, queries, std::move(earlier));
+  const std::optional<FolderContent> newer = readFolderIfChanged(folder, queries, earlier.files);
+  const auto& [present, previous] = newer ? *newer : earlier;
   const Files files = filesOf(build(previous));
   const fs::path staging = folder / ".rowcover-new";
   std::error_code ignored;

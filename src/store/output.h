@@ -8,7 +8,7 @@ namespace rowcover {
 /// and only once all are written, so a kill or a full disk loses none. It removes only fixtures that rowcover wrote and
 /// nobody edited. `earlier` is what the caller has read of it before, if anything.
 void updateOutput(const std::filesystem::path& folder, const Strings& queries,
-                  const std::function<Manifest(const Manifest& previous)>& build, FolderContent earlier = {});
+                  const std::function<Manifest(const Manifest& previous)>& build, const FolderContent& earlier = {});
 /// The paths that this would write or remove, unless only a change of layout is the cause.
 Strings staleFiles(const std::filesystem::path& folder, const Manifest& previous, const Manifest& next);
 
