@@ -41,6 +41,11 @@ queries:
   # finds: calm_share: Expected error
   - {name: calm_share, sql: "SELECT yard, sum(frames) / count(calm) FROM hive GROUP BY yard"}
 
+  # catches: stocked: ?& => ?|
+  - {name: stocked, sql: "SELECT id FROM stall WHERE goods ?& ARRAY['honey', 'wax']"}
+  # catches: sign: to_json(motto)::text => chr(34) || motto || chr(34)
+  - {name: sign, sql: "SELECT to_json(motto)::text FROM stall"}
+
   # The solver's samples reach none of these.
   - name: one_day
     sql: SELECT id FROM harvest WHERE extract(month FROM day) = 8 AND extract(day FROM day) = 27 AND extract(dow FROM day) = 5
