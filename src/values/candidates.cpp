@@ -32,7 +32,7 @@ Strings castableTexts(const Hints& hints, const Schema& schema) {
   return texts;
 }
 
-void addTextCandidates(const Hints& hints, const Schema& schema, Strings& texts) {
+void addTextCandidates(const Type& type, const Hints& hints, const Schema& schema, Strings& texts) {
   constexpr size_t kFewConstants = 12;
   const Strings constants = scalarTexts(hints, false);
   append(texts, constants);
@@ -58,7 +58,7 @@ void addTextCandidates(const Hints& hints, const Schema& schema, Strings& texts)
       append(texts, Strings{(*value + 1).decimal(), (*value - 1).decimal()});
   }
   // Something on either side of every constant.
-  if (!constants.empty()) append(texts, Strings{"0", "zz"});
+  if (!constants.empty()) append(texts, Strings{"0", type.length == 1 ? "z" : "zz"});
   for (const ExprPtr& constant : hints.feedsFunction ? hints.constants : Exprs{}) {
     const int length = constant->type.kind == Kind::Integer && constant->value && constant->value->size() < 4
                            ? std::stoi(*constant->value)
@@ -162,7 +162,7 @@ Strings pooledCandidates(const Schema& schema, Oracle& oracle, const Type& type,
   Strings texts;
   for (size_t i = 0; i < fillers; ++i) texts.push_back(filler(schema, type, purpose, i));
   if (type.kind == Kind::Text || type.name.ends_with("citext")) {
-    addTextCandidates(hints, schema, texts);
+    addTextCandidates(type, hints, schema, texts);
   } else {
     addOtherCandidates(type, hints, texts);
   }

@@ -7,4 +7,4 @@ CREATE TABLE swarm (
   CHECK ((state = 'housed') = (housed IS NOT NULL))
 );
 CREATE TABLE member (first text NOT NULL, last text NOT NULL, secret text NOT NULL, joined text NOT NULL, plots int4range NOT NULL);
-CREATE TABLE stall (id int PRIMARY KEY, motto text NOT NULL, goods jsonb NOT NULL);
+CREATE TABLE stall (id int PRIMARY KEY, motto text NOT NULL, goods jsonb NOT NULL, aisle varchar(1) NOT NULL);

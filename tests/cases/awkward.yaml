@@ -41,6 +41,8 @@ queries:
   # finds: calm_share: Expected error
   - {name: calm_share, sql: "SELECT yard, sum(frames) / count(calm) FROM hive GROUP BY yard"}
 
+  # catches: in_aisle: aisle = 'm' => aisle >= 'm'
+  - {name: in_aisle, sql: "SELECT min(motto) FROM stall WHERE aisle = 'm'"}
   # catches: stocked: ?& => ?|
   - {name: stocked, sql: "SELECT id FROM stall WHERE goods ?& ARRAY['honey', 'wax']"}
   # catches: sign: to_json(motto)::text => chr(34) || motto || chr(34)
