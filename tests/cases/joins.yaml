@@ -27,7 +27,7 @@ queries:
   # catches: counted: u.id = p.team_id => u.id <> p.team_id
   - name: counted
     sql: SELECT count(p.id) FROM person p LEFT JOIN task k ON k.person_id = p.id LEFT JOIN team u ON u.id = p.team_id
-  # unreachable: counted: u: false
+  # unreachable: counted: u has a match: false
   # Only the last of many columns shows the second join.
   # catches: wide_page: o.age = k.hours => o.age >= k.hours
   - name: wide_page
