@@ -27,3 +27,11 @@ queries:
       HAVING CAST(sum(salary) AS numeric(15, 4)) > 10.005 AND CAST(sum(salary) AS integer) = 10
   # catches: having_shares_a_call: HAVING sum(hours) > 37 => HAVING max(hours) > 37
   - {name: having_shares_a_call, sql: "SELECT person_id, sum(hours) FROM task GROUP BY person_id HAVING sum(hours) > 37"}
+  # It fails for a person without a task, which must not keep the conditions from being covered.
+  # catches: hours_by_day: AND p.team_id = $2 =>
+  # catches: hours_by_day: p.id >= $1 AND =>
+  # open: hours_by_day: k has a match: false
+  - name: hours_by_day
+    sql: |
+      SELECT p.id, json_object_agg(k.opened_on, k.hours) FROM person p LEFT JOIN task k ON k.person_id = p.id
+      WHERE p.id >= $1 AND p.team_id = $2 GROUP BY p.id

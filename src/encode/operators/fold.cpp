@@ -78,6 +78,9 @@ Value fold(Encoder& encoder, const Aggregation& call, std::vector<Member> member
     if (!own.args.empty()) inputs.push_back(own.args[0].value);
   }
   if (const std::optional<Value> value = encoder.unmodelled(call, inputs, none)) return *value;
+  // A NULL key is an error.
+  for (const Member& own : mentions(name, "object_agg") ? members : std::vector<Member>{})
+    site.under(own.included).assume(!own.args[0].null);
   const auto total = [&](const std::function<Term(const Member&)>& part) {
     return sum(mapped(members, [&](const Member& own) { return ite(own.included, part(own), number(0)); }));
   };
