@@ -5,14 +5,6 @@
 #include "util/error.h"
 
 namespace rowcover::routine {
-namespace {
-
-// A routine keeps its plans, unless it is made to plan each run.
-constexpr const char* kOtherPlan =
-    "SET LOCAL enable_indexscan = on; SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL "
-    "enable_seqscan = off; SET LOCAL plan_cache_mode = force_custom_plan; ";
-
-}  // namespace
 
 Confirmer::Confirmer(const Subject& subject)
     : subject_(subject),
@@ -69,7 +61,8 @@ std::variant<Fixture, std::string> Confirmer::confirm(Find& find) {
       if (outcome.ordered && !differences(outcome, other).empty()) outcome.ordered = false;
       return differences(outcome, other).empty();
     };
-    if (!agreesWith(outcomeOn(ground.script, fixture.parameters, kOtherPlan))) return "the result depends on the plan";
+    if (!agreesWith(outcomeOn(ground.script, fixture.parameters, kUnderAnotherPlan)))
+      return "the result depends on the plan";
     options.reversed = true;
     if (canBeReordered(instance->rows) &&
         !agreesWith(outcomeOn(subject_.ground(*instance, options).script, fixture.parameters)))

@@ -11,6 +11,12 @@ namespace rowcover {
 /// Lets the statements after it see all rows, whatever role the trial has.
 inline constexpr const char* kWithoutRole = "SET LOCAL ROLE NONE; ";
 
+/// Keeps the planner from hashing and scanning, and has it plan each run for its parameters, as for most clients.
+/// Otherwise a routine keeps its plans, and a parameter that can't be cast fails only if some row reaches the cast.
+inline constexpr const char* kUnderAnotherPlan =
+    "SET LOCAL enable_indexscan = on; SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL "
+    "enable_seqscan = off; SET LOCAL plan_cache_mode = force_custom_plan; ";
+
 /// For cleaning up: if the server is gone, whoever uses it next will say so.
 bool tryToRun(Database& database, const std::string& sql);
 

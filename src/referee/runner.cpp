@@ -108,10 +108,8 @@ void Runner::step(Trial& trial, const Tuple& parameters) {
 }
 
 Tuples Runner::rowsUnderAnotherPlan(Trial& trial, const Tuple& parameters) {
-  constexpr const char* kOtherPlan =
-      "SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL enable_seqscan = off; ";
-  // Another text, so that it gets a plan of its own.
-  return trial.run(kOtherPlan + trial.prepare(statements_, query_.sql + "\n", parameters)).rows;
+  // Another text, as one without parameters keeps its first plan.
+  return trial.run(kUnderAnotherPlan + trial.prepare(statements_, query_.sql + "\n", parameters)).rows;
 }
 
 }  // namespace rowcover

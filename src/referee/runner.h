@@ -52,7 +52,7 @@ class Runner {
   Outcome outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters);
   /// Runs the statement, and leaves its effects for `trial.undo()`.
   void step(Trial& trial, const Tuple& parameters);
-  /// The statement's rows when the planner may not hash or scan.
+  /// Throws SqlError if the statement fails under that plan.
   Tuples rowsUnderAnotherPlan(Trial& trial, const Tuple& parameters);
   Tuples reprintedRows(Trial& trial, const Tuple& parameters, const Datum& clock, int tieBreak);
   ProbeResult probe(Trial& trial, const Tuple& parameters, const Datum& clock);
