@@ -9,9 +9,10 @@ namespace {
 Term isCaught(const Search& search, const Mistake& mistake, Encoding& encoding) {
   const Query& query = search.query();
   const Answers other = encoding.encoder().answers(mistake.root(), query.outputs, false);
-  // A write without RETURNING shows its caller only a count.
+  // A write without RETURNING shows its caller only a count, but a mistake in a value that it stores can't change that.
   const bool byCount = !query.returnsRows && encoding.encoder().shape().extraRows <= search.ladder.base.extraRows + 1;
-  Term differs = byCount ? sizesDiffer(encoding.answers, other) : resultsDiffer(encoding.answers, other, false);
+  Term differs = byCount ? sizesDiffer(encoding.answers, other) : smt::truth(false);
+  if (differs.isFalse()) differs = resultsDiffer(encoding.answers, other, false);
   if (mistake.reorders) differs = differs | ordersDiffer(encoding.answers, other);
   if (mistake.needsAnswer && search.encodings.needsRows) differs = differs & encoding.showsRows;
   return other.assumed & differs;

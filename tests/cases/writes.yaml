@@ -15,3 +15,9 @@ queries:
     sql: |
       UPDATE task SET hours = CASE WHEN $1::boolean THEN $2::integer ELSE hours END,
                       closed_at = CASE WHEN $3::boolean THEN $4::timestamptz ELSE closed_at END WHERE id = $5
+  # The count is the same either way, and no one cell of a solution shows it.
+  # catches: restaged: AND $1 = 'done' THEN => THEN
+  # open: restaged: $1 = 'done': null
+  - name: restaged
+    sql: |
+      UPDATE task SET stage = CASE WHEN closed_at IS NOT NULL AND $1 = 'done' THEN 'active' ELSE $1::stage END WHERE id = $2
