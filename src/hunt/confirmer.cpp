@@ -9,12 +9,15 @@ namespace rowcover::routine {
 Confirmer::Confirmer(const Subject& subject)
     : subject_(subject),
       observer_(subject.observerOf(subject.program.codes[0].text)),
+      // Another text, as one without parameters keeps its first plan.
+      replanned_(observer_->withText(subject.program.codes[0].text + "\n")),
       repeater_(subject.services.secondLoad, subject.program.schema, subject.program.codes[0].text,
                 subject.program.role) {}
 
-Outcome Confirmer::outcomeOn(const std::string& script, const Tuple& parameters, const std::string& prologue) {
+Outcome Confirmer::outcomeOn(const std::string& script, const Tuple& parameters, bool isReplanned) {
   Trial trial(subject_.database(), repeater_.freshStart() + script, subject_.program.role);
-  return observer_->observe(trial, parameters, prologue);
+  return isReplanned ? replanned_->observe(trial, parameters, kUnderAnotherPlan)
+                     : observer_->observe(trial, parameters);
 }
 
 bool needsSecondLook(const Fixture& fixture) {
@@ -61,8 +64,7 @@ std::variant<Fixture, std::string> Confirmer::confirm(Find& find) {
       if (outcome.ordered && !differences(outcome, other).empty()) outcome.ordered = false;
       return differences(outcome, other).empty();
     };
-    if (!agreesWith(outcomeOn(ground.script, fixture.parameters, kUnderAnotherPlan)))
-      return "the result depends on the plan";
+    if (!agreesWith(outcomeOn(ground.script, fixture.parameters, true))) return "the result depends on the plan";
     options.reversed = true;
     if (canBeReordered(instance->rows) &&
         !agreesWith(outcomeOn(subject_.ground(*instance, options).script, fixture.parameters)))

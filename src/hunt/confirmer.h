@@ -20,10 +20,11 @@ class Confirmer {
   bool catches(const Fixture& fixture, const Slip& slip);
 
  private:
-  Outcome outcomeOn(const std::string& script, const Tuple& parameters, const std::string& prologue = "");
+  Outcome outcomeOn(const std::string& script, const Tuple& parameters, bool isReplanned = false);
 
   const Subject& subject_;
   std::unique_ptr<Observer> observer_;
+  std::unique_ptr<Observer> replanned_;
   Repeater repeater_;
 };
 
