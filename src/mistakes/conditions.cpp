@@ -68,6 +68,38 @@ void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
           "guards against an error of one in [{}], with a value next to the boundary");
 }
 
+/// A window of time that is longer or shorter. The row stands a second from its end. A column with a precision may
+/// round a time right on a moving end to either side, and so needs a row on each.
+void windowEnds(const ExprPtr& leaf, const ExprPtr& test, MistakeList& list) {
+  const bool isBoundFirst = test->args[0]->known;
+  const ExprPtr& value = test->args[isBoundFirst ? 1 : 0];
+  const ExprPtr& bound = test->args[isBoundFirst ? 0 : 1];
+  const auto isInterval = [](const Expr& part) { return part.type.kind == Kind::Interval; };
+  const bool isPresent = bound->readsClock && !anyPart(bound, isInterval);
+  if (!bound->known || isPresent || value->known || value->type.kind != Kind::Timestamp ||
+      bound->type.kind != Kind::Timestamp || isOneOf(test->name, {"=", "<>"}))
+    return;
+  const bool holdsLater = test->name.starts_with('>') != isBoundFirst;
+  for (const bool isLater : {false, true}) {
+    const bool holds = isLater == holdsLater;
+    // A row right on the boundary stands for its side.
+    const bool mayBeRounded = bound->readsClock && value->type.isRounded();
+    if (!mayBeRounded && holds == test->name.ends_with('=')) continue;
+    const auto isBeyond = [&](const char* distance) {
+      const ExprPtr end = binary(isLater ? "+" : "-", bound, constant(distance, Type::named("interval")), bound->type);
+      return binary(isLater ? ">" : "<", value, end, test->type);
+    };
+    const ExprPtr isNear =
+        logical(Expr::Op::And, {isBeyond("00:00:00.4"), logical(Expr::Op::Not, {isBeyond("00:00:01.6")})});
+    list.add(leaf,
+             holds ? logical(Expr::Op::And, {test, logical(Expr::Op::Not, {isNear})})
+                   : logical(Expr::Op::Or, {test, isNear}),
+             fmt::format("guards against another length of time in [{}], with a value a second {} the boundary",
+                         leaf->text, isLater ? "after" : "before"))
+        .needs = markOf(leaf->id, holds ? Truth::True : Truth::False);
+  }
+}
+
 /// `(a, b) < (c, d)` is bound as `a < c OR (a = c AND b < d)`.
 void rowComparison(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
   if (test.args.size() != 2 || !isComparison(*test.args[0]) || test.args[1]->op != Expr::Op::And) return;
@@ -105,6 +137,7 @@ void addConditionMistakes(const ExprPtr& leaf, bool negated, MistakeList& list) 
   outcomes(leaf, negated, list);
   const Expr& test = *leaf->args[0];
   if (isComparison(test)) boundaries(leaf, test, list);
+  if (isComparison(test)) windowEnds(leaf, leaf->args[0], list);
   if (test.op == Expr::Op::Or) rowComparison(leaf, test, list);
   if (test.op == Expr::Op::Call && isOneOf(test.name, {"~~", "!~~", "~~*", "!~~*"})) patterns(leaf, test, list);
 }

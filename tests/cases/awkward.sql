@@ -8,3 +8,4 @@ CREATE TABLE swarm (
 );
 CREATE TABLE member (first text NOT NULL, last text NOT NULL, secret text NOT NULL, joined text NOT NULL, plots int4range NOT NULL);
 CREATE TABLE stall (id int PRIMARY KEY, motto text NOT NULL, goods jsonb NOT NULL, aisle varchar(1) NOT NULL);
+CREATE TABLE scale (id int PRIMARY KEY, heard timestamp(3) NOT NULL, tared timestamptz NOT NULL);

@@ -48,6 +48,15 @@ queries:
   # catches: sign: to_json(motto)::text => chr(34) || motto || chr(34)
   - {name: sign, sql: "SELECT to_json(motto)::text FROM stall"}
 
+  # catches: online: '20 seconds' => '22 seconds'
+  # catches: online: '20 seconds' => '18 seconds'
+  - {name: online, sql: "SELECT id FROM scale WHERE heard > now() - interval '20 seconds'"}
+  # catches: drifted: '6 hours' => '7 hours'
+  # catches: drifted: '6 hours' => '5 hours'
+  - {name: drifted, sql: "DELETE FROM scale WHERE now() - interval '6 hours' >= tared"}
+  # catches: this_season: '2023-04-01 06:00' => '2023-04-01 05:00'
+  - {name: this_season, sql: "SELECT id FROM scale WHERE tared >= '2023-04-01 06:00'"}
+
   # The solver's samples reach none of these.
   - name: one_day
     sql: SELECT id FROM harvest WHERE extract(month FROM day) = 8 AND extract(day FROM day) = 27 AND extract(dow FROM day) = 5
