@@ -138,6 +138,9 @@ void addConditionMistakes(const ExprPtr& leaf, bool negated, MistakeList& list) 
   const Expr& test = *leaf->args[0];
   if (isComparison(test)) boundaries(leaf, test, list);
   if (isComparison(test)) windowEnds(leaf, leaf->args[0], list);
+  if (test.op == Expr::Op::Call && isOneOf(test.name, {"?&", "?|"}))
+    list.add(leaf, withOperator(test, test.name == "?&" ? "?|" : "?&"),
+             fmt::format("guards against mixing up all and any in [{}], with only some of the keys", leaf->text));
   if (test.op == Expr::Op::Or) rowComparison(leaf, test, list);
   if (test.op == Expr::Op::Call && isOneOf(test.name, {"~~", "!~~", "~~*", "!~~*"})) patterns(leaf, test, list);
 }

@@ -195,7 +195,13 @@ void HintCollector::noteJson(const ExprPtr& expr, const Exprs& constants) {
     if (!readsJsonField(*expr))
       probe.values = mapped(constants, [](const ExprPtr& constant) { return constant->value.value_or(""); });
     if (!readsJsonField(*expr) && constants.empty()) probe.values = sharedWith(expr->args);
-    for (const Origin& origin : lineage_.originsOf(base)) of(origin).json.push_back(probe);
+    const Strings keys =
+        side == expr && isOneOf(side->name, {"?&", "?|"}) ? elementsOf(side->args[1]->value.value_or("")) : Strings{};
+    // The path ends in the first of the keys.
+    for (const std::string& key : keys.empty() ? Strings{probe.path.back()} : keys) {
+      probe.path.back() = key;
+      for (const Origin& origin : lineage_.originsOf(base)) of(origin).json.push_back(probe);
+    }
   }
 }
 
