@@ -28,8 +28,8 @@ queries:
   # catches: having_shares_a_call: HAVING sum(hours) > 37 => HAVING max(hours) > 37
   - {name: having_shares_a_call, sql: "SELECT person_id, sum(hours) FROM task GROUP BY person_id HAVING sum(hours) > 37"}
   # It fails for a person without a task, which must not keep the conditions from being covered.
-  # catches: hours_by_day: AND p.team_id = $2 =>
-  # catches: hours_by_day: p.id >= $1 AND =>
+  # catches: hours_by_day: p.team_id = $2 => (p.team_id = $2 OR true)
+  # catches: hours_by_day: p.id >= $1 => (p.id >= $1 OR true)
   # open: hours_by_day: k has a match: false
   - name: hours_by_day
     sql: |

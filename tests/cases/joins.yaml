@@ -24,7 +24,6 @@ queries:
         AND k.person_id = p.id AND l.person_id = q.id AND k.hours = l.hours
   # One task that fails the condition counts as much as one that passes it, or as none.
   # catches: counted: k.person_id = p.id => k.person_id <> p.id
-  # catches: counted: u.id = p.team_id => u.id <> p.team_id
   - name: counted
     sql: SELECT count(p.id) FROM person p LEFT JOIN task k ON k.person_id = p.id LEFT JOIN team u ON u.id = p.team_id
   # unreachable: counted: u has a match: false

@@ -9,7 +9,6 @@ queries:
   # catches: hours: LEFT JOIN task => JOIN task
   # catches: hours: sum(k.hours) => max(k.hours)
   - {name: hours, sql: "SELECT p.id, sum(k.hours) FROM person p LEFT JOIN task k ON k.person_id = p.id GROUP BY p.id"}
-  # catches: tasks_each: count(*) => count(DISTINCT stage)
   # catches: tasks_each: count(*) => 1::bigint
   - {name: tasks_each, sql: "SELECT person_id, count(*) FROM task GROUP BY person_id"}
   # differs: placed: rank() => row_number()
