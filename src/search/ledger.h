@@ -41,7 +41,7 @@ class Ledger {
   std::vector<ListedGoal> goals;
   std::deque<Confirmed> confirmed;
   BranchStates branches;
-  int failedAttempts = 0;  ///< At listed goals.
+  int failedAttempts = 0;  ///< At listed goals: refuted, or too hard for the solver.
   double secondsToFirst = 0;
 
  private:

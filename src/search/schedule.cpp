@@ -49,8 +49,8 @@ void conclude(Search& search, Attempt& attempt) {
     return;
   }
   ListedGoal& listed = search.ledger.goals[*attempt.found.number];
-  ++search.ledger.failedAttempts;
   if (attempt.answer != smt::Answer::Unknown) return;
+  ++search.ledger.failedAttempts;
   // What was too hard among few rows is harder among more.
   const bool solverGaveUp = attempt.refutation.empty();
   listed.setbacks += solverGaveUp || attempt.isHopeless ? tuning::kMostSetbacks : 1;
