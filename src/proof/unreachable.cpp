@@ -68,7 +68,9 @@ class Prover {
       switches.push_back(universe_.internal(fmt::format("fact {}", switches.size()), {.isBoolean = true}));
       solver.require(implies(switches.back(), fact.holds));
     }
-    if (solver.check(switches) != smt::Answer::No) return false;
+    const smt::Answer answer = solver.check(switches);
+    gaveUp = answer == smt::Answer::Unknown;
+    if (answer != smt::Answer::No) return false;
     std::vector<size_t> core = solver.core();
     for (size_t i = core.size(); i-- > 0;) {
       std::vector<size_t> fewer = core;
@@ -96,6 +98,7 @@ class Prover {
   }
 
   Strings clashes;
+  bool gaveUp = false;  ///< On the last question.
 
  private:
   Universe& universe_;
@@ -151,7 +154,7 @@ bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
   // Most branches are alive, and most leaves must be true to let a row through.
   const bool isTrue = outcomeOf(mark) == Truth::True;
   const Strings earlier = prover.clashes;
-  if (prover.admits(isTrue ? top : flipped(top, mark, true), mark)) return false;
+  if (prover.admits(isTrue ? top : flipped(top, mark, true), mark)) return prover.gaveUp && neverOccurs();
   // An outcome that never occurs has the plainest explanation.
   const Strings clashesIfTrue = std::exchange(prover.clashes, earlier);
   if (neverOccurs()) return true;
