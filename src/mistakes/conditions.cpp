@@ -138,7 +138,8 @@ void addConditionMistakes(const ExprPtr& leaf, bool negated, MistakeList& list) 
   const Expr& test = *leaf->args[0];
   if (isComparison(test)) boundaries(leaf, test, list);
   if (isComparison(test)) windowEnds(leaf, leaf->args[0], list);
-  if (test.op == Expr::Op::Call && isOneOf(test.name, {"?&", "?|"}))
+  if (test.op == Expr::Op::Call && isOneOf(test.name, {"?&", "?|"}) && test.args.size() == 2 &&
+      test.args[1]->type.isArray())
     list.add(leaf, withOperator(test, test.name == "?&" ? "?|" : "?&"),
              fmt::format("guards against mixing up all and any in [{}], with only some of the keys", leaf->text));
   if (test.op == Expr::Op::Or) rowComparison(leaf, test, list);
