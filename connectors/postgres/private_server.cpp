@@ -120,7 +120,6 @@ void PrivateServer::start() {
         "max_wal_senders=0", "autovacuum=off", "timezone=UTC", "shared_buffers=32MB", "dynamic_shared_memory_type=mmap",
         "max_parallel_workers_per_gather=0", "max_locks_per_transaction=256", "restart_after_crash=off",
         "temp_file_limit=256MB", "log_min_messages=fatal", "log_min_error_statement=panic", "update_process_title=off",
-        "wal_init_zero=off",
         // While any of the log is unflushed, each rollback wakes its writer.
         "wal_writer_flush_after=0"}) {
     append(server.words, Strings{"-c", setting});

@@ -11,7 +11,7 @@ namespace rowcover {
 struct Answers {
   Rows rows;
   std::vector<Values> outputs;
-  std::vector<size_t> turns;  ///< For each output, how many before it come from the same row.
+  std::vector<size_t> positionsInRow;  ///< For each output, how many before it come from the same row.
   std::vector<Values> sortKeys;
   std::vector<SortKey> order;
   Term assumed;

@@ -29,7 +29,7 @@ std::vector<size_t> tellingColumns(const Answers& a, const Answers& b, size_t ot
   }
   // Under a LIMIT a change seems to reach all columns, though it may show only in those of one row.
   if (changed.size() > std::max(kMostChanged, others))
-    std::ranges::stable_sort(changed, {}, [&](size_t column) { return a.turns[column]; });
+    std::ranges::stable_sort(changed, {}, [&](size_t column) { return a.positionsInRow[column]; });
   changed.resize(std::min(changed.size(), std::max(kMostChanged, others)));
   unchanged.resize(std::min(unchanged.size(), others));
   append(changed, unchanged);

@@ -9,7 +9,7 @@ namespace rowcover {
 namespace {
 
 /// A column that is returned twice is taken to come from two aliases of its table.
-std::vector<size_t> turnsOf(const Exprs& outputs, const Lineage& lineage) {
+std::vector<size_t> positionsInRowOf(const Exprs& outputs, const Lineage& lineage) {
   std::map<std::set<Origin>, size_t> aliases;
   std::map<std::pair<int, size_t>, size_t> byRow;
   return mapped(outputs, [&](const ExprPtr& output) {
@@ -43,7 +43,7 @@ Answers Encoder::answers(const PlanPtr& root, const Exprs& outputs, bool traced)
   shared_.traced = traced;
   Stage stage{*this, shared_};
   Answers result{.rows = stage.compacted(stage.input(root))};
-  result.turns = turnsOf(outputs, universe().footprint().lineage);
+  result.positionsInRow = positionsInRowOf(outputs, universe().footprint().lineage);
   if (root->op == Plan::Op::Sort) result.order = root->order;
   for (const Row& row : result.rows) {
     result.outputs.push_back(mapped(outputs, [&](const ExprPtr& output) { return *row.find(output->id); }));

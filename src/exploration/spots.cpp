@@ -9,6 +9,7 @@ namespace {
 
 /// An input that matters in none of this many rows is taken not to matter.
 constexpr size_t kMostPlacesTried = 6;
+/// The same holds after this many other values in a row.
 constexpr size_t kMostContrasts = 5;
 
 }  // namespace

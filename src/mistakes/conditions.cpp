@@ -71,12 +71,15 @@ void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
 /// A window of time that is longer or shorter. The row stands a second from its end. A column with a precision may
 /// round a time right on a moving end to either side, and so needs a row on each.
 void windowEnds(const ExprPtr& leaf, const ExprPtr& test, MistakeList& list) {
+  // A whole second lies between the two, wherever in its second the end falls.
+  constexpr const char* kJustUnderHalfSecond = "00:00:00.4";
+  constexpr const char* kJustOverSecondAndHalf = "00:00:01.6";
   const bool isBoundFirst = test->args[0]->known;
   const ExprPtr& value = test->args[isBoundFirst ? 1 : 0];
   const ExprPtr& bound = test->args[isBoundFirst ? 0 : 1];
   const auto isInterval = [](const Expr& part) { return part.type.kind == Kind::Interval; };
-  const bool isPresent = bound->readsClock && !anyPart(bound, isInterval);
-  if (!bound->known || isPresent || value->known || value->type.kind != Kind::Timestamp ||
+  const bool isNow = bound->readsClock && !anyPart(bound, isInterval);
+  if (!bound->known || isNow || value->known || value->type.kind != Kind::Timestamp ||
       bound->type.kind != Kind::Timestamp || isOneOf(test->name, {"=", "<>"}))
     return;
   const bool holdsLater = test->name.starts_with('>') != isBoundFirst;
@@ -89,8 +92,8 @@ void windowEnds(const ExprPtr& leaf, const ExprPtr& test, MistakeList& list) {
       const ExprPtr end = binary(isLater ? "+" : "-", bound, constant(distance, Type::named("interval")), bound->type);
       return binary(isLater ? ">" : "<", value, end, test->type);
     };
-    const ExprPtr isNear =
-        logical(Expr::Op::And, {isBeyond("00:00:00.4"), logical(Expr::Op::Not, {isBeyond("00:00:01.6")})});
+    const ExprPtr isNear = logical(
+        Expr::Op::And, {isBeyond(kJustUnderHalfSecond), logical(Expr::Op::Not, {isBeyond(kJustOverSecondAndHalf)})});
     list.add(leaf,
              holds ? logical(Expr::Op::And, {test, logical(Expr::Op::Not, {isNear})})
                    : logical(Expr::Op::Or, {test, isNear}),

@@ -45,8 +45,8 @@ size_t Lanes::widthFor(size_t waiting, size_t finished) {
     return 0;
   }
   const uint64_t workAhead = (spent - firstGoal_) / (finished - 1) * waiting;
-  const size_t worth =
-      std::min<uint64_t>({workAhead / (tuning::kWorkPerLane + 4 * firstGoal_), waiting, tuning::kMostLanes});
+  const size_t worth = std::min<uint64_t>(
+      {workAhead / (tuning::kWorkPerLane + tuning::kReadingsPerLane * firstGoal_), waiting, tuning::kMostLanes});
   if (worth > 1) width_ = std::max(width_, worth);
   return width_;
 }

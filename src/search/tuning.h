@@ -43,6 +43,8 @@ constexpr int kMostFailuresWithoutFixture = 40;
 
 /// The counted work that must lie ahead for each lane, to pay for its context.
 constexpr uint64_t kWorkPerLane = 1'000'000;
+/// On top of that, a lane must save this many times what it takes to read the query.
+constexpr uint64_t kReadingsPerLane = 4;
 /// Each reads the whole query again, and one thread has PostgreSQL judge what all of them find.
 constexpr uint64_t kMostLanes = 2;
 
