@@ -176,7 +176,7 @@ std::string withParameterNames(const std::string& text, const Strings& names) {
   std::string named;
   bool isInString = false;
   for (size_t i = 0; i < text.size(); ++i) {
-    const bool isApostrophe = !isInString && isLetterAt(i - 1) && isLetterAt(i - 2);
+    const bool isApostrophe = !isInString && isLetterAt(i - 1) && text.compare(i, 2, "'s") == 0 && !isLetterAt(i + 2);
     if (text[i] == '\'' && !isApostrophe) isInString = !isInString;
     // An excerpt may be cut short within a string.
     if (text.compare(i, 4, "...]") == 0) isInString = false;

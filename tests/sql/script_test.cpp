@@ -46,6 +46,7 @@ TEST(Statement, ProseNamesItsParametersButNotInAString) {
   EXPECT_EQ(withParameterNames("a row's [a = $1 || 'it''s $1' || $1] and $2, $12", names),
             "a row's [a = :who || 'it''s $1' || :who] and $2, $12");
   EXPECT_EQ(withParameterNames("[a = 'cut $1...] for $1", names), "[a = 'cut $1...] for :who");
+  EXPECT_EQ(withParameterNames("[a LIKE'x%' || $1]", names), "[a LIKE'x%' || :who]");
 }
 
 TEST(Surroundings, AStampIsNoComputationWithTheClock) {
