@@ -57,7 +57,6 @@ Project::Project(Workload workload, const ProjectOptions& options)
                             static_cast<int64_t>(workload_.settings.statementTimeout * 1000)));
     schema_ = readCatalog(session, false);
     addRoutineCalls(workload_, schema_);
-    if (options.meanwhile) options.meanwhile(workload_);
   } else {
     std::vector<Source>& scripts = scripts_ = mapped(workload_.schema, [](const SchemaPart& part) {
       return part.isUrl() ? dumpSchema(part.location) : Source::read(part.location, limits::kSchemaFileBytes);

@@ -112,7 +112,7 @@ bool Climber::improve(World& world, const Input& input, int leaf, const Outcomes
   size_t loads = 0;
   for (const auto& [score, value] : best) {
     if (++loads > kLoadsForInput) break;
-    World next{withValue(world.instance, places[0], value), world.grounding};
+    World next = edited(world, places[0], value);
     const bool isValid = tester.run(next).has_value();
     // The oracle shares the connection, and its failures would end the trial.
     tester.unload();

@@ -131,15 +131,14 @@ class SlipHunter {
     Datum previous;
     for (const Datum& value : values) {
       if (!isNamed(input)) return;
-      offer({withValue(current_.instance, place, value), current_.grounding}, input.word);
+      offer(edited(current_, place, value), input.word);
       if (input.isParameter() || !isNamed(input)) continue;
       World world = current_;
       const size_t twin = addTwin(world.instance, place.row, runner_.schema(), inputs_.links);
       world.instance = withValue(world.instance, {place.origin, twin}, value);
       offer(world, input.word);
       // Two orders of a computed key may agree wherever one of the values is tame.
-      if (input.isSorted && input.isComputed && previous)
-        offer({withValue(world.instance, place, previous), world.grounding}, input.word);
+      if (input.isSorted && input.isComputed && previous) offer(edited(world, place, previous), input.word);
       previous = value;
     }
   }

@@ -14,10 +14,6 @@ constexpr size_t kMostContrasts = 5;
 
 }  // namespace
 
-World edited(const World& world, Place place, const Datum& value) {
-  return {withValue(world.instance, place, value), world.grounding};
-}
-
 std::optional<AwkwardValue> valueOfOperand(const Input& parameter, const CInstance& instance, const Inputs& inputs) {
   // A condition has chosen its value, unless that is the empty text, which is part of every other.
   if (!parameter.isParameter() || (parameter.isTested && valueAt(instance, {parameter.origin}) != "")) return {};

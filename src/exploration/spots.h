@@ -15,8 +15,6 @@ struct Spot {
   Datum contrast;  ///< Gives another outcome than `tame`.
 };
 
-World edited(const World& world, Place place, const Datum& value);
-
 /// For a parameter that a function combines with a column: that column's value, or its first element. Nothing is equal
 /// by accident, so the function would otherwise never find, remove or cancel anything.
 std::optional<AwkwardValue> valueOfOperand(const Input& parameter, const CInstance& instance, const Inputs& inputs);

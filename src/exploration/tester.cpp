@@ -1,6 +1,5 @@
 #include "exploration/tester.h"
 
-#include <fmt/format.h>
 #include "exploration/rules.h"
 #include "outcome/compare.h"
 #include "referee/checks.h"

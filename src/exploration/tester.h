@@ -1,5 +1,6 @@
 #pragma once
 
+#include "exploration/edits.h"
 #include "referee/runner.h"
 
 namespace rowcover {
@@ -9,6 +10,10 @@ struct World {
   CInstance instance;
   GroundingOptions grounding;
 };
+
+inline World edited(const World& world, Place place, const Datum& value) {
+  return {withValue(world.instance, place, value), world.grounding};
+}
 
 /// A world that is worth a fixture.
 struct Discovery {

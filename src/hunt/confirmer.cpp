@@ -9,8 +9,7 @@ namespace rowcover::routine {
 Confirmer::Confirmer(const Subject& subject)
     : subject_(subject),
       observer_(subject.observerOf(subject.program.codes[0].text)),
-      // Another text, as one without parameters keeps its first plan.
-      replanned_(observer_->withText(subject.program.codes[0].text + "\n")),
+      replanned_(observer_->withText(forAnotherPlan(subject.program.codes[0].text))),
       repeater_(subject.services.secondLoad, subject.program.schema, subject.program.codes[0].text,
                 subject.program.role) {}
 
@@ -64,7 +63,8 @@ std::variant<Fixture, std::string> Confirmer::confirm(Find& find) {
       if (outcome.ordered && !differences(outcome, other).empty()) outcome.ordered = false;
       return differences(outcome, other).empty();
     };
-    if (!agreesWith(outcomeOn(ground.script, fixture.parameters, true))) return "the result depends on the plan";
+    if (!agreesWith(outcomeOn(ground.script, fixture.parameters, /*isReplanned=*/true)))
+      return "the result depends on the plan";
     options.reversed = true;
     if (canBeReordered(instance->rows) &&
         !agreesWith(outcomeOn(subject_.ground(*instance, options).script, fixture.parameters)))

@@ -80,8 +80,8 @@ std::variant<Outcome, std::string> Repeater::settle(const Outcome& first, const 
   std::optional<Trial> trial;
   try {
     for (size_t count = runsFor(script); runs.size() <= count;) {
-      Trial::replace(trial, database_, startOf(runs.size()) + movable, role_);
-      if (trial) runs.push_back(observer_.observe(*trial, parameters));
+      Trial& loaded = Trial::replace(trial, database_, startOf(runs.size()) + movable, role_);
+      runs.push_back(observer_.observe(loaded, parameters));
       if (runs.size() <= count && runs.back().rows.size() == first.rows.size()) continue;
       common = commonOutcome(runs);
       if (!common) break;

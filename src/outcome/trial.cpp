@@ -66,11 +66,12 @@ void Trial::load(const char* opening, const std::string& script, const std::stri
                             role.empty() ? "" : kWithoutRole, script, becomes));
 }
 
-void Trial::replace(std::optional<Trial>& trial, Database& database, const std::string& script, const std::string& role,
-                    Scope scope) {
-  if (!trial) return void(trial.emplace(database, script, role, scope));
+Trial& Trial::replace(std::optional<Trial>& trial, Database& database, const std::string& script,
+                      const std::string& role, Scope scope) {
+  if (!trial) return trial.emplace(database, script, role, scope);
   try {
     trial->load(scope == Scope::Transaction ? "ROLLBACK; BEGIN READ WRITE;" : "ROLLBACK TO trial;", script, role);
+    return *trial;
   } catch (const SqlError&) {
     trial.reset();
     throw;

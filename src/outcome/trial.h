@@ -16,6 +16,8 @@ inline constexpr const char* kWithoutRole = "SET LOCAL ROLE NONE; ";
 inline constexpr const char* kUnderAnotherPlan =
     "SET LOCAL enable_indexscan = on; SET LOCAL enable_hashjoin = off; SET LOCAL enable_hashagg = off; SET LOCAL "
     "enable_seqscan = off; SET LOCAL plan_cache_mode = force_custom_plan; ";
+/// The same statement in another text, as a prepared one without parameters keeps its first plan.
+inline std::string forAnotherPlan(const std::string& sql) { return sql + "\n"; }
 
 /// For cleaning up: if the server is gone, whoever uses it next will say so.
 bool tryToRun(Database& database, const std::string& sql);
@@ -52,8 +54,8 @@ class Trial {
   Trial(Database& database, const std::string& script, const std::string& role, Scope scope = Scope::Transaction);
   ~Trial();
   /// As `trial.emplace()`, but ends the old trial in the same round trip. That must have the same role and scope.
-  static void replace(std::optional<Trial>& trial, Database& database, const std::string& script,
-                      const std::string& role, Scope scope = Scope::Transaction);
+  static Trial& replace(std::optional<Trial>& trial, Database& database, const std::string& script,
+                        const std::string& role, Scope scope = Scope::Transaction);
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
 

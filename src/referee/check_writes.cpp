@@ -1,5 +1,4 @@
 #include "referee/checks.h"
-#include "util/error.h"
 
 // The probe runs rowcover's reprint of a write, not the write. A branch that rests on what was stored, or on a
 // conflict, counts only if the tables bear the reprint out.

@@ -108,8 +108,7 @@ void Runner::step(Trial& trial, const Tuple& parameters) {
 }
 
 Tuples Runner::rowsUnderAnotherPlan(Trial& trial, const Tuple& parameters) {
-  // Another text, as one without parameters keeps its first plan.
-  return trial.run(kUnderAnotherPlan + trial.prepare(statements_, query_.sql + "\n", parameters)).rows;
+  return trial.run(kUnderAnotherPlan + trial.prepare(statements_, forAnotherPlan(query_.sql), parameters)).rows;
 }
 
 }  // namespace rowcover
