@@ -32,7 +32,8 @@ class Cases : public WithServer, public ::testing::WithParamInterface<std::strin
  protected:
   void SetUp() override {
     fs::copy(SOURCE_DIR "/tests/cases", path(""));
-    const Strings kinds{"unreachable", "bounded", "open", "alive", "gives", "finds", "catches", "tolerates", "differs"};
+    const Strings kinds{"unreachable", "bounded", "open",    "alive",     "gives",
+                        "finds",       "catches", "retypes", "tolerates", "differs"};
     const std::regex demand(R"(\s*# ([a-z]+): (\w+): (.*))");
     std::string workload;
     for (const std::string& line : split(read(GetParam() + ".yaml"), '\n')) {
@@ -89,8 +90,14 @@ class Cases : public WithServer, public ::testing::WithParamInterface<std::strin
 
   void checkEdits() {
     // An edit that PostgreSQL refuses would fail any fixture.
-    for (const Demand& demand : demands_["catches"])
-      EXPECT_THAT(verifyEdited(demand).out, HasSubstr("FAIL " + demand.query + "/")) << demand.whole();
+    for (const Demand& demand : demands_["catches"]) {
+      const std::string output = verifyEdited(demand).out;
+      EXPECT_THAT(output, HasSubstr("FAIL " + demand.query + "/")) << demand.whole();
+      // So would one that renames or retypes a column.
+      EXPECT_THAT(output, Not(::testing::ContainsRegex("(columns|types): expected"))) << demand.whole();
+    }
+    for (const Demand& demand : demands_["retypes"])
+      EXPECT_THAT(verifyEdited(demand).out, HasSubstr("types: expected")) << demand.whole();
     for (const Demand& demand : demands_["tolerates"]) {
       const Exit exit = verifyEdited(demand);
       EXPECT_EQ(exit.status, 0) << demand.whole() << "\n" << exit.out << exit.err;

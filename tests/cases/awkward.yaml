@@ -46,7 +46,7 @@ queries:
   # catches: stocked: ?& => ?|
   - {name: stocked, sql: "SELECT id FROM stall WHERE goods ?& ARRAY['honey', 'wax']"}
   # catches: sign: to_json(motto)::text => chr(34) || motto || chr(34)
-  - {name: sign, sql: "SELECT to_json(motto)::text FROM stall"}
+  - {name: sign, sql: "SELECT to_json(motto)::text AS sign FROM stall"}
 
   # catches: online: '20 seconds' => '22 seconds'
   # catches: online: '20 seconds' => '18 seconds'

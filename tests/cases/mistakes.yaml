@@ -8,9 +8,9 @@ queries:
   - {name: adults, sql: "SELECT id FROM person WHERE age >= 21"}
   # catches: hours: LEFT JOIN task => JOIN task
   # catches: hours: sum(k.hours) => max(k.hours)
-  - {name: hours, sql: "SELECT p.id, sum(k.hours) FROM person p LEFT JOIN task k ON k.person_id = p.id GROUP BY p.id"}
+  - {name: hours, sql: "SELECT p.id, sum(k.hours)::bigint AS hours FROM person p LEFT JOIN task k ON k.person_id = p.id GROUP BY p.id"}
   # catches: tasks_each: count(*) => 1::bigint
-  - {name: tasks_each, sql: "SELECT person_id, count(*) FROM task GROUP BY person_id"}
+  - {name: tasks_each, sql: "SELECT person_id, count(*) AS n FROM task GROUP BY person_id"}
   # differs: placed: rank() => row_number()
   - {name: placed, sql: "SELECT hours, rank() OVER (ORDER BY hours) FROM task"}
   # The edit is one of the schema.

@@ -19,7 +19,7 @@ queries:
   - {name: mine, sql: "SELECT id FROM ticket WHERE author = current_user"}
   - {name: awake, sql: "SELECT id FROM ticket WHERE snoozed < now() - interval '1 minute'"}
   # catches: ranked: ORDER BY votes DESC =>
-  # catches: ranked: SELECT id, votes => SELECT id, votes::text
+  # retypes: ranked: SELECT id, votes => SELECT id, votes::text
   - {name: ranked, sql: "SELECT id, votes FROM ticket ORDER BY votes DESC"}
   # catches: remove: ON DELETE CASCADE => ON DELETE SET NULL
   # catches: remove: ON DELETE RESTRICT => ON DELETE CASCADE

@@ -34,7 +34,7 @@ queries:
   # catches: median: percentile_cont => percentile_disc
   - name: median
     sql: >
-      SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY qty) AS v FROM job
+      SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY qty)::float8 AS v FROM job
   # catches: round_sum: round(sum(price * 0.19), 2) => sum(round(price * 0.19, 2))
   - name: round_sum
     sql: >
