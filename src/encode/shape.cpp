@@ -35,7 +35,15 @@ struct Roles {
   }
 };
 
-std::optional<std::vector<int>> columnsToVary(const TableUse& use, const Roles& roles, bool spread) {
+/// Whether counting on from a value of the column may well give one that it can't hold.
+bool hasFewValues(const TableUse& use, int position, const Schema& schema) {
+  const Column& column = use.table->columns[position];
+  return column.type.kind == Kind::Boolean || schema.enums.contains(column.type.name) || !column.allowed.empty() ||
+         std::ranges::any_of(use.rules.checks, [&](const auto& check) { return check.columns.contains(position); });
+}
+
+std::optional<std::vector<int>> columnsToVary(const TableUse& use, const Roles& roles, bool spread,
+                                              const Schema& schema) {
   const int table = use.table->id;
   constexpr int kFixed = 4;
   const auto cost = [&](int column) {
@@ -45,13 +53,19 @@ std::optional<std::vector<int>> columnsToVary(const TableUse& use, const Roles& 
         std::ranges::any_of(use.foreignKeys, [&](const ForeignKey* key) { return contains(key->columns, column); });
     return (roles.tested.contains(origin) ? 2 : 0) + (needsParents ? 1 : 0);
   };
+  const auto mustDiffer = [&](int column) {
+    const Origin origin{table, column};
+    return roles.ranked.contains(origin) || roles.distinct.contains(origin) ||
+           (spread && roles.grouped.contains(origin));
+  };
+  const auto isSorted = [&](int column) { return spread && roles.sorted.contains({table, column}); };
   std::vector<int> varied;
   for (const int column : use.read) {
-    const Origin origin{table, column};
-    const bool wanted = roles.ranked.contains(origin) || roles.distinct.contains(origin) ||
-                        (spread && (roles.sorted.contains(origin) || roles.grouped.contains(origin)));
-    if (wanted && cost(column) < kFixed) varied.push_back(column);
+    if ((mustDiffer(column) || isSorted(column)) && cost(column) < kFixed) varied.push_back(column);
   }
+  // One column is enough to put the copies in order.
+  if (std::ranges::any_of(varied, [&](int column) { return isSorted(column) && !hasFewValues(use, column, schema); }))
+    std::erase_if(varied, [&](int column) { return !mustDiffer(column) && hasFewValues(use, column, schema); });
   for (const auto* rule : use.uniques) {
     if (rule->columns.empty() ||
         std::ranges::any_of(varied, [&](int column) { return rule->columns.contains(column); }))
@@ -116,12 +130,12 @@ std::map<int, int> slotCounts(const Footprint& footprint, const Shape& shape) {
 }
 
 std::map<int, std::vector<int>> copyableTables(const std::vector<const Query*>& queries, const Footprint& footprint,
-                                               bool spread) {
+                                               const Schema& schema, bool spread) {
   const Roles roles(queries, footprint.lineage);
   std::map<int, std::vector<int>> tables;
   for (const auto& [id, use] : footprint.tables) {
     const std::optional<std::vector<int>> varied =
-        use.occurrences > 0 ? columnsToVary(use, roles, spread) : std::nullopt;
+        use.occurrences > 0 ? columnsToVary(use, roles, spread, schema) : std::nullopt;
     // Copies of another table's row would add nothing to a count of distinct values.
     const bool addsValues = roles.distinct.empty() || std::ranges::count(roles.distinct, id, &Origin::table) > 0;
     if (varied && (spread ? !varied->empty() : addsValues)) tables[id] = *varied;
@@ -140,9 +154,9 @@ std::vector<Shape> thresholdShapes(const std::vector<const Query*>& queries, con
     if (size >= 3 && size <= limits::kCopiesOfRow) thresholds.emplace(size, spread);
   };
   const auto onPlan = [&](const PlanPtr& plan) {
-    constexpr int kLongestCut = 25;  // To show that a longer LIMIT cuts is not worth a fixture of that size.
     add(sizeOf(plan->offset), true);
-    if (plan->limit && sizeOf(plan->limit) <= kLongestCut) add(sizeOf(plan->offset) + sizeOf(plan->limit), true);
+    if (plan->limit && sizeOf(plan->limit) <= limits::kLongestLimitShown)
+      add(sizeOf(plan->offset) + sizeOf(plan->limit), true);
   };
   const auto onExpr = [&](const ExprPtr& expr) {
     for (size_t side = 0; isComparison(*expr) && side < 2; ++side) {

@@ -26,7 +26,7 @@ std::map<int, int> slotCounts(const Footprint& footprint, const Shape& shape);
 
 /// For each table whose rows can be copied without leaving the query, the columns in which the copies differ.
 std::map<int, std::vector<int>> copyableTables(const std::vector<const Query*>& queries, const Footprint& footprint,
-                                               bool spread);
+                                               const Schema& schema, bool spread);
 
 /// Shapes with copies, for thresholds such as `HAVING count(*) > 50` and `OFFSET 100`.
 std::vector<Shape> thresholdShapes(const std::vector<const Query*>& queries, const Footprint& footprint);

@@ -8,7 +8,7 @@ Slots::Slots(Universe& universe, const std::vector<const Query*>& queries, const
     slots_[id] = universe.seededSlots(universe.schema().tables[id]);
     for (int slot = 0; slot < count; ++slot) slots_[id].push_back(slot);
   }
-  if (shape.copies > 0) copyable_ = copyableTables(queries, universe.footprint(), shape.spread);
+  if (shape.copies > 0) copyable_ = copyableTables(queries, universe.footprint(), universe.schema(), shape.spread);
 }
 
 void Slots::keep(const std::function<bool(const Table&, int)>& keeps) {
