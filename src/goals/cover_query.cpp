@@ -7,6 +7,7 @@
 #include "goals/emptiness.h"
 #include "goals/explored.h"
 #include "goals/fixtures.h"
+#include "goals/long_results.h"
 #include "goals/mistakes.h"
 #include "goals/order.h"
 #include "goals/solutions.h"
@@ -64,6 +65,7 @@ Solution coverQuery(const Query& query, const PinnedParameters& pinned, const Se
   if (goesOn && explores) goesOn = runPhase(solution, [&] { explorer.explore(); });
   goesOn = goesOn && runPhase(solution, [&] {
              meetListedGoals(search);
+             exceedLimits(search, inputs);
              markRedundant(search);
            });
   if (goesOn && settings.goals.contains(GoalKind::Miss) && !ledger.confirmed.empty())

@@ -26,6 +26,7 @@ struct Mistake {
   bool needsAnswer = false;       ///< It also differs on empty tables, which would not show the purpose.
   bool isSeldomHarmless = false;  ///< Some database nearly always shows it.
   bool reorders = false;          ///< Only the order of the result may differ.
+  size_t rowsWithinLimit = 0;     ///< If it loses a LIMIT that is short enough to show: the most rows that hide that.
   PlanPtr innerJoin;              ///< The join that it turns into a left join, if that is its mistake.
   std::string sql;                ///< If set, the mistaken statement itself. It is run in place of a reprint.
   std::shared_ptr<const Alternatives> alternatives;  ///< Those of `leaf`, of which it is the one at `choice`.

@@ -1,7 +1,19 @@
 #include "mistakes/list.h"
+#include "util/limits.h"
 
 // Another order, or another cut of it.
 namespace rowcover {
+namespace {
+
+size_t rowsWithin(const Plan& plan) {
+  // One twin shows a LIMIT 1, which the solver has tried.
+  const std::optional<Rational> limit =
+      plan.limit->known ? Rational::parse(plan.limit->value.value_or("")) : std::nullopt;
+  const bool isShort = limit && limit->isInteger() && *limit > 1 && *limit <= limits::kLongestLimitShown;
+  return isShort ? static_cast<size_t>(limit->numerator()) : 0;
+}
+
+}  // namespace
 
 void addOrderMistakes(const PlanPtr& plan, MistakeList& list) {
   if (plan->op != Plan::Op::Sort || plan->text.empty()) return;
@@ -18,8 +30,8 @@ void addOrderMistakes(const PlanPtr& plan, MistakeList& list) {
         .reorders = shows;
   }
   if (plan->limit)
-    list.change(plan, "guards against losing the LIMIT, with a row beyond it",
-                [](Plan& copy) { copy.limit = nullptr; });
+    list.change(plan, "guards against losing the LIMIT, with a row beyond it", [](Plan& copy) { copy.limit = nullptr; })
+        .rowsWithinLimit = rowsWithin(*plan);
   if (plan->offset)
     list.change(plan, "guards against losing the OFFSET, with a row to skip",
                 [](Plan& copy) { copy.offset = nullptr; });

@@ -68,6 +68,9 @@ constexpr size_t kMostClimbs = 12;
 /// An edited fixture must stay readable, and each edit loads all of its rows again.
 constexpr size_t kMostRowsToExplore = 30;
 
+/// A result that goes beyond a LIMIT repeats these up to 25 times.
+constexpr size_t kMostRowsForEachAnswer = 3;
+
 /// The runs of a statement that each phase of exploration may make: about a tenth of a second.
 constexpr size_t kRunsForExploring = 700;
 /// Most inputs that don't matter in the first fixtures matter in none.

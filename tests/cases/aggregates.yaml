@@ -9,6 +9,13 @@ queries:
   # gives: distinct_threshold: [["13"]]
   - {name: distinct_threshold, sql: "SELECT count(DISTINCT hours) FROM task HAVING count(DISTINCT hours) > 12"}
   - {name: far_page, sql: "SELECT id FROM person ORDER BY salary, id LIMIT 2 OFFSET 100"}
+  # catches: by_stage: LIMIT 10 => LIMIT 11
+  - {name: by_stage, sql: "SELECT id FROM task ORDER BY stage DESC, id LIMIT 10"}
+  # catches: by_age: LIMIT 20 => LIMIT 21
+  - {name: by_age, sql: "SELECT id FROM person ORDER BY age DESC, id LIMIT 20"}
+  # catches: busiest: LIMIT 10 => LIMIT 11
+  - name: busiest
+    sql: SELECT p.id, sum(k.hours) FROM person p JOIN task k ON k.person_id = p.id GROUP BY p.id ORDER BY 2 DESC, p.id LIMIT 10
   - {name: first_of_each, sql: "SELECT DISTINCT ON (person_id) person_id, hours FROM task ORDER BY person_id, opened_on"}
   - name: ranked
     sql: SELECT id FROM (SELECT id, rank() OVER (PARTITION BY team_id ORDER BY salary DESC) AS place FROM person) p WHERE place = 2
