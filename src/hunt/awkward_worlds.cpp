@@ -137,7 +137,12 @@ std::vector<AwkwardWorld> awkwardWorlds(const Sample& base, const Subject& subje
   for (int layer = 0; tame && layer <= (base.world.rows.empty() ? kLayersWithoutRows : kLayersOfValues); ++layer) {
     LayerBuilder builder(base, subject, tracer);
     builder.apply(changesIn(base.world, layer, subject));
-    if (builder.values.empty() || differences(*tame, builder.outcome).empty()) continue;
+    if (builder.values.empty()) continue;
+    // The code may have ironed the values out, as lower() does a capital. Then a slip in it will show.
+    if (differences(*tame, builder.outcome).empty()) {
+      worlds.push_back({builder.world});
+      continue;
+    }
     for (Strings* list : {&builder.risks, &builder.values}) list->resize(std::min(list->size(), kMostNamed));
     worlds.push_back({builder.world, fmt::format("guards against {}, with {}", join(builder.risks, "; "),
                                                  join(builder.values, "; "))});

@@ -94,3 +94,7 @@ GRANT SELECT, INSERT ON bed TO gardener;
 ALTER TABLE bed ENABLE ROW LEVEL SECURITY;
 CREATE POLICY own_team ON bed FOR SELECT TO gardener USING (team = (current_setting('app.claims')::json ->> 'team')::integer);
 CREATE POLICY small_beds ON bed FOR INSERT TO gardener WITH CHECK (area <= 40);
+
+CREATE TABLE visitor (email text NOT NULL);
+CREATE FUNCTION sign_in(address text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN INSERT INTO visitor VALUES (lower(trim(address))); END $$;

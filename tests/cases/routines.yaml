@@ -13,6 +13,7 @@ queries:
   # catches: largest: max(%I) => count(%I)
   # open: largest: the SQL of EXECUTE format('SELECT max(%I) FROM bed', property) INTO found_value: true
   # catches: holder_of: md5(secret) => secret
+  # catches: sign_in: lower(trim(address)) => trim(address)
   - functions: "*"
   # catches: trigger_fills_a_column: lower(NEW.label) => NEW.label
   # catches: trigger_fills_a_column: INSERT INTO latch VALUES (NEW.id); =>
