@@ -46,8 +46,8 @@ void Tally::add(const QueryRecord& record) {
 std::string keyOf(const Branch& branch) {
   const CodePlace& code = branch.code;
   return code.span.begin < 0 ? ""
-                             : fmt::format("{} {} {} {} {}", code.title(), code.table, code.span.begin, branch.text,
-                                           nameOf(branch.outcome));
+                             : fmt::format("{} {} {} {} {} {}", code.title(), code.table, code.isWithCheck,
+                                           code.span.begin, branch.text, nameOf(branch.outcome));
 }
 
 SharedBranches sharedBranchesOf(const std::vector<QueryRecord>& records) {

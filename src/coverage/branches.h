@@ -27,6 +27,7 @@ struct CodePlace {
   std::string file;   ///< From the workload's folder; empty if the schema's files don't show the code.
   Position position;  ///< In that file.
   std::shared_ptr<const std::string> text;  ///< Not stored.
+  bool isWithCheck = false;                 ///< In that clause of a policy, rather than in its USING.
 
   /// "tax(numeric)", "the policy own"
   std::string title() const { return kind == "routine" ? name : "the " + kind + " " + name; }

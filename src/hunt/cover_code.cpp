@@ -81,7 +81,7 @@ class CodeCoverer {
   /// The solver has its own branches for the statement, and for the policies of the tables that it reads.
   bool isListedBySolver(const Code& code, size_t known) const {
     if (code.isStatement()) return listed_;
-    return code.policy != nullptr && code.text == code.policy->sql &&
+    return code.policy != nullptr && !code.place.isWithCheck &&
            std::ranges::any_of(solution_.branches | std::views::take(known),
                                [&](const Branch& branch) { return branch.policy == code.policy->name; });
   }

@@ -15,15 +15,20 @@ Code codeOfCondition(CodePlace place, const Table& table, std::string head, std:
   return {std::move(place), std::move(text), std::move(head), std::move(tail), {step}, nullptr, &table};
 }
 
-void addPolicy(const Table& table, const Policy& policy, unsigned events, std::vector<Code>& codes) {
-  const bool writesRows = (events & (kInsert | kUpdate)) != 0;
-  for (const auto& [clause, text] :
-       {std::pair("USING", policy.sql), {"WITH CHECK", writesRows ? policy.checkSql : ""}}) {
-    if (text.empty()) continue;
-    const std::string head = fmt::format("ALTER POLICY {} ON {} {} (", quoteIdentifier(policy.name), table.sql, clause);
-    codes.push_back(codeOfCondition({"policy", policy.name}, table, head, text, ")"));
+void addPolicy(const Table& table, const Policy& policy, const Reach& reach, std::vector<Code>& codes) {
+  const auto add = [&](const std::string& text, bool isWithCheck) {
+    if (text.empty()) return;
+    const std::string head = fmt::format("ALTER POLICY {} ON {} {} (", quoteIdentifier(policy.name), table.sql,
+                                         isWithCheck ? "WITH CHECK" : "USING");
+    codes.push_back(
+        codeOfCondition({.kind = "policy", .name = policy.name, .isWithCheck = isWithCheck}, table, head, text, ")"));
     codes.back().policy = &policy;
-  }
+  };
+  // New rows meet USING only for want of a WITH CHECK.
+  if (policy.checkSql.empty() || reach.policiesOfOldRows.contains(&policy) || reach.runsDynamicSql)
+    add(policy.sql, false);
+  const auto written = reach.written.find(table.id);
+  if (written != reach.written.end() && (written->second & (kInsert | kUpdate)) != 0) add(policy.checkSql, true);
 }
 
 void addTriggerCondition(const Table& table, const Trigger& trigger, std::vector<Code>& codes) {
@@ -79,8 +84,7 @@ Program::Program(const std::string& sql, const Schema& catalog, std::string asRo
       {.text = sql,
        .steps = {
            {.kind = Step::Kind::Run, .span = whole, .fragments = {Fragment(sql, whole, Fragment::Kind::Statement)}}}});
-  for (const auto& [table, policy] : reach.policies)
-    addPolicy(*table, *policy, reach.written.contains(table->id) ? reach.written.at(table->id) : 0, codes);
+  for (const auto& [table, policy] : reach.policies) addPolicy(*table, *policy, reach, codes);
   for (const auto& [table, trigger] : reach.triggers) addTriggerCondition(*table, *trigger, codes);
   for (const int id : reach.routines) {
     if (schema.routines[id].isOwn()) codes.push_back(codeOfRoutine(schema.routines[id]));

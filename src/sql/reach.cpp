@@ -121,6 +121,7 @@ class ReachFinder {
       };
       const bool applies = !roles_ || (table.rowSecurity && (policy.command == '*' || policy.command == command) &&
                                        std::ranges::any_of(*roles_, binds));
+      if (applies && command != 'a') reach.policiesOfOldRows.insert(&policy);
       if (!applies || contains(reach.policies, std::pair(&table, &policy))) continue;
       reach.policies.emplace_back(&table, &policy);
       scan(policy.sql + " " + policy.checkSql);

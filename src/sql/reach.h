@@ -16,7 +16,8 @@ struct Reach {
   std::set<int> routines;
   std::vector<std::pair<const Table*, const Trigger*>> triggers;
   std::vector<std::pair<const Table*, const Policy*>> policies;
-  std::set<std::string> words;  ///< Every name and keyword of those texts, also within their strings.
+  std::set<const Policy*> policiesOfOldRows;  ///< Those of them that do more than check an inserted row.
+  std::set<std::string> words;                ///< Every name and keyword of those texts, also within their strings.
   Surroundings surroundings;
   bool runsDynamicSql = false;  ///< Or code in a language whose text says nothing.
 

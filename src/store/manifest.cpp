@@ -13,8 +13,11 @@ constexpr int kFormat = 1;
 using rowcover::toJson;
 
 Json toJson(const CodePlace& code) {
-  return {{"kind", code.kind},    {"name", code.name}, {"table", code.table},        {"begin", code.span.begin},
-          {"end", code.span.end}, {"file", code.file}, {"line", code.position.line}, {"column", code.position.column}};
+  Json json{
+      {"kind", code.kind},    {"name", code.name}, {"table", code.table},        {"begin", code.span.begin},
+      {"end", code.span.end}, {"file", code.file}, {"line", code.position.line}, {"column", code.position.column}};
+  if (code.isWithCheck) json["with_check"] = true;
+  return json;
 }
 
 Json toJson(const Branch& branch) {
@@ -40,9 +43,14 @@ Enum named(const Json& name, std::initializer_list<Enum> values) {
 }
 
 CodePlace codeFrom(const Json& json) {
-  return {json.value("kind", ""),  json.value("name", ""),
-          json.value("table", ""), {json.value("begin", -1), json.value("end", -1)},
-          json.value("file", ""),  {json.value("line", 1), json.value("column", 1)}};
+  return {json.value("kind", ""),
+          json.value("name", ""),
+          json.value("table", ""),
+          {json.value("begin", -1), json.value("end", -1)},
+          json.value("file", ""),
+          {json.value("line", 1), json.value("column", 1)},
+          nullptr,
+          json.value("with_check", false)};
 }
 
 Branch branchFrom(const Json& json) {

@@ -25,14 +25,16 @@ std::pair<std::string, std::string> subjectOf(const std::string& sql) {
 
 /// The server reprints a view and a condition, so only their names are sure to be as they were written. This is the
 /// place from which the names of `condition` follow each other most closely.
-size_t likelyOffset(std::string_view statement, const std::string& condition) {
+size_t likelyOffset(std::string_view statement, const std::string& condition, bool isWithCheck) {
   Strings names;
   for (const Token& token : tokenize(condition)) {
     if (token.kind != Token::Kind::Symbol) names.push_back(token.content());
   }
   const std::vector<Token> tokens = tokenize(statement);
   std::pair<size_t, size_t> best;
-  for (size_t first = 0; first < tokens.size(); ++first) {
+  const auto clause = std::ranges::find_if(tokens, [](const Token& token) { return token.isWord("check"); });
+  for (size_t first = isWithCheck && clause != tokens.end() ? clause - tokens.begin() : 0; first < tokens.size();
+       ++first) {
     size_t count = 0;
     for (size_t i = first;
          i < std::min(first + 2 * names.size(), tokens.size()) && contains(names, tokens[first].content()); ++i)
@@ -79,8 +81,8 @@ void CodePlaces::place(CodePlace& code, const std::string& text, const Schema& s
       std::ranges::find_if(known->second, [&](const Definition& own) { return mentions(textOf(own), sign); });
   const Definition& definition = found == known->second.end() ? known->second[0] : *found;
   const bool isVerbatim = routine != schema.routines.end() && found != known->second.end();
-  const size_t offset =
-      isVerbatim ? textOf(definition).find(sign) + code.span.begin : likelyOffset(textOf(definition), text);
+  const size_t offset = isVerbatim ? textOf(definition).find(sign) + code.span.begin
+                                   : likelyOffset(textOf(definition), text, code.isWithCheck);
   code.file = definition.file;
   code.position = definition.script.position(static_cast<int>(definition.begin + offset));
 }
