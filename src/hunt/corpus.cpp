@@ -166,9 +166,28 @@ void Corpus::sweep() {
   }
 }
 
-void Corpus::reachOut(std::map<int, int> tries, const std::function<bool()>& mayGoOn) {
-  if (samples.empty()) return;
+void Corpus::addWithFewerRows(const World& base) {
+  for (int row = 0; row < std::ssize(base.rows); ++row) {
+    World world = base;
+    editor.rows.remove(world, row);
+    add(std::move(world));
+  }
+  // Several rows may each be enough to make it fail.
+  for (World rest = base; !rest.rows.empty() && !isAnswer(best().run.outcome);) {
+    editor.rows.remove(rest, static_cast<int>(rest.rows.size()) - 1);
+    add(rest);
+  }
+}
+
+void Corpus::reachAnswer(const std::function<bool()>& mayGoOn) {
+  const Sample* thinned = nullptr;
   for (int turn = 0; turn < tuning::kTriesForAnswer && !isAnswer(best().run.outcome) && mayGoOn(); ++turn) {
+    // A taken key or a second row for a scalar subquery would pass on to all worlds that are bred from this one.
+    if (best().run.outcome.error && &best() != thinned) {
+      thinned = &best();
+      addWithFewerRows(thinned->world);
+      continue;
+    }
     // The condition that is never true is the likeliest obstacle.
     std::vector<int> obstacles{0};
     for (int site = 0; site < std::ssize(subject_.program.sites); ++site) {
@@ -176,6 +195,11 @@ void Corpus::reachOut(std::map<int, int> tries, const std::function<bool()>& may
     }
     breed({dice.among(obstacles)});
   }
+}
+
+void Corpus::reachOut(std::map<int, int> tries, const std::function<bool()>& mayGoOn) {
+  if (samples.empty()) return;
+  reachAnswer(mayGoOn);
   const auto isUnreachedStep = [&](const auto& entry) {
     return !subject_.program.sites[leafOf(entry.first)].condition && !hasSeen(entry.first);
   };

@@ -54,6 +54,8 @@ class Corpus {
 
  private:
   std::optional<Sample> run(World world);
+  void addWithFewerRows(const World& base);
+  void reachAnswer(const std::function<bool()>& mayGoOn);
   /// Gives each value of the best sample each of its special values in turn, which chance would take long to do.
   void sweep();
   /// The site itself if it has been reached, or else the nearest one before it that has; -1 if there is none.
