@@ -78,6 +78,8 @@ bool isAnswer(const Outcome& outcome) {
          (outcome.isCount() ? outcome.rows[0][0] != "0" : !outcome.rows.empty() || outcome.columns.empty());
 }
 
+bool isForbidden(const Outcome& outcome) { return outcome.sqlstate() == "42501"; }
+
 void sortBestFirst(std::vector<const Sample*>& samples) {
   std::ranges::stable_sort(samples, std::greater(), [](const Sample* sample) {
     return std::pair(isAnswer(sample->run.outcome), sample->score);
@@ -87,7 +89,7 @@ void sortBestFirst(std::vector<const Sample*>& samples) {
 bool failsOnPurpose(const Run& run, const Program& program) {
   if (!run.outcome.error) return false;
   const std::vector<int>& last = run.trace.lastSteps;
-  return run.outcome.error->state.starts_with("P0") || run.outcome.error->state == "42501" ||
+  return run.outcome.error->state.starts_with("P0") || isForbidden(run.outcome) ||
          (!last.empty() && program.stepOf(last[0]).kind == Step::Kind::Raise);
 }
 

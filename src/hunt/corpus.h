@@ -75,6 +75,8 @@ class Corpus {
 
 /// The outcome has a row or a change.
 bool isAnswer(const Outcome& outcome);
+/// A policy, or a missing privilege, has stopped the statement.
+bool isForbidden(const Outcome& outcome);
 /// Those with an answer first, and then by score.
 void sortBestFirst(std::vector<const Sample*>& samples);
 /// The code means to raise the error: by RAISE, STRICT or ASSERT, or by a policy.

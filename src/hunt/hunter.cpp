@@ -81,6 +81,7 @@ void Hunter::hunt(const std::vector<Fixture>& given) {
   if (settings_.goals.contains(GoalKind::Edge)) offerAwkwardValues();
   budget_ += static_cast<double>(tracer_.work - before);
   pursueSlips();
+  offerRefusedWrite();
   takesAccidents_ = true;
   offerSamples();
 }
@@ -211,6 +212,18 @@ void Hunter::offerAwkwardValues() {
     if (std::optional<Run> run = tracer_.run(awkward.world))
       offer({std::move(awkward.world), std::move(*run)}, nullptr, awkward.purpose, awkward.needsAllRows);
   }
+}
+
+/// Where two clauses would each refuse the row, no slip in one of them shows.
+void Hunter::offerRefusedWrite() {
+  if (subject_.program.reach.policies.empty() || !settings_.goals.contains(GoalKind::Miss) ||
+      std::ranges::any_of(finds_, [](const Find& find) { return isForbidden(find.run.outcome); }) ||
+      std::ranges::any_of(trophies, [](const Trophy& trophy) { return isForbidden(trophy.fixture.expected); }))
+    return;
+  const auto sample =
+      std::ranges::find_if(corpus_.samples, [](const Sample& own) { return isForbidden(own.run.outcome); });
+  if (sample != corpus_.samples.end() && tracer_.run(sample->world))
+    offer(*sample, nullptr, "guards against a lost policy, with a write that it refuses");
 }
 
 void Hunter::pursueSlips() {

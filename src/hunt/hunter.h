@@ -46,6 +46,7 @@ class Hunter {
   void offerSamples();
   void offerAwkwardValues();
   void pursueSlips();
+  void offerRefusedWrite();
 
   int triesFor(int site, bool isLongShot) const;
   /// Tries open slips on the loaded sample: `aim`, and those for which it is a new situation.
