@@ -20,6 +20,14 @@ bool mayVary(const Reach& reach, const Reach& own, const Schema& schema) {
          std::ranges::any_of(reach.tables, hasVaryingRows);
 }
 
+/// A write mostly meets the clock in a default, a trigger or a plain assignment, which only stamps a row. But a
+/// trigger, a check or RETURNING may take that stamp apart.
+bool mayComputeWithClock(const std::string& sql, const Reach& own) {
+  if (!own.mayWrite()) return own.surroundings.clock;
+  return computesWithClock(sql) ||
+         (own.surroundings.clock && own.mentionsAny({"extract", "date_part", "date_trunc", "date_bin", "to_char"}));
+}
+
 constexpr size_t kRunsWithChance = 12;  // A toss of a coin passes for steady once in 4,000 times.
 
 /// Whether a document with varying parts lists several things, whose order may follow a random key.
@@ -40,9 +48,7 @@ Repeater::Repeater(Database& secondLoad, const Schema& schema, const std::string
       reach_(reachWithFixture(sql, schema)),
       readers_(secondLoad),
       observer_(secondLoad, schema, sql, Observer::Clock::Settable),
-      // A write mostly meets the clock in a default, a trigger or a plain assignment, which only stamps a row.
-      computesWithClock_(observer_.reach().mayWrite() ? rowcover::computesWithClock(sql)
-                                                      : observer_.reach().surroundings.clock),
+      computesWithClock_(mayComputeWithClock(sql, observer_.reach())),
       isNeeded_(mayVary(reach_, observer_.reach(), schema)) {
   observer_.trustReach(readers_);
 }

@@ -41,6 +41,47 @@ TEST_F(Seats, EachRaiseFailsAndEachBranchHasItsLineWhateverTheJobs) {
   ASSERT_STATUS(generate("--fresh --check --no-cache --jobs 1"), 0);
 }
 
+TEST_F(Code, ThatFailsOnEachOfSeveralRowsGetsAnAnswerWithoutThem) {
+  std::string schema;
+  for (int i = 0; i < 8; ++i)
+    schema += fmt::format("CREATE TABLE t{} (id integer PRIMARY KEY, n integer NOT NULL);", i);
+  workload(schema + R"(
+      CREATE FUNCTION start() RETURNS integer LANGUAGE plpgsql AS $$ BEGIN
+        IF (SELECT count(*) FROM t0) + (SELECT count(*) FROM t1) > 0 THEN RAISE 'busy'; END IF;
+        RETURN (SELECT n FROM t2) + (SELECT n FROM t3) + (SELECT n FROM t4) + (SELECT n FROM t5) + (SELECT n FROM t6) +
+               (SELECT n FROM t7);
+      END $$)",
+           "queries: [{name: q, sql: SELECT start()}]");
+  ASSERT_STATUS(generate("--fail-under 100"), 0);
+}
+
+TEST_F(Code, ThatTakesAStampApartIsRunOnAllDays) {
+  // Of the days that are tried, only later ones are a Friday or a Saturday.
+  workload(R"(
+      CREATE TABLE call (at timestamptz NOT NULL DEFAULT now(), is_late_in_week boolean);
+      CREATE FUNCTION mark() RETURNS trigger LANGUAGE plpgsql AS $$
+      BEGIN NEW.is_late_in_week := extract(isodow FROM NEW.at) IN (5, 6); RETURN NEW; END $$;
+      CREATE TRIGGER mark BEFORE INSERT ON call FOR EACH ROW EXECUTE FUNCTION mark())",
+           "queries: [{name: q, sql: INSERT INTO call DEFAULT VALUES}]");
+  ASSERT_STATUS(generate(), 0);
+  EXPECT_EQ(query("q")["fixtures"][0]["expected"]["changes"][0]["unstable"], Json::parse("[0, 1]"));
+}
+
+TEST_F(Code, InTwoLikeClausesOfAPolicyCountsTwice) {
+  workload(R"(
+      CREATE ROLE clerk;
+      CREATE TABLE memo (id integer PRIMARY KEY, desk integer NOT NULL);
+      GRANT ALL ON memo TO clerk;
+      ALTER TABLE memo ENABLE ROW LEVEL SECURITY;
+      CREATE POLICY own_desk ON memo USING (desk = 7)
+        WITH CHECK (desk = 7))",
+           R"(queries: [{name: q, role: clerk, sql: "INSERT INTO memo VALUES ($1, $2) RETURNING id"}])");
+  // Either clause refuses a row for the other, so neither is shown to matter. The second run reads the manifest.
+  for (int run = 0; run < 2; ++run) EXPECT_THAT(generate().out, HasSubstr("50.0% of the reachable"));
+  const Json branches = query("q")["branches"];
+  EXPECT_EQ(branches.back()["code"]["line"], branches.front()["code"]["line"].get<int>() + 1);
+}
+
 TEST_F(Code, ThatNeverEndsIsStoppedAndNamed) {
   workload(
       R"(CREATE FUNCTION spin(n integer) RETURNS integer LANGUAGE plpgsql AS $$ BEGIN LOOP n := n; END LOOP; END $$;
