@@ -3,6 +3,8 @@
 #include <map>
 #include <utility>
 
+#include "outcome/equal_columns.h"
+
 namespace rowcover {
 namespace {
 
@@ -163,7 +165,7 @@ Strings differences(const Outcome& expected, const Outcome& actual) {
     if (std::ranges::count(expected.changes, change.table, &TableChange::table) == 0)
       compareChanges(changeLike(change, expected), change, actual.moment, lines);
   }
-  return lines;
+  return lines.empty() ? unequalColumns(expected, actual) : lines;
 }
 
 Strings differencesBetweenStatements(Outcome reference, const Outcome& other) {

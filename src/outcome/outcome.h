@@ -23,6 +23,9 @@ struct Failure {
   std::string message;
 };
 
+/// Two columns by name: one of the result as `id`, one of a table's new rows as `loan.id`.
+using EqualColumns = std::pair<std::string, std::string>;
+
 /// All that a caller can see of one run of a statement: its typed result or its error, and the rows that it changes.
 struct Outcome {
   Strings columns;
@@ -32,8 +35,9 @@ struct Outcome {
   std::vector<TableChange> changes;
   std::optional<Strings> types;  ///< Of `columns`. Release 0.1 stored none.
   std::optional<Failure> error;
-  std::optional<Moment> moment;        ///< Of the run, if this is one run's outcome.
-  bool writesOnlyThroughCode = false;  ///< Release 0.1 stored no changes of such a statement.
+  std::optional<Moment> moment;            ///< Of the run, if this is one run's outcome.
+  bool writesOnlyThroughCode = false;      ///< Release 0.1 stored no changes of such a statement.
+  std::vector<EqualColumns> equalColumns;  ///< They vary from run to run, but alike.
 
   /// Empty if there is no error.
   std::string sqlstate() const { return error ? error->state : ""; }

@@ -57,10 +57,12 @@ std::string Repeater::startOf(size_t run) const {
   // Far from the ids that fixtures use, and within a smallint.
   constexpr int64_t kStepsBetweenRuns = 1000;
   std::string sql = fmt::format("SELECT setseed(0.{})", run + 1);
+  // Two sequences in step would make their columns seem equal.
+  int64_t stride = kStepsBetweenRuns;
   for (const Sequence& sequence : schema_.sequences) {
     if (!reach_.uses(sequence)) continue;
     const Wide room = (Wide{sequence.last} - sequence.next) / sequence.increment;
-    const Wide steps = std::min<Wide>(static_cast<Wide>(run) * kStepsBetweenRuns, room / 2);
+    const Wide steps = std::min<Wide>(static_cast<Wide>(run) * stride++, room / 2);
     sql +=
         fmt::format(", setval({}, {}, false)", quoteLiteral(sequence.sql), sequence.next + steps * sequence.increment);
   }

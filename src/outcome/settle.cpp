@@ -4,6 +4,8 @@
 #include <numeric>
 #include <set>
 
+#include "outcome/equal_columns.h"
+
 namespace rowcover {
 namespace {
 
@@ -88,6 +90,7 @@ std::optional<Outcome> commonOutcome(const std::vector<Outcome>& runs) {
         !fillPatterns(added, runs, change.unstable, change.added))
       return {};
   }
+  common.equalColumns = equalColumnsIn(runs, common);
   return common;
 }
 

@@ -16,8 +16,8 @@ std::string wrapped(const std::string& text) {
   for (const std::string& word : split(oneLine(text), ' ')) {
     // No line may begin like one of the test's own.
     if (!line.empty() && line.size() + word.size() > kWidth &&
-        !isOneOf(word,
-                 {"Expected", "Expected:", "Expected,", "Parameters:", "Query:", "Changes", "Written", "Also:"}) &&
+        !isOneOf(word, {"Expected", "Expected:", "Expected,", "Parameters:", "Query:", "Changes", "Equal", "Written",
+                        "Also:"}) &&
         !word.starts_with('|'))
       comment += sqlComment(std::exchange(line, ""));
     line += word + " ";
@@ -78,7 +78,10 @@ std::string printOutcome(const Outcome& outcome) {
     }
     text += printSection("Changes to " + cellOf(change.table), rows);
   }
-  return text;
+  if (outcome.equalColumns.empty()) return text;
+  const auto pairs =
+      mapped(outcome.equalColumns, [](const EqualColumns& pair) { return cellsOf(Strings{pair.first, pair.second}); });
+  return text + "-- Equal columns:\n" + printTable(pairs);
 }
 
 TableChange withColumns(const TableChange& change, const std::vector<int>& columns) {

@@ -52,6 +52,8 @@ Json toJson(const Outcome& outcome) {
     own["unstable"] = change.unstable;
     json["changes"].push_back(own);
   }
+  for (const auto& [first, second] : outcome.equalColumns)
+    json["equal_columns"].push_back(Json::array({first, second}));
   return json;
 }
 
@@ -74,6 +76,8 @@ Outcome outcomeFrom(const Json& json) {
     }
     outcome.changes.push_back(std::move(change));
   }
+  for (const Json& pair : json.value("equal_columns", Json::array()))
+    outcome.equalColumns.emplace_back(pair.at(0), pair.at(1));
   return outcome;
 }
 

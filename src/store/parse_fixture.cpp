@@ -141,6 +141,8 @@ class FileParser {
       outcome(comment);
     } else if (comment.starts_with("Changes to ") && comment.ends_with(':')) {
       change(comment);
+    } else if (comment == "Equal columns:") {
+      equalColumns();
     } else if (comment.starts_with("Written by rowcover (")) {
       mark_ = comment;
     } else if (comment.starts_with('|') && !tests_.empty() && !current().lacksExpectation) {
@@ -219,6 +221,13 @@ class FileParser {
                                        Strings(cells.begin() + 1, cells.end()));
                     }),
              own.unstable);
+  }
+
+  void equalColumns() {
+    for (const Strings& row : table(1)) {
+      if (row.size() != 2) throw QueryError("a row of equal columns has two names");
+      current().expected.equalColumns.emplace_back(textOfCell(row[0]), textOfCell(row[1]));
+    }
   }
 
   static inline const std::regex kExpected{
