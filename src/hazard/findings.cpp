@@ -246,7 +246,8 @@ std::optional<Finding> findingFor(const Hazard& hazard, WitnessSearch& search) {
   if (!isNever && hazard.kind != Hazard::Kind::AlwaysTrue) return WitnessFinder(hazard, search).find();
   Finding finding = findingAt(search.subject, hazard.site, hazard.span, isNever ? "never-true" : "always-true");
   finding.message = fmt::format("This is {}: {}", isNever ? "never true" : "true of every value", hazard.name);
-  finding.remedy = mentions(hazard.name, "NULL") ? "use IS NULL or IS NOT NULL"
+  finding.remedy = mentions(hazard.name, "NULL")        ? "use IS NULL or IS NOT NULL"
+                   : mentions(hazard.name, "constants") ? "use AND, or NOT IN"
                    : mentions(hazard.name, "elements")
                        ? "use <> ALL"
                        : "qualify the name that is meant to be another table's, or the parameter";

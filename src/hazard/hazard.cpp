@@ -20,6 +20,17 @@ std::vector<Node> conjunctsOf(Node node) {
   return all;
 }
 
+/// `x <> 1 OR x <> 2`
+bool excludesEitherOfTwo(Node node) {
+  if (!node.is("BoolExpr") || node.text("boolop") != "OR_EXPR") return false;
+  std::map<std::string, std::string> excluded;
+  return std::ranges::any_of(node.list("args"), [&](Node part) {
+    if (!isOperator(part, {"<>"}) || !part["lexpr"].is("ColumnRef") || !part["rexpr"].is("A_Const")) return false;
+    const std::string constant = lower(part["rexpr"].sql());
+    return excluded.try_emplace(part["lexpr"].sql(), constant).first->second != constant;
+  });
+}
+
 bool treatsAsFraction(Node parent, Node division) {
   if (parent.is("TypeCast"))
     return isOneOf(parent["type_name"].names("names").back(), {"numeric", "float4", "float8", "decimal"});
@@ -41,6 +52,8 @@ class HazardFinder {
     if (node.is("SelectStmt")) visitSelect(node);
     if (isOneOf(node.type(), {"UpdateStmt", "OnConflictClause"})) visitUpdate(node);
     if (node.is("A_Expr")) visitOperation(node, parent);
+    if (excludesEitherOfTwo(node))
+      add(Hazard::Kind::AlwaysTrue, spanOf(node), {}, "no value is equal to both constants");
     if (isOneOf(functionOf(node), {"sum", "count", "avg"}) && isOverJoin_ && node["args"] &&
         !node.flag("agg_distinct") && !node["over"])
       add(Hazard::Kind::Aggregate, spanOf(node), spanOf(node), functionOf(node));

@@ -69,6 +69,7 @@ TEST_F(Check, FindsEachKindOfWrongResult) {
             {"integer-division", "SELECT round(credit / 3, 2) FROM cart"},
             {"integer-division.share", "SELECT (count(memo) / count(*))::float AS share FROM cart GROUP BY owner"},
             {"never-true", "SELECT id FROM cart WHERE credit > 5 AND credit < 3"},
+            {"always-true.either", "SELECT id FROM cart WHERE credit <> 1 OR credit <> 2"},
             {"always-true", "SELECT id FROM cart WHERE EXISTS (SELECT FROM line WHERE id = id)"}})) {
     EXPECT_THAT(kinds, ::testing::Contains(split(name, '.')[0])) << name;
   }
@@ -85,6 +86,7 @@ TEST_F(Check, IsQuietAboutSoundQueries) {
                 {"deliberate", "SELECT spend($1)"},
                 {"any", "SELECT id FROM cart LIMIT 1"},
                 {"cautious", "SELECT id FROM cart WHERE credit IS NULL OR credit > 5"},
+                {"either", "SELECT id FROM line WHERE cents <> 1 OR units <> 2"},
                 {"alike", "SELECT (SELECT units FROM line WHERE cart_id = cart.id LIMIT 1) FROM cart"},
                 {"latest", "SELECT id FROM edition WHERE cart_id = $1 ORDER BY turn DESC LIMIT 1"},
                 {"passed", "SELECT lines_of(id) FROM line"},
