@@ -6,11 +6,10 @@
 namespace rowcover {
 namespace {
 
-void add(const std::string& what, Span span, std::vector<Branch>& branches) {
-  branches.push_back({.id = static_cast<int>(branches.size()) + 1,
-                      .text = what + " runs",
-                      .span = span,
-                      .reason = "rowcover can't see into it"});
+void add(const std::string& what, Span span, std::vector<Branch>& branches,
+         const char* reason = "rowcover can't see into it") {
+  branches.push_back(
+      {.id = static_cast<int>(branches.size()) + 1, .text = what + " runs", .span = span, .reason = reason});
 }
 
 }  // namespace
@@ -26,7 +25,8 @@ Span placeOfName(const std::string& sql, const std::string& name) {
 void addUnseenRoutines(const std::string& sql, const Schema& schema, std::vector<Branch>& branches) {
   for (const int id : reachOf(sql, schema).routines) {
     const Routine& routine = schema.routines[id];
-    if (routine.isOwn()) add(routine.signature, placeOfName(sql, routine.name), branches);
+    if (routine.isOwn())
+      add(routine.signature, placeOfName(sql, routine.name), branches, "only generate can look into it");
   }
 }
 

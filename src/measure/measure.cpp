@@ -43,6 +43,8 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuples& parameters
       covered.merge(readProbe(database.run(printProbe(query, {values, now, 1}))).marks);
       runs.push_back({values, now, 1});
     } catch (const SqlError& error) {
+      // A function has tried to write, which leaves the branches unknown.
+      if (error.state == "25006") continue;
       if (error.isAboutLimit() || (runs.empty() && &values == &parameters.back())) throw;
     }
   }

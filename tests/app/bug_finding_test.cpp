@@ -96,6 +96,16 @@ TEST_F(BugFinding, CoverNamesTheBranchesThatDataMisses) {
   ASSERT_STATUS(shell("rowcover cover w.yaml --data data.sql --fail-under 100"), 0);
 }
 
+TEST_F(BugFinding, CoverLeavesAFunctionThatWritesUnknown) {
+  workload(
+      std::string(kTable) + "; CREATE FUNCTION wipe() RETURNS void LANGUAGE plpgsql AS $$ BEGIN DELETE FROM t; END $$",
+      "queries: [{name: q, sql: SELECT wipe()}]");
+  write("data.sql", "INSERT INTO t VALUES (1, 9)");
+  const Exit exit = shell("rowcover cover w.yaml --data data.sql");
+  EXPECT_EQ(exit.status, 0) << exit.err;
+  EXPECT_THAT(exit.out, HasSubstr("only generate can look into it"));
+}
+
 TEST_F(BugFinding, OneCombinedDatabaseCoversWhatTheFixturesDo) {
   workload(
       "CREATE TABLE p (id integer PRIMARY KEY, name text NOT NULL UNIQUE); CREATE TABLE c (id serial PRIMARY KEY, p "
