@@ -3,6 +3,7 @@
 #include <array>
 #include <utility>
 
+#include "connectors/postgres/database_settings.h"
 #include "outcome/trial.h"
 #include "sql/lexer.h"
 #include "sql/surroundings.h"
@@ -188,6 +189,10 @@ void SchemaLoader::run(const Source& script) {
 }
 
 void SchemaLoader::finish() {
+  // The catalog must name things as the connections that run the queries will find them.
+  const DatabaseSettings settings = readDatabaseSettings(session());
+  if (searchPath_ == "DEFAULT" && settings.contains("search_path"))
+    session().run(fmt::format("SELECT set_config('search_path', {}, false)", quoteLiteral(settings.at("search_path"))));
   const std::string extensions = StandIns::extensionsForRoutines(session());
   if (!extensions.empty()) tryToRun(session(), extensions);
 }

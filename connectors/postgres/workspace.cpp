@@ -6,6 +6,7 @@
 #include <random>
 
 #include "connectors/postgres/catalog.h"
+#include "connectors/postgres/database_settings.h"
 #include "outcome/tools.h"
 #include "outcome/trial.h"
 #include "schema/seeds.h"
@@ -209,9 +210,13 @@ std::vector<std::unique_ptr<Session>> Workspace::openCopies(std::optional<Schema
         FROM pg_proc p JOIN pg_language l ON l.oid = prolang WHERE p.oid > 16383 AND lanpltrusted AND proacl IS NOT NULL)",
                                       name_)));
   }
+  const DatabaseSettings settings = readDatabaseSettings(admin);
   // A database can be copied only while nobody is in it.
   loader.reset();
-  while (databases.size() < count) databases.push_back(createDatabase(databases[0], isSuperuser_ ? name_ : ""));
+  while (databases.size() < count) {
+    databases.push_back(createDatabase(databases[0], isSuperuser_ ? name_ : ""));
+    writeDatabaseSettings(addressOf(databases.back()), settings);
+  }
   return mapped(databases, [&](const std::string& database) {
     Address address = addressOf(database);
     if (private_) address["user"] = name_;

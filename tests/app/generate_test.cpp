@@ -137,6 +137,26 @@ TEST_F(Generate, ASchemaWithRolesLoadsTwiceAtOnceWhateverTheJobs) {
   ASSERT_STATUS(generate("--jobs 1 --no-cache --fresh --check"), 0);
 }
 
+TEST_F(Generate, SettingsOfTheDatabaseHoldWhateverTheJobs) {
+  constexpr int kQueries = 6;
+  std::string queries = "queries:\n";
+  for (int i = 0; i < kQueries; ++i)
+    queries += fmt::format("  - name: q{0}\n    sql: SELECT to_tsvector('running') FROM post WHERE id = {0}\n", i);
+  workload(R"(
+      CREATE SCHEMA "My Blog";
+      CREATE TABLE "My Blog".post (id int PRIMARY KEY);
+      DO $$ BEGIN
+        EXECUTE format('ALTER DATABASE %I SET default_text_search_config = simple', current_database());
+        EXECUTE format('ALTER DATABASE %I SET search_path = "My Blog", public', current_database());
+      END $$)",
+           queries);
+  ASSERT_STATUS(generate("--jobs 3 --no-cache --fail-under 100"), 0);
+  for (int i = 0; i < kQueries; ++i)
+    EXPECT_EQ(query(fmt::format("q{}", i))["fixtures"][0]["expected"]["rows"][0][0], "'running':1");
+  ASSERT_STATUS(verify("--jobs 3"), 0);
+  ASSERT_STATUS(generate("--jobs 1 --no-cache --fresh --check"), 0);
+}
+
 TEST_F(Generate, ItNamesParametersAndGivesNoPercentageWithoutBranches) {
   write("schema.sql", "CREATE TABLE note (id int PRIMARY KEY)");
   write("w.yaml", R"(
