@@ -119,8 +119,10 @@ void readPolicies(CatalogReader& reader) {
 }
 
 void readKindsOfFunctions(CatalogReader& reader) {
+  // PostgreSQL 14 calls one form of timezone() volatile, which would leave every AT TIME ZONE unchecked.
   constexpr const char* kFunctions = R"(
-      SELECT proname, prokind = 'a', proretset, provolatile = 'v' AND l.lanname IN ('c', 'internal'),
+      SELECT proname, prokind = 'a', proretset,
+        provolatile = 'v' AND l.lanname IN ('c', 'internal') AND prosrc <> 'timetz_zone',
         provolatile <> 'i' AND p.oid > 16383
       FROM pg_proc p JOIN pg_language l ON l.oid = prolang
       WHERE prokind = 'a' OR proretset OR provolatile = 'v' OR p.oid > 16383)";
