@@ -20,9 +20,9 @@ CREATE TABLE tariff (
   tokens numeric(40, 0) NOT NULL,
   floors smallint NOT NULL
 );
-CREATE TABLE visit (id integer NOT NULL, who text NOT NULL);
+CREATE TABLE visit (id integer NOT NULL, who text);
 CREATE TABLE stray_visit () INHERITS (visit);
-ALTER TABLE stray_visit ALTER who DROP NOT NULL;
+ALTER TABLE ONLY visit ALTER who SET NOT NULL;
 CREATE TABLE legacy (id integer PRIMARY KEY, size integer NOT NULL, tariff_id integer NOT NULL);
 ALTER TABLE legacy ADD CHECK (size > 0) NOT VALID, ADD FOREIGN KEY (tariff_id) REFERENCES tariff NOT VALID;
 CREATE MATERIALIZED VIEW old_size AS SELECT id, size FROM legacy;

@@ -54,7 +54,7 @@ RandomSql::RandomSql(unsigned seed) : random_(seed) {
       {"text", "varchar(2)", kWords, kText},
       {"text", "char(2)", kWords, kText},
       {"text", "citext", kWords, kText},
-      {"text", "text COLLATE \"und-x-icu\"", kWords, kText},
+      {"text", "text COLLATE linguistic", kWords, kText},
       {"time",
        "date",
        {"2024-03-30", "2024-03-31", "2024-04-01", "infinity", "9999-12-31", "0001-01-01"},
@@ -78,14 +78,19 @@ RandomSql::RandomSql(unsigned seed) : random_(seed) {
   schema_ =
       "CREATE EXTENSION citext; CREATE DOMAIN tenths AS numeric(6, 1); CREATE TYPE mood AS ENUM ('low', 'fine', "
       "'high');\n"
-      "CREATE TYPE pair AS (l integer, r integer);\n";
+      "CREATE TYPE pair AS (l integer, r integer);\n"
+      // Some servers of scripts/test-servers are built without ICU.
+      "DO $$ BEGIN CREATE COLLATION linguistic FROM \"und-x-icu\"; "
+      "EXCEPTION WHEN undefined_object THEN CREATE COLLATION linguistic FROM \"C\"; END $$;\n";
   const Kind& first = pick(kKinds);
   const Kind* second = &pick(kKinds);
   while (second->family != first.family) second = &pick(kKinds);
   columns_ = {{"a", &first}, {"b", second}, {"c", &pick(kKinds)}, {"n", kKinds.data()}};
   for (const char* name : {"t0", "t1"}) addTable(name);
   if (chance(6)) {
-    schema_ += "CREATE TABLE heir () INHERITS (t1); ALTER TABLE heir ALTER a DROP NOT NULL;\n";
+    schema_ +=
+        "CREATE TABLE heir () INHERITS (t1); ALTER TABLE t1 ALTER a DROP NOT NULL; "
+        "ALTER TABLE ONLY t1 ALTER a SET NOT NULL;\n";
     tables_.emplace_back("heir");
   }
 }
