@@ -196,7 +196,7 @@ TEST_F(Generate, ADamagedClusterInTheCacheIsRebuilt) {
   // Neither of these keeps the server from starting.
   ASSERT_STATUS(shell("find cache/cluster-* -type f -empty -delete && " + run + " --check"), 0);
   ASSERT_STATUS(shell("sed -i s/int4gt/int4lt/g cache/cluster-*/base/*/1255 && " + run + " --check"), 0);
-  EXPECT_EQ(shell("grep -q int4gt cache/cluster-*/base/*/1255").status, 0);
+  EXPECT_EQ(shell("grep --files-without-match int4gt cache/cluster-*/base/*/1255 2>&1").out, "");
 }
 
 TEST_F(Generate, EditingOneQueryLeavesTheOthersFilesAlone) {
