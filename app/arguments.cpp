@@ -1,7 +1,7 @@
 #include <sched.h>
 
 #include "app/command_line.h"
-#include "util/error.h"
+#include "base/error.h"
 
 namespace rowcover {
 namespace {

@@ -5,8 +5,8 @@
 #include "app/progress.h"
 #include "app/report/findings.h"
 #include "app/report/summary.h"
-#include "store/output.h"
-#include "util/limits.h"
+#include "base/limits.h"
+#include "io/store/output.h"
 
 namespace rowcover {
 namespace {

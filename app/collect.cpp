@@ -1,11 +1,11 @@
 #include <iostream>
 
 #include "app/command_line.h"
+#include "base/error.h"
 #include "connectors/postgres/session.h"
-#include "logs/collector.h"
-#include "logs/log_reader.h"
-#include "util/error.h"
-#include "workload/query_files.h"
+#include "io/logs/collector.h"
+#include "io/logs/log_reader.h"
+#include "io/workload/query_files.h"
 
 namespace rowcover {
 namespace {

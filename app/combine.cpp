@@ -2,12 +2,12 @@
 #include <iostream>
 
 #include "app/pipeline.h"
+#include "base/quote.h"
+#include "engine/breeding/corpus.h"
+#include "engine/confirmation/referee.h"
 #include "grounding/disjoint.h"
-#include "hunt/corpus.h"
-#include "mistakes/mistakes.h"
-#include "referee/referee.h"
-#include "store/fixture_file.h"
-#include "util/quote.h"
+#include "io/store/fixture_file.h"
+#include "model/mutants/mistakes.h"
 
 // First fit: a fixture's rows join the first database that still loads with them, and on which PostgreSQL confirms
 // its branches and those of every query that was there before.

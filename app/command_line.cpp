@@ -3,7 +3,7 @@
 #include <boost/program_options.hpp>
 #include <iostream>
 
-#include "util/error.h"
+#include "base/error.h"
 
 namespace rowcover {
 namespace {

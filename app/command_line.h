@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "workload/workload.h"
+#include "io/workload/workload.h"
 
 namespace rowcover {
 

@@ -3,11 +3,11 @@
 #include "app/coverage_outputs.h"
 #include "app/pipeline.h"
 #include "app/progress.h"
-#include "drc/program.h"
-#include "measure/measure.h"
-#include "measure/sampled_parameters.h"
-#include "util/error.h"
-#include "util/limits.h"
+#include "base/error.h"
+#include "base/limits.h"
+#include "calculus/drc/program.h"
+#include "checks/cover/measure.h"
+#include "checks/cover/sampled_parameters.h"
 
 namespace rowcover {
 namespace {

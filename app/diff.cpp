@@ -4,13 +4,13 @@
 #include "app/diff.h"
 #include "app/pipeline.h"
 #include "app/report/summary.h"
-#include "drc/enumeration/enumerate.h"
-#include "goals/differences.h"
-#include "store/output.h"
-#include "util/error.h"
-#include "util/limits.h"
+#include "base/error.h"
+#include "base/limits.h"
+#include "calculus/drc/enumeration/enumerate.h"
+#include "checks/diff/differences.h"
+#include "io/store/output.h"
 
-#include "workload/query_files.h"
+#include "io/workload/query_files.h"
 
 namespace rowcover {
 namespace {

@@ -1,8 +1,8 @@
 #include "app/diff.h"
-#include "measure/data_shrinker.h"
-#include "measure/sampled_parameters.h"
-#include "outcome/compare.h"
-#include "util/limits.h"
+#include "base/limits.h"
+#include "checks/cover/data_shrinker.h"
+#include "checks/cover/sampled_parameters.h"
+#include "execution/compare.h"
 
 namespace rowcover {
 namespace {

@@ -5,13 +5,13 @@
 #include "app/report/findings.h"
 #include "app/report/summary.h"
 #include "app/solving.h"
+#include "checks/diff/differences.h"
 #include "connectors/git/checkout.h"
-#include "goals/differences.h"
-#include "outcome/compare.h"
+#include "execution/compare.h"
+#include "io/store/fixture_file.h"
+#include "io/store/output.h"
 #include "sql/definitions.h"
 #include "sql/lexer.h"
-#include "store/fixture_file.h"
-#include "store/output.h"
 
 namespace rowcover {
 namespace {

@@ -3,7 +3,7 @@
 #include "app/command_line.h"
 #include "app/pipeline.h"
 #include "app/report/summary.h"
-#include "drc/program.h"
+#include "calculus/drc/program.h"
 
 namespace rowcover {
 namespace {

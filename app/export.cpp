@@ -2,11 +2,11 @@
 
 #include "app/command_line.h"
 #include "app/pipeline.h"
+#include "base/error.h"
+#include "base/quote.h"
 #include "connectors/pgtap/pgtap.h"
-#include "store/folder.h"
-#include "store/outcome_json.h"
-#include "util/error.h"
-#include "util/quote.h"
+#include "io/store/folder.h"
+#include "io/store/outcome_json.h"
 
 namespace rowcover {
 namespace {

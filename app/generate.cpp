@@ -7,12 +7,12 @@
 #include "app/pipeline.h"
 #include "app/progress.h"
 #include "app/solving.h"
-#include "store/cache.h"
-#include "store/fixture_file.h"
-#include "store/output.h"
-#include "util/error.h"
-#include "util/quote.h"
-#include "util/stopwatch.h"
+#include "base/error.h"
+#include "base/quote.h"
+#include "base/stopwatch.h"
+#include "io/store/cache.h"
+#include "io/store/fixture_file.h"
+#include "io/store/output.h"
 
 namespace rowcover {
 namespace {

@@ -3,10 +3,10 @@
 #include <regex>
 
 #include "app/command_line.h"
+#include "base/error.h"
 #include "connectors/postgres/project.h"
-#include "util/error.h"
-#include "workload/discovery.h"
-#include "workload/routine_calls.h"
+#include "io/workload/discovery.h"
+#include "io/workload/routine_calls.h"
 
 namespace rowcover {
 namespace {

@@ -1,11 +1,11 @@
 #include "app/keeper.h"
 
 #include "app/report/summary.h"
-#include "goals/goal_meter.h"
-#include "outcome/compare.h"
+#include "engine/strategies/goal_meter.h"
+#include "execution/compare.h"
+#include "io/store/fixture_file.h"
+#include "io/store/folder.h"
 #include "sql/definitions.h"
-#include "store/fixture_file.h"
-#include "store/folder.h"
 
 namespace rowcover {
 namespace {

@@ -1,9 +1,9 @@
 #include <iostream>
 
 #include "app/command_line.h"
+#include "base/error.h"
 #include "connectors/postgres/loading.h"
-#include "store/folder.h"
-#include "util/error.h"
+#include "io/store/folder.h"
 
 namespace rowcover {
 namespace {

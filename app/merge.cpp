@@ -1,7 +1,7 @@
 #include "app/coverage_outputs.h"
+#include "base/error.h"
 #include "connectors/postgres/project.h"
-#include "store/output.h"
-#include "util/error.h"
+#include "io/store/output.h"
 
 namespace rowcover {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "app/command_line.h"
 #include "app/pipeline.h"
-#include "migration/carrier.h"
-#include "store/output.h"
+#include "checks/migrate/carrier.h"
+#include "io/store/output.h"
 
 namespace rowcover {
 namespace {

@@ -2,23 +2,23 @@
 
 #include <fmt/ranges.h>
 
-#include "chase/chase.h"
-#include "drc/enumeration/enumerate.h"
-#include "drc/program.h"
-#include "goals/check_statement.h"
-#include "goals/cover_statement.h"
-#include "goals/differences.h"
-#include "goals/emptiness.h"
-#include "hunt/cover_code.h"
-#include "outcome/compare.h"
-#include "outcome/time_limit.h"
-#include "referee/referee.h"
+#include "base/error.h"
+#include "base/quote.h"
+#include "calculus/chase/chase.h"
+#include "calculus/drc/enumeration/enumerate.h"
+#include "calculus/drc/program.h"
+#include "checks/diff/differences.h"
+#include "checks/rules/check_statement.h"
+#include "engine/breeding/cover_code.h"
+#include "engine/confirmation/referee.h"
+#include "engine/strategies/cover_statement.h"
+#include "engine/strategies/emptiness.h"
+#include "execution/compare.h"
+#include "execution/time_limit.h"
+#include "io/store/fixture_file.h"
+#include "io/store/folder.h"
 #include "sql/definitions.h"
 #include "sql/skipping.h"
-#include "store/fixture_file.h"
-#include "store/folder.h"
-#include "util/error.h"
-#include "util/quote.h"
 
 namespace rowcover {
 

@@ -1,13 +1,13 @@
 #pragma once
 
 #include "connectors/postgres/project.h"
-#include "goals/cover_query.h"
+#include "engine/breeding/subject.h"
+#include "engine/strategies/cover_query.h"
+#include "execution/observe.h"
+#include "execution/repeat.h"
 #include "grounding/grounder.h"
-#include "hunt/subject.h"
-#include "outcome/observe.h"
-#include "outcome/repeat.h"
+#include "io/store/manifest.h"
 #include "sql/reach.h"
-#include "store/manifest.h"
 
 namespace rowcover {
 

@@ -5,7 +5,7 @@
 #include <iostream>
 #include <mutex>
 
-#include "util/text.h"
+#include "base/text.h"
 
 namespace rowcover {
 

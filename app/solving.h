@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/pipeline.h"
-#include "store/cache.h"
+#include "io/store/cache.h"
 
 namespace rowcover {
 

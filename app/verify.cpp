@@ -4,12 +4,12 @@
 #include "app/pipeline.h"
 #include "app/progress.h"
 #include "app/report/summary.h"
+#include "base/error.h"
 #include "connectors/postgres/loading.h"
-#include "outcome/compare.h"
-#include "outcome/repeat.h"
-#include "store/fixture_file.h"
-#include "store/output.h"
-#include "util/error.h"
+#include "execution/compare.h"
+#include "execution/repeat.h"
+#include "io/store/fixture_file.h"
+#include "io/store/output.h"
 
 namespace rowcover {
 namespace {

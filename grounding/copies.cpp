@@ -1,8 +1,8 @@
 #include <set>
 
+#include "base/calendar.h"
 #include "grounding/dataset.h"
-#include "schema/calendar.h"
-#include "values/shifting.h"
+#include "model/values/shifting.h"
 
 namespace rowcover {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "schema/schema.h"
+#include "base/schema.h"
 
 namespace rowcover {
 

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "grounding/dataset.h"
+#include "model/values/shifting.h"
 #include "sql/lexer.h"
-#include "values/shifting.h"
 
 namespace rowcover {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cinstance/instance.h"
+#include "model/instance.h"
 
 namespace rowcover {
 

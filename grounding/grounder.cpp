@@ -1,12 +1,12 @@
 #include "grounding/grounder.h"
 
-#include "schema/calendar.h"
+#include "base/calendar.h"
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/quote.h"
+#include "base/stopwatch.h"
+#include "model/values/candidates.h"
 #include "sql/print.h"
-#include "util/error.h"
-#include "util/limits.h"
-#include "util/quote.h"
-#include "util/stopwatch.h"
-#include "values/candidates.h"
 
 namespace rowcover {
 namespace {

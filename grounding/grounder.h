@@ -1,8 +1,8 @@
 #pragma once
 
-#include "cinstance/instance.h"
 #include "grounding/dataset.h"
 #include "grounding/trigger_effects.h"
+#include "model/instance.h"
 #include "sql/oracle.h"
 
 namespace rowcover {

@@ -1,7 +1,7 @@
 #include <set>
 
+#include "base/quote.h"
 #include "grounding/dataset.h"
-#include "util/quote.h"
 
 namespace rowcover {
 namespace {

@@ -1,7 +1,7 @@
 #include <regex>
 
+#include "io/workload/workload.h"
 #include "tests/support/harness.h"
-#include "workload/workload.h"
 
 // cases/README.md explains the files that these tests read.
 namespace rowcover::test {

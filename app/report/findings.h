@@ -1,7 +1,7 @@
 #pragma once
 
-#include "store/manifest.h"
-#include "workload/workload.h"
+#include "io/store/manifest.h"
+#include "io/workload/workload.h"
 
 namespace rowcover {
 

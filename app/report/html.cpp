@@ -1,10 +1,10 @@
 #include <array>
 
 #include "app/report/summary.h"
+#include "base/quote.h"
 #include "config/page_script.h"
 #include "config/page_style.h"
-#include "store/text_table.h"
-#include "util/quote.h"
+#include "io/store/text_table.h"
 
 // A branch is a link to its fixture, and CSS shows the panel that is linked to.
 namespace rowcover {

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "store/manifest.h"
-#include "workload/workload.h"
+#include "io/store/manifest.h"
+#include "io/workload/workload.h"
 
 namespace rowcover {
 

@@ -1,5 +1,5 @@
 #include "app/report/summary.h"
-#include "util/quote.h"
+#include "base/quote.h"
 
 namespace rowcover {
 namespace {

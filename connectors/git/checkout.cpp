@@ -1,7 +1,7 @@
 #include "connectors/git/checkout.h"
 
-#include "util/error.h"
-#include "util/source.h"
+#include "base/error.h"
+#include "base/source.h"
 
 namespace rowcover {
 

@@ -1,12 +1,12 @@
 #include <rowcover/fixtures.h>
 
+#include "base/error.h"
 #include "connectors/postgres/project.h"
-#include "outcome/compare.h"
-#include "outcome/observe.h"
-#include "store/fixture_file.h"
-#include "store/folder.h"
-#include "store/manifest.h"
-#include "util/error.h"
+#include "execution/compare.h"
+#include "execution/observe.h"
+#include "io/store/fixture_file.h"
+#include "io/store/folder.h"
+#include "io/store/manifest.h"
 
 namespace rowcover::fixtures {
 namespace {

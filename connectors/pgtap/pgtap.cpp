@@ -2,9 +2,9 @@
 
 #include <set>
 
+#include "base/quote.h"
 #include "sql/parse_tree.h"
 #include "sql/statement.h"
-#include "util/quote.h"
 
 // Results are compared as text. A row's text form reads back as a row of text columns, whatever its types were.
 namespace rowcover::pgtap {

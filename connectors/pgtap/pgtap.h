@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cinstance/solution.h"
+#include "model/solution.h"
 
 namespace rowcover::pgtap {
 

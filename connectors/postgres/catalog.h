@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/schema.h"
 #include "connectors/postgres/session.h"
-#include "schema/schema.h"
 
 namespace rowcover::postgres {
 

@@ -2,8 +2,8 @@
 
 #include <functional>
 
+#include "base/schema.h"
 #include "connectors/postgres/session.h"
-#include "schema/schema.h"
 
 namespace rowcover::postgres {
 

@@ -5,9 +5,9 @@
 #include <map>
 #include <ranges>
 
+#include "base/error.h"
+#include "base/source.h"
 #include "connectors/postgres/process.h"
-#include "util/error.h"
-#include "util/source.h"
 
 namespace rowcover::postgres {
 namespace {

@@ -1,7 +1,7 @@
 #include "connectors/postgres/database_settings.h"
 
-#include "util/quote.h"
-#include "util/text.h"
+#include "base/quote.h"
+#include "base/text.h"
 
 namespace rowcover::postgres {
 

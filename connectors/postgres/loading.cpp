@@ -1,7 +1,7 @@
 #include "connectors/postgres/loading.h"
 
-#include "util/error.h"
-#include "util/quote.h"
+#include "base/error.h"
+#include "base/quote.h"
 
 namespace rowcover::postgres {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "connectors/postgres/session.h"
+#include "io/store/manifest.h"
 #include "sql/reach.h"
-#include "store/manifest.h"
 
 /// What touches a user's own database.
 namespace rowcover::postgres {

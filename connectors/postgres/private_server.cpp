@@ -9,10 +9,10 @@
 #include <fstream>
 #include <thread>
 
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/source.h"
 #include "connectors/postgres/cluster_cache.h"
-#include "util/error.h"
-#include "util/limits.h"
-#include "util/source.h"
 
 namespace rowcover::postgres {
 namespace {

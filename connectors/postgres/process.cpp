@@ -11,7 +11,7 @@
 #include <cstdlib>
 #include <system_error>
 
-#include "util/error.h"
+#include "base/error.h"
 
 namespace rowcover::postgres {
 namespace {

@@ -7,7 +7,7 @@
 #include <map>
 #include <string>
 
-#include "util/text.h"
+#include "base/text.h"
 
 namespace rowcover::postgres {
 

@@ -5,12 +5,12 @@
 #include <mutex>
 #include <thread>
 
+#include "base/limits.h"
+#include "base/quote.h"
 #include "config/supabase.h"
 #include "connectors/postgres/catalog.h"
+#include "io/workload/routine_calls.h"
 #include "sql/surroundings.h"
-#include "util/limits.h"
-#include "util/quote.h"
-#include "workload/routine_calls.h"
 
 namespace rowcover::postgres {
 

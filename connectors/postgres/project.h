@@ -2,11 +2,11 @@
 
 #include <optional>
 
+#include "base/task_queue.h"
 #include "connectors/postgres/workspace.h"
+#include "io/workload/code_places.h"
+#include "io/workload/compile.h"
 #include "sql/oracle.h"
-#include "util/task_queue.h"
-#include "workload/code_places.h"
-#include "workload/compile.h"
 
 namespace rowcover::postgres {
 

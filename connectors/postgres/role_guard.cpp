@@ -1,6 +1,6 @@
 #include "connectors/postgres/role_guard.h"
 
-#include "util/error.h"
+#include "base/error.h"
 
 namespace rowcover::postgres {
 namespace {

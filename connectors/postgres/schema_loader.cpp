@@ -3,12 +3,12 @@
 #include <array>
 #include <utility>
 
+#include "base/error.h"
+#include "base/quote.h"
 #include "connectors/postgres/database_settings.h"
-#include "outcome/trial.h"
+#include "execution/trial.h"
 #include "sql/lexer.h"
 #include "sql/surroundings.h"
-#include "util/error.h"
-#include "util/quote.h"
 
 namespace rowcover::postgres {
 namespace {

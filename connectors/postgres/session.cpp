@@ -4,9 +4,9 @@
 
 #include <pqxx/pqxx>
 
-#include "util/error.h"
-#include "util/stopwatch.h"
-#include "util/text.h"
+#include "base/error.h"
+#include "base/stopwatch.h"
+#include "base/text.h"
 
 namespace rowcover::postgres {
 namespace {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "schema/database.h"
+#include "base/database.h"
 
 namespace rowcover::postgres {
 

@@ -1,7 +1,7 @@
 #include "connectors/postgres/stand_ins.h"
 
+#include "base/quote.h"
 #include "sql/lexer.h"
-#include "util/quote.h"
 
 namespace rowcover::postgres {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <set>
 
+#include "base/error.h"
+#include "base/schema.h"
+#include "base/source.h"
 #include "connectors/postgres/session.h"
-#include "schema/schema.h"
-#include "util/error.h"
-#include "util/source.h"
 
 namespace rowcover::postgres {
 

@@ -5,15 +5,15 @@
 #include <iostream>
 #include <random>
 
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/quote.h"
+#include "base/seeds.h"
 #include "connectors/postgres/catalog.h"
 #include "connectors/postgres/database_settings.h"
-#include "outcome/tools.h"
-#include "outcome/trial.h"
-#include "schema/seeds.h"
+#include "execution/tools.h"
+#include "execution/trial.h"
 #include "sql/surroundings.h"
-#include "util/error.h"
-#include "util/limits.h"
-#include "util/quote.h"
 
 namespace rowcover::postgres {
 namespace {

@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
+#include "base/schema.h"
 #include "connectors/postgres/private_server.h"
 #include "connectors/postgres/schema_loader.h"
-#include "schema/schema.h"
 
 namespace rowcover::postgres {
 

@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "base/error.h"
 #include "sql/binder.h"
 #include "sql/lexer.h"
-#include "util/error.h"
 
 namespace rowcover {
 

@@ -1,5 +1,5 @@
+#include "base/quote.h"
 #include "sql/binder.h"
-#include "util/quote.h"
 
 namespace rowcover::binding {
 namespace {

@@ -1,5 +1,5 @@
+#include "base/quote.h"
 #include "sql/binder.h"
-#include "util/quote.h"
 
 // ON CONFLICT is a left join of the proposed rows with the table, on the keys that it names.
 namespace rowcover::binding {

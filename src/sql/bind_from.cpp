@@ -1,9 +1,9 @@
 #include <utility>
 
+#include "base/error.h"
+#include "base/quote.h"
 #include "sql/binder.h"
 #include "sql/print.h"
-#include "util/error.h"
-#include "util/quote.h"
 
 namespace rowcover::binding {
 namespace {

@@ -1,6 +1,6 @@
+#include "base/quote.h"
 #include "sql/binder.h"
 #include "sql/print.h"
-#include "util/quote.h"
 
 namespace rowcover::binding {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/ranges.h>
 
-#include "schema/rows.h"
+#include "base/rows.h"
 #include "sql/lexer.h"
 
 namespace rowcover {

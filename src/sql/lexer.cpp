@@ -2,7 +2,7 @@
 
 #include <cctype>
 
-#include "util/text.h"
+#include "base/text.h"
 
 namespace rowcover {
 namespace {

@@ -1,8 +1,8 @@
 #include "sql/oracle.h"
 
+#include "base/error.h"
+#include "base/quote.h"
 #include "sql/print.h"
-#include "util/error.h"
-#include "util/quote.h"
 
 namespace rowcover {
 namespace {

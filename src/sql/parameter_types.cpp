@@ -1,9 +1,9 @@
 #include "sql/parameter_types.h"
 
+#include "base/error.h"
 #include "sql/lexer.h"
 #include "sql/procedure_call.h"
 #include "sql/statement.h"
-#include "util/error.h"
 
 namespace rowcover {
 namespace {

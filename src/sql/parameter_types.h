@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "schema/database.h"
+#include "base/database.h"
 
 namespace rowcover {
 

@@ -3,8 +3,8 @@
 #include <pg_query.h>
 #include <pg_query/pg_query.pb-c.h>
 
-#include "util/error.h"
-#include "util/limits.h"
+#include "base/error.h"
+#include "base/limits.h"
 
 // The protobuf API is used because libpg_query's JSON drops negative integers.
 namespace rowcover {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "util/text.h"
+#include "base/text.h"
 
 struct ProtobufCMessage;
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "util/text.h"
+#include "base/text.h"
 
 namespace rowcover {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "schema/schema.h"
+#include "base/schema.h"
 
 /// A query as typed relational algebra. Nodes are immutable and may be shared; a column's id is unique in its query.
 namespace rowcover {

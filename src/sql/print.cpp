@@ -1,7 +1,7 @@
 #include "sql/print.h"
 
+#include "base/quote.h"
 #include "sql/surroundings.h"
-#include "util/quote.h"
 
 namespace rowcover {
 namespace {

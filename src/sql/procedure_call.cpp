@@ -1,8 +1,8 @@
 #include "sql/procedure_call.h"
 
+#include "base/error.h"
+#include "base/quote.h"
 #include "sql/parse_tree.h"
-#include "util/error.h"
-#include "util/quote.h"
 
 namespace rowcover {
 

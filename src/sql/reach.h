@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "schema/schema.h"
+#include "base/schema.h"
 #include "sql/surroundings.h"
 
 namespace rowcover {

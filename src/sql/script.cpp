@@ -2,10 +2,10 @@
 
 #include <cctype>
 
+#include "base/error.h"
+#include "base/quote.h"
+#include "base/text.h"
 #include "sql/lexer.h"
-#include "util/error.h"
-#include "util/quote.h"
-#include "util/text.h"
 
 namespace rowcover {
 namespace {

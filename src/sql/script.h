@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "util/source.h"
+#include "base/source.h"
 
 namespace rowcover {
 

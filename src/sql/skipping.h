@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schema/schema.h"
+#include "base/schema.h"
 
 namespace rowcover {
 

@@ -3,11 +3,11 @@
 #include <cctype>
 #include <set>
 
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/quote.h"
 #include "sql/lexer.h"
 #include "sql/parse_tree.h"
-#include "util/error.h"
-#include "util/limits.h"
-#include "util/quote.h"
 
 namespace rowcover {
 namespace {

@@ -3,9 +3,9 @@
 #include <functional>
 #include <string>
 
-#include "schema/database.h"
+#include "base/database.h"
+#include "base/text.h"
 #include "sql/placeholders.h"
-#include "util/text.h"
 
 namespace rowcover {
 

@@ -3,10 +3,10 @@
 #include <map>
 #include <optional>
 
+#include "base/quote.h"
+#include "base/text.h"
 #include "sql/lexer.h"
 #include "sql/parse_tree.h"
-#include "util/quote.h"
-#include "util/text.h"
 
 namespace rowcover {
 namespace {

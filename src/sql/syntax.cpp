@@ -2,9 +2,9 @@
 
 #include <pg_query.h>
 
+#include "base/error.h"
 #include "sql/lexer.h"
 #include "sql/parse_tree.h"
-#include "util/error.h"
 
 namespace rowcover {
 namespace {

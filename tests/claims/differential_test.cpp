@@ -1,13 +1,13 @@
-#include "mistakes/mistakes.h"
-#include "outcome/observe.h"
-#include "proof/unreachable.h"
-#include "referee/probe.h"
-#include "search/bounds.h"
+#include "base/error.h"
+#include "base/stopwatch.h"
+#include "engine/confirmation/probe.h"
+#include "engine/solving/bounds.h"
+#include "execution/observe.h"
+#include "model/mutants/mistakes.h"
+#include "symbolic/proof/unreachable.h"
 #include "tests/claims/random_sql.h"
 #include "tests/support/harness.h"
 #include "tests/support/scratch.h"
-#include "util/error.h"
-#include "util/stopwatch.h"
 
 // Whatever PostgreSQL does on a drawn database must not have been ruled out: no branch that it takes is unreachable or
 // bounded, no query that answers is empty, and no two statements that differ have "no difference".

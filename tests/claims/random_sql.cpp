@@ -2,7 +2,7 @@
 
 #include <regex>
 
-#include "util/quote.h"
+#include "base/quote.h"
 
 // A statement is drawn with choices in it, written «like this¦or this», and each of the pair takes one side of them.
 // The draws of one statement stand in braces, whose order of evaluation is fixed.

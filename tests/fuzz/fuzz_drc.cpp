@@ -1,8 +1,8 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "drc/formula.h"
-#include "util/error.h"
+#include "base/error.h"
+#include "calculus/drc/formula.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   try {

@@ -1,10 +1,10 @@
 #include <cstdint>
 #include <cstdlib>
 
+#include "base/error.h"
+#include "io/workload/workload.h"
 #include "sql/script.h"
 #include "sql/statement.h"
-#include "util/error.h"
-#include "workload/workload.h"
 
 namespace {
 

@@ -1,10 +1,10 @@
 #include "sql/script.h"
 
+#include "base/error.h"
 #include "sql/skipping.h"
 #include "sql/statement.h"
 #include "sql/surroundings.h"
 #include "tests/support/harness.h"
-#include "util/error.h"
 
 namespace rowcover::test {
 namespace {

@@ -6,9 +6,9 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "base/source.h"
+#include "base/text.h"
 #include "connectors/postgres/private_server.h"
-#include "util/source.h"
-#include "util/text.h"
 
 namespace rowcover::test {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "cinstance/services.h"
 #include "connectors/postgres/workspace.h"
 #include "grounding/grounder.h"
+#include "model/services.h"
 
 namespace rowcover::test {
 

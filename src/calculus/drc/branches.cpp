@@ -1,0 +1,13 @@
+#include "calculus/drc/branches.h"
+
+namespace rowcover {
+
+std::vector<Branch> branchesOf(const drc::Query& query) {
+  return mapped(leavesOf(query.formula), [](const drc::PlacedLeaf& placed) {
+    return Branch{.id = placed.leaf->leaf,
+                  .text = (placed.leaf->positive ? "" : "not ") + placed.leaf->text,
+                  .span = placed.leaf->span};
+  });
+}
+
+}  // namespace rowcover

@@ -1,0 +1,323 @@
+#include "engine/breeding/corpus.h"
+
+#include <fmt/ranges.h>
+#include <bit>
+#include <ranges>
+
+#include "base/calendar.h"
+#include "engine/breeding/tuning.h"
+
+namespace rowcover::routine {
+namespace {
+
+/// Each table with a check over several columns may take a few.
+constexpr int kMendsOfFirstWorld = 120;
+/// A changed world that breaks a constraint mostly needs one more change.
+constexpr int kMendsOfLaterWorld = 2;
+/// Beyond this, only a world with a new mark is kept.
+constexpr size_t kMostSamples = 250;
+/// A world that was run before costs nothing, so another is made.
+constexpr int kDrawsForNewWorld = 6;
+
+/// Of two worlds that do about as much, the smaller scores higher.
+constexpr int kCostOfRow = 2;
+
+/// The number of values and parts of documents, which unlike their length doesn't change with the clock.
+size_t richnessOf(const Tuples& rows) {
+  size_t count = 0;
+  for (const Tuple& row : rows) {
+    for (const Datum& cell : row)
+      count +=
+          cell && cell != "f" && cell != "[]" && cell != "{}" && cell != "0" ? 1 + std::ranges::count(*cell, ',') : 0;
+  }
+  return count;
+}
+
+int scoreOf(const World& world, const Run& run, const Program& program) {
+  constexpr int kForSuccess = 60;
+  constexpr int kForStep = 6;
+  int score = run.outcome.error ? 0
+                                : kForSuccess + 4 * std::bit_width(richnessOf(run.outcome.rows)) +
+                                      5 * static_cast<int>(run.outcome.changes.size());
+  for (const int mark : run.trace.marks)
+    score += !program.sites[leafOf(mark)].condition ? kForStep : outcomeOf(mark) == Truth::True ? 1 : 0;
+  return score - kCostOfRow * static_cast<int>(world.rows.size());
+}
+
+uint64_t signatureOf(const Run& run) {
+  std::string text = fmt::format("{} {} {} {}", run.trace.marks, run.trace.ties, run.outcome.sqlstate(),
+                                 std::bit_width(richnessOf(run.outcome.rows)));
+  for (const TableChange& change : run.outcome.changes)
+    text += fmt::format("{} {} {}", change.table, std::min<size_t>(change.removed.size(), 2),
+                        std::min<size_t>(change.added.size(), 2));
+  return stableHash(text);
+}
+
+void describe(const Value& value, std::string& text) {
+  text += fmt::format("{}{}{}(", static_cast<int>(value.state), value.text, value.offset.numerator());
+  for (const Value& part : value.parts) describe(part, text);
+  text += ')';
+}
+
+uint64_t hashOf(const World& world) {
+  std::string text = fmt::format("{}{}", world.overrulesTriggers, world.setsFirst);
+  for (const Value& value : world.parameters) describe(value, text);
+  for (const Value& value : world.settings) describe(value, text);
+  for (const Row& row : world.rows) {
+    text += row.table->sql;
+    for (const Value& value : row.cells) describe(value, text);
+  }
+  return stableHash(text);
+}
+
+}  // namespace
+
+bool isAnswer(const Outcome& outcome) {
+  if (outcome.error) return false;
+  return !outcome.changes.empty() ||
+         (outcome.isCount() ? outcome.rows[0][0] != "0" : !outcome.rows.empty() || outcome.columns.empty());
+}
+
+bool isForbidden(const Outcome& outcome) { return outcome.sqlstate() == "42501"; }
+
+void sortBestFirst(std::vector<const Sample*>& samples) {
+  std::ranges::stable_sort(samples, std::greater(), [](const Sample* sample) {
+    return std::pair(isAnswer(sample->run.outcome), sample->score);
+  });
+}
+
+bool failsOnPurpose(const Run& run, const Program& program) {
+  if (!run.outcome.error) return false;
+  const std::vector<int>& last = run.trace.lastSteps;
+  return run.outcome.error->state.starts_with("P0") || isForbidden(run.outcome) ||
+         (!last.empty() && program.stepOf(last[0]).kind == Step::Kind::Raise);
+}
+
+std::optional<Sample> Corpus::run(World world) {
+  std::optional<Run> result = tracer_.run(world);
+  if (!result) return {};
+  const int score = scoreOf(world, *result, subject_.program);
+  Sample sample{std::move(world), std::move(*result), score};
+  const size_t known = marks_.size();
+  marks_.insert(sample.run.trace.marks.begin(), sample.run.trace.marks.end());
+  if (signatures_.insert(signatureOf(sample.run)).second && (samples.size() < kMostSamples || marks_.size() > known))
+    samples.push_back(sample);
+  return sample;
+}
+
+void Corpus::start() {
+  World world = editor.rows.firstWorld();
+  World next = world;
+  std::optional<SqlError> refusal;
+  for (int mends = 0; mends < kMendsOfFirstWorld; ++mends) {
+    try {
+      worlds_.insert(hashOf(next));
+      if (run(next)) return;
+      break;
+    } catch (const SqlError& error) {
+      // Another complaint is progress. Now and then a second change is needed for the same.
+      if (lastRefusal != error.what() || dice.chance(20)) world = next;
+      lastRefusal = error.what();
+      next = world;
+      editor.mend(next, error);
+    }
+  }
+  world.rows.clear();
+  add(world);
+}
+
+std::optional<Sample> Corpus::add(World world) {
+  for (int mends = 0; mends <= kMendsOfLaterWorld && worlds_.insert(hashOf(world)).second; ++mends) {
+    try {
+      return run(world);
+    } catch (const SqlError& error) {
+      // No value mends a trigger that names a missing table.
+      if (error.state.starts_with("42")) tracer_.work += static_cast<size_t>(tuning::kWorkForSlip);
+      editor.mend(world, error);
+    }
+  }
+  return {};
+}
+
+const Sample& Corpus::best() const {
+  return *std::ranges::max_element(
+      samples, {}, [](const Sample& sample) { return std::pair(isAnswer(sample.run.outcome), sample.score); });
+}
+
+const Sample& Corpus::fullest() const {
+  return *std::ranges::max_element(samples, {}, [](const Sample& sample) {
+    return std::tuple(isAnswer(sample.run.outcome), sample.score + kCostOfRow * std::ssize(sample.world.rows),
+                      sample.score);
+  });
+}
+
+void Corpus::sweep() {
+  constexpr size_t kMostWorlds = 100;
+  World base = best().world;
+  const std::vector<int> inputs = mapped(leavesOf(base), [](Place place) { return place.value->input; });
+  size_t count = 0;
+  for (size_t leaf = 0; leaf < inputs.size(); ++leaf) {
+    if (!subject_.flow.inputs[inputs[leaf]].isUsed || subject_.pools.isPinned(inputs[leaf])) continue;
+    for (const Value& value : subject_.pools.special(inputs[leaf])) {
+      if (++count > kMostWorlds) return;
+      World world = base;
+      editor.rows.set(world, leavesOf(world)[leaf], value);
+      editor.rows.restoreKeys(world);
+      add(std::move(world));
+    }
+  }
+}
+
+void Corpus::addWithFewerRows(const World& base) {
+  for (int row = 0; row < std::ssize(base.rows); ++row) {
+    World world = base;
+    editor.rows.remove(world, row);
+    add(std::move(world));
+  }
+  // Several rows may each be enough to make it fail.
+  for (World rest = base; !rest.rows.empty() && !isAnswer(best().run.outcome);) {
+    editor.rows.remove(rest, static_cast<int>(rest.rows.size()) - 1);
+    add(rest);
+  }
+}
+
+void Corpus::reachAnswer(const std::function<bool()>& mayGoOn) {
+  const Sample* thinned = nullptr;
+  for (int turn = 0; turn < tuning::kTriesForAnswer && !isAnswer(best().run.outcome) && mayGoOn(); ++turn) {
+    // A taken key or a second row for a scalar subquery would pass on to all worlds that are bred from this one.
+    if (best().run.outcome.error && &best() != thinned) {
+      thinned = &best();
+      addWithFewerRows(thinned->world);
+      continue;
+    }
+    // The condition that is never true is the likeliest obstacle.
+    std::vector<int> obstacles{0};
+    for (int site = 0; site < std::ssize(subject_.program.sites); ++site) {
+      if (hasReached(site) && !hasSeen(markOf(site, Truth::True))) obstacles.push_back(site);
+    }
+    breed({dice.among(obstacles)});
+  }
+}
+
+void Corpus::reachOut(std::map<int, int> tries, const std::function<bool()>& mayGoOn) {
+  if (samples.empty()) return;
+  reachAnswer(mayGoOn);
+  const auto isUnreachedStep = [&](const auto& entry) {
+    return !subject_.program.sites[leafOf(entry.first)].condition && !hasSeen(entry.first);
+  };
+  bool goesOn = true;
+  for (int round = 0; std::exchange(goesOn, false); ++round) {
+    if (round == tuning::kRoundsBeforeSweep && std::ranges::any_of(tries, isUnreachedStep)) sweep();
+    for (auto& [mark, left] : tries) {
+      const Site& site = subject_.program.sites[leafOf(mark)];
+      if (hasSeen(mark) || left <= 0 || (site.condition && !hasReached(site.stepSite))) continue;
+      if (!mayGoOn()) return;
+      --left;
+      goesOn = true;
+      breed({leafOf(mark)});
+    }
+  }
+}
+
+bool Corpus::hasReached(int site) const {
+  if (tracer_.isTraced(site))
+    return hasSeen(markOf(site, Truth::True)) || hasSeen(markOf(site, Truth::False)) ||
+           hasSeen(markOf(site, Truth::Null));
+  return std::ranges::any_of(samples, [&](const Sample& sample) { return tracer_.reached(sample.run.trace, site); });
+}
+
+int Corpus::anchorOf(int site) {
+  const Program& program = subject_.program;
+  const int step = program.sites[site].stepSite;
+  if (hasReached(site)) return site;
+  if (hasReached(step)) return step;
+  for (const Guard& guard : program.stepOf(site).guards | std::views::reverse) {
+    const int own = program.siteOfStep(site, guard.step);
+    if (hasReached(own) && dice.chance(80)) return own;
+  }
+  for (int earlier = step - 1; earlier >= 0 && program.sites[earlier].code == program.sites[site].code; --earlier) {
+    const bool mayLeadThere = !program.stepOf(site).isInHandler || program.stepOf(earlier).kind == Step::Kind::Run;
+    if (!program.sites[earlier].condition && mayLeadThere && hasReached(earlier) && dice.chance(60)) return earlier;
+  }
+  return -1;
+}
+
+const Sample& Corpus::parentFor(int anchor, const std::function<bool(const Sample&)>& isNear) {
+  constexpr int kBonusForNearness = 25;
+  std::vector<const Sample*> reaching;
+  for (const Sample& sample : samples) {
+    if (anchor < 0 || tracer_.reached(sample.run.trace, anchor)) reaching.push_back(&sample);
+  }
+  if (reaching.empty()) return dice.among(samples);
+  const auto merit = [&](const Sample* sample) { return sample->score + (isNear(*sample) ? kBonusForNearness : 0); };
+  // The best of a handful, or of all.
+  std::vector<const Sample*> drawn(dice.chance(30) ? 0 : 1 + dice.below(6));
+  for (const Sample*& sample : drawn) sample = dice.among(reaching);
+  return **std::ranges::max_element(drawn.empty() ? reaching : drawn, {}, merit);
+}
+
+std::vector<int> Corpus::inputsAt(int site) const {
+  return subject_.flow.inputsWithin(subject_.program.sites[site].code, subject_.program.sites[site].span);
+}
+
+std::vector<int> Corpus::inputsToChange(const Aim& aim, int anchor, const Sample& parent) {
+  const std::vector<int>& last = parent.run.trace.lastSteps;
+  std::vector<int> inputs;
+  if (parent.run.outcome.error && !failsOnPurpose(parent.run, subject_.program) && dice.chance(70))
+    inputs = inputsAt(last.empty() ? 0 : dice.chance(60) ? last[0] : dice.among(last));
+  if (inputs.empty() && aim.focus.begin >= 0 && dice.chance(65))
+    inputs = subject_.flow.inputsWithin(subject_.program.sites[aim.site].code, aim.focus);
+  if (inputs.empty() && anchor >= 0 && dice.chance(60)) inputs = inputsAt(anchor);
+  if (inputs.empty() && anchor >= 0 && dice.chance(65)) inputs = inputsAt(subject_.program.sites[anchor].stepSite);
+  // A handler mostly waits for a constraint.
+  if (subject_.program.stepOf(aim.site).isInHandler && anchor != aim.site && dice.chance(60)) {
+    std::erase_if(inputs, [&](int id) {
+      return subject_.flow.inputs[id].root != Input::Root::Rows && !subject_.flow.inputs[id].isChecked;
+    });
+  }
+  if (!inputs.empty()) return inputs;
+  for (int id = 0; id < std::ssize(subject_.flow.inputs); ++id) {
+    const Input& input = subject_.flow.inputs[id];
+    const bool isTelling = input.isTested || input.root == Input::Root::Rows;
+    if (input.isUsed || !input.isColumn()) inputs.insert(inputs.end(), isTelling && input.isUsed ? 4 : 1, id);
+  }
+  return inputs;
+}
+
+bool Corpus::followOperands(World& world, int anchor, const Trace& trace) {
+  const std::vector<int> inputs =
+      trace.gaps.contains(anchor) && dice.chance(55) ? inputsAt(anchor) : std::vector<int>{};
+  for (size_t i = 0; i < inputs.size(); ++i) {
+    const int input = dice.among(inputs);
+    if (editor.shift(world, input, dice.among(trace.gaps.at(anchor)))) return true;
+  }
+  if (!trace.operands.contains(anchor) || !dice.chance(hasSeen(markOf(anchor, Truth::True)) ? 10 : 60)) return false;
+  const std::array<std::string, 2>& sides = trace.operands.at(anchor);
+  const size_t first = dice.below(2);
+  // The clock's value must not get into a fixture.
+  if (subject_.program.reach.surroundings.clock && parseInstant(sides[0])) return false;
+  return editor.replace(world, sides.at(first), sides.at(1 - first)) ||
+         editor.replace(world, sides.at(1 - first), sides.at(first));
+}
+
+std::optional<Sample> Corpus::breed(const Aim& aim) {
+  for (int draws = 0; draws < kDrawsForNewWorld && !samples.empty(); ++draws) {
+    const int anchor = anchorOf(aim.site);
+    const Sample& parent = parentFor(anchor, aim.isNear);
+    World world = parent.world;
+    bool wantsTwin = aim.wantsTwins && dice.chance(70);
+    for (bool goesOn = !followOperands(world, anchor, parent.run.trace) || dice.chance(15); goesOn;
+         goesOn = wantsTwin || dice.chance(35 + 8 * draws)) {
+      const std::vector<int> inputs = inputsToChange(aim, anchor, parent);
+      if (inputs.empty()) return {};
+      const int input = dice.among(inputs);
+      if (!wantsTwin || !editor.changeTwin(world, input)) editor.change(world, input);
+      // A half is exact, and only a third row gives a fraction that isn't.
+      wantsTwin = wantsTwin && dice.chance(40);
+    }
+    if (!worlds_.contains(hashOf(world))) return add(std::move(world));
+  }
+  return {};
+}
+
+}  // namespace rowcover::routine

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <deque>
+
+#include "engine/breeding/editor.h"
+#include "engine/breeding/tracer.h"
+
+namespace rowcover::routine {
+
+/// A world that did something that none before it did.
+struct Sample {
+  World world;
+  Run run;
+  int score = 0;  ///< How far it gets, and how much it shows.
+};
+
+/// What a new world is for.
+struct Aim {
+  int site = 0;
+  Span focus;  ///< If set, the part of the site whose inputs matter most.
+  bool wantsTwins = false;
+  std::function<bool(const Sample&)> isNear = [](const Sample&) {
+    return false;
+  };  ///< Tells the best samples to start from.
+};
+
+/// The worlds that a hunt starts from, and the making of new ones from them.
+class Corpus {
+ public:
+  Corpus(const Subject& subject, Tracer& tracer, unsigned seed)
+      : dice(seed), editor(subject.flow, subject.program, subject.pools, dice), subject_(subject), tracer_(tracer) {}
+
+  /// Adds the first world, mended until it loads.
+  void start();
+  /// Runs the world, leaves it loaded, and keeps it if it is novel. Nothing if it doesn't load or was run before.
+  std::optional<Sample> add(World world);
+  /// The same with a change of a sample that is likely to serve the aim.
+  std::optional<Sample> breed(const Aim& aim);
+
+  /// Looks for a world with an answer, and then for each mark with as many tries as it has, while it `mayGoOn`.
+  void reachOut(std::map<int, int> tries, const std::function<bool()>& mayGoOn);
+
+  const Sample& best() const;
+  /// The same, but whatever its number of rows.
+  const Sample& fullest() const;
+  bool hasReached(int site) const;
+  size_t markCount() const { return marks_.size(); }
+  bool hasSeen(int mark) const { return marks_.contains(mark); }
+
+  std::deque<Sample> samples;
+  Dice dice;
+  Editor editor;
+  std::string lastRefusal;  ///< Why rows didn't load.
+
+ private:
+  std::optional<Sample> run(World world);
+  void addWithFewerRows(const World& base);
+  void reachAnswer(const std::function<bool()>& mayGoOn);
+  /// Gives each value of the best sample each of its special values in turn, which chance would take long to do.
+  void sweep();
+  /// The site itself if it has been reached, or else the nearest one before it that has; -1 if there is none.
+  int anchorOf(int site);
+  const Sample& parentFor(int anchor, const std::function<bool(const Sample&)>& isNear);
+  std::vector<int> inputsAt(int site) const;
+  std::vector<int> inputsToChange(const Aim& aim, int anchor, const Sample& parent);
+  /// A change that the operands of the comparison at `anchor` suggest. Returns false if there is none.
+  bool followOperands(World& world, int anchor, const Trace& trace);
+
+  const Subject& subject_;
+  Tracer& tracer_;
+  Marks marks_;
+  std::set<uint64_t> signatures_;
+  std::set<uint64_t> worlds_;
+};
+
+/// The outcome has a row or a change.
+bool isAnswer(const Outcome& outcome);
+/// A policy, or a missing privilege, has stopped the statement.
+bool isForbidden(const Outcome& outcome);
+/// Those with an answer first, and then by score.
+void sortBestFirst(std::vector<const Sample*>& samples);
+/// The code means to raise the error: by RAISE, STRICT or ASSERT, or by a policy.
+bool failsOnPurpose(const Run& run, const Program& program);
+
+}  // namespace rowcover::routine

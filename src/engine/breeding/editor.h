@@ -1,0 +1,43 @@
+#pragma once
+
+#include "base/error.h"
+#include "engine/breeding/row_editor.h"
+
+namespace rowcover::routine {
+
+/// Makes small random changes to a world.
+class Editor {
+ public:
+  Editor(const Flow& flow, const Program& program, const Pools& pools, Dice& dice)
+      : rows(flow, program, pools, dice), flow_(flow), pools_(pools), dice_(dice) {}
+
+  void change(World& world, int input);
+  /// Changes it in a twin of its row, so that the row that passes stays. Returns false if it is in no row.
+  bool changeTwin(World& world, int input);
+  /// In one place that holds `from`. Returns false if none does.
+  bool replace(World& world, const std::string& from, const std::string& to);
+  /// Moves the input, or the number of a table's rows, by a comparison's gap or a little more, up or down.
+  /// Returns false if it has no magnitude.
+  bool shift(World& world, int input, const Rational& gap);
+  /// Changes something that may be why the rows don't load.
+  void mend(World& world, const SqlError& error);
+
+  RowEditor rows;
+
+ private:
+  /// Gives the row the keys of one that the code writes.
+  void collide(World& world, int row);
+  void changeRows(World& world, const Table& table);
+  void changeWhole(World& world, Place place);
+  void changeScalar(World& world, Place place);
+  /// A constant, an awkward value, NULL or a fresh value.
+  Value anotherValue(World& world, const Value& old);
+  bool copyFromPartner(World& world, Place place);
+  bool pointAtTwin(World& world, int input, size_t number);
+
+  const Flow& flow_;
+  const Pools& pools_;
+  Dice& dice_;
+};
+
+}  // namespace rowcover::routine

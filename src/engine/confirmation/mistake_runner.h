@@ -1,0 +1,41 @@
+#pragma once
+
+#include "execution/trial.h"
+#include "model/mutants/mistakes.h"
+
+namespace rowcover {
+
+/// Runs reprints of a query with a mistake. Planning one costs ten times as much as running it, so all mistakes in one
+/// condition share a plan and a run, and each plan serves every day and both tie-breaks.
+class MistakeRunner {
+ public:
+  /// How the reprints are to run.
+  struct Setting {
+    Tuple parameters;
+    Datum clock;  ///< Stands for now(), if set.
+    int tieBreak = 0;
+    std::string prologue;
+  };
+
+  MistakeRunner(const Query& query, Database& database) : query_(query), statements_(database) {}
+
+  /// Nothing if it fails on the trial's rows.
+  std::optional<Tuples> rowsOf(const PlanPtr& root, Trial& trial, const Setting& setting);
+  /// Without an entry for a mistake that fails.
+  std::map<const Mistake*, Tuples> rowsOf(const Mistakes& mistakes, Trial& trial, const Setting& setting);
+
+ private:
+  /// Adds none if some mistake fails.
+  void addRowsOfAlternatives(const Mistakes& mistakes, Trial& trial, const Setting& setting,
+                             std::map<const Mistake*, Tuples>& rows);
+  std::optional<Tuples> run(const std::string& sql, const std::vector<Type>& types, Trial& trial,
+                            const Setting& setting);
+
+  const Query& query_;
+  Statements statements_;
+  std::set<std::string> tooLarge_;  ///< Each has run into a limit, which may have taken the whole timeout.
+  /// By the plan or the alternatives that were printed, and by whether clock and tie-break are set.
+  std::map<std::tuple<std::shared_ptr<const void>, bool, bool>, std::string> printed_;
+};
+
+}  // namespace rowcover

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "engine/editing/inputs.h"
+#include "engine/editing/tester.h"
+#include "model/branches.h"
+#include "sql/oracle.h"
+
+namespace rowcover {
+
+/// Moves a world towards given outcomes of the statement's conditions, one input at a time. PostgreSQL scores all of an
+/// input's candidates in one query, so there can be thousands, and they can come from the values of the other inputs.
+class Climber {
+ public:
+  using Outcomes = std::map<int, Truth>;  ///< By leaf.
+
+  Climber(const Query& query, const Inputs& inputs, const Schema& schema, Oracle& oracle);
+
+  /// Whether the leaf reads only cells and parameters.
+  bool canMove(int leaf) const { return conditions_.contains(leaf); }
+  /// Whether it also has a part that the solver only samples.
+  bool isSampled(int leaf) const { return sampled_.contains(leaf); }
+  /// Of the leaves that read only cells and parameters, on the first row of each table.
+  Outcomes outcomesIn(const World& world);
+  /// A world in which `leaf` has its wanted outcome, and as many others as can be.
+  std::optional<World> climb(World world, int leaf, const Outcomes& wanted, Tester& tester);
+
+ private:
+  /// With constants for the cells and parameters, but for `free`, which becomes the oracle's first argument.
+  ExprPtr filledIn(const ExprPtr& expr, const World& world, const Input* free) const;
+  std::vector<std::pair<Type, std::string>> valuesOfParts(const World& world);
+  bool improve(World& world, const Input& input, int leaf, const Outcomes& wanted, Tester& tester);
+
+  const Inputs& inputs_;
+  const Schema& schema_;
+  Oracle& oracle_;
+  Lineage lineage_;
+  std::map<int, ExprPtr> conditions_;
+  std::set<int> sampled_;
+};
+
+}  // namespace rowcover

@@ -1,0 +1,263 @@
+#include "engine/editing/packing.h"
+
+#include <fmt/format.h>
+
+#include "base/calendar.h"
+#include "engine/editing/spots.h"
+
+namespace rowcover {
+namespace {
+
+// With these a query gets about two more fixtures, each of which still fits on a screen.
+constexpr size_t kMostPacks = 4;
+constexpr size_t kMostFailing = 2;
+constexpr size_t kMostAddedRows = 10;
+/// After so many twins of a row in vain, it is probably looked up by its key.
+constexpr int kMostIdleTwins = 4;
+
+struct Placement {
+  Spot spot;  ///< Its place may be in a twin.
+  AwkwardValue awkward;
+};
+
+struct Pack {
+  size_t base = 0;
+  World world;
+  std::optional<Outcome> outcome;
+  std::vector<Placement> placements;
+  std::map<size_t, size_t> sourceOfTwin;
+  Discovery discovery;
+};
+
+Strings purposesOf(const std::vector<Placement>& placements) {
+  std::vector<std::pair<std::string, Strings>> groups;
+  for (const auto& [spot, awkward] : placements) {
+    const std::string opening = fmt::format("guards against {}, with {} in ", awkward.risk, awkward.what);
+    const auto group = std::ranges::find(groups, opening, [](const auto& entry) { return entry.first; });
+    addUnique((group == groups.end() ? groups.emplace_back(opening, Strings{}) : *group).second, spot.input->name);
+  }
+  return mapped(groups, [](const auto& group) { return group.first + join(group.second, ", "); });
+}
+
+/// Another time in the row moves along if the value would pass it and a check ties the two together.
+World withAwkwardValue(const World& world, Place place, const Input& input, const Datum& value) {
+  World result = edited(world, place, value);
+  if (input.isParameter() || !input.type.isInstant()) return result;
+  const auto instantAt = [&](Place own) { return parseInstant(valueAt(world.instance, own).value_or("")); };
+  const std::optional<Rational> from = instantAt(place);
+  const std::optional<Rational> to = parseInstant(value.value_or(""));
+  const Table& table = *world.instance.rows[place.row].table;
+  for (int column = 0; from && to && column < std::ssize(table.columns); ++column) {
+    const Column& other = table.columns[column];
+    const Place beside{{table.id, column}, place.row};
+    const std::optional<Rational> own =
+        other.type.isInstant() && beside.origin != place.origin ? instantAt(beside) : std::nullopt;
+    const auto namesBoth = [&](const Check& check) {
+      return mentions(check.sql, other.name) && mentions(check.sql, input.word);
+    };
+    if (own && (*own <=> *from) != (*own <=> *to) && std::ranges::any_of(table.checks, namesBoth))
+      result =
+          edited(result, beside, (other.type.kind == Kind::Date ? formatDate : formatTimestamp)(*own + *to - *from));
+  }
+  return result;
+}
+
+class Packer {
+ public:
+  Packer(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, SpotFinder& spots, Tester& tester,
+         Packed& packed)
+      : bases_(bases), inputs_(inputs), schema_(schema), spots_(spots), tester_(tester), packed_(packed) {}
+
+  void place(const Placement& placement) {
+    originalPlace_ = placement.spot.place;
+    // In a twin, the value would leave a sum or a count that is divided by above zero.
+    if (inputs_.divides && placement.awkward.value.value_or("0") == "0")
+      runFor(placement, edited(bases_[placement.spot.base], originalPlace_, placement.awkward.value), true);
+    isRefused_ = false;
+    for (Pack& pack : packs_) {
+      if (pack.base == placement.spot.base && (tryIn(pack, placement) || isRefused_)) return;
+    }
+    if (packed_.packs == kMostPacks) return;
+    Pack pack{placement.spot.base, bases_[placement.spot.base], spots_.outcomeOfBase(placement.spot.base)};
+    if (!tryIn(pack, placement)) return;
+    packs_.push_back(std::move(pack));
+    ++packed_.packs;
+  }
+
+  std::vector<Discovery> take() {
+    std::vector<Discovery> found = mapped(packs_, [](const Pack& pack) { return pack.discovery; });
+    append(found, failing_);
+    return found;
+  }
+
+ private:
+  /// A value that is only shown can share a row with others. Any other may keep its row out, so it prefers a twin.
+  bool tryIn(Pack& pack, const Placement& placement) {
+    const Spot& spot = placement.spot;
+    const bool hasTwins = !spot.input->isParameter() && idleTwins_[{spot.base, spot.place.row}] < kMostIdleTwins;
+    const Datum& partner = placement.awkward.partner;
+    if (partner && partner != placement.awkward.value && hasTwins)
+      return !isTaken(pack, spot.place) && tryInTwin(pack, placement);
+    std::vector<size_t> rows{spot.place.row};
+    for (const auto& [twin, source] : pack.sourceOfTwin) {
+      if (source == spot.place.row && !spot.input->isParameter()) rows.push_back(twin);
+    }
+    const auto inSomeRow = [&] {
+      return std::ranges::any_of(rows, [&](size_t row) { return !isRefused_ && tryInRow(pack, placement, row); });
+    };
+    if (spot.input->isPassive()) return inSomeRow() || (hasTwins && !isRefused_ && tryInTwin(pack, placement));
+    if (hasTwins && tryInTwin(pack, placement)) return true;
+    // Once twins reach the outcome, a full pack is better followed by a new one.
+    const bool twinsHelp = !pack.sourceOfTwin.empty() && !inputs_.picksRows && hasTwins && isFull(pack);
+    return !isRefused_ && !twinsHelp && tryInRow(pack, placement, spot.place.row);
+  }
+
+  /// Its twins are kept out whatever they hold, as each has another key. They count while their original gets in.
+  bool isNearKey(const Input& input) const { return input.isKey && input.isTested && !inputs_.picksRows; }
+
+  static bool isTaken(const Pack& pack, Place place) {
+    return std::ranges::any_of(pack.placements, [&](const Placement& other) {
+      const size_t row = other.spot.place.row;
+      const bool holdsPartner =
+          other.awkward.partner && pack.sourceOfTwin.contains(row) && pack.sourceOfTwin.at(row) == place.row;
+      return other.spot.place.origin == place.origin && (row == place.row || holdsPartner);
+    });
+  }
+
+  bool isFull(const Pack& pack) const {
+    return pack.world.instance.rows.size() >= bases_[pack.base].instance.rows.size() + kMostAddedRows;
+  }
+
+  bool tryInRow(Pack& pack, Placement placement, size_t row) {
+    Spot& spot = placement.spot;
+    spot.place.row = row;
+    if (isTaken(pack, spot.place) || tester_.isSpent()) return false;
+    const World world = withAwkwardValue(pack.world, spot.place, *spot.input, placement.awkward.value);
+    const std::optional<Outcome> outcome = runFor(placement, world, true);
+    if (!outcome) return false;
+    if (!Tester::differ(outcome, pack.outcome) &&
+        !Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.contrast))))
+      return false;
+    return commit(pack, placement, world, outcome, !spot.input->isPassive());
+  }
+
+  bool tryInTwin(Pack& pack, Placement placement) {
+    if (isFull(pack) || tester_.isSpent()) return false;
+    Place& place = placement.spot.place;
+    const size_t source = place.row;
+    World tame = pack.world;
+    place.row = addTwin(tame.instance, source, schema_, inputs_.links);
+    // The source may hold awkward values by now.
+    for (const Placement& other : pack.placements) {
+      if (other.spot.place.row == source && !other.spot.input->isParameter() && !other.spot.input->isKey)
+        tame = edited(tame, {other.spot.place.origin, place.row}, other.spot.tame);
+    }
+    const Input& input = *placement.spot.input;
+    World world = withAwkwardValue(tame, place, input, placement.awkward.value);
+    const Place original{place.origin, source};
+    const bool hasPartner = placement.awkward.partner && !isTaken(pack, original);
+    if (hasPartner) world = edited(world, original, placement.awkward.partner);
+    const std::optional<Outcome> outcome = runFor(placement, world, false);
+    if (!outcome) return false;
+    if (!isNearKey(input) && !Tester::differ(outcome, pack.outcome) && !Tester::differ(outcome, tester_.run(tame))) {
+      if (!inputs_.picksRows) ++idleTwins_[{pack.base, source}];
+      return false;
+    }
+    if (!commit(pack, placement, world, outcome, inputs_.picksRows || (hasPartner && input.isTested))) return false;
+    pack.sourceOfTwin[place.row] = source;
+    return true;
+  }
+
+  /// The outcome, if the world can be a fixture. Keeps it apart if the statement fails on it.
+  std::optional<Outcome> runFor(const Placement& placement, const World& world, bool isInPlace) {
+    std::optional<Outcome> outcome = tester_.run(world);
+    if (outcome && !outcome->error) return tester_.isUnsteady(*outcome) ? std::nullopt : outcome;
+    isRefused_ = isInPlace || outcome;
+    if (!outcome || !outcome->error) return {};
+    // A value that a constraint or a column's length turns away is not one that the schema allows.
+    const Failure& failure = *outcome->error;
+    if (failure.state.starts_with("23") || failure.state == "22001" || packed_.failures.size() == kMostFailing ||
+        !packed_.failures.insert(failure.state).second)
+      return {};
+    const std::string purpose = fmt::format("guards against a hidden error: the statement fails with {} in {}",
+                                            placement.awkward.what, placement.spot.input->name);
+    const World alone = edited(bases_[placement.spot.base], originalPlace_, placement.awkward.value);
+    failing_.push_back({{alone}, {{purpose}}, true});
+    return {};
+  }
+
+  bool commit(Pack& pack, const Placement& placement, const World& world, const std::optional<Outcome>& outcome,
+              bool mayHideOthers) {
+    const bool mayKeepOriginalOut =
+        placement.spot.input->isTested && world.instance.rows.size() == pack.world.instance.rows.size();
+    const auto stillReaches = [&](const Placement& earlier) {
+      const Spot& spot = earlier.spot;
+      if (isNearKey(*spot.input) && pack.sourceOfTwin.contains(spot.place.row)) return !mayKeepOriginalOut;
+      return Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.tame))) ||
+             Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.contrast)));
+    };
+    if (mayHideOthers && !std::ranges::all_of(pack.placements, stillReaches)) return false;
+    pack.world = world;
+    pack.outcome = outcome;
+    pack.placements.push_back(placement);
+    pack.discovery.stages.push_back(world);
+    pack.discovery.purposes.push_back(purposesOf(pack.placements));
+    return true;
+  }
+
+  const std::vector<World>& bases_;
+  const Inputs& inputs_;
+  const Schema& schema_;
+  SpotFinder& spots_;
+  Tester& tester_;
+  Packed& packed_;
+  std::vector<Pack> packs_;
+  std::vector<Discovery> failing_;
+  std::map<std::pair<size_t, size_t>, int> idleTwins_;  ///< By base and row: twins that didn't reach the outcome.
+  Place originalPlace_;                                 ///< Of the present value, in its base.
+  bool isRefused_ = false;                              ///< The schema or the statement won't take the present value.
+};
+
+}  // namespace
+
+std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const Inputs& inputs, const Runner& runner,
+                                         Oracle& oracle, Tester& tester,
+                                         const std::function<bool(const Input&)>& isWanted, Packed& packed) {
+  SpotFinder spots(bases, inputs, runner.schema(), oracle, tester);
+  Packer packer(bases, inputs, runner.schema(), spots, tester, packed);
+  std::vector<const Input*> wanted;
+  for (const Input& input : inputs.all) {
+    const bool isOldValue = input.isInWrittenRow && (input.isNullable || input.isReplaced);
+    const bool matters = input.isShown || isOldValue || !input.isPassive();
+    if (!input.isFixed && matters && isWanted(input)) wanted.push_back(&input);
+  }
+  // What the statement computes with comes first, as the work may run out.
+  std::ranges::stable_sort(wanted, {},
+                           [](const Input* input) { return std::pair(input->isPassive(), !input->isComputed); });
+  for (const bool passive : {false, true}) {
+    std::multimap<std::pair<bool, size_t>, Placement> byRank;
+    for (const Input* input : wanted) {
+      if (input->isPassive() != passive) continue;
+      const std::optional<Spot> spot = spots.spotOf(*input);
+      if (!spot && !tester.isSpent()) packed.idle.insert(input->origin);
+      if (!spot) continue;
+      std::vector<AwkwardValue> values = spots.awkwardValuesAt(*input, spot->tame);
+      // The clock would overtake a fixed time.
+      if (runner.traits().readsClock && input->type.isInstant() && !input->isPassive())
+        std::erase_if(values, [](const AwkwardValue& awkward) { return awkward.value.has_value(); });
+      if (input->isNullable && !valueAt(bases[spot->base].instance, spot->place))
+        values.insert(values.begin(), {spot->tame, "a value", "a lost optional column"});
+      if (const auto shared = valueOfOperand(*input, bases[spot->base].instance, inputs))
+        values.insert(values.begin(), *shared);
+      std::erase_if(values,
+                    [&](const AwkwardValue& awkward) { return packed.tried.contains({input->origin, awkward.what}); });
+      for (const AwkwardValue& awkward : values) packed.tried.emplace(input->origin, awkward.what);
+      for (size_t rank = 0; rank < values.size(); ++rank)
+        byRank.insert({{input->isParameter(), rank}, {*spot, values[rank]}});
+    }
+    for (const auto& [rank, placement] : byRank) packer.place(placement);
+  }
+  return packer.take();
+}
+
+}  // namespace rowcover

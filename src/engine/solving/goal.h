@@ -1,0 +1,46 @@
+#pragma once
+
+#include "engine/confirmation/verdict.h"
+#include "engine/solving/encodings.h"
+
+namespace rowcover {
+
+/// Something to find a fixture for: what to ask the solver, which verdict meets it, and what to call it.
+struct Goal {
+  GoalKind kind = GoalKind::Edge;
+  std::string purpose;  ///< What such a fixture shows, in plain words.
+
+  std::function<Term(Encoding&)> formula;
+  std::shared_ptr<const Mistake> mistake;                         ///< If set, the fixture must catch it.
+  std::function<bool(const Candidate&, const Verdict&)> accepts;  ///< If set, what else must hold.
+
+  int covers = -1;                 ///< The mark of a branch that such a fixture covers.
+  int needs = -1;                  ///< The mark of a branch without which it can't be met.
+  bool wantsAnswer = false;        ///< The query should have an answer, too, if it can.
+  bool assumesNothing = false;     ///< The formula may leave room for ties and errors, which are otherwise ruled out.
+  bool mayFail = false;            ///< The statement may raise an error on its fixture.
+  bool dependsOnRowOrder = false;  ///< It matters in which order the rows are stored.
+  bool isEssential = false;        ///< Its fixture stays, even if others cover and catch as much.
+  /// If set, a proof that no database meets it.
+  std::function<bool()> isImpossible;
+
+  bool isMetBy(const Candidate& candidate, const Verdict& verdict) const {
+    return (!mistake || contains(verdict.caught, mistake.get())) && (!accepts || accepts(candidate, verdict));
+  }
+};
+
+/// A candidate that PostgreSQL accepted.
+struct Confirmed {
+  Goal goal;                     ///< The one that it was made for.
+  std::optional<size_t> number;  ///< Of that goal, if it is a listed one.
+  Candidate candidate;
+  Verdict verdict;
+  std::set<size_t> meets;  ///< Listed goals.
+  std::set<size_t> tried;  ///< The listed goals that PostgreSQL was asked about.
+  Strings furtherPurposes;
+  bool isEdited = false;    ///< Its rows were changed on PostgreSQL, so it has no model.
+  bool isExplored = false;  ///< It is there for what exploration put in, whatever listed goals it meets.
+  bool isRedundant = false;
+};
+
+}  // namespace rowcover

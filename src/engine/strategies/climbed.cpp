@@ -1,0 +1,82 @@
+#include "engine/strategies/climbed.h"
+
+#include "engine/editing/climb.h"
+#include "engine/solving/tuning.h"
+
+namespace rowcover {
+namespace {
+
+/// Rows that give an answer if the `assumed` leaves are taken to be true.
+std::optional<World> startingWorld(Search& search, const std::set<int>& assumed) {
+  const Query& query = search.query();
+  const PlanPtr relaxed = rewrite(query.root, {}, [&](const ExprPtr& expr) {
+    return expr->op == Expr::Op::Leaf && assumed.contains(expr->id) ? booleanConstant(true) : nullptr;
+  });
+  Encoding& encoding = search.encodings.of({});
+  const Answers answers = encoding.encoder().answers(relaxed, query.outputs, false);
+  Terms parts{answers.any()};
+  walk(query.root, [&](const PlanPtr& plan) {
+    if (plan->op == Plan::Op::Scan && plan->table->seeded.empty())
+      parts.push_back(search.finder.universe().present(*plan->table, 0));
+  });
+  smt::SolverResult result = encoding.solver->solve(allOf(parts), {});
+  if (result.answer != smt::Answer::Yes) return {};
+  return World{search.finder.candidateOf(encoding.encoder(), std::move(result), {}).instance};
+}
+
+/// Keeps the world if PostgreSQL confirms that it covers an open branch. Returns whether it has an answer.
+bool keepIfNew(Search& search, const World& world, const Branch& branch) {
+  Ledger& ledger = search.ledger;
+  std::vector<size_t> asked;
+  for (size_t number = 0; number < ledger.goals.size(); ++number) {
+    const Goal& goal = ledger.goals[number].goal;
+    if (goal.mistake && goal.covers == branch.mark) asked.push_back(number);
+  }
+  auto judgement = search.referee.judge(world.instance, world.grounding, ledger.mistakesOf(asked));
+  Verdict* verdict = std::get_if<Verdict>(&judgement);
+  if (verdict == nullptr || (!verdict->probe.marks.contains(branch.mark) && verdict->caught.empty())) return false;
+  const bool isSolution = branch.outcome == Truth::True && verdict->probe.marks.contains(branch.mark);
+  Confirmed found{.goal = {.kind = isSolution ? GoalKind::Solution : GoalKind::Miss,
+                           .purpose = "guards against a wrong condition, with a row for which " + describe(branch),
+                           .isEssential = isSolution},
+                  .candidate = {.instance = world.instance},
+                  .verdict = std::move(*verdict),
+                  .isEdited = true};
+  if (ledger.isWanted(found.goal)) ledger.credit(found, asked);
+  ledger.keep(std::move(found));
+  return isSolution;
+}
+
+}  // namespace
+
+void climbToOpenBranches(Search& search, const Inputs& inputs) {
+  const BindContext& context = search.finder.context();
+  BranchStates& states = search.ledger.branches;
+  Climber climber(search.query(), inputs, context.schema, context.oracle);
+  std::vector<Branch> targets;
+  std::set<int> neverTrue;
+  for (const Branch& branch : states.all()) {
+    const int leaf = leafOf(branch.mark);
+    if (!climber.canMove(leaf) || !states.isOpen(branch.mark) || states.proveUnreachable(branch.mark)) continue;
+    targets.push_back(branch);
+    if (branch.outcome == Truth::True && climber.isSampled(leaf)) neverTrue.insert(leaf);
+  }
+  // A plain condition is open for this reason only if a sampled one stands in its way.
+  std::erase_if(targets,
+                [&](const Branch& branch) { return neverTrue.empty() && !climber.isSampled(leafOf(branch.mark)); });
+  std::ranges::stable_partition(targets, [](const Branch& branch) { return branch.outcome == Truth::True; });
+  targets.resize(std::min(targets.size(), tuning::kMostClimbs));
+  std::optional<World> start = targets.empty() ? std::nullopt : startingWorld(search, neverTrue);
+  if (!start) return;
+  Tester tester(search.referee.runner(), context.oracle.database(), {}, tuning::runsForExploring(inputs.scans));
+  for (const Branch& branch : targets) {
+    if (!states.isOpen(branch.mark)) continue;
+    Climber::Outcomes wanted = climber.outcomesIn(*start);
+    for (const int leaf : neverTrue) wanted[leaf] = Truth::True;
+    wanted[leafOf(branch.mark)] = branch.outcome;
+    const std::optional<World> world = climber.climb(*start, leafOf(branch.mark), wanted, tester);
+    if (world && keepIfNew(search, *world, branch)) start = world;
+  }
+}
+
+}  // namespace rowcover

@@ -1,0 +1,217 @@
+#include "engine/strategies/solutions.h"
+
+#include "engine/solving/bounds.h"
+#include "engine/strategies/fixtures.h"
+#include "symbolic/proof/unreachable.h"
+
+namespace rowcover {
+namespace {
+
+using smt::Answer;
+using Formula = std::function<Term(Encoding&)>;
+
+Term anything(Encoding& /*encoding*/) { return smt::truth(true); }
+
+class SolutionGoals {
+ public:
+  SolutionGoals(Search& search, const SearchSettings& settings, Solution& solution)
+      : search_(search), states_(search.ledger.branches), settings_(settings), solution_(solution) {}
+
+  void findAll() {
+    if (!findFirst() && !findFirstWithoutRows()) return;
+    states_.doubts.clear();
+    if (!settings_.goals.contains(GoalKind::Solution)) return;
+    const Shape base = search_.ladder.base;
+    Shape bound = base;
+    bound.extraRows = std::max(base.extraRows, settings_.rows > 0 ? settings_.rows - 1 : 1);
+
+    for (Shape shape = base; shape.extraRows <= bound.extraRows + 1; ++shape.extraRows) coverLeaves(shape);
+    for (const Shape& shape : search_.ladder.thresholds) coverLeaves(shape);
+    if (!settings_.listsCoverages) return coverOtherOutcomes(base);
+    solution_.rowBound = bound.level();
+    for (Shape shape = base; shape.extraRows <= bound.extraRows && !solution_.capped; ++shape.extraRows)
+      enumerate(shape);
+  }
+
+  bool findFirst() {
+    const std::vector<Shape> shapes = search_.ladder.toFirstAnswer();
+    for (const Shape& shape : shapes) {
+      const Attempt attempt = attemptAt(shape, anything, {});
+      search_.ladder.base = shape;
+      if (attempt.succeeded()) return true;
+      search_.noteDoubt(-1, attempt);
+      if (&shape == shapes.data() && isProvedEmpty()) return false;
+      for (const Branch& branch : states_.all()) search_.noteDoubt(branch.mark, attempt);
+      if (search_.mustStop() || attempt.isHopeless) break;
+    }
+    search_.ladder.base = {};
+    // An answer beyond a threshold is likely to exist, and so is one that the search only failed to confirm.
+    if (search_.ladder.thresholds.empty() && states_.doubts.empty()) proveEmptyWithinBound();
+    return false;
+  }
+
+ private:
+  bool isProvedEmpty() {
+    const std::optional<std::string> proof =
+        proveEmpty(search_.query(), search_.finder.universe(), search_.finder.engine());
+    if (proof) addUnique(solution_.notes, "it has no answer on any database: " + *proof);
+    if (proof) solution_.provedEmpty = true;
+    return proof.has_value();
+  }
+
+  void proveEmptyWithinBound() {
+    BoundProver prover = boundProverFor(search_.finder, 1);
+    solution_.provedEmpty = prover.rulesOutAnswer(boundOf(settings_));
+    if (solution_.provedEmpty) solution_.rowBound = boundOf(settings_).level();
+  }
+
+  /// A query such as SELECT 1, or an INSERT, may need no rows at all.
+  bool findFirstWithoutRows() {
+    const Encoding& smallest = search_.encodings.of({});
+    if (smallest.showsRows == smallest.answers.any()) return false;
+    search_.encodings.needsRows = false;
+    solution_.provedEmpty = false;
+    states_.doubts.clear();
+    return findFirst();
+  }
+
+  bool isCapped() const { return settings_.maxSolutions > 0 && coverages_.size() >= settings_.maxSolutions; }
+
+  Marks coverageOf(const Marks& marks) const {
+    Marks coverage;
+    for (const Branch& branch : states_.all()) {
+      if (branch.outcome == Truth::True && marks.contains(branch.mark)) coverage.insert(branch.mark);
+    }
+    return coverage;
+  }
+
+  Term unlike(const Encoding& encoding, const Marks& coverage) const {
+    Terms differences;
+    for (const Branch& branch : states_.all()) {
+      const Term holds = encoding.mark(branch.mark);
+      if (branch.outcome == Truth::True) differences.push_back(coverage.contains(branch.mark) ? !holds : holds);
+    }
+    return anyOf(differences);
+  }
+
+  std::string purposeOf(const Marks& coverage) const {
+    Strings holding;
+    for (const Branch& branch : states_.all()) {
+      if (coverage.contains(branch.mark)) holding.push_back("[" + branch.text + "]");
+    }
+    return holding.empty()
+               ? "guards against a lost or changed answer"
+               : "guards against a lost or changed answer, with these conditions true: " + join(holding, ", ");
+  }
+
+  /// An answer, with a coverage that was not offered before.
+  Goal goalWith(const Formula& extra) {
+    const auto formula = [this, extra](Encoding& encoding) {
+      Terms parts{extra(encoding), search_.encodings.answerIn(encoding)};
+      for (const Marks& coverage : offered_) parts.push_back(unlike(encoding, coverage));
+      return allOf(parts);
+    };
+    const auto accepts = [this](const Candidate&, const Verdict& verdict) {
+      return verdict.probe.answers > 0 && !coverages_.contains(coverageOf(verdict.probe.marks));
+    };
+    return {.kind = GoalKind::Solution, .formula = formula, .accepts = accepts, .isEssential = true};
+  }
+
+  // A coverage is not offered again, whether PostgreSQL confirmed it or refuted it.
+  Attempt attemptAt(const Shape& shape, const Formula& extra, const FindOptions& options) {
+    Attempt attempt{{goalWith(extra)}, shape, options};
+    search_.run(attempt);
+    Confirmed& found = attempt.found;
+    if (attempt.succeeded()) {
+      const Marks coverage = coverageOf(found.verdict.probe.marks);
+      coverages_.insert(coverage);
+      addUnique(offered_, coverage);
+      found.goal = {.kind = GoalKind::Solution, .purpose = purposeOf(coverage), .isEssential = true};
+      if (settings_.onFound) settings_.onFound(fixtureOf(search_, found, settings_));
+      search_.ledger.keep(std::move(found));
+    } else if (!coverages_.empty() && !found.candidate.model.assignment().empty()) {
+      Marks believed;
+      for (const auto& [mark, holds] : attempt.encoding->marks) {
+        if (found.candidate.model.holds(holds)) believed.insert(mark);
+      }
+      addUnique(offered_, coverageOf(believed));
+    }
+    return attempt;
+  }
+
+  /// Under a cap, solutions with new leaves come first.
+  void coverLeaves(const Shape& shape) {
+    while (!isCapped() && !search_.mustStop()) {
+      Marks open;
+      for (const Branch& branch : states_.all()) {
+        if (branch.outcome == Truth::True && states_.isOpen(branch.mark)) open.insert(branch.mark);
+      }
+      if (open.empty()) return;
+      const auto someOpen = [&](Encoding& encoding) {
+        return smt::anyOf(mapped(open, [&](int mark) { return encoding.mark(mark); }));
+      };
+      const size_t offeredBefore = offered_.size();
+      FindOptions options;
+      if (!settings_.listsCoverages)
+        options.rows.wishes = mapped(open, [&](int mark) { return search_.encodings.of(shape).mark(mark); });
+      const Attempt attempt = attemptAt(shape, someOpen, options);
+      if (attempt.succeeded() || offered_.size() > offeredBefore) continue;
+      for (const int mark : open) search_.noteDoubt(mark, attempt);
+      return;
+    }
+  }
+
+  /// One more, in which as many conditions as can be are false: it reaches each ELSE, for exploration to build on.
+  void coverOtherOutcomes(const Shape& shape) {
+    const auto openMarks = [&](Encoding& encoding) {
+      Terms marks;
+      for (const Branch& branch : states_.all()) {
+        if (branch.outcome == Truth::False && states_.isOpen(branch.mark)) marks.push_back(encoding.mark(branch.mark));
+      }
+      std::erase_if(marks, [](Term mark) { return mark.isFalse(); });
+      return marks;
+    };
+    const Terms wishes = openMarks(search_.encodings.of(shape));
+    if (wishes.size() > 1 && !isCapped())
+      attemptAt(shape, [&](Encoding& encoding) { return anyOf(openMarks(encoding)); }, {{.wishes = wishes}});
+  }
+
+  bool mayHaveMore(const Shape& shape) {
+    const Encoding& encoding = search_.encodings.of(shape);
+    const Terms others = mapped(offered_, [&](const Marks& coverage) { return unlike(encoding, coverage); });
+    return encoding.solver->solver.check({encoding.answers.assumed, encoding.showsRows, allOf(others)}) != Answer::No;
+  }
+
+  void enumerate(const Shape& shape) {
+    FindOptions options;
+    while (!search_.mustStop()) {
+      if (isCapped()) {
+        solution_.capped = mayHaveMore(shape);
+        return;
+      }
+      const size_t offeredBefore = offered_.size();
+      if (attemptAt(shape, anything, options).succeeded())
+        options.rows.fewest = static_cast<int>(search_.ledger.confirmed.back().candidate.instance.rows.size());
+      if (offered_.size() == offeredBefore) return;
+    }
+  }
+
+  Search& search_;
+  BranchStates& states_;
+  const SearchSettings& settings_;
+  Solution& solution_;
+  std::set<Marks> coverages_;   ///< Confirmed.
+  std::vector<Marks> offered_;  ///< Confirmed or refuted.
+};
+
+}  // namespace
+
+void findSolutions(Search& search, const SearchSettings& settings, Solution& solution) {
+  SolutionGoals(search, settings, solution).findAll();
+}
+
+bool findFirstSolution(Search& search, const SearchSettings& settings, Solution& solution) {
+  return SolutionGoals(search, settings, solution).findFirst();
+}
+
+}  // namespace rowcover

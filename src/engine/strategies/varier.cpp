@@ -1,0 +1,126 @@
+#include "engine/strategies/varier.h"
+
+#include "engine/editing/awkward_values.h"
+#include "engine/solving/tuning.h"
+#include "engine/strategies/stages.h"
+
+namespace rowcover {
+
+bool Varier::failsToVary(const std::vector<size_t>& numbers, const std::set<Origin>& origins) {
+  const Terms formulas =
+      mapped(numbers, [&](size_t number) { return encoding_.answers.assumed & ledger_.formulaOf(number, encoding_); });
+  search_.confirmAlso(base_, ledger_.likelyMetAndOpen(encoding_, base_));
+  // The twin of a parent takes twins of its children along, so another key in it would still find a match.
+  std::vector<Origin> ordered(origins.begin(), origins.end());
+  std::ranges::stable_partition(ordered, [&](Origin origin) { return !inputs_.isReferredTo(origin); });
+  bool hasTried = false;
+  bool hasKept = false;
+  for (Variant& variant : variantsOf(start_, ordered, formulas, *encoding_.solver, search_.finder)) {
+    std::vector<size_t> met = mapped(variant.meets, [&](size_t position) { return numbers[position]; });
+    std::erase_if(met, [&](size_t number) { return ledger_.isSettled(number); });
+    if (met.empty()) continue;
+    hasTried = true;
+    const bool isKeptOut = !variant.candidate.model.holds(search_.encodings.answerIn(encoding_));
+    hasKept = gather(rowsChangedIn(variant.candidate.instance, start_.instance), met, {.isKeptOut = isKeptOut}) ||
+              keepAlone(variant, met) || hasKept;
+  }
+  hasKept = gatherOtherKey(origins, numbers) || hasKept;
+  if (!hasTried && origins.size() == 1) gatherOtherValue(origins, numbers);
+  return hasTried && !hasKept;
+}
+
+void Varier::finish() {
+  for (auto& [isKeptOut, gathering] : open_) keep(gathering);
+}
+
+bool Varier::wantsAnswer(const std::vector<size_t>& numbers) const {
+  return std::ranges::any_of(numbers, [&](size_t number) { return ledger_.goals[number].goal.wantsAnswer; });
+}
+
+void Varier::keepThoseOfFalseLeaves(std::vector<size_t>& numbers) {
+  std::erase_if(numbers, [&](size_t number) {
+    const Goal& goal = ledger_.goals[number].goal;
+    const auto hasIt = [&](const auto& open) { return contains(open.second.caught, goal.mistake.get()); };
+    return ledger_.isSettled(number) || goal.needs < 0 || outcomeOf(goal.needs) != Truth::False ||
+           std::ranges::any_of(open_, hasIt) || ledger_.branches.proveUnreachable(goal.needs);
+  });
+}
+
+// The model has one row for each key, and no room for a second. The leaf of a join lets the second one in.
+bool Varier::gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers) {
+  std::optional<size_t> row;
+  for (const Origin origin : origins) row = row ? row : rowWithKey(origin, start_.instance, inputs_);
+  if (!row) return false;
+  const bool joins = origins.size() - std::ranges::count(origins, Origin::kParameter, &Origin::table) > 1;
+  bool hasKept = false;
+  for (const bool hasLowerKey : {false, true}) {
+    keepThoseOfFalseLeaves(numbers);
+    if (numbers.empty() || !gather({{*row, start_.instance.rows[*row]}}, numbers, {!joins, hasLowerKey})) break;
+    hasKept = true;
+  }
+  return hasKept;
+}
+
+// In a self-join one row may serve several aliases, so a change to it fails more conditions than one. Its twin doesn't.
+void Varier::gatherOtherValue(const std::set<Origin>& origins, std::vector<size_t> numbers) {
+  const auto input = std::ranges::find(inputs_.all, *origins.begin(), &Input::origin);
+  if (inputs_.scans == inputs_.tables.size() || input == inputs_.all.end() || input->isParameter() || input->isFixed)
+    return;
+  const std::vector<Place> places = placesOf(*input, start_.instance);
+  const Datum own = places.size() == 1 ? valueAt(start_.instance, places[0]) : Datum();
+  for (const std::string& other : own ? contrastsTo(*input, *own, search_.finder.context().schema) : Strings{}) {
+    keepThoseOfFalseLeaves(numbers);
+    const ChangedRows changed = rowsChangedIn(withValue(start_.instance, places[0], other), start_.instance);
+    if (numbers.empty() || !gather(changed, numbers, {.isKeptOut = true})) return;
+  }
+}
+
+bool Varier::gather(const ChangedRows& changed, const std::vector<size_t>& numbers, VariantOptions options) {
+  if (changed.empty()) return false;
+  Gathering& open = open_[options.isKeptOut];
+  options.isKeptOut = options.isKeptOut && wantsAnswer(numbers);
+  const auto addsTo = [&](Gathering& gathering) {
+    return gatherer_.add(gathering, changed, ledger_.mistakesOf(numbers), options);
+  };
+  if (!open.stages.empty() && open.stages.size() <= tuning::kMostVariantsInFixture && addsTo(open)) return true;
+  Gathering fresh{{{start_.instance, base_.verdict.grounding}}};
+  if (!addsTo(fresh)) return false;
+  keep(std::exchange(open, std::move(fresh)));
+  return true;
+}
+
+// In place of the base's row. The solver does better for a goal that wants an answer beside it and has none, unless
+// only a parameter can keep a row out, as that keeps out all.
+bool Varier::keepAlone(Variant& variant, const std::vector<size_t>& numbers) {
+  if (wantsAnswer(numbers) && variant.origin.table != Origin::kParameter &&
+      !variant.candidate.model.holds(search_.encodings.answerIn(encoding_)))
+    return false;
+  Attempt attempt{.found = {ledger_.goals[numbers[0]].goal, numbers[0], std::move(variant.candidate)},
+                  .encoding = &encoding_};
+  if (!search_.confirm(attempt)) return false;
+  ledger_.keep(std::move(attempt.found));
+  return true;
+}
+
+void Varier::keep(const Gathering& gathering) {
+  if (gathering.caught.empty()) return;
+  // What the base was made for, too: it then needs no fixture of its own.
+  std::vector<size_t> asked;
+  for (size_t number = 0; number < ledger_.goals.size(); ++number) {
+    const Mistake* mistake = ledger_.goals[number].goal.mistake.get();
+    if (contains(gathering.caught, mistake) || (!base_.goal.isEssential && base_.meets.contains(number)))
+      asked.push_back(number);
+  }
+  std::optional<Confirmed> found =
+      lastAccepted(search_, std::span(gathering.stages).subspan(1), ledger_.mistakesOf(asked), false).second;
+  if (!found) return;
+  found->candidate.shape = start_.shape;
+  ledger_.credit(*found, asked);
+  // It goes by its first miss, if it has one.
+  found->number =
+      *std::ranges::min_element(found->meets, {}, [&](size_t number) { return ledger_.goals[number].goal.kind; });
+  found->goal = ledger_.goals[*found->number].goal;
+  ledger_.keep(std::move(*found));
+}
+
+}  // namespace rowcover

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "base/rational.h"
+#include "model/routine/program.h"
+
+namespace rowcover::routine {
+
+/// What the traced copies of a program's codes reported in one run.
+struct Trace {
+  /// Takes in one of the server's notices.
+  void note(std::string_view notice, const Program& program);
+
+  bool saw(int site, Truth truth) const { return marks.contains(markOf(site, truth)); }
+  bool saw(int site) const { return saw(site, Truth::True) || saw(site, Truth::False) || saw(site, Truth::Null); }
+
+  Marks marks;          ///< By site. A step that ran is true.
+  std::set<int> codes;  ///< Those that it entered.
+  std::set<int> ties;   ///< The comparisons whose operands were equal.
+  std::map<int, std::vector<Rational>>
+      gaps;  ///< By comparison: its right operand less its left one, the first few times.
+  std::map<int, std::array<std::string, 2>> operands;  ///< By comparison: two that differed.
+  std::vector<int> lastSteps;                          ///< The newest first.
+
+ private:
+  std::map<int, std::array<Datum, 2>> latest_;
+};
+
+/// The code with a report at each step, and around the conditions of all steps but the `plain` ones. An
+/// equality reports its operands only until it has been `seen` to be true.
+std::string traced(const Program& program, int code, const std::set<int>& plain, const Marks& seen);
+
+}  // namespace rowcover::routine
