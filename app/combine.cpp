@@ -7,7 +7,7 @@
 #include "engine/confirmation/referee.h"
 #include "grounding/disjoint.h"
 #include "io/store/fixture_file.h"
-#include "model/mutants/mistakes.h"
+#include "model/mutants/mutants.h"
 
 // First fit: a fixture's rows join the first database that still loads with them, and on which PostgreSQL confirms
 // its branches and those of every query that was there before.
@@ -21,8 +21,8 @@ struct Subject {
   std::unique_ptr<QueryJob> job;
   std::optional<Query> query;
   std::unique_ptr<Referee> referee;
-  std::map<int, int> idOfMark;
-  std::vector<Mistake> mistakes;
+  std::map<int, int> numberOfBranch;
+  std::vector<Mutant> mutants;
   Solution uncombined;
 };
 
@@ -64,18 +64,18 @@ class Combiner {
     if (subject.query) {
       subject.referee = std::make_unique<Referee>(
           *subject.query, Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
-      for (const Branch& branch : branchesOf(*subject.query)) subject.idOfMark[branch.mark] = branch.id;
+      for (const Branch& branch : branchesOf(*subject.query)) subject.numberOfBranch[branch.branchId] = branch.id;
     }
     subject.uncombined = record.solution;
     if (isOne_) return addAnswer(subject);
     // What the hunt has covered can't be confirmed here.
     if (!subject.query || !job.grounder().settings.empty()) return;
-    subject.mistakes = mistakesOf(*subject.query);
+    subject.mutants = mutantsOf(*subject.query);
     std::set<int> covered;
     std::vector<Fixture> apart;
     for (const Fixture& fixture : record.solution.fixtures) {
       const bool coversCode = std::ranges::any_of(
-          fixture.covers, [&](int id) { return id > std::ssize(subject.idOfMark) && covered.insert(id).second; });
+          fixture.covers, [&](int id) { return id > std::ssize(subject.numberOfBranch) && covered.insert(id).second; });
       if (fixture.expected.error || fixture.isUsers || coversCode) {
         apart.push_back(fixture);
         continue;
@@ -118,7 +118,7 @@ class Combiner {
           continue;
         }
         const Verdict& verdict = *judged;
-        if (isOne_) credit(run, verdict.probe.marks);
+        if (isOne_) credit(run, verdict.probe.branchIds);
         run.subject->record->solution.fixtures.push_back(
             {.script = script,
              .rowCount = ground.rowCount,
@@ -139,11 +139,11 @@ class Combiner {
                : "";
   }
 
-  static void credit(Run& run, const Marks& marks) {
-    for (const auto& [mark, id] : run.subject->idOfMark) {
-      if (!marks.contains(mark)) continue;
-      run.branches.insert(id);
-      Branch& branch = run.subject->record->solution.branches.at(id - 1);
+  static void credit(Run& run, const BranchIds& branchIds) {
+    for (const auto& [branchId, number] : run.subject->numberOfBranch) {
+      if (!branchIds.contains(branchId)) continue;
+      run.branches.insert(number);
+      Branch& branch = run.subject->record->solution.branches.at(number - 1);
       std::tie(branch.state, branch.reason) = std::pair(BranchState::Covered, "");
     }
   }
@@ -193,15 +193,15 @@ class Combiner {
     const auto* verdict = std::get_if<Verdict>(&judgement);
     if (verdict == nullptr || (run.branches.empty() && verdict->probe.answers == 0)) return {};
     std::set<int> open = run.branches;
-    for (const int mark : verdict->probe.marks)
-      open.erase(subject.idOfMark.contains(mark) ? subject.idOfMark.at(mark) : 0);
-    Mistakes flips;
-    for (const Mistake& mistake : subject.mistakes) {
-      if (subject.idOfMark.contains(mistake.mark) && open.contains(subject.idOfMark.at(mistake.mark)))
-        flips.push_back(&mistake);
+    for (const int branchId : verdict->probe.branchIds)
+      open.erase(subject.numberOfBranch.contains(branchId) ? subject.numberOfBranch.at(branchId) : 0);
+    Mutants flips;
+    for (const Mutant& mutant : subject.mutants) {
+      if (subject.numberOfBranch.contains(mutant.branchId) && open.contains(subject.numberOfBranch.at(mutant.branchId)))
+        flips.push_back(&mutant);
     }
-    for (const Mistake* caught : subject.referee->caughtBy(instance, *verdict, flips))
-      open.erase(subject.idOfMark.at(caught->mark));
+    for (const Mutant* killed : subject.referee->killedBy(instance, *verdict, flips))
+      open.erase(subject.numberOfBranch.at(killed->branchId));
     return open.empty() ? std::optional(*verdict) : std::nullopt;
   }
 

@@ -122,7 +122,7 @@ class Keeper {
     return true;
   }
 
-  /// Awkward values and rows are known only by what a fixture says. A purpose with a condition in it has a goal of its
+  /// Boundary values and rows are known only by what a fixture says. A purpose with a condition in it has a goal of its
   /// own.
   bool hasNewPurpose(const Fixture& fixture) {
     bool isNew = false;
@@ -147,7 +147,7 @@ class Keeper {
   }
 
   void weigh(std::vector<Fixture> others) {
-    // With nothing but twins of fresh fixtures, the other fresh ones are those that a new folder would have.
+    // With nothing but copies of fresh fixtures, the other fresh ones are those that a new folder would have.
     const bool isPartOfFresh = others.empty();
     for (const size_t position : isPartOfFresh ? std::vector<size_t>{} : adopted_) adds(kept_[position], true);
     std::ranges::stable_partition(others, &Fixture::isUsers);

@@ -16,8 +16,8 @@ class Observer {
   /// statement can't be prepared, and TooLarge if it runs into a limit.
   /// `prologue` runs just before it, and is undone with it.
   Outcome observe(Trial& trial, const Tuple& parameters, const std::string& prologue = "");
-  /// An observer of the statement with a slip, which takes over what this one knows of it. Parsing it again would cost
-  /// more than running it.
+  /// An observer of the statement with a mutant, which takes over what this one knows of it. Parsing it again would
+  /// cost more than running it.
   std::unique_ptr<Observer> withText(const std::string& sql) const;
   const Reach& reach() const { return *reach_; }
   /// Looks for changes only where the statement's reach has them, if that is all. For searches, whose finds an observer

@@ -39,7 +39,7 @@ std::vector<Branch> branchesOf(const Query& query) {
       if ((outcome == Truth::False && leaf.kind == Leaf::Kind::Arm) || (outcome == Truth::Null && !leaf.nullable))
         continue;
       branches.push_back({.id = static_cast<int>(branches.size()) + 1,
-                          .mark = markOf(id, outcome),
+                          .branchId = branchIdOf(id, outcome),
                           .text = leaf.text,
                           .outcome = outcome,
                           .span = leaf.span,

@@ -13,10 +13,10 @@ enum class Truth { True, False, Null };
 enum class BranchState { Covered, Unreachable, Bounded, Unknown };
 
 /// A leaf and an outcome as one number.
-constexpr int markOf(int leaf, Truth outcome) { return 3 * leaf + static_cast<int>(outcome); }
-constexpr int leafOf(int mark) { return mark / 3; }
-constexpr Truth outcomeOf(int mark) { return static_cast<Truth>(mark % 3); }
-using Marks = std::set<int>;
+constexpr int branchIdOf(int leaf, Truth outcome) { return 3 * leaf + static_cast<int>(outcome); }
+constexpr int leafOf(int branchId) { return branchId / 3; }
+constexpr Truth outcomeOf(int branchId) { return static_cast<Truth>(branchId % 3); }
+using BranchIds = std::set<int>;
 
 /// Where in the schema a branch stands.
 struct CodePlace {
@@ -35,7 +35,7 @@ struct CodePlace {
 
 struct Branch {
   int id = 0;
-  int mark = -1;
+  int branchId = -1;
   std::string text;
   Truth outcome = Truth::True;
   Span span;

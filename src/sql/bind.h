@@ -21,7 +21,7 @@ struct BindContext {
 constexpr int kSecondQueryIds = 1 << 22;
 
 /// Columns that are added to the first query after binding take their ids from the end of its range.
-constexpr int kColumnOfMistakenAggregate = kSecondQueryIds - 1;
+constexpr int kColumnOfMutatedAggregate = kSecondQueryIds - 1;
 constexpr int kColumnOfChoice = kSecondQueryIds - 2;
 constexpr int kColumnOfWrittenValue = kSecondQueryIds - 3;
 

@@ -121,7 +121,7 @@ struct Plan {
   enum class JoinType { Inner, Left, Right, Full };
 
   Op op = Op::Unit;
-  int id = -1;  ///< Stays the same in each mistake of the query.
+  int id = -1;  ///< Stays the same in each mutant of the query.
   std::vector<PlanPtr> inputs;
   std::vector<int> columns;  ///< Those that the operator introduces.
   std::vector<Type> types;   ///< Of `columns`, for Function, Recursive and WorkTable.

@@ -124,7 +124,7 @@ std::string Printer::relation(const PlanPtr& plan) {
 std::string Printer::joined(const Plan& plan, Strings inputs) {
   std::string condition = expression(plan.condition);
   if (plan.join == Plan::JoinType::Full) {
-    // PostgreSQL plans a FULL JOIN only if it has an equality, which a mistake may lack.
+    // PostgreSQL plans a FULL JOIN only if it has an equality, which a mutant may lack.
     const Strings keys{freshName('k'), freshName('k')};
     for (size_t i = 0; i < 2; ++i)
       inputs[i] = derived(fmt::format("SELECT *, 1 AS {} FROM {} OFFSET 0", keys[i], inputs[i]));

@@ -20,11 +20,11 @@ TEST_F(Generate, VerifyShowsTheRowsThatAChangedOperatorLosesAndGains) {
   ASSERT_STATUS(verify(), 0);
 }
 
-TEST_F(Generate, TheFixturesCatchEveryKindOfMistake) {
+TEST_F(Generate, TheFixturesKillEveryKindOfMutant) {
   copyExample();
   ASSERT_STATUS(generate(), 0);
   const std::string original = read("queries.sql");
-  const std::vector<std::pair<std::string, std::string>> mistakes = {
+  const std::vector<std::pair<std::string, std::string>> mutants = {
       {"> 20", ">= 20"},
       {"HAVING sum(", "HAVING max("},
       {"WHERE m.kind <> 'staff'", ""},
@@ -39,7 +39,7 @@ TEST_F(Generate, TheFixturesCatchEveryKindOfMistake) {
       {"GROUP BY m.id", "GROUP BY m.id, l.id"},
       {"SET returned_on = :today", "SET returned_on = :today::date + 1"},
       {"b.id = l.book_id", "b.id = l.id"}};
-  for (const auto& [from, to] : mistakes) {
+  for (const auto& [from, to] : mutants) {
     write("queries.sql", original);
     edit("queries.sql", from, to);
     EXPECT_THAT(verify().out, ::testing::ContainsRegex("missing|extra|actual order")) << to;
@@ -55,10 +55,10 @@ TEST_F(Generate, AMissHasAPassingRowBesideIt) {
   EXPECT_EQ(fixtures[1]["goal"], "miss");
   EXPECT_EQ(fixtures[1]["size"], 3);
   EXPECT_EQ(fixtures[1]["expected"]["rows"].size(), 1);
-  for (const char* mistake : {"s IS NOT NULL", "coalesce(s, 'a') = 'a'"}) {
+  for (const char* mutant : {"s IS NOT NULL", "coalesce(s, 'a') = 'a'"}) {
     write("w.yaml",
-          fmt::format("schema: schema.sql\nqueries: [{{name: q, sql: \"SELECT id FROM t WHERE {}\"}}]", mistake));
-    EXPECT_THAT(verify().out, HasSubstr("1 passed, 1 failed")) << mistake;
+          fmt::format("schema: schema.sql\nqueries: [{{name: q, sql: \"SELECT id FROM t WHERE {}\"}}]", mutant));
+    EXPECT_THAT(verify().out, HasSubstr("1 passed, 1 failed")) << mutant;
   }
 }
 

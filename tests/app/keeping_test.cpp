@@ -187,11 +187,11 @@ TEST_F(Suite, AFolderOfFormatOneIsUpgradedWithoutLoss) {
   for (const Json& own : old["queries"]) {
     const Json present = query(own["name"])["fixtures"];
     for (const Json& fixture : own["fixtures"]) {
-      const auto twin =
+      const auto same =
           std::ranges::find_if(present, [&](const Json& other) { return other["file"] == fixture["file"]; });
-      ASSERT_NE(twin, present.end()) << fixture["file"];
-      EXPECT_EQ((*twin)["params"], fixture["params"]);
-      EXPECT_EQ((*twin)["expected"]["rows"], fixture["expected"]["rows"]);
+      ASSERT_NE(same, present.end()) << fixture["file"];
+      EXPECT_EQ((*same)["params"], fixture["params"]);
+      EXPECT_EQ((*same)["expected"]["rows"], fixture["expected"]["rows"]);
     }
   }
   ASSERT_STATUS(shell("rm out/manifest.json"), 0);

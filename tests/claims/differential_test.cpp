@@ -3,7 +3,7 @@
 #include "engine/confirmation/probe.h"
 #include "engine/solving/bounds.h"
 #include "execution/observe.h"
-#include "model/mutants/mistakes.h"
+#include "model/mutants/mutants.h"
 #include "symbolic/proof/unreachable.h"
 #include "tests/claims/random_sql.h"
 #include "tests/support/harness.h"
@@ -45,21 +45,21 @@ Claims claimsOf(const std::pair<std::string, std::string>& pair, BindContext con
     Universe universe({&query}, context);
     claims.isEmpty = proveEmpty(query, universe, engine).has_value();
     for (const Branch& branch : branchesOf(query)) {
-      if (proveUnreachable(query, branch.mark, universe, engine))
-        claims.ruledOut[branch.mark] = "unreachable: " + describe(branch);
+      if (proveUnreachable(query, branch.branchId, universe, engine))
+        claims.ruledOut[branch.branchId] = "unreachable: " + describe(branch);
     }
     BoundProver prover({&query}, context, engine, kWorkPerProof);
     claims.isEmpty = claims.isEmpty || prover.rulesOutAnswer(bound);
     for (const Branch& branch : branchesOf(query)) {
-      if (!claims.ruledOut.contains(branch.mark) && prover.rulesOutBranch(bound, branch.mark))
-        claims.ruledOut[branch.mark] = "bounded: " + describe(branch);
+      if (!claims.ruledOut.contains(branch.branchId) && prover.rulesOutBranch(bound, branch.branchId))
+        claims.ruledOut[branch.branchId] = "bounded: " + describe(branch);
     }
   }
   claims.reprint = printQuery(query, {});
   claims.probe = printProbe(query, {});
-  for (const Mistake& mistake : mistakesOf(query)) {
-    if (claims.ruledOut.contains(mistake.mark))
-      claims.flips.emplace(mistake.mark, printQuery({.root = mistake.root(), .outputs = query.outputs}, {}));
+  for (const Mutant& mutant : mutantsOf(query)) {
+    if (claims.ruledOut.contains(mutant.branchId))
+      claims.flips.emplace(mutant.branchId, printQuery({.root = mutant.root(), .outputs = query.outputs}, {}));
   }
   if (pair.first == pair.second) return claims;
   context.firstId = kSecondQueryIds;
@@ -83,11 +83,11 @@ std::string falseClaim(const Claims& claims, Trial& trial, Statements& statement
     // The probe has its instants in UTC, and reads a write as it was meant, not as it was stored.
     if (claims.ruledOut.empty() || !isUtc) return "";
     if (rows != rowsOf(claims.reprint)) return query.writes.empty() ? "that the reprint is the statement" : "";
-    for (const int mark : readProbe({.rows = rowsOf(claims.probe)}).marks) {
-      if (claims.ruledOut.contains(mark)) return claims.ruledOut.at(mark);
+    for (const int branchId : readProbe({.rows = rowsOf(claims.probe)}).branchIds) {
+      if (claims.ruledOut.contains(branchId)) return claims.ruledOut.at(branchId);
     }
-    for (const auto& [mark, sql] : claims.flips) {
-      if (rows != rowsOf(sql)) return claims.ruledOut.at(mark) + ", which decides the result";
+    for (const auto& [branchId, sql] : claims.flips) {
+      if (rows != rowsOf(sql)) return claims.ruledOut.at(branchId) + ", which decides the result";
     }
   } catch (const SqlError&) {
     return "";  // A statement that fails takes no branch.

@@ -134,23 +134,23 @@ TEST_P(EncodingProperty, ModelsAgreeWithPostgres) {
     CandidateFinder finder({&query}, scratch.services.context, {}, {});
     ShapeSolver& solver = finder.solverFor({.rowsPerTable = 2, .widestJoin = 1000}, true);
     const Answers answers = solver.encoder.answers(query.root, query.outputs, true);
-    std::map<int, Term> marks = answers.marks();
-    for (const Branch& branch : branchesOf(query)) marks.emplace(branch.mark, smt::truth(false));
+    std::map<int, Term> branchIds = answers.branchIds();
+    for (const Branch& branch : branchesOf(query)) branchIds.emplace(branch.branchId, smt::truth(false));
     for (const Branch& branch : branchesOf(query)) {
-      smt::SolverResult result = solver.solve(answers.assumed & marks.at(branch.mark), {.fewest = 6});
+      smt::SolverResult result = solver.solve(answers.assumed & branchIds.at(branch.branchId), {.fewest = 6});
       if (result.answer != smt::Answer::Yes) continue;
       Candidate candidate = finder.candidateOf(solver.encoder, std::move(result), {});
       smt::Model& model = candidate.model;
       const std::string script = scratch.grounder.ground(candidate.instance, {}).script;
       SCOPED_TRACE(ddl + script + query.sql + "\n" + describe(branch));
-      EXPECT_EQ(proveUnreachable(query, branch.mark, finder.universe(), finder.engine()), std::nullopt);
+      EXPECT_EQ(proveUnreachable(query, branch.branchId, finder.universe(), finder.engine()), std::nullopt);
       Trial trial(*scratch.session, script, "");
       ASSERT_EQ(predictedRows(answers, query, finder.universe(), model),
                 withPlainNumbers(trial.run(query.sql).rows, query));
       // Under a LIMIT, rows that look alike may have come by different ways.
-      const Marks confirmed = readProbe(trial.run(printProbe(query, {}))).marks;
+      const BranchIds confirmed = readProbe(trial.run(printProbe(query, {}))).branchIds;
       for (const Branch& other : query.root->cutsRows() ? std::vector<Branch>{} : branchesOf(query)) {
-        ASSERT_EQ(model.holds(marks.at(other.mark)), confirmed.contains(other.mark)) << describe(other);
+        ASSERT_EQ(model.holds(branchIds.at(other.branchId)), confirmed.contains(other.branchId)) << describe(other);
       }
       ++compared;
     }

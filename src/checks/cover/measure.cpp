@@ -4,7 +4,7 @@
 #include "calculus/drc/branches.h"
 #include "calculus/drc/program.h"
 #include "engine/confirmation/probe.h"
-#include "model/mutants/mistakes.h"
+#include "model/mutants/mutants.h"
 #include "model/unseen_code.h"
 #include "symbolic/proof/unreachable.h"
 
@@ -37,10 +37,10 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuples& parameters
   Database& database = context.oracle.database();
   const Datum now = database.run("SELECT now()").rows[0][0];
   std::vector<PrintOptions> runs;
-  Marks covered;
+  BranchIds covered;
   for (const Tuple& values : parameters) {
     try {
-      covered.merge(readProbe(database.run(printProbe(query, {values, now, 1}))).marks);
+      covered.merge(readProbe(database.run(printProbe(query, {values, now, 1}))).branchIds);
       runs.push_back({values, now, 1});
     } catch (const SqlError& error) {
       // A function has tried to write, which leaves the branches unknown.
@@ -53,22 +53,22 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuples& parameters
   smt::Engine engine(budget);
   const auto digests =
       mapped(runs, [&](const PrintOptions& run) { return digestOf(query, query.root, run, database); });
-  const auto shows = [&](const Mistake& mistake) {
+  const auto shows = [&](const Mutant& mutant) {
     for (size_t i = 0; i < runs.size(); ++i) {
-      const std::optional<Tuple> other = digests[i] ? digestOf(query, mistake.root(), runs[i], database) : std::nullopt;
+      const std::optional<Tuple> other = digests[i] ? digestOf(query, mutant.root(), runs[i], database) : std::nullopt;
       if (other && other != digests[i]) return true;
     }
     return false;
   };
-  const std::vector<Mistake> mistakes = mistakesOf(query);
+  const std::vector<Mutant> mutants = mutantsOf(query);
 
   std::vector<Branch> branches = branchesOf(query);
   for (Branch& branch : branches) {
     const auto proof =
-        covered.contains(branch.mark) ? std::nullopt : proveUnreachable(query, branch.mark, universe, engine);
+        covered.contains(branch.branchId) ? std::nullopt : proveUnreachable(query, branch.branchId, universe, engine);
     const bool decides =
-        !proof && (covered.contains(branch.mark) || std::ranges::any_of(mistakes, [&](const Mistake& mistake) {
-                     return mistake.mark == branch.mark && shows(mistake);
+        !proof && (covered.contains(branch.branchId) || std::ranges::any_of(mutants, [&](const Mutant& mutant) {
+                     return mutant.branchId == branch.branchId && shows(mutant);
                    }));
     branch.state = proof ? BranchState::Unreachable : decides ? BranchState::Covered : BranchState::Unknown;
     branch.reason = proof.value_or("");

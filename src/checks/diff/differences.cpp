@@ -69,10 +69,11 @@ DifferenceEncoding encodeDifference(Encoder& encoder, const Pair& pair, const An
   const Answers other = encoder.answers(right.root, right.outputs, true);
   DifferenceEncoding encoding;
   for (const auto& [query, answers] : {std::pair(&left, &own), {&right, &other}}) {
-    const std::map<int, Term> marks = answers->marks();
+    const std::map<int, Term> branchIds = answers->branchIds();
     for (const Branch& branch : branchesOf(*query)) {
       if (branch.outcome == Truth::True)
-        encoding.traits.push_back(marks.contains(branch.mark) ? marks.at(branch.mark) : smt::truth(false));
+        encoding.traits.push_back(branchIds.contains(branch.branchId) ? branchIds.at(branch.branchId)
+                                                                      : smt::truth(false));
     }
   }
   append(encoding.traits, Terms{hasRowThatOtherLacks(own, other), hasRowThatOtherLacks(other, own)});

@@ -33,15 +33,16 @@ void addProvedConditions(const Query& query, const BindContext& context, const S
   CandidateFinder finder({&query}, context, {}, settings);
   for (const Branch& branch : branchesOf(query)) {
     const bool isNever = branch.outcome == Truth::True;
-    const bool isWanted = branch.view.empty() && query.leaves[leafOf(branch.mark)].kind == Leaf::Kind::Condition &&
+    const bool isWanted = branch.view.empty() && query.leaves[leafOf(branch.branchId)].kind == Leaf::Kind::Condition &&
                           (isNever || (branch.outcome == Truth::False && !branch.policy.empty()));
-    if (!isWanted || isCaution(branch, query.sql) || !readsColumn(query, leafOf(branch.mark))) continue;
+    if (!isWanted || isCaution(branch, query.sql) || !readsColumn(query, leafOf(branch.branchId))) continue;
     const auto isKnown = [&](const Finding& other) {
       return other.kind.ends_with("-true") &&
              (!branch.policy.empty() ? other.code.name == branch.policy : other.code.kind.empty());
     };
     if (std::ranges::any_of(findings, isKnown)) continue;
-    const std::optional<std::string> proof = proveUnreachable(query, branch.mark, finder.universe(), finder.engine());
+    const std::optional<std::string> proof =
+        proveUnreachable(query, branch.branchId, finder.universe(), finder.engine());
     if (!proof) continue;
     findings.push_back(
         {.kind = isNever ? "never-true" : "always-true",
@@ -64,7 +65,7 @@ std::vector<Finding> checkStatement(const routine::Subject& subject, const std::
       const Solution solution = query ? findOneAnswer(*query, pinned, services, settings) : Solution{};
       return solution.fixtures.empty() ? std::nullopt : std::optional(*solution.fixtures[0].instance);
     } catch (const std::overflow_error&) {
-      return {};  // The worlds that chance has found are still worth a look.
+      return {};  // The test cases that chance has found are still worth a look.
     }
   };
   std::vector<Finding> findings;

@@ -125,7 +125,7 @@ class ErrorFinder {
       const bool mayTakeMany = mentions(replaceAll(oneLine(text), "( ", "("), "(select") ||
                                mentions(text, "conflict") || mentions(text, "merge");
       const bool mayLackValue = mentions(text, "insert") || mentions(text, "update") || mentions(text, "/");
-      for (const EditedWorld& edit : mayTakeMany ? search_.twins(base, site, own.span) : std::vector<EditedWorld>{})
+      for (const EditedWorld& edit : mayTakeMany ? search_.clones(base, site, own.span) : std::vector<EditedWorld>{})
         consider(edit);
       for (const EditedWorld& edit :
            mayLackValue ? search_.nulls(base, site, own.span, false) : std::vector<EditedWorld>{})

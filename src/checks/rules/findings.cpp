@@ -88,7 +88,7 @@ class WitnessFinder {
   std::optional<Finding> order(const World& start) {
     const World base = withSmallPage(start);
     std::vector<EditedWorld> edits =
-        hazard_.rows <= 1 ? search_.twins(base, hazard_.site, hazard_.focus) : std::vector<EditedWorld>{};
+        hazard_.rows <= 1 ? search_.clones(base, hazard_.site, hazard_.focus) : std::vector<EditedWorld>{};
     for (int row = 0; hazard_.rows > 1 && hazard_.rows <= kLongestCut && row < std::ssize(base.rows); ++row) {
       edits.push_back({base, -1, fmt::format("{} rows of {} match", hazard_.rows + 1, base.rows[row].table->name)});
       search_.corpus.editor.rows.multiply(edits.back().world, row, hazard_.rows);
@@ -98,7 +98,7 @@ class WitnessFinder {
       World full = base;
       if (hazard_.rows > 1) search_.corpus.editor.rows.multiply(full, row, hazard_.rows - 1);
       const Table* table = base.rows[row].table;
-      for (EditedWorld& edit : search_.unequalTwins(full, hazard_.site, step_)) {
+      for (EditedWorld& edit : search_.unequalClones(full, hazard_.site, step_)) {
         edit.what = fmt::format("{} rows of {} match", hazard_.rows > 1 ? std::to_string(hazard_.rows + 1) : "two",
                                 table->name);
         if (subject_.flow.inputs[edit.input].table == table) edits.push_back(std::move(edit));
@@ -134,7 +134,7 @@ class WitnessFinder {
     const Holds holds = [&](const World& world) {
       return std::ranges::count(world.rows, own, &Row::table) == 1 && shows(world);
     };
-    std::vector<EditedWorld> edits = search_.twins(base, hazard_.site, step_);
+    std::vector<EditedWorld> edits = search_.clones(base, hazard_.site, step_);
     std::erase_if(edits,
                   [&](const EditedWorld& edit) { return isLineOf(*subject_.flow.inputs[edit.input].table, *own); });
     if (holds(base)) return {};
@@ -143,7 +143,7 @@ class WitnessFinder {
                    "aggregate in a subquery before the join, or test the other table with EXISTS");
   }
 
-  /// To add up a product's price for each line of an order is no mistake.
+  /// To add up a product's price for each line of an order is no error.
   bool isLineOf(const Table& child, const Table& parent) const {
     const auto isJoined = [&](const ForeignKey& key) {
       return key.parent != parent.id && subject_.flow.readTables.contains(key.parent);
@@ -203,10 +203,10 @@ class WitnessFinder {
     const Holds holds =
         showing({hazard_.span, "(", fmt::format(" + sign(({}) % ({}))::integer)", textOf(hazard_.focus), divisor())});
     constexpr size_t kTries = 40;
-    // Breeding gives no world twice, so the known ones go first.
+    // Breeding gives no test case twice, so the known ones go first.
     std::vector<EditedWorld> edits =
         mapped(search_.basesFor(hazard_.site, kTries), [](const World& world) { return EditedWorld{world}; });
-    append(edits, search_.unequalTwins(base, hazard_.site, hazard_.span));
+    append(edits, search_.unequalClones(base, hazard_.site, hazard_.span));
     for (size_t i = 0; i < kTries && std::ranges::none_of(edits, holds, &EditedWorld::world); ++i) {
       const std::optional<Sample> sample = search_.corpus.breed({hazard_.site, hazard_.span, true});
       edits = {{sample ? sample->world : base}};

@@ -3,7 +3,7 @@
 namespace rowcover::routine {
 namespace {
 
-/// A check has no slips to try, so it needs a fraction of a hunt's work.
+/// A check has no mutants to try, so it needs a fraction of a search's work.
 constexpr double kWork = 12'000;
 constexpr double kShareOfReachingOut = 0.3;
 constexpr int kTriesForStep = 30;
@@ -23,7 +23,7 @@ WitnessSearch::WitnessSearch(const Subject& given, const SearchSettings& setting
   std::map<int, int> tries;
   for (int site = 0; site < std::ssize(subject.program.sites); ++site) {
     const bool isStep = !subject.program.sites[site].condition;
-    if (tracer.isTraced(site)) tries[markOf(site, Truth::True)] = isStep ? kTriesForStep : kTriesForOutcome;
+    if (tracer.isTraced(site)) tries[branchIdOf(site, Truth::True)] = isStep ? kTriesForStep : kTriesForOutcome;
   }
   corpus.reachOut(tries, [&] {
     return static_cast<double>(tracer.work) < budget_ * kShareOfReachingOut && tracer.runsIntoLimit == 0;
@@ -57,7 +57,7 @@ std::optional<Run> WitnessSearch::run(const World& world, bool isReversed) {
 
 bool WitnessSearch::shows(const World& world, int site, const Rewrite& rewrite) {
   const std::optional<Run> own = run(world);
-  return own && !own->outcome.error && tracer.tryOut({site, {}, rewrite}, true) == Tracer::Effect::Caught;
+  return own && !own->outcome.error && tracer.tryOut({site, {}, rewrite}, true) == Tracer::Effect::Killed;
 }
 
 std::string WitnessSearch::nameOf(int input) const {
@@ -75,7 +75,7 @@ std::set<const Table*> WitnessSearch::tablesIn(int site, Span span) const {
   return tables;
 }
 
-std::vector<EditedWorld> WitnessSearch::twins(const World& base, int site, Span span) {
+std::vector<EditedWorld> WitnessSearch::clones(const World& base, int site, Span span) {
   const std::set<const Table*> tables = tablesIn(site, span);
   RowEditor& rows = corpus.editor.rows;
   std::vector<EditedWorld> edits;
@@ -85,7 +85,7 @@ std::vector<EditedWorld> WitnessSearch::twins(const World& base, int site, Span 
       for (const bool isAlike : {true, false}) {
         if (!tables.contains(&table) || (withDescendants && !rows.hasChildren(base, row))) continue;
         World world = base;
-        rows.addTwin(world, row, isAlike, withDescendants);
+        rows.addClone(world, row, isAlike, withDescendants);
         rows.restoreKeys(world);
         edits.push_back(
             {std::move(world), subject.flow.rowsInputs.at(table.id), "two rows of " + table.name + " match"});
@@ -95,7 +95,7 @@ std::vector<EditedWorld> WitnessSearch::twins(const World& base, int site, Span 
   return edits;
 }
 
-std::vector<EditedWorld> WitnessSearch::unequalTwins(const World& base, int site, Span span) {
+std::vector<EditedWorld> WitnessSearch::unequalClones(const World& base, int site, Span span) {
   RowEditor& rows = corpus.editor.rows;
   std::vector<EditedWorld> edits;
   for (const int id : subject.flow.inputsWithin(subject.program.sites[site].code, span)) {
@@ -103,9 +103,9 @@ std::vector<EditedWorld> WitnessSearch::unequalTwins(const World& base, int site
     const auto row = std::ranges::find(base.rows, input.table, &Row::table);
     if (!input.isColumn() || row == base.rows.end()) continue;
     World world = base;
-    const int twin = rows.addTwin(world, static_cast<int>(row - base.rows.begin()), true, false);
+    const int clone = rows.addClone(world, static_cast<int>(row - base.rows.begin()), true, false);
     for (const Value& value : {rows.fresh(world, id), Value{Value::State::Null}}) {
-      world.rows[twin].cells[input.position].take(value);
+      world.rows[clone].cells[input.position].take(value);
       rows.restoreKeys(edits.emplace_back(EditedWorld{world, id}).world);
     }
   }

@@ -6,36 +6,36 @@
 
 namespace rowcover::routine {
 
-/// A world that differs from a sample in one place.
+/// A test case that differs from a sample in one place.
 struct EditedWorld {
   World world;
   int input = -1;
   std::string what;  ///< "tray.sown is 0"
 };
 
-/// What the search for each kind of witness shares: worlds that reach the code, and small changes of them.
+/// What the search for each kind of witness shares: test cases that reach the code, and small changes of them.
 class WitnessSearch {
  public:
   /// `seed` gives rows with an answer, if chance finds none.
   WitnessSearch(const Subject& given, const SearchSettings& settings,
                 const std::function<std::optional<CInstance>()>& seed);
 
-  /// The best worlds without an error that reach the site.
+  /// The best test cases without an error that reach the site.
   std::vector<World> basesFor(int site, size_t most);
   /// Nothing if the rows don't load, or the work is used up.
   std::optional<Run> run(const World& world, bool isReversed = false);
   bool shows(const World& world, int site, const Rewrite& rewrite);
 
   /// With one more row in a table that the span reads.
-  std::vector<EditedWorld> twins(const World& base, int site, Span span);
-  /// Twins that differ from their row in one column that the span reads.
-  std::vector<EditedWorld> unequalTwins(const World& base, int site, Span span);
+  std::vector<EditedWorld> clones(const World& base, int site, Span span);
+  /// Clones that differ from their row in one column that the span reads.
+  std::vector<EditedWorld> unequalClones(const World& base, int site, Span span);
   /// With one of those inputs NULL.
   std::vector<EditedWorld> nulls(const World& base, int site, Span span, bool inParameters);
   /// With one of those tables' rows gone.
   std::vector<EditedWorld> removals(const World& base, int site, Span span);
 
-  /// Takes out the rows and values without which the world still `holds`, and runs the real code on it.
+  /// Takes out the rows and values without which the test case still `holds`, and runs the real code on it.
   std::optional<Fixture> witnessOf(World world, const std::function<bool(const World&)>& holds);
   std::string nameOf(int input) const;
 

@@ -28,7 +28,7 @@ bool needsSecondLook(const Fixture& fixture) {
 bool Confirmer::catches(const Fixture& fixture, const Slip& slip) {
   const Code& code = subject_.program.codeOf(slip.site);
   try {
-    // The slip is in place while the rows go in, as it would be.
+    // The mutant is in place while the rows go in, as it would be.
     Trial trial(
         subject_.database(),
         repeater_.freshStart() + (code.isStatement() ? "" : replacing(code, subject_.textWith(slip))) + fixture.script,
@@ -75,7 +75,7 @@ std::variant<Fixture, std::string> Confirmer::confirm(Find& find) {
   } catch (const TooLarge& error) {
     return error.what();
   }
-  if (needsSecondLook(fixture)) std::erase_if(find.caught, [&](const Slip* slip) { return !catches(fixture, *slip); });
+  if (needsSecondLook(fixture)) std::erase_if(find.killed, [&](const Slip* slip) { return !catches(fixture, *slip); });
   return fixture;
 }
 

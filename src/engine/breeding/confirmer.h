@@ -14,9 +14,9 @@ class Confirmer {
   explicit Confirmer(const Subject& subject);
 
   const Repeater& repeater() const { return repeater_; }
-  /// The fixture, without its goal and purposes, or why there is none. Leaves in the find the slips that it catches.
+  /// The fixture, without its goal and purposes, or why there is none. Leaves in the find the mutants that it kills.
   std::variant<Fixture, std::string> confirm(Find& find);
-  /// Whether `verify` would fail on the fixture if the code had the slip.
+  /// Whether `verify` would fail on the fixture if the code had the mutant.
   bool catches(const Fixture& fixture, const Slip& slip);
 
  private:
@@ -35,7 +35,7 @@ bool canBeReordered(const Rows& rows) {
   return std::ranges::any_of(rows, [&](const auto& row) { return !tables.insert(row.table).second; });
 }
 
-/// Whether what a slip did on a traced copy, within one transaction, may not show against the stored outcome.
+/// Whether what a mutant did on a traced copy, within one transaction, may not show against the stored outcome.
 bool needsSecondLook(const Fixture& fixture);
 
 }  // namespace rowcover::routine

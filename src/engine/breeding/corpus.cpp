@@ -12,14 +12,14 @@ namespace {
 
 /// Each table with a check over several columns may take a few.
 constexpr int kMendsOfFirstWorld = 120;
-/// A changed world that breaks a constraint mostly needs one more change.
+/// A changed test case that breaks a constraint mostly needs one more change.
 constexpr int kMendsOfLaterWorld = 2;
-/// Beyond this, only a world with a new mark is kept.
+/// Beyond this, only a test case with a new branch id is kept.
 constexpr size_t kMostSamples = 250;
-/// A world that was run before costs nothing, so another is made.
+/// A test case that was run before costs nothing, so another is made.
 constexpr int kDrawsForNewWorld = 6;
 
-/// Of two worlds that do about as much, the smaller scores higher.
+/// Of two test cases that do about as much, the smaller scores higher.
 constexpr int kCostOfRow = 2;
 
 /// The number of values and parts of documents, which unlike their length doesn't change with the clock.
@@ -39,13 +39,13 @@ int scoreOf(const World& world, const Run& run, const Program& program) {
   int score = run.outcome.error ? 0
                                 : kForSuccess + 4 * std::bit_width(richnessOf(run.outcome.rows)) +
                                       5 * static_cast<int>(run.outcome.changes.size());
-  for (const int mark : run.trace.marks)
-    score += !program.sites[leafOf(mark)].condition ? kForStep : outcomeOf(mark) == Truth::True ? 1 : 0;
+  for (const int branchId : run.trace.branchIds)
+    score += !program.sites[leafOf(branchId)].condition ? kForStep : outcomeOf(branchId) == Truth::True ? 1 : 0;
   return score - kCostOfRow * static_cast<int>(world.rows.size());
 }
 
 uint64_t signatureOf(const Run& run) {
-  std::string text = fmt::format("{} {} {} {}", run.trace.marks, run.trace.ties, run.outcome.sqlstate(),
+  std::string text = fmt::format("{} {} {} {}", run.trace.branchIds, run.trace.ties, run.outcome.sqlstate(),
                                  std::bit_width(richnessOf(run.outcome.rows)));
   for (const TableChange& change : run.outcome.changes)
     text += fmt::format("{} {} {}", change.table, std::min<size_t>(change.removed.size(), 2),
@@ -98,9 +98,10 @@ std::optional<Sample> Corpus::run(World world) {
   if (!result) return {};
   const int score = scoreOf(world, *result, subject_.program);
   Sample sample{std::move(world), std::move(*result), score};
-  const size_t known = marks_.size();
-  marks_.insert(sample.run.trace.marks.begin(), sample.run.trace.marks.end());
-  if (signatures_.insert(signatureOf(sample.run)).second && (samples.size() < kMostSamples || marks_.size() > known))
+  const size_t known = branchIds_.size();
+  branchIds_.insert(sample.run.trace.branchIds.begin(), sample.run.trace.branchIds.end());
+  if (signatures_.insert(signatureOf(sample.run)).second &&
+      (samples.size() < kMostSamples || branchIds_.size() > known))
     samples.push_back(sample);
   return sample;
 }
@@ -184,7 +185,7 @@ void Corpus::addWithFewerRows(const World& base) {
 void Corpus::reachAnswer(const std::function<bool()>& mayGoOn) {
   const Sample* thinned = nullptr;
   for (int turn = 0; turn < tuning::kTriesForAnswer && !isAnswer(best().run.outcome) && mayGoOn(); ++turn) {
-    // A taken key or a second row for a scalar subquery would pass on to all worlds that are bred from this one.
+    // A taken key or a second row for a scalar subquery would pass on to all test cases that are bred from this one.
     if (best().run.outcome.error && &best() != thinned) {
       thinned = &best();
       addWithFewerRows(thinned->world);
@@ -193,7 +194,7 @@ void Corpus::reachAnswer(const std::function<bool()>& mayGoOn) {
     // The condition that is never true is the likeliest obstacle.
     std::vector<int> obstacles{0};
     for (int site = 0; site < std::ssize(subject_.program.sites); ++site) {
-      if (hasReached(site) && !hasSeen(markOf(site, Truth::True))) obstacles.push_back(site);
+      if (hasReached(site) && !hasSeen(branchIdOf(site, Truth::True))) obstacles.push_back(site);
     }
     breed({dice.among(obstacles)});
   }
@@ -208,21 +209,21 @@ void Corpus::reachOut(std::map<int, int> tries, const std::function<bool()>& may
   bool goesOn = true;
   for (int round = 0; std::exchange(goesOn, false); ++round) {
     if (round == tuning::kRoundsBeforeSweep && std::ranges::any_of(tries, isUnreachedStep)) sweep();
-    for (auto& [mark, left] : tries) {
-      const Site& site = subject_.program.sites[leafOf(mark)];
-      if (hasSeen(mark) || left <= 0 || (site.condition && !hasReached(site.stepSite))) continue;
+    for (auto& [branchId, left] : tries) {
+      const Site& site = subject_.program.sites[leafOf(branchId)];
+      if (hasSeen(branchId) || left <= 0 || (site.condition && !hasReached(site.stepSite))) continue;
       if (!mayGoOn()) return;
       --left;
       goesOn = true;
-      breed({leafOf(mark)});
+      breed({leafOf(branchId)});
     }
   }
 }
 
 bool Corpus::hasReached(int site) const {
   if (tracer_.isTraced(site))
-    return hasSeen(markOf(site, Truth::True)) || hasSeen(markOf(site, Truth::False)) ||
-           hasSeen(markOf(site, Truth::Null));
+    return hasSeen(branchIdOf(site, Truth::True)) || hasSeen(branchIdOf(site, Truth::False)) ||
+           hasSeen(branchIdOf(site, Truth::Null));
   return std::ranges::any_of(samples, [&](const Sample& sample) { return tracer_.reached(sample.run.trace, site); });
 }
 
@@ -291,7 +292,8 @@ bool Corpus::followOperands(World& world, int anchor, const Trace& trace) {
     const int input = dice.among(inputs);
     if (editor.shift(world, input, dice.among(trace.gaps.at(anchor)))) return true;
   }
-  if (!trace.operands.contains(anchor) || !dice.chance(hasSeen(markOf(anchor, Truth::True)) ? 10 : 60)) return false;
+  if (!trace.operands.contains(anchor) || !dice.chance(hasSeen(branchIdOf(anchor, Truth::True)) ? 10 : 60))
+    return false;
   const std::array<std::string, 2>& sides = trace.operands.at(anchor);
   const size_t first = dice.below(2);
   // The clock's value must not get into a fixture.
@@ -305,15 +307,15 @@ std::optional<Sample> Corpus::breed(const Aim& aim) {
     const int anchor = anchorOf(aim.site);
     const Sample& parent = parentFor(anchor, aim.isNear);
     World world = parent.world;
-    bool wantsTwin = aim.wantsTwins && dice.chance(70);
+    bool wantsClone = aim.wantsClones && dice.chance(70);
     for (bool goesOn = !followOperands(world, anchor, parent.run.trace) || dice.chance(15); goesOn;
-         goesOn = wantsTwin || dice.chance(35 + 8 * draws)) {
+         goesOn = wantsClone || dice.chance(35 + 8 * draws)) {
       const std::vector<int> inputs = inputsToChange(aim, anchor, parent);
       if (inputs.empty()) return {};
       const int input = dice.among(inputs);
-      if (!wantsTwin || !editor.changeTwin(world, input)) editor.change(world, input);
+      if (!wantsClone || !editor.changeClone(world, input)) editor.change(world, input);
       // A half is exact, and only a third row gives a fraction that isn't.
-      wantsTwin = wantsTwin && dice.chance(40);
+      wantsClone = wantsClone && dice.chance(40);
     }
     if (!worlds_.contains(hashOf(world))) return add(std::move(world));
   }

@@ -7,45 +7,46 @@
 
 namespace rowcover::routine {
 
-/// A world that did something that none before it did.
+/// A test case that did something that none before it did.
 struct Sample {
   World world;
   Run run;
   int score = 0;  ///< How far it gets, and how much it shows.
 };
 
-/// What a new world is for.
+/// What a new test case is for.
 struct Aim {
   int site = 0;
   Span focus;  ///< If set, the part of the site whose inputs matter most.
-  bool wantsTwins = false;
+  bool wantsClones = false;
   std::function<bool(const Sample&)> isNear = [](const Sample&) {
     return false;
   };  ///< Tells the best samples to start from.
 };
 
-/// The worlds that a hunt starts from, and the making of new ones from them.
+/// The test cases that a search starts from, and the making of new ones from them.
 class Corpus {
  public:
   Corpus(const Subject& subject, Tracer& tracer, unsigned seed)
       : dice(seed), editor(subject.flow, subject.program, subject.pools, dice), subject_(subject), tracer_(tracer) {}
 
-  /// Adds the first world, mended until it loads.
+  /// Adds the first test case, mended until it loads.
   void start();
-  /// Runs the world, leaves it loaded, and keeps it if it is novel. Nothing if it doesn't load or was run before.
+  /// Runs the test case, leaves it loaded, and keeps it if it is novel. Nothing if it doesn't load or was run before.
   std::optional<Sample> add(World world);
   /// The same with a change of a sample that is likely to serve the aim.
   std::optional<Sample> breed(const Aim& aim);
 
-  /// Looks for a world with an answer, and then for each mark with as many tries as it has, while it `mayGoOn`.
+  /// Looks for a test case with an answer, and then for each branch id with as many tries as it has, while it
+  /// `mayGoOn`.
   void reachOut(std::map<int, int> tries, const std::function<bool()>& mayGoOn);
 
   const Sample& best() const;
   /// The same, but whatever its number of rows.
   const Sample& fullest() const;
   bool hasReached(int site) const;
-  size_t markCount() const { return marks_.size(); }
-  bool hasSeen(int mark) const { return marks_.contains(mark); }
+  size_t branchCount() const { return branchIds_.size(); }
+  bool hasSeen(int branchId) const { return branchIds_.contains(branchId); }
 
   std::deque<Sample> samples;
   Dice dice;
@@ -68,7 +69,7 @@ class Corpus {
 
   const Subject& subject_;
   Tracer& tracer_;
-  Marks marks_;
+  BranchIds branchIds_;
   std::set<uint64_t> signatures_;
   std::set<uint64_t> worlds_;
 };

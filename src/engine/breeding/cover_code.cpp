@@ -13,7 +13,7 @@ GoalKind kindOf(const Slip& slip) {
   return !slip.isBranch ? GoalKind::Edge : slip.needs == Slip::Needs::True ? GoalKind::Solution : GoalKind::Miss;
 }
 
-int markFor(const Slip& slip) { return markOf(slip.site, slip.outcome()); }
+int branchIdFor(const Slip& slip) { return branchIdOf(slip.site, slip.outcome()); }
 
 std::string purposeOf(const Slip& slip, const Program& program) {
   const Code& code = program.codeOf(slip.site);
@@ -29,14 +29,14 @@ class CodeCoverer {
         hasUnreadWrites_(listed_ && hasUnreadWrites(*query)),
         settings_(settings),
         solution_(solution),
-        dead_(deadMarksOf(program_)) {}
+        dead_(deadBranchesOf(program_)) {}
 
   void cover() {
     std::vector<Slip> slips = slipsOf(program_);
     std::erase_if(slips, [&](const Slip& slip) { return !isWanted(slip); });
     std::set<int> steps;
     for (int site = 0; site < std::ssize(program_.sites); ++site) {
-      if (isBranchStep(site) && !dead_.contains(markOf(site, Truth::True))) steps.insert(site);
+      if (isBranchStep(site) && !dead_.contains(branchIdOf(site, Truth::True))) steps.insert(site);
     }
     Hunter hunter(subject_, slips, steps, settings_);
     try {
@@ -47,9 +47,9 @@ class CodeCoverer {
     hunter.finish();
     addBranches();
     for (const Trophy& trophy : hunter.trophies) addTrophy(trophy);
-    for (const auto& [mark, position] : positions_) {
+    for (const auto& [branchId, position] : positions_) {
       Branch& branch = solution_.branches[position];
-      if (branch.state == BranchState::Unknown) branch.reason = reasonFor(mark, hunter);
+      if (branch.state == BranchState::Unknown) branch.reason = reasonFor(branchId, hunter);
     }
     addNotes(hunter);
   }
@@ -59,7 +59,7 @@ class CodeCoverer {
 
   bool isWanted(const Slip& slip) const {
     const Site& site = program_.sites[slip.site];
-    const bool isDead = dead_.contains(slip.isBranch ? markFor(slip) : markOf(site.stepSite, Truth::True));
+    const bool isDead = dead_.contains(slip.isBranch ? branchIdFor(slip) : branchIdOf(site.stepSite, Truth::True));
     if (isDead || !settings_.goals.contains(kindOf(slip))) return false;
     if (site.code != 0 || !listed_ || isInUnreadWrite(slip.site) || !solution_.hasAnswer()) return true;
     return site.condition && std::ranges::any_of(solution_.branches, [&](const Branch& branch) {
@@ -73,7 +73,7 @@ class CodeCoverer {
     const Site& site = program_.sites[number];
     if (!hasUnreadWrites_ || site.code != 0) return false;
     return !site.condition || std::ranges::none_of(solution_.branches, [&](const Branch& branch) {
-      return branch.mark >= 0 && branch.code.kind.empty() && branch.span.begin < site.span.end &&
+      return branch.branchId >= 0 && branch.code.kind.empty() && branch.span.begin < site.span.end &&
              site.span.begin < branch.span.end;
     });
   }
@@ -115,15 +115,15 @@ class CodeCoverer {
     const std::vector<Truth> truths = site.condition ? std::vector{Truth::True, Truth::False}
                                                      : std::vector(isBranchStep(number) ? 1 : 0, Truth::True);
     for (const Truth truth : truths) {
-      const int mark = markOf(number, truth);
-      positions_[mark] = solution_.branches.size();
+      const int branchId = branchIdOf(number, truth);
+      positions_[branchId] = solution_.branches.size();
       Branch& branch = addBranch(code, site.span, code.excerpt(site.span));
       branch.outcome = truth;
       branch.isStep = !site.condition;
-      if (dead_.contains(mark))
-        std::tie(branch.state, branch.reason) = std::pair(BranchState::Unreachable, dead_.at(mark));
+      if (dead_.contains(branchId))
+        std::tie(branch.state, branch.reason) = std::pair(BranchState::Unreachable, dead_.at(branchId));
     }
-    if (site.condition || dead_.contains(markOf(number, Truth::True))) return;
+    if (site.condition || dead_.contains(branchIdOf(number, Truth::True))) return;
     if (step.kind == Step::Kind::Dynamic)
       addUnknown(code, site.span, "the SQL of " + code.excerpt(site.span), "rowcover can't see into dynamic SQL");
     if (std::ranges::any_of(step.fragments, [](const Fragment& fragment) { return !fragment.tree; }))
@@ -143,7 +143,7 @@ class CodeCoverer {
   Strings purposesOf(const Trophy& trophy) const {
     constexpr size_t kMostPurposes = 3;
     Strings purposes = trophy.fixture.purposes;
-    for (const Slip* slip : trophy.caught) addUnique(purposes, purposeOf(*slip, program_));
+    for (const Slip* slip : trophy.killed) addUnique(purposes, purposeOf(*slip, program_));
     // The last step is the one that it was hardest to get to.
     if (purposes.empty())
       purposes.push_back(
@@ -156,7 +156,7 @@ class CodeCoverer {
 
   GoalKind goalOf(const Trophy& trophy) const {
     const auto catchesFor = [&](GoalKind kind) {
-      return std::ranges::any_of(trophy.caught, [&](const Slip* slip) { return kindOf(*slip) == kind; });
+      return std::ranges::any_of(trophy.killed, [&](const Slip* slip) { return kindOf(*slip) == kind; });
     };
     const bool isFirst = !solution_.hasAnswer();
     if (isAnswer(trophy.fixture.expected) && (isFirst || !trophy.newSteps.empty() || catchesFor(GoalKind::Solution)))
@@ -173,29 +173,29 @@ class CodeCoverer {
       if (settings_.onFound && fixture.goal == GoalKind::Solution) settings_.onFound(fixture);
       solution_.fixtures.push_back(std::move(fixture));
     }
-    Marks marks;
-    std::ranges::copy_if(trophy.marks, std::inserter(marks, marks.end()),
-                         [&](int mark) { return isBranchStep(leafOf(mark)); });
-    for (const Slip* slip : trophy.caught) {
-      if (slip->isBranch) marks.insert(markFor(*slip));
+    BranchIds branchIds;
+    std::ranges::copy_if(trophy.branchIds, std::inserter(branchIds, branchIds.end()),
+                         [&](int branchId) { return isBranchStep(leafOf(branchId)); });
+    for (const Slip* slip : trophy.killed) {
+      if (slip->isBranch) branchIds.insert(branchIdFor(*slip));
     }
     Fixture& fixture = trophy.given ? solution_.fixtures[*trophy.given] : solution_.fixtures.back();
-    for (const int mark : marks) {
-      if (!positions_.contains(mark)) continue;
-      Branch& branch = solution_.branches[positions_.at(mark)];
+    for (const int branchId : branchIds) {
+      if (!positions_.contains(branchId)) continue;
+      Branch& branch = solution_.branches[positions_.at(branchId)];
       branch.state = BranchState::Covered;
       branch.reason.clear();
       fixture.covers.push_back(branch.id);
     }
   }
 
-  std::string reasonFor(int mark, const Hunter& hunter) const {
-    const int site = leafOf(mark);
+  std::string reasonFor(int branchId, const Hunter& hunter) const {
+    const int site = leafOf(branchId);
     if (solution_.timedOut) return "the time ran out";
     if (program_.sites[site].condition &&
-        !settings_.goals.contains(outcomeOf(mark) == Truth::True ? GoalKind::Solution : GoalKind::Miss))
+        !settings_.goals.contains(outcomeOf(branchId) == Truth::True ? GoalKind::Solution : GoalKind::Miss))
       return "its goal is off";
-    if (hunter.corpus().hasSeen(mark))
+    if (hunter.corpus().hasSeen(branchId))
       return program_.sites[site].condition ? "that happens, but the outcome of no fixture depends on it"
                                             : "it runs, but on no rows with a steady outcome";
     if (hunter.isSpent()) return "the budget of runs ran out; a larger --effort may help";
@@ -227,7 +227,7 @@ class CodeCoverer {
   const SearchSettings& settings_;
   Solution& solution_;
   std::map<int, std::string> dead_;
-  std::map<int, size_t> positions_;  ///< Of the branches, by mark.
+  std::map<int, size_t> positions_;  ///< Of the branches, by branch id.
 };
 
 }  // namespace

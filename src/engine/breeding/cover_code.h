@@ -11,7 +11,7 @@ bool reachesCode(const std::string& sql, const BindContext& context);
 std::map<std::string, std::string> usualSettings(const Subject& subject);
 /// The table whose key a setting holds, as that of the users; -1 if there is none.
 int tableNamedBySettings(const Subject& subject);
-/// Adds the branches of the statement's code to `solution`, and fixtures that cover them and catch its slips. The same
+/// Adds the branches of the statement's code to `solution`, and fixtures that cover them and kill its mutants. The same
 /// goes for the statement's own conditions where they are still open. Without the `query` that the solver
 /// took, it lists those, too.
 void coverCode(const Subject& subject, const Query* query, const SearchSettings& settings, Solution& solution);

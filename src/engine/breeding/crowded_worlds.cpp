@@ -89,9 +89,9 @@ std::pair<Strings, std::string> tellingValuesFor(const Value& cell, const Subjec
   std::erase(labels, cell.text);
   if (!input.constants.empty() && labels.size() > 1 && labels.size() <= kMostLabels)
     return {labels, "a forgotten case, with each of its values"};
-  for (const AwkwardValue& awkward : subject.pools.awkward(cell.input)) {
-    if (awkward.partner && awkward.value && awkward.partner != awkward.value)
-      return {{*awkward.partner, *awkward.value}, fmt::format("{}, with {}", awkward.risk, awkward.what)};
+  for (const BoundaryValue& boundary : subject.pools.boundary(cell.input)) {
+    if (boundary.partner && boundary.value && boundary.partner != boundary.value)
+      return {{*boundary.partner, *boundary.value}, fmt::format("{}, with {}", boundary.risk, boundary.what)};
   }
   return {};
 }
@@ -105,7 +105,7 @@ class Crowder {
         rows_(rows),
         rowsToCrowd_(rowsToCrowd(base_, subject, rows)) {}
 
-  std::optional<AwkwardWorld> alike() {
+  std::optional<BoundaryCase> alike() {
     World world = base_;
     std::optional<Outcome> outcome = outcomeOn(world, tracer_);
     Strings names;
@@ -121,7 +121,7 @@ class Crowder {
       if (names.size() == kMostTablesCrowded) break;
       World larger = world;
       // Two, as the statement may delete one.
-      for (int twin = 0; twin < 2; ++twin) rows_.addTwin(larger, row, true, true);
+      for (int clone = 0; clone < 2; ++clone) rows_.addClone(larger, row, true, true);
       rows_.restoreKeys(larger);
       adopts(std::move(larger), base_.rows[row].table->name);
     }
@@ -131,11 +131,12 @@ class Crowder {
       if (!adopts(withLongerList(world, i, true), name)) adopts(withLongerList(world, i, false), name);
     }
     if (names.empty()) return {};
-    return AwkwardWorld{
-        world, "guards against merging equal rows or stopping at the first, with twins in " + join(names, ", "), true};
+    return BoundaryCase{
+        world, "guards against merging equal rows or stopping at the first, with cloned rows in " + join(names, ", "),
+        true};
   }
 
-  std::optional<AwkwardWorld> crossed() {
+  std::optional<BoundaryCase> crossed() {
     World world = base_;
     Strings names;
     for (const int row : rowsToCrowd_) {
@@ -146,7 +147,7 @@ class Crowder {
       crossValues(alone, {row}, subject_);
       World larger = world;
       std::vector<int> four{row};
-      while (four.size() < kRanks[0].size()) four.push_back(rows_.addTwin(larger, row, false, true));
+      while (four.size() < kRanks[0].size()) four.push_back(rows_.addClone(larger, row, false, true));
       std::ranges::stable_sort(four, {}, [&](int own) { return keyOf(larger.rows[own]); });
       crossValues(larger, four, subject_);
       rows_.restoreKeys(larger);
@@ -155,14 +156,14 @@ class Crowder {
       names.push_back(base_.rows[row].table->name);
     }
     if (names.empty()) return {};
-    return AwkwardWorld{
+    return BoundaryCase{
         world,
         "guards against taking the wrong one of several rows, with columns that order them differently in " +
             join(names, ", "),
         true};
   }
 
-  std::optional<AwkwardWorld> withTellingValues() {
+  std::optional<BoundaryCase> withTellingValues() {
     for (const int row : rowsToCrowd_) {
       for (size_t column = 0; column < base_.rows[row].cells.size(); ++column) {
         const Input& input = subject_.flow.inputs[base_.rows[row].cells[column].input];
@@ -170,19 +171,19 @@ class Crowder {
         if (values.empty()) continue;
         World world = base_;
         for (const std::string& value : values) {
-          const int twin = rows_.addTwin(world, row, false, true);
-          world.rows[twin].cells[column].take(Value::of(value));
+          const int clone = rows_.addClone(world, row, false, true);
+          world.rows[clone].cells[column].take(Value::of(value));
         }
         rows_.restoreKeys(world);
         if (outcomeOn(world, tracer_))
-          return AwkwardWorld{world, fmt::format("guards against {} in {}.{}", risk, input.table->name, input.name),
+          return BoundaryCase{world, fmt::format("guards against {} in {}.{}", risk, input.table->name, input.name),
                               true};
       }
     }
     return {};
   }
 
-  std::optional<AwkwardWorld> chained() {
+  std::optional<BoundaryCase> chained() {
     for (int row = 0; row < std::ssize(base_.rows); ++row) {
       for (const ForeignKey& key : base_.rows[row].table->foreignKeys) {
         const Value& reference = base_.rows[row].cells[key.columns[0]];
@@ -191,7 +192,7 @@ class Crowder {
         for (const bool descends : {true, false}) {
           const World world = withChain(row, key, descends);
           if (differ(own, outcomeOn(world, tracer_)))
-            return AwkwardWorld{
+            return BoundaryCase{
                 world, "guards against a walk that stops early, with three levels of " + base_.rows[row].table->name,
                 true};
         }
@@ -205,7 +206,7 @@ class Crowder {
   World withChain(int last, const ForeignKey& key, bool descends) {
     World world = base_;
     for (int level = 0; level < 2; ++level) {
-      const int next = rows_.addTwin(world, last, false, false);
+      const int next = rows_.addClone(world, last, false, false);
       const auto [child, parent] = descends ? std::pair(next, last) : std::pair(last, next);
       for (size_t i = 0; i < key.columns.size(); ++i)
         world.rows[child].cells[key.columns[i]].take(world.rows[parent].cells[key.parentColumns[i]]);
@@ -241,10 +242,10 @@ class Crowder {
 
 }  // namespace
 
-std::vector<AwkwardWorld> crowdedWorlds(const Sample& base, const Subject& subject, Tracer& tracer, RowEditor& rows) {
+std::vector<BoundaryCase> crowdedWorlds(const Sample& base, const Subject& subject, Tracer& tracer, RowEditor& rows) {
   Crowder crowder(base, subject, tracer, rows);
-  std::vector<AwkwardWorld> worlds;
-  for (std::optional<AwkwardWorld> world :
+  std::vector<BoundaryCase> worlds;
+  for (std::optional<BoundaryCase> world :
        {crowder.alike(), crowder.crossed(), crowder.withTellingValues(), crowder.chained()}) {
     if (world) worlds.push_back(std::move(*world));
   }

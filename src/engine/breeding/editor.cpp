@@ -6,7 +6,7 @@ namespace rowcover::routine {
 namespace {
 
 /// A threshold beyond this would make a fixture too long to read.
-constexpr int kMostTwinsAtOnce = 120;
+constexpr int kMostClonesAtOnce = 120;
 
 std::vector<int> rowsIn(const World& world, const Table& table) {
   std::vector<int> rows;
@@ -61,7 +61,7 @@ void Editor::changeRows(World& world, const Table& table) {
   } else {
     const int row = dice_.among(own);
     const bool isAlike = dice_.chance(25);
-    rows.addTwin(world, row, isAlike, dice_.chance(60));
+    rows.addClone(world, row, isAlike, dice_.chance(60));
   }
 }
 
@@ -90,14 +90,14 @@ void Editor::changeWhole(World& world, Place place) {
 Value Editor::anotherValue(World& world, const Value& old) {
   const Input& input = flow_.inputs[old.input];
   const std::vector<Value>& special = pools_.special(old.input);
-  const std::vector<AwkwardValue>& awkward = pools_.awkward(old.input);
+  const std::vector<BoundaryValue>& boundary = pools_.boundary(old.input);
   if (mayBeNull(input) && old.isFilled() && dice_.chance(input.isTested ? 22 : 12))
     return {input.whole >= 0 && dice_.chance(70) ? Value::State::Absent : Value::State::Null};
   if (input.type.kind == Kind::Boolean)
     return Value::of(old.isFilled() ? (old.text.starts_with('t') ? "f" : "t") : dice_.chance(50) ? "t" : "f");
   if (!old.isFilled() && dice_.chance(50) && !pools_.ordinary(old.input).empty()) return pools_.ordinary(old.input)[0];
   if (!special.empty() && dice_.chance(55)) return dice_.among(special);
-  if (!awkward.empty() && dice_.chance(input.isComputed ? 30 : 8)) return Value::of(dice_.among(awkward).value);
+  if (!boundary.empty() && dice_.chance(input.isComputed ? 30 : 8)) return Value::of(dice_.among(boundary).value);
   const bool takesAny = (!input.regexes.empty() || dice_.chance(15)) && !pools_.ordinary(old.input).empty();
   return takesAny ? dice_.among(pools_.ordinary(old.input)) : rows.fresh(world, old.input);
 }
@@ -115,7 +115,7 @@ bool Editor::copyFromPartner(World& world, Place place) {
 }
 
 /// Gives the input's place with this number the key of a new row.
-bool Editor::pointAtTwin(World& world, int input, size_t number) {
+bool Editor::pointAtClone(World& world, int input, size_t number) {
   std::vector<int> keys = pools_.kinship.classOf(input);
   std::erase_if(keys, [&](int id) {
     return id == input || !isInUniqueKey(flow_.inputs[id]) || isInForeignKey(flow_.inputs[id]);
@@ -124,17 +124,17 @@ bool Editor::pointAtTwin(World& world, int input, size_t number) {
   if (places.empty()) return false;
   const Place key = dice_.among(places);
   const int column = flow_.inputs[key.value->input].position;
-  const int twin = rows.addTwin(world, key.row, false, dice_.chance(40));
-  rows.set(world, placesOf(world, input)[number], Value(world.rows[twin].cells[column]));
+  const int clone = rows.addClone(world, key.row, false, dice_.chance(40));
+  rows.set(world, placesOf(world, input)[number], Value(world.rows[clone].cells[column]));
   return true;
 }
 
-bool Editor::changeTwin(World& world, int input) {
+bool Editor::changeClone(World& world, int input) {
   const std::vector<Place> places = placesOf(world, input);
   if (places.empty() || places[0].row < 0 || flow_.inputs[input].form != Input::Form::Scalar) return false;
-  const int twin = rows.addTwin(world, dice_.among(places).row, false, dice_.chance(75));
+  const int clone = rows.addClone(world, dice_.among(places).row, false, dice_.chance(75));
   const std::vector<Place> all = placesOf(world, input);
-  const auto own = std::ranges::find(all, twin, &Place::row);
+  const auto own = std::ranges::find(all, clone, &Place::row);
   if (own != all.end()) rows.set(world, *own, anotherValue(world, *own->value));
   rows.restoreKeys(world);
   return true;
@@ -156,8 +156,8 @@ void Editor::changeScalar(World& world, Place place) {
   const std::vector<Place> places = placesOf(world, input);
   const size_t number = std::ranges::find(places, place.value, &Place::value) - places.begin();
   if (dice_.chance(25) && copyFromPartner(world, place)) return;
-  if (dice_.chance(20) && pointAtTwin(world, input, number)) return;
-  if (dice_.chance(25) && changeTwin(world, input)) return;
+  if (dice_.chance(20) && pointAtClone(world, input, number)) return;
+  if (dice_.chance(25) && changeClone(world, input)) return;
   const Value old = *place.value;
   const Value value = anotherValue(world, old);
   rows.set(world, place, value);
@@ -178,7 +178,7 @@ bool Editor::shift(World& world, int input, const Rational& gap) {
   const Rational amount = dice_.chance(50) ? beyond : -beyond;
   if (own.root == Input::Root::Rows) {
     const std::vector<int> present = rowsIn(world, *own.table);
-    if (present.empty() || !amount.isInteger() || amount.abs() > kMostTwinsAtOnce) return false;
+    if (present.empty() || !amount.isInteger() || amount.abs() > kMostClonesAtOnce) return false;
     rows.multiply(world, dice_.among(present), static_cast<int>(amount.abs().numerator()));
     return true;
   }

@@ -5,15 +5,15 @@
 
 namespace rowcover::routine {
 
-/// Makes small random changes to a world.
+/// Makes small random changes to a test case.
 class Editor {
  public:
   Editor(const Flow& flow, const Program& program, const Pools& pools, Dice& dice)
       : rows(flow, program, pools, dice), flow_(flow), pools_(pools), dice_(dice) {}
 
   void change(World& world, int input);
-  /// Changes it in a twin of its row, so that the row that passes stays. Returns false if it is in no row.
-  bool changeTwin(World& world, int input);
+  /// Changes it in a clone of its row, so that the row that passes stays. Returns false if it is in no row.
+  bool changeClone(World& world, int input);
   /// In one place that holds `from`. Returns false if none does.
   bool replace(World& world, const std::string& from, const std::string& to);
   /// Moves the input, or the number of a table's rows, by a comparison's gap or a little more, up or down.
@@ -30,10 +30,10 @@ class Editor {
   void changeRows(World& world, const Table& table);
   void changeWhole(World& world, Place place);
   void changeScalar(World& world, Place place);
-  /// A constant, an awkward value, NULL or a fresh value.
+  /// A constant, a boundary value, NULL or a fresh value.
   Value anotherValue(World& world, const Value& old);
   bool copyFromPartner(World& world, Place place);
-  bool pointAtTwin(World& world, int input, size_t number);
+  bool pointAtClone(World& world, int input, size_t number);
 
   const Flow& flow_;
   const Pools& pools_;

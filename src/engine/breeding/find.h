@@ -5,11 +5,11 @@
 
 namespace rowcover::routine {
 
-/// A world that is worth a fixture.
+/// A test case that is worth a fixture.
 struct Find {
   World world;
   Run run;
-  std::vector<const Slip*> caught;  ///< Those that no earlier find catches.
+  std::vector<const Slip*> killed;  ///< Those that no earlier find kills.
   std::vector<int> newSteps;        ///< By site: those that no earlier find runs.
   std::string purpose;              ///< If neither of these is what it is for.
   bool isFirstAnswer = false;

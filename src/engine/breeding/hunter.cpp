@@ -8,7 +8,7 @@ namespace rowcover::routine {
 
 namespace {
 
-/// A step can be a page long, and a slip in it mostly concerns what stands beside it.
+/// A step can be a page long, and a mutant in it mostly concerns what stands beside it.
 Span focusOf(const Slip& slip, const Program& program) {
   constexpr int kReach = 50;
   const Span own = slip.rewrite.span;
@@ -48,8 +48,8 @@ class Hunter::Patience {
 
   bool lasts(double factor = 1) {
     const size_t work = hunter_.tracer_.work;
-    const auto caught = static_cast<size_t>(std::ranges::count(hunter_.quarries_, false, &Quarry::isOpen));
-    const size_t found = hunter_.corpus_.markCount() + caught;
+    const auto killed = static_cast<size_t>(std::ranges::count(hunter_.quarries_, false, &Quarry::isOpen));
+    const size_t found = hunter_.corpus_.branchCount() + killed;
     if (found > std::exchange(found_, std::max(found, found_))) lastFind_ = work;
     return static_cast<double>(work - lastFind_) <=
            factor * hunter_.settings_.effort *
@@ -67,7 +67,7 @@ void Hunter::hunt(const std::vector<Fixture>& given) {
   creditGiven(given);
   if (hasAnswer_ && openSteps_.empty() && std::ranges::none_of(quarries_, &Quarry::isOpen)) return;
   corpus_.start();
-  // The equalities that hold in the first world need not report their operands any more.
+  // The equalities that hold in the first test case need not report their operands any more.
   tracer_.close();
   const World usual = corpus_.editor.rows.firstWorld();
   for (const Fixture& fixture : given) {
@@ -76,9 +76,9 @@ void Hunter::hunt(const std::vector<Fixture>& given) {
   }
   reachOut();
   offerSamples();
-  // Its work has limits of its own, and the slips need the budget.
+  // Its work has limits of its own, and the mutants need the budget.
   const size_t before = tracer_.work;
-  if (settings_.goals.contains(GoalKind::Edge)) offerAwkwardValues();
+  if (settings_.goals.contains(GoalKind::Edge)) offerBoundaryValues();
   budget_ += static_cast<double>(tracer_.work - before);
   pursueSlips();
   offerRefusedWrite();
@@ -98,8 +98,9 @@ void Hunter::creditGiven(const std::vector<Fixture>& given) {
     try {
       const std::optional<Run> run = tracer_.run(given[i].script, given[i].parameters);
       if (!run) continue;
-      Trophy& trophy = trophies.emplace_back(Trophy{given[i], slipsCaughtBy(*run, nullptr), {}, run->trace.marks, i});
-      setOpen(trophy.caught, false);
+      Trophy& trophy =
+          trophies.emplace_back(Trophy{given[i], slipsKilledBy(*run, nullptr), {}, run->trace.branchIds, i});
+      setOpen(trophy.killed, false);
       std::erase_if(openSteps_, [&](int site) { return run->trace.saw(site); });
     } catch (const SqlError& error) {
       lastRefusal = error.what();
@@ -108,9 +109,9 @@ void Hunter::creditGiven(const std::vector<Fixture>& given) {
   tracer_.close();
   for (Trophy& trophy : trophies) {
     if (!needsSecondLook(trophy.fixture)) continue;
-    setOpen(trophy.caught, true);
-    std::erase_if(trophy.caught, [&](const Slip* slip) { return !confirmer_.catches(trophy.fixture, *slip); });
-    setOpen(trophy.caught, false);
+    setOpen(trophy.killed, true);
+    std::erase_if(trophy.killed, [&](const Slip* slip) { return !confirmer_.catches(trophy.fixture, *slip); });
+    setOpen(trophy.killed, false);
   }
 }
 
@@ -123,11 +124,12 @@ int Hunter::triesFor(int site, bool isLongShot) const {
 
 void Hunter::reachOut() {
   std::map<int, int> tries;
-  for (const int site : openSteps_) tries[markOf(site, Truth::True)] = triesFor(site, false) * tuning::kFactorForStep;
+  for (const int site : openSteps_)
+    tries[branchIdOf(site, Truth::True)] = triesFor(site, false) * tuning::kFactorForStep;
   for (const Quarry& quarry : quarries_) {
     const Slip& slip = *quarry.slip;
     if (quarry.isOpen && slip.isBranch && tracer_.isTraced(slip.site))
-      tries[markOf(slip.site, slip.outcome())] = triesFor(slip.site, false);
+      tries[branchIdOf(slip.site, slip.outcome())] = triesFor(slip.site, false);
   }
   Patience patience(*this);
   corpus_.reachOut(std::move(tries), [&] {
@@ -137,13 +139,13 @@ void Hunter::reachOut() {
   });
 }
 
-std::vector<const Slip*> Hunter::slipsCaughtBy(const Run& run, const Quarry* aim) {
+std::vector<const Slip*> Hunter::slipsKilledBy(const Run& run, const Quarry* aim) {
   const std::string ending =
       fmt::format("{} {} {}", run.outcome.sqlstate(), run.outcome.rows.size(), run.outcome.changes.size());
   std::map<int, std::string> situations;
-  for (const int mark : run.trace.marks)
-    situations[subject_.program.sites[leafOf(mark)].stepSite] += fmt::format("{},", mark);
-  std::vector<const Slip*> caught;
+  for (const int branchId : run.trace.branchIds)
+    situations[subject_.program.sites[leafOf(branchId)].stepSite] += fmt::format("{},", branchId);
+  std::vector<const Slip*> killed;
   for (Quarry& quarry : quarries_) {
     if (!quarry.isOpen || !tracer_.mayShow(*quarry.slip, run.trace)) continue;
     const uint64_t situation = stableHash(situations[subject_.program.sites[quarry.slip->site].stepSite] + ending);
@@ -151,10 +153,10 @@ std::vector<const Slip*> Hunter::slipsCaughtBy(const Run& run, const Quarry* aim
         quarry.situations.size() < tuning::kSituationsForSlip && quarry.situations.insert(situation).second;
     if (!isNew && &quarry != aim) continue;
     const Tracer::Effect effect = tracer_.tryOut(*quarry.slip);
-    if (effect == Tracer::Effect::Caught) caught.push_back(quarry.slip);
+    if (effect == Tracer::Effect::Killed) killed.push_back(quarry.slip);
     if (effect == Tracer::Effect::Invalid) quarry.isOpen = false;
   }
-  return caught;
+  return killed;
 }
 
 void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& purpose, bool needsAllRows) {
@@ -162,13 +164,13 @@ void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& p
   if (isAccident && !takesAccidents_ &&
       (aim == nullptr || aim->tries < triesFor(aim->slip->site, aim->slip->isLongShot) / 2))
     return;
-  Find find{sample.world, sample.run, slipsCaughtBy(sample.run, aim), {}, purpose};
+  Find find{sample.world, sample.run, slipsKilledBy(sample.run, aim), {}, purpose};
   std::ranges::copy_if(openSteps_, std::back_inserter(find.newSteps),
                        [&](int site) { return sample.run.trace.saw(site); });
   const bool isFirstAnswer = !hasAnswer_ && isAnswer(sample.run.outcome);
   find.isFirstAnswer = isFirstAnswer;
   if (isFirstAnswer && purpose.empty()) find.purpose = "guards against a lost or changed answer";
-  if ((find.caught.empty() && find.newSteps.empty() && find.purpose.empty()) || !tracer_.expected()) return;
+  if ((find.killed.empty() && find.newSteps.empty() && find.purpose.empty()) || !tracer_.expected()) return;
   try {
     if (!needsAllRows) shrink(find, subject_, tracer_, corpus_.editor.rows);
     if (dependsOnRowOrder(find, tracer_)) return;
@@ -176,7 +178,7 @@ void Hunter::offer(const Sample& sample, const Quarry* aim, const std::string& p
     return;
   }
   hasAnswer_ = hasAnswer_ || isFirstAnswer;
-  setOpen(find.caught, false);
+  setOpen(find.killed, false);
   for (const int site : find.newSteps) openSteps_.erase(site);
   finds_.push_back(std::move(find));
 }
@@ -201,20 +203,20 @@ void Hunter::offerSamples() {
   }
 }
 
-void Hunter::offerAwkwardValues() {
+void Hunter::offerBoundaryValues() {
   if (corpus_.samples.empty() || !isAnswer(corpus_.best().run.outcome) || isSpent()) return;
-  std::vector<AwkwardWorld> worlds = awkwardWorlds(corpus_.best(), subject_, tracer_);
+  std::vector<BoundaryCase> worlds = boundaryWorlds(corpus_.best(), subject_, tracer_);
   append(worlds, crowdedWorlds(corpus_.fullest(), subject_, tracer_, corpus_.editor.rows));
-  for (AwkwardWorld& awkward : worlds) {
+  for (BoundaryCase& boundary : worlds) {
     for (Quarry& quarry : quarries_) {
       if (quarry.slip->isLongShot) quarry.situations.clear();
     }
-    if (std::optional<Run> run = tracer_.run(awkward.world))
-      offer({std::move(awkward.world), std::move(*run)}, nullptr, awkward.purpose, awkward.needsAllRows);
+    if (std::optional<Run> run = tracer_.run(boundary.world))
+      offer({std::move(boundary.world), std::move(*run)}, nullptr, boundary.purpose, boundary.needsAllRows);
   }
 }
 
-/// Where two clauses would each refuse the row, no slip in one of them shows.
+/// Where two clauses would each refuse the row, no mutant in one of them shows.
 void Hunter::offerRefusedWrite() {
   if (subject_.program.reach.policies.empty() || !settings_.goals.contains(GoalKind::Miss) ||
       std::ranges::any_of(finds_, [](const Find& find) { return isForbidden(find.run.outcome); }) ||
@@ -234,12 +236,12 @@ void Hunter::pursueSlips() {
       const Slip& slip = *quarry.slip;
       if (isSpent() || !patience.lasts()) return;
       const bool isInSight = corpus_.hasReached(subject_.program.sites[slip.site].stepSite) &&
-                             (slip.needs != Slip::Needs::Null || corpus_.hasSeen(markOf(slip.site, Truth::Null)));
+                             (slip.needs != Slip::Needs::Null || corpus_.hasSeen(branchIdOf(slip.site, Truth::Null)));
       if (!quarry.isOpen || quarry.tries >= triesFor(slip.site, slip.isLongShot) || !isInSight) continue;
       ++quarry.tries;
       goesOn = true;
       const std::optional<Sample> sample =
-          corpus_.breed({slip.site, focusOf(slip, subject_.program), slip.needsTwins,
+          corpus_.breed({slip.site, focusOf(slip, subject_.program), slip.needsClones,
                          [&](const Sample& own) { return tracer_.mayShow(slip, own.run.trace); }});
       if (sample) offer(*sample, &quarry);
       tidyUp();
@@ -263,7 +265,7 @@ void Hunter::confirmFinds() {
   while (!finds_.empty()) {
     Find find = finds_.front();
     auto result = confirmer_.confirm(find);
-    setOpen(finds_.front().caught, true);
+    setOpen(finds_.front().killed, true);
     finds_.erase(finds_.begin());
     if (const auto* refusal = std::get_if<std::string>(&result)) {
       lastRefusal = *refusal;
@@ -271,9 +273,9 @@ void Hunter::confirmFinds() {
       openSteps_.insert(find.newSteps.begin(), find.newSteps.end());
       continue;
     }
-    setOpen(find.caught, false);
-    if (find.caught.empty() && find.newSteps.empty() && find.purpose.empty()) continue;
-    trophies.push_back({std::get<Fixture>(std::move(result)), find.caught, find.newSteps, find.run.trace.marks});
+    setOpen(find.killed, false);
+    if (find.killed.empty() && find.newSteps.empty() && find.purpose.empty()) continue;
+    trophies.push_back({std::get<Fixture>(std::move(result)), find.killed, find.newSteps, find.run.trace.branchIds});
     if (!find.purpose.empty()) trophies.back().fixture.purposes = {find.purpose};
   }
 }

@@ -5,20 +5,20 @@
 
 namespace rowcover::routine {
 
-/// A fixture, and what it is the first to catch and to run.
+/// A fixture, and what it is the first to kill and to run.
 struct Trophy {
   Fixture fixture;
-  std::vector<const Slip*> caught;
+  std::vector<const Slip*> killed;
   std::vector<int> newSteps;
-  Marks marks;
-  std::optional<size_t> given;  ///< Its position among the fixtures that the hunt began with, if it is one of them.
+  BranchIds branchIds;
+  std::optional<size_t> given;  ///< Its position among the fixtures that the search began with, if it is one of them.
 };
 
-/// Looks for worlds that run each step of a program and catch each slip. It changes worlds at random where the flow of
-/// values says that it matters, and PostgreSQL tells what each does.
+/// Looks for test cases that run each step of a program and kill each mutant. It changes test cases at random where the
+/// flow of values says that it matters, and PostgreSQL tells what each does.
 class Hunter {
  public:
-  /// `slips` and `steps` (by site) are what to hunt for.
+  /// `mutants` and `steps` (by site) are what to search for.
   Hunter(const Subject& subject, const std::vector<Slip>& slips, std::set<int> steps, const SearchSettings& settings);
 
   /// Throws std::overflow_error when the time is up; `finish()` still applies.
@@ -38,19 +38,19 @@ class Hunter {
     const Slip* slip = nullptr;
     bool isOpen = true;
     int tries = 0;
-    std::set<uint64_t> situations;  ///< What its step did on the worlds that it was tried on.
+    std::set<uint64_t> situations;  ///< What its step did on the test cases that it was tried on.
   };
 
   void creditGiven(const std::vector<Fixture>& given);
   void reachOut();
   void offerSamples();
-  void offerAwkwardValues();
+  void offerBoundaryValues();
   void pursueSlips();
   void offerRefusedWrite();
 
   int triesFor(int site, bool isLongShot) const;
-  /// Tries open slips on the loaded sample: `aim`, and those for which it is a new situation.
-  std::vector<const Slip*> slipsCaughtBy(const Run& run, const Quarry* aim);
+  /// Tries open mutants on the loaded sample: `aim`, and those for which it is a new situation.
+  std::vector<const Slip*> slipsKilledBy(const Run& run, const Quarry* aim);
   void offer(const Sample& sample, const Quarry* aim, const std::string& purpose = "", bool needsAllRows = false);
   void setOpen(const std::vector<const Slip*>& slips, bool isOpen);
   /// Turns the finds so far into trophies. What a refused one was for is open again.
@@ -67,7 +67,7 @@ class Hunter {
   double budget_;
   std::vector<Find> finds_;
   bool hasAnswer_ = false;
-  bool takesAccidents_ = false;  ///< A world on which the statement fails by accident may be a fixture.
+  bool takesAccidents_ = false;  ///< A test case on which the statement fails by accident may be a fixture.
 };
 
 }  // namespace rowcover::routine

@@ -10,7 +10,7 @@
 namespace rowcover::routine {
 namespace {
 
-/// Enough for the twins of one world.
+/// Enough for the clones of one test case.
 constexpr size_t kOrdinaryValues = 8;
 /// The first input, with what is known of all.
 Input merged(const std::vector<int>& members, const Flow& flow) {
@@ -246,13 +246,13 @@ void Pools::fill(int input, Oracle& oracle) {
                             .isSorted = all.isComputed && all.isColumn(),
                             .isComputed = all.isComputed,
                             .matches = mapped(all.regexes, regexExamplePair)};
-  pool.awkward = awkwardValues(use, ordinary[0], {}, oracle);
-  if (pool.awkward.empty() || !flow_.inputs[checked[0]].isColumn()) return;
+  pool.boundary = boundaryValues(use, ordinary[0], {}, oracle);
+  if (pool.boundary.empty() || !flow_.inputs[checked[0]].isColumn()) return;
   const Strings allowed =
-      valid(checked, mapped(pool.awkward, [](const AwkwardValue& own) { return own.value.value_or(""); }), oracle);
-  const bool isRespelled = all.type.kind != Kind::Text && allowed.size() == pool.awkward.size();
-  std::erase_if(pool.awkward,
-                [&](const AwkwardValue& own) { return !isRespelled && !contains(allowed, own.value.value_or("")); });
+      valid(checked, mapped(pool.boundary, [](const BoundaryValue& own) { return own.value.value_or(""); }), oracle);
+  const bool isRespelled = all.type.kind != Kind::Text && allowed.size() == pool.boundary.size();
+  std::erase_if(pool.boundary,
+                [&](const BoundaryValue& own) { return !isRespelled && !contains(allowed, own.value.value_or("")); });
 }
 
 Value Pools::first(int input) const {

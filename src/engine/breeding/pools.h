@@ -2,7 +2,7 @@
 
 #include "engine/breeding/kinship.h"
 #include "engine/breeding/world.h"
-#include "engine/editing/awkward_values.h"
+#include "engine/editing/boundary_values.h"
 
 namespace rowcover::routine {
 
@@ -23,7 +23,7 @@ class Pools {
   const std::vector<Value>& ordinary(int input) const { return poolOf(input).ordinary; }
   /// The constants that it meets, their neighbours, and times around the clock.
   const std::vector<Value>& special(int input) const { return poolOf(input).special; }
-  const std::vector<AwkwardValue>& awkward(int input) const { return poolOf(input).awkward; }
+  const std::vector<BoundaryValue>& boundary(int input) const { return poolOf(input).boundary; }
   bool isPinned(int input) const { return pinned_.contains(input); }
   /// The schema fills it and the code leaves it alone, so it needs no further rows.
   bool isLookup(const Table& table) const;
@@ -34,7 +34,7 @@ class Pools {
   struct Pool {
     std::vector<Value> ordinary;
     std::vector<Value> special;
-    std::vector<AwkwardValue> awkward;
+    std::vector<BoundaryValue> boundary;
   };
 
   const Pool& poolOf(int input) const { return pools_[kinship.classOf(input)[0]]; }

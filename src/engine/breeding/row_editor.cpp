@@ -7,7 +7,7 @@
 namespace rowcover::routine {
 namespace {
 
-/// Stops a chain of parents or twins that a cycle of keys would keep going.
+/// Stops a chain of parents or clones that a cycle of keys would keep going.
 constexpr size_t kMostRows = 500;
 
 constexpr size_t kParentsForRow = 10;
@@ -73,7 +73,7 @@ Value RowEditor::fresh(World& world, int input) const {
   const auto isFree = [&](const Value& value) {
     return std::ranges::none_of(taken, [&](Place place) { return place.value->holdsSameAs(value); });
   };
-  // Either side of the values in use, so that twins sort both ways.
+  // Either side of the values in use, so that clones sort both ways.
   const size_t start = dice_.chance(70) ? 0 : dice_.below(pool.size());
   for (size_t i = 0; i < pool.size(); ++i) {
     if (isFree(pool[(start + i) % pool.size()])) return pool[(start + i) % pool.size()];
@@ -110,13 +110,13 @@ int RowEditor::add(World& world, const Table& table) {
   return static_cast<int>(world.rows.size()) - 1;
 }
 
-int RowEditor::addTwin(World& world, int row, bool isAlike, bool withDescendants) {
+int RowEditor::addClone(World& world, int row, bool isAlike, bool withDescendants) {
   const size_t originals = world.rows.size();
-  std::map<int, int> twins;
-  const std::function<void(int, const Row&, const std::vector<int>&)> copy = [&](int source, const Row& twin,
+  std::map<int, int> clones;
+  const std::function<void(int, const Row&, const std::vector<int>&)> copy = [&](int source, const Row& clone,
                                                                                  const std::vector<int>& fixed) {
-    const int position = twins[source] = static_cast<int>(world.rows.size());
-    world.rows.push_back(twin);
+    const int position = clones[source] = static_cast<int>(world.rows.size());
+    world.rows.push_back(clone);
     for (Value& cell : world.rows.back().cells) {
       const Input& input = flow_.inputs[cell.input];
       const bool decides =
@@ -128,7 +128,7 @@ int RowEditor::addTwin(World& world, int row, bool isAlike, bool withDescendants
     setApart(world, fixed);
     for (int other = 0; withDescendants && std::cmp_less(other, originals) && world.rows.size() < kMostRows; ++other) {
       for (const ForeignKey& key : world.rows[other].table->foreignKeys) {
-        if (twins.contains(other) || !refersTo(world.rows[other], key, world.rows[source])) continue;
+        if (clones.contains(other) || !refersTo(world.rows[other], key, world.rows[source])) continue;
         Row child = world.rows[other];
         pointAt(child, key, world.rows[position]);
         copy(other, child, key.columns);
@@ -136,11 +136,11 @@ int RowEditor::addTwin(World& world, int row, bool isAlike, bool withDescendants
     }
   };
   copy(row, Row(world.rows[row]), {});
-  return twins.at(row);
+  return clones.at(row);
 }
 
 void RowEditor::multiply(World& world, int row, int count) {
-  // All twins differ in the same one of a key's references.
+  // All clones differ in the same one of a key's references.
   const std::vector<ForeignKey>& keys = world.rows[row].table->foreignKeys;
   const size_t varied = keys.empty() ? 0 : dice_.below(keys.size());
   std::vector<int> fixed;

@@ -22,7 +22,7 @@ class Dice {
   std::mt19937 engine_;
 };
 
-/// Adds, copies and removes a world's rows so that its keys hold.
+/// Adds, copies and removes a test case's rows so that its keys hold.
 class RowEditor {
  public:
   RowEditor(const Flow& flow, const Program& program, const Pools& pools, Dice& dice)
@@ -32,9 +32,9 @@ class RowEditor {
   World firstWorld();
   /// These return the new row's position.
   int add(World& world, const Table& table);
-  /// If it `isAlike`, only the twin's keys differ; else all that doesn't decide whether it is found.
-  int addTwin(World& world, int row, bool isAlike, bool withDescendants);
-  /// Adds twins that differ only in their keys, and their parents.
+  /// If it `isAlike`, only the clone's keys differ; else all that doesn't decide whether it is found.
+  int addClone(World& world, int row, bool isAlike, bool withDescendants);
+  /// Adds clones that differ only in their keys, and their parents.
   void multiply(World& world, int row, int count);
   /// The rows that refer to it go too, or stop referring to it.
   void remove(World& world, int row) const;

@@ -5,7 +5,8 @@
 namespace rowcover::routine {
 namespace {
 
-/// With more slips than this, a smaller world must show the same trace and outcome, and the slips are tried only once.
+/// With more mutants than this, a smaller test case must show the same trace and outcome, and the mutants are tried
+/// only once.
 constexpr size_t kFewSlips = 3;
 
 class Shrinker {
@@ -13,11 +14,11 @@ class Shrinker {
   Shrinker(Find& find, const Subject& subject, Tracer& tracer)
       : find_(find), subject_(subject), tracer_(tracer), expected_(tracer.expected()) {}
 
-  bool hasFewSlips() const { return find_.caught.size() <= kFewSlips && !find_.caught.empty(); }
+  bool hasFewSlips() const { return find_.killed.size() <= kFewSlips && !find_.killed.empty(); }
 
   bool catchesAll() {
-    return std::ranges::all_of(find_.caught,
-                               [&](const Slip* slip) { return tracer_.tryOut(*slip) == Tracer::Effect::Caught; });
+    return std::ranges::all_of(find_.killed,
+                               [&](const Slip* slip) { return tracer_.tryOut(*slip) == Tracer::Effect::Killed; });
   }
 
   bool adopt(World world) {
@@ -70,9 +71,9 @@ class Shrinker {
     if (run.outcome.sqlstate() != expected_->sqlstate()) return false;
     if (!std::ranges::all_of(find_.newSteps, [&](int site) { return run.trace.saw(site); })) return false;
     const auto isReached = [&](const Slip* slip) { return tracer_.reached(run.trace, slip->site); };
-    if (hasFewSlips() && find_.purpose.empty()) return std::ranges::all_of(find_.caught, isReached) && catchesAll();
+    if (hasFewSlips() && find_.purpose.empty()) return std::ranges::all_of(find_.killed, isReached) && catchesAll();
     return differences(*expected_, run.outcome).empty() &&
-           std::ranges::includes(run.trace.marks, find_.run.trace.marks);
+           std::ranges::includes(run.trace.branchIds, find_.run.trace.branchIds);
   }
 
   Find& find_;

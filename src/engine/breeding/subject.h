@@ -7,7 +7,7 @@
 
 namespace rowcover::routine {
 
-/// A statement and its code, with all that a hunt needs to know of them.
+/// A statement and its code, with all that a search needs to know of them.
 struct Subject {
   Subject(const std::string& sql, std::vector<Type> types, const Pinned& pinned, const Services& given);
 

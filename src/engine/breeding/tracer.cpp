@@ -142,11 +142,11 @@ std::optional<Run> Tracer::observe() {
     throw;
   }
   database.onNotice = nullptr;
-  seen_.insert(result.trace.marks.begin(), result.trace.marks.end());
+  seen_.insert(result.trace.branchIds.begin(), result.trace.branchIds.end());
   loaded_.workOfRun = kWorkOfRun + kWorkOfChange * result.outcome.changes.size();
   if (reports >= kManyReports) loaded_.workOfRun += kWorkOfManyReports;
-  for (const int mark : result.trace.marks) {
-    const Site& site = program_.sites[leafOf(mark)];
+  for (const int branchId : result.trace.branchIds) {
+    const Site& site = program_.sites[leafOf(branchId)];
     if (!site.condition) loaded_.workOfRun += (site.span.end - site.span.begin) / kBytesInUnit;
   }
   work += loaded_.workOfRun;
@@ -173,7 +173,7 @@ const std::optional<Outcome>& Tracer::expected() {
 Tracer::Effect Tracer::tryOut(const Slip& slip, bool onlyValues) {
   if (!expected()) return Effect::Missed;
   const Code& code = program_.codeOf(slip.site);
-  // The code is planned twice more: with the slip, and again without.
+  // The code is planned twice more: with the mutant, and again without.
   work += 2 * loaded_.workOfRun + code.text.size() / kBytesInUnit;
   try {
     const std::string text = subject_.textWith(slip);
@@ -184,9 +184,9 @@ Tracer::Effect Tracer::tryOut(const Slip& slip, bool onlyValues) {
     if (isInvalidCode(outcome) && !isInvalidCode(*expected())) return Effect::Invalid;
     const Strings lines =
         onlyValues ? differencesBetweenStatements(*expected(), outcome) : differences(*expected(), outcome);
-    return lines.empty() ? Effect::Missed : Effect::Caught;
+    return lines.empty() ? Effect::Missed : Effect::Killed;
   } catch (const TooLarge&) {
-    return Effect::Caught;
+    return Effect::Killed;
   } catch (const SqlError&) {
     return Effect::Invalid;
   }

@@ -11,11 +11,11 @@ struct Run {
   Trace trace;
 };
 
-/// Runs worlds on traced copies of the code, and on the code with a slip. The copies live in a transaction of its own,
-/// so nothing else may use the database until `close()`. Its work is counted, in units of about 0.1 ms.
+/// Runs test cases on traced copies of the code, and on the code with a mutant. The copies live in a transaction of its
+/// own, so nothing else may use the database until `close()`. Its work is counted, in units of about 0.1 ms.
 class Tracer {
  public:
-  enum class Effect { Missed, Caught, Invalid };
+  enum class Effect { Missed, Killed, Invalid };
 
   Tracer(const Subject& subject, const Repeater& repeater);
   ~Tracer() { close(); }
@@ -35,7 +35,7 @@ class Tracer {
   /// Whether the trace shows that the site was reached, or can't show that it wasn't.
   bool reached(const Trace& trace, int site) const;
   bool isTraced(int site) const;
-  /// False if the trace shows that the slip can make no difference.
+  /// False if the trace shows that the mutant can make no difference.
   bool mayShow(const Slip& slip, const Trace& trace) const;
 
   size_t work = 0;
@@ -51,7 +51,7 @@ class Tracer {
   const Program& program_;
   std::string freshStart_;
   bool isOpen_ = false;
-  Marks seen_;
+  BranchIds seen_;
   std::set<int> plainSteps_;     ///< PostgreSQL refuses them with reports around their conditions.
   std::set<int> untracedCodes_;  ///< It refuses any copy of them.
   Statements readers_{subject_.database()};

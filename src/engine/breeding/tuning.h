@@ -4,8 +4,8 @@
 
 namespace rowcover::routine::tuning {
 
-/// The counted work that a hunt may take for each slip, of which most take a fifth; and the least and the most for a
-/// statement, which are about 1.5 and 12 seconds.
+/// The counted work that a search may take for each mutant, of which most take a fifth; and the least and the most for
+/// a statement, which are about 1.5 and 12 seconds.
 constexpr double kWorkForSlip = 500;
 constexpr double kLeastWork = 15'000;
 constexpr double kMostWork = 120'000;
@@ -13,23 +13,24 @@ constexpr double kMostWork = 120'000;
 constexpr size_t kLeastPatience = 3'000;
 /// Until the statement has an answer, it is so many times as much.
 constexpr double kPatienceForAnswer = 3;
-/// The part of the work that may go into reaching steps and outcomes before any slip is tried.
+/// The part of the work that may go into reaching steps and outcomes before any mutant is tried.
 constexpr double kShareOfReachingOut = 0.35;
-/// New worlds for each slip and each outcome. Nine in ten that are ever met are met within a third of these.
+/// New test cases for each mutant and each outcome. Nine in ten that are ever met are met within a third of these.
 constexpr int kTriesForSlip = 40;
-/// All slips in a step depend on reaching it.
+/// All mutants in a step depend on reaching it.
 constexpr int kFactorForStep = 3;
 /// By then chance has reached the steps that are easy to reach.
 constexpr int kRoundsBeforeSweep = 8;
 /// Without an answer there is no fixture to speak of.
 constexpr int kTriesForAnswer = 200;
-/// Most long shots that survive the awkward values change nothing at all.
+/// Most long shots that survive the boundary values change nothing at all.
 constexpr double kShareOfLongShot = 0.25;
 /// The statement, and what it calls or fires itself.
 constexpr int kDepthOfOwnCode = 1;
 /// Deeper code is harder to steer from here, and often has a statement of its own.
 constexpr double kShareOfDeepCode = 0.5;
-/// A slip is also tried on worlds that were made for others, where its step does something new, but only so often.
+/// A mutant is also tried on test cases that were made for others, where its step does something new, but only so
+/// often.
 constexpr size_t kSituationsForSlip = 10;
 /// Rows that were undone slow every scan down until they are cleared away.
 constexpr size_t kLoadsBetweenVacuums = 300;

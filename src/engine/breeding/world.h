@@ -43,7 +43,7 @@ struct World {
   bool setsFirst = false;
 };
 
-/// A value within a world. It holds until the world gains or loses a row or an element.
+/// A value within a test case. It holds until the test case gains or loses a row or an element.
 struct Place {
   Value* value = nullptr;
   int row = -1;  ///< If it stands in one.

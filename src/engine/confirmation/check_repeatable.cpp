@@ -57,7 +57,7 @@ Fault checkOtherDays(Runner& runner, const CInstance& instance, const Tuples& to
     const ProbeResult found = runner.probe(*trial, parameters, clock);
     if (found.answers != today.size()) return depends;
     if (&clock == kClocks.data()) verdict.probe = found;
-    std::erase_if(verdict.probe.marks, [&](int mark) { return !found.marks.contains(mark); });
+    std::erase_if(verdict.probe.branchIds, [&](int branchId) { return !found.branchIds.contains(branchId); });
     if (!namesDay || !runner.query().returnsRows) continue;
     for (const int column : differingColumns(runner.reprintedRows(*trial, parameters, clock, 0), today))
       changing.insert(column);

@@ -71,7 +71,7 @@ void checkWrites(Runner& runner, Trial& trial, const Tuple& parameters, Verdict&
         doubted.insert(leaf);
     }
   }
-  std::erase_if(verdict.probe.marks, [&](int mark) { return doubted.contains(leafOf(mark)); });
+  std::erase_if(verdict.probe.branchIds, [&](int branchId) { return doubted.contains(leafOf(branchId)); });
 }
 
 }  // namespace rowcover

@@ -3,13 +3,15 @@
 namespace rowcover {
 namespace {
 
-/// A FROM item, and its column of marks.
+/// A FROM item, and its column of branch ids.
 struct Traced {
   std::string from;
-  std::string marks;
+  std::string branchIds;
 };
 
-std::string mark(int leaf, Truth outcome) { return leaf < 0 ? "''" : fmt::format("'{},'", markOf(leaf, outcome)); }
+std::string branchId(int leaf, Truth outcome) {
+  return leaf < 0 ? "''" : fmt::format("'{},'", branchIdOf(leaf, outcome));
+}
 
 /// concat() skips NULLs, but takes only 100 arguments.
 std::string concat(Strings parts) {
@@ -23,7 +25,7 @@ std::string concat(Strings parts) {
   return parts.empty() ? "''" : "concat(" + join(parts, ", ") + ")";
 }
 
-std::string collected(const std::string& marks) { return "string_agg(DISTINCT " + marks + ", '')"; }
+std::string collected(const std::string& branchIds) { return "string_agg(DISTINCT " + branchIds + ", '')"; }
 
 class ProbePrinter {
  public:
@@ -41,32 +43,33 @@ class ProbePrinter {
     for (const PlanPtr& input : plan->inputs) {
       const Traced below = traced(input);
       inputs.push_back(below.from);
-      parts.push_back(below.marks);
+      parts.push_back(below.branchIds);
     }
     if (plan->op == Plan::Op::WorkTable) parts.emplace_back("extra");
-    parts.push_back(plan->op == Plan::Op::Join ? joinMarks(*plan, parts[0], parts[1]) : ownMarks(*plan));
-    const std::string marks =
+    parts.push_back(plan->op == Plan::Op::Join ? joinBranchIds(*plan, parts[0], parts[1]) : ownBranchIds(*plan));
+    const std::string branchIds =
         plan->op == Plan::Op::Aggregate ? "concat(" + collected(concat(parts)) + ")" : concat(parts);
-    return {printer_.derived(printer_.select(*plan, inputs, fmt::format(", {}::text AS {}", marks, name))), name};
+    return {printer_.derived(printer_.select(*plan, inputs, fmt::format(", {}::text AS {}", branchIds, name))), name};
   }
 
  private:
-  std::string ownMarks(const Plan& plan) {
+  std::string ownBranchIds(const Plan& plan) {
     Strings parts;
-    for (const ExprPtr& expr : expressionsOf(plan)) parts.push_back(marksOf(expr));
+    for (const ExprPtr& expr : expressionsOf(plan)) parts.push_back(branchIdsOf(expr));
     return concat(parts);
   }
 
-  // A side's marks are NULL exactly if the join has padded it.
-  std::string joinMarks(const Plan& plan, const std::string& left, const std::string& right) {
-    if (plan.join == Plan::JoinType::Inner) return ownMarks(plan);
-    return fmt::format("CASE WHEN {} IS NULL THEN {} WHEN {} IS NULL THEN {} ELSE {} END", right,
-                       mark(plan.leaves[0], Truth::False), left, mark(plan.leaves[1], Truth::False),
-                       concat({ownMarks(plan), mark(plan.leaves[0], Truth::True), mark(plan.leaves[1], Truth::True)}));
+  // A side's branch ids are NULL exactly if the join has padded it.
+  std::string joinBranchIds(const Plan& plan, const std::string& left, const std::string& right) {
+    if (plan.join == Plan::JoinType::Inner) return ownBranchIds(plan);
+    return fmt::format(
+        "CASE WHEN {} IS NULL THEN {} WHEN {} IS NULL THEN {} ELSE {} END", right,
+        branchId(plan.leaves[0], Truth::False), left, branchId(plan.leaves[1], Truth::False),
+        concat({ownBranchIds(plan), branchId(plan.leaves[0], Truth::True), branchId(plan.leaves[1], Truth::True)}));
   }
 
-  static std::string armMark(const Plan& plan, size_t arm) {
-    return mark(arm < plan.leaves.size() ? plan.leaves[arm] : -1, Truth::True);
+  static std::string armBranchId(const Plan& plan, size_t arm) {
+    return branchId(arm < plan.leaves.size() ? plan.leaves[arm] : -1, Truth::True);
   }
 
   std::string appended(const Plan& plan, const std::string& name) {
@@ -75,7 +78,7 @@ class ProbePrinter {
     for (size_t i = 0; i < plan.inputs.size(); ++i) {
       const Traced arm = traced(plan.inputs[i]);
       arms.push_back(fmt::format("SELECT {}{}{} FROM {}", Printer::columnList(plan.inputs[i]->columns), comma,
-                                 concat({arm.marks, armMark(plan, i)}), arm.from));
+                                 concat({arm.branchIds, armBranchId(plan, i)}), arm.from));
     }
     return fmt::format("SELECT * FROM ({}) s({}{}{})", join(arms, " UNION ALL "), Printer::columnList(plan.columns),
                        comma, name);
@@ -90,7 +93,7 @@ class ProbePrinter {
       }
       const Traced arm = traced(plan->inputs[i]);
       parts.push_back(fmt::format("(SELECT {} FROM {} WHERE ROW({}) IS NOT DISTINCT FROM ROW({}))",
-                                  collected(concat({arm.marks, armMark(*plan, i)})), arm.from,
+                                  collected(concat({arm.branchIds, armBranchId(*plan, i)})), arm.from,
                                   Printer::columnList(plan->inputs[i]->columns), Printer::columnList(plan->columns)));
     }
     return fmt::format("SELECT *, {} AS {} FROM {}", concat(parts), name, printer_.relation(plan));
@@ -100,11 +103,11 @@ class ProbePrinter {
     Strings arms;
     for (size_t i = 0; i < 2; ++i) {
       const Traced arm = traced(plan.inputs[i]);
-      // Without repeats the marks are finite, so a UNION over a cycle still ends.
+      // Without repeats the branch ids are finite, so a UNION over a cycle still ends.
       arms.push_back(
           fmt::format("{}, array_to_string(ARRAY(SELECT DISTINCT m || ',' FROM string_to_table({}, ',') m WHERE m <> "
                       "'' ORDER BY 1), '') FROM {}",
-                      printer_.recursiveArm(plan, i), concat({arm.marks, armMark(plan, i)}), arm.from));
+                      printer_.recursiveArm(plan, i), concat({arm.branchIds, armBranchId(plan, i)}), arm.from));
     }
     if (plan.keepsDuplicates) return Printer::recursive(plan, arms, name);
     return fmt::format("SELECT {0}, {1} AS {2} FROM {3} GROUP BY {0}", Printer::columnList(plan.columns),
@@ -112,11 +115,11 @@ class ProbePrinter {
   }
 
   std::string armSeen(const Plan& plan, size_t arm) {
-    if (armMark(plan, arm) == "''") return "''";
-    return fmt::format("(SELECT {} FROM {} LIMIT 1)", armMark(plan, arm), printer_.relation(plan.inputs[arm]));
+    if (armBranchId(plan, arm) == "''") return "''";
+    return fmt::format("(SELECT {} FROM {} LIMIT 1)", armBranchId(plan, arm), printer_.relation(plan.inputs[arm]));
   }
 
-  /// The marks of all rows that a subquery looks at, whether or not they pass.
+  /// The branch ids of all rows that a subquery looks at, whether or not they pass.
   std::string seen(const PlanPtr& plan) {
     if (plan->op == Plan::Op::Recursive) return overAll(traced(plan));
     Strings parts;
@@ -127,7 +130,7 @@ class ProbePrinter {
       if (plan->op != Plan::Op::Join) parts.push_back(armSeen(*plan, i));
     }
     if (plan->op == Plan::Op::Join && plan->join != Plan::JoinType::Inner) parts.push_back(overAll(matches(*plan)));
-    const std::string own = ownMarks(*plan);
+    const std::string own = ownBranchIds(*plan);
     if (own != "''" && !plan->inputs.empty()) {
       parts.push_back(overAll(
           {joinMapped(plan->inputs, ", LATERAL ", [&](const PlanPtr& input) { return printer_.relation(input); }),
@@ -144,34 +147,34 @@ class ProbePrinter {
       inputs.push_back(
           printer_.derived(fmt::format("SELECT *, true AS {} FROM {}", flags.back(), printer_.relation(input))));
     }
-    return {printer_.derived(printer_.select(plan, inputs)), joinMarks(plan, flags[0], flags[1])};
+    return {printer_.derived(printer_.select(plan, inputs)), joinBranchIds(plan, flags[0], flags[1])};
   }
 
-  // Not an aggregate, which would belong to the outer query if the marks read only outer columns.
+  // Not an aggregate, which would belong to the outer query if the branch ids read only outer columns.
   static std::string overAll(const Traced& rows) {
-    if (rows.marks == "''") return "''";
-    return fmt::format("array_to_string(ARRAY(SELECT DISTINCT {} FROM {}), '')", rows.marks, rows.from);
+    if (rows.branchIds == "''") return "''";
+    return fmt::format("array_to_string(ARRAY(SELECT DISTINCT {} FROM {}), '')", rows.branchIds, rows.from);
   }
 
-  std::string marksOf(const ExprPtr& expr) {
+  std::string branchIdsOf(const ExprPtr& expr) {
     const Exprs& args = expr->args;
     if (expr->op == Expr::Op::Case) {
-      std::string rest = marksOf(args.back());
+      std::string rest = branchIdsOf(args.back());
       for (size_t i = args.size() - 1; i >= 2; i -= 2) {
-        const std::string taken = marksOf(args[i - 1]);
+        const std::string taken = branchIdsOf(args[i - 1]);
         const bool plain = taken == "''" && rest == "''";
-        rest = concat({marksOf(args[i - 2]), plain ? "''"
-                                                   : fmt::format("CASE WHEN {} THEN {} ELSE {} END",
-                                                                 printer_.expression(args[i - 2]), taken, rest)});
+        rest = concat({branchIdsOf(args[i - 2]), plain ? "''"
+                                                       : fmt::format("CASE WHEN {} THEN {} ELSE {} END",
+                                                                     printer_.expression(args[i - 2]), taken, rest)});
       }
       return rest;
     }
-    Strings parts = mapped(args, [&](const ExprPtr& arg) { return marksOf(arg); });
+    Strings parts = mapped(args, [&](const ExprPtr& arg) { return branchIdsOf(arg); });
     if (expr->plan) return concat({seen(expr->plan), overAll({printer_.relation(expr->plan), concat(parts)})});
     if (expr->op == Expr::Op::Leaf) {
       parts.push_back(fmt::format("CASE {} WHEN true THEN {} WHEN false THEN {} ELSE {} END", printer_.expression(expr),
-                                  mark(expr->id, Truth::True), mark(expr->id, Truth::False),
-                                  mark(expr->id, Truth::Null)));
+                                  branchId(expr->id, Truth::True), branchId(expr->id, Truth::False),
+                                  branchId(expr->id, Truth::Null)));
     }
     return concat(parts);
   }
@@ -183,14 +186,14 @@ class ProbePrinter {
 
 std::string printProbe(const Query& query, const PrintOptions& options) {
   const Traced root = ProbePrinter(query, options).traced(query.root);
-  return fmt::format("SELECT count(*), {} FROM {}", collected(root.marks), root.from);
+  return fmt::format("SELECT count(*), {} FROM {}", collected(root.branchIds), root.from);
 }
 
 ProbeResult readProbe(const Result& result) {
   const Tuple& row = result.rows.at(0);
   ProbeResult probe{.answers = std::stoul(row[0].value_or("0"))};
   for (const std::string& number : split(row[1].value_or(""), ',')) {
-    if (!number.empty()) probe.marks.insert(std::stoi(number));
+    if (!number.empty()) probe.branchIds.insert(std::stoi(number));
   }
   return probe;
 }

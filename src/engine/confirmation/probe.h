@@ -8,12 +8,12 @@
 namespace rowcover {
 
 /// A SELECT of one row: how many answers the query has, and which leaves have which outcomes on the way to them.
-/// Every operator passes on, beside its rows, a text of the marks that each row has collected.
+/// Every operator passes on, beside its rows, a text of the branch ids that each row has collected.
 std::string printProbe(const Query& query, const PrintOptions& options);
 
 struct ProbeResult {
   size_t answers = 0;
-  Marks marks;
+  BranchIds branchIds;
 };
 
 ProbeResult readProbe(const Result& result);

@@ -5,7 +5,7 @@
 namespace rowcover {
 namespace {
 
-/// Whether the reprint, which the probe and the mistakes rest on, gives what the statement gave.
+/// Whether the reprint, which the probe and the mutants rest on, gives what the statement gave.
 bool agrees(const Query& query, const Tuples& reprinted, const Verdict& verdict) {
   const Outcome& outcome = verdict.outcome;
   if (verdict.probe.answers != reprinted.size()) return false;
@@ -57,17 +57,17 @@ std::optional<Refutation> Referee::examine(const CInstance& instance, const Tupl
   return {};
 }
 
-Mistakes Referee::caughtNow(const CInstance& instance, std::optional<Trial>& trial, const Verdict& verdict,
-                            Mistakes mistakes) {
-  if (mistakes.empty() || verdict.outcome.error) return {};
+Mutants Referee::killedNow(const CInstance& instance, std::optional<Trial>& trial, const Verdict& verdict,
+                           Mutants mutants) {
+  if (mutants.empty() || verdict.outcome.error) return {};
   if (trial && !runner_.traits().readsClock)
-    return caughtOn(runner_, *trial, runner_.parametersOf(instance), {}, verdict, std::move(mistakes));
+    return killedOn(runner_, *trial, runner_.parametersOf(instance), {}, verdict, std::move(mutants));
   trial.reset();
-  return caughtBy(instance, verdict, std::move(mistakes));
+  return killedBy(instance, verdict, std::move(mutants));
 }
 
 std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, const GroundingOptions& grounding,
-                                                 const Mistakes& mistakes, bool mayFail, const Mistake* needed) {
+                                                 const Mutants& mutants, bool mayFail, const Mutant* needed) {
   Verdict verdict{.grounding = grounding};
   bool loaded = false;
   try {
@@ -81,15 +81,15 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
           .reason = "the query fails: " + verdict.outcome.error->message, .queryFailed = true, .isError = true};
     const Tuples reprinted =
         verdict.outcome.error ? Tuples{} : runner_.reprintedRows(*trial, runner_.parametersOf(instance), {}, 0);
-    // The mistakes come first, as many candidates fail there. The checks can only take some away.
+    // The mutants come first, as many candidates fail there. The checks can only take some away.
     const bool mayBeOrdered = runner_.query().isOrdered() && runner_.query().returnsRows && reprinted.size() > 1;
     verdict.outcome.ordered = mayBeOrdered;
-    verdict.caught = caughtNow(instance, trial, verdict, mistakes);
+    verdict.killed = killedNow(instance, trial, verdict, mutants);
     verdict.outcome.ordered = false;
-    if (needed != nullptr && !contains(verdict.caught, needed)) return Refutation{kGoalNotMet};
+    if (needed != nullptr && !contains(verdict.killed, needed)) return Refutation{kGoalNotMet};
     if (auto refutation = examine(instance, reprinted, trial, verdict)) return std::move(*refutation);
     if (verdict.outcome.ordered != mayBeOrdered || hasUnstablePart(verdict.outcome) || !verdict.doubtedLeaves.empty())
-      verdict.caught = caughtNow(instance, trial, verdict, verdict.caught);
+      verdict.killed = killedNow(instance, trial, verdict, verdict.killed);
     verdict.outcome = canonical(std::move(verdict.outcome));
     return verdict;
   } catch (const SqlError& error) {
@@ -102,20 +102,20 @@ std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, cons
   }
 }
 
-Mistakes Referee::caughtBy(const CInstance& instance, const Verdict& verdict, Mistakes mistakes) {
-  constexpr size_t kDaysForMistakes = 3;  // A mistake that shows on so many seldom hides on another.
+Mutants Referee::killedBy(const CInstance& instance, const Verdict& verdict, Mutants mutants) {
+  constexpr size_t kDaysForMutants = 3;  // A mutant that shows on so many seldom hides on another.
   if (verdict.outcome.error) return {};
   const bool readsClock = runner_.traits().readsClock;
   const bool dayMatters =
       runner_.traits().clockDecides ||
-      (readsClock && std::ranges::any_of(mistakes, [](const Mistake* mistake) { return mistake->leaf < 0; }));
+      (readsClock && std::ranges::any_of(mutants, [](const Mutant* mutant) { return mutant->leaf < 0; }));
   std::optional<Trial> trial;
-  for (size_t day = 0; day < (dayMatters ? kDaysForMistakes : 1) && !mistakes.empty(); ++day) {
+  for (size_t day = 0; day < (dayMatters ? kDaysForMutants : 1) && !mutants.empty(); ++day) {
     const Datum clock = readsClock ? kClocks[day] : Datum();
     runner_.load(trial, instance, verdict.grounding, clock);
-    mistakes = caughtOn(runner_, *trial, runner_.parametersOf(instance), clock, verdict, std::move(mistakes));
+    mutants = killedOn(runner_, *trial, runner_.parametersOf(instance), clock, verdict, std::move(mutants));
   }
-  return mistakes;
+  return mutants;
 }
 
 }  // namespace rowcover

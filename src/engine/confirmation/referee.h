@@ -12,12 +12,12 @@ class Referee {
  public:
   Referee(const Query& query, const Services& services) : runner_(query, services) {}
 
-  /// Rows on which the statement fails are refuted, unless it `mayFail`. So are rows that miss the `needed` mistake.
+  /// Rows on which the statement fails are refuted, unless it `mayFail`. So are rows that miss the `needed` mutant.
   std::variant<Verdict, Refutation> judge(const CInstance& instance, const GroundingOptions& grounding,
-                                          const Mistakes& mistakes = {}, bool mayFail = false,
-                                          const Mistake* needed = nullptr);
-  /// Those of `mistakes` that an instance catches, which was accepted before.
-  Mistakes caughtBy(const CInstance& instance, const Verdict& verdict, Mistakes mistakes);
+                                          const Mutants& mutants = {}, bool mayFail = false,
+                                          const Mutant* needed = nullptr);
+  /// Those of `mutants` that an instance kills, which was accepted before.
+  Mutants killedBy(const CInstance& instance, const Verdict& verdict, Mutants mutants);
 
   Runner& runner() { return runner_; }
 
@@ -25,7 +25,7 @@ class Referee {
   /// Throws SqlError and TooLarge.
   std::optional<Refutation> examine(const CInstance& instance, const Tuples& reprinted, std::optional<Trial>& trial,
                                     Verdict& verdict);
-  Mistakes caughtNow(const CInstance& instance, std::optional<Trial>& trial, const Verdict& verdict, Mistakes mistakes);
+  Mutants killedNow(const CInstance& instance, std::optional<Trial>& trial, const Verdict& verdict, Mutants mutants);
 
   Runner runner_;
 };

@@ -37,7 +37,7 @@ Runner::Runner(const Query& query, const Services& services)
       grounder_(services.grounder),
       role_(services.context.role),
       statements_(database_),
-      mistakeRunner_(query, database_),
+      mutantRunner_(query, database_),
       observer_(database_, schema_, query.sql),
       roughObserver_(database_, schema_, query.sql),
       repeater_(services.secondLoad, schema_, query.sql, role_),

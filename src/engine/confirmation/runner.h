@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "engine/confirmation/mistake_runner.h"
+#include "engine/confirmation/mutant_runner.h"
 #include "engine/confirmation/probe.h"
 #include "execution/repeat.h"
 #include "model/services.h"
@@ -33,7 +33,7 @@ class Runner {
   const QueryTraits& traits() const { return traits_; }
   const Reach& reach() const { return observer_.reach(); }
   Repeater& repeater() { return repeater_; }
-  MistakeRunner& mistakeRunner() { return mistakeRunner_; }
+  MutantRunner& mutantRunner() { return mutantRunner_; }
   bool repeatsInPlace() const { return repeatsInPlace_; }
   Tuple parametersOf(const CInstance& instance) const;
 
@@ -46,7 +46,7 @@ class Runner {
   Outcome outcome(Trial& trial, const Tuple& parameters) { return observer_.observe(trial, parameters); }
   /// For comparing it with that of another statement, or on other rows.
   Outcome roughOutcome(Trial& trial, const Tuple& parameters) { return roughObserver_.observe(trial, parameters); }
-  /// Gives rough outcomes of the statement with a slip.
+  /// Gives rough outcomes of the statement with a mutant.
   std::unique_ptr<Observer> observerOf(const std::string& sql) const;
   /// The rough outcome of such a statement.
   Outcome outcomeOf(const std::string& sql, Trial& trial, const Tuple& parameters);
@@ -69,7 +69,7 @@ class Runner {
   Grounder& grounder_;
   std::string role_;
   Statements statements_;
-  MistakeRunner mistakeRunner_;
+  MutantRunner mutantRunner_;
   Observer observer_;
   Observer roughObserver_;
   std::map<std::string, std::unique_ptr<Observer>> others_;

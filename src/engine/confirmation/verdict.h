@@ -3,7 +3,7 @@
 #include "engine/confirmation/probe.h"
 #include "execution/outcome.h"
 #include "model/instance.h"
-#include "model/mutants/mistakes.h"
+#include "model/mutants/mutants.h"
 
 namespace rowcover {
 
@@ -14,7 +14,7 @@ struct Verdict {
   Outcome outcome;
   ProbeResult probe;
   std::set<int> doubtedLeaves;  ///< The reprint doesn't give them the values that the statement did.
-  Mistakes caught;              ///< Of those that it was asked about, the ones that give another result.
+  Mutants killed;               ///< Of those that it was asked about, the ones that give another result.
 };
 
 inline constexpr const char* kGoalNotMet = "the rows did not meet the goal";

@@ -1,7 +1,7 @@
 #include "engine/editing/climb.h"
 
 #include <fmt/format.h>
-#include "engine/editing/awkward_values.h"
+#include "engine/editing/boundary_values.h"
 #include "engine/editing/edits.h"
 #include "engine/editing/nearby_values.h"
 #include "sql/print.h"

@@ -7,8 +7,9 @@
 
 namespace rowcover {
 
-/// Moves a world towards given outcomes of the statement's conditions, one input at a time. PostgreSQL scores all of an
-/// input's candidates in one query, so there can be thousands, and they can come from the values of the other inputs.
+/// Moves a test case towards given outcomes of the statement's conditions, one input at a time. PostgreSQL scores all
+/// of an input's candidates in one query, so there can be thousands, and they can come from the values of the other
+/// inputs.
 class Climber {
  public:
   using Outcomes = std::map<int, Truth>;  ///< By leaf.
@@ -21,7 +22,7 @@ class Climber {
   bool isSampled(int leaf) const { return sampled_.contains(leaf); }
   /// Of the leaves that read only cells and parameters, on the first row of each table.
   Outcomes outcomesIn(const World& world);
-  /// A world in which `leaf` has its wanted outcome, and as many others as can be.
+  /// A test case in which `leaf` has its wanted outcome, and as many others as can be.
   std::optional<World> climb(World world, int leaf, const Outcomes& wanted, Tester& tester);
 
  private:

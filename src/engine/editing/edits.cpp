@@ -28,31 +28,31 @@ std::vector<int> columnsOfKey(const Uniqueness& key, const Table& table) {
   return columns;
 }
 
-class TwinMaker {
+class CloneMaker {
  public:
-  TwinMaker(CInstance& instance, const Schema& schema, const std::vector<Link>& links, TwinOptions options,
-            size_t originals)
+  CloneMaker(CInstance& instance, const Schema& schema, const std::vector<Link>& links, CloneOptions options,
+             size_t originals)
       : instance_(instance), schema_(schema), links_(links), options_(options), originals_(originals) {}
 
-  /// `twin` starts as a copy of the row `source`.
-  size_t add(size_t source, InstanceRow twin, bool withDescendants) {
+  /// `clone` starts as a copy of the row `source`.
+  size_t add(size_t source, InstanceRow clone, bool withDescendants) {
     copied_.insert(source);
-    for (const Uniqueness& key : twin.table->uniques) {
-      const std::vector<int> columns = columnsOfKey(key, *twin.table);
-      const Tuple values = valuesIn(twin, columns);
+    for (const Uniqueness& key : clone.table->uniques) {
+      const std::vector<int> columns = columnsOfKey(key, *clone.table);
+      const Tuple values = valuesIn(clone, columns);
       const bool clashes = !columns.empty() && std::ranges::any_of(instance_.rows, [&](const InstanceRow& row) {
-        return row.table == twin.table && values == valuesIn(row, columns);
+        return row.table == clone.table && values == valuesIn(row, columns);
       });
-      if (clashes && key.dependents.empty() && !contains(values, Datum())) setApart(twin, columns);
+      if (clashes && key.dependents.empty() && !contains(values, Datum())) setApart(clone, columns);
     }
-    instance_.rows.push_back(twin);
-    const size_t position = twinOf_[source] = instance_.rows.size() - 1;
+    instance_.rows.push_back(clone);
+    const size_t position = cloneOf_[source] = instance_.rows.size() - 1;
     for (size_t i = 0; withDescendants && i < originals_; ++i) {
       InstanceRow child = startOf(i);
       bool follows = false;
       for (const Link& link : links_) {
-        if (!refersTo(child, link, instance_.rows[source]) || refersTo(child, link, twin)) continue;
-        pointAt(child, link, twin);
+        if (!refersTo(child, link, instance_.rows[source]) || refersTo(child, link, clone)) continue;
+        pointAt(child, link, clone);
         follows = true;
       }
       if (follows && !copied_.contains(i)) add(i, std::move(child), true);
@@ -60,25 +60,25 @@ class TwinMaker {
     return position;
   }
 
-  void addAll(const std::map<size_t, InstanceRow>& twins) {
-    planned_ = twins;
+  void addAll(const std::map<size_t, InstanceRow>& clones) {
+    planned_ = clones;
     const auto hasPlannedParent = [&](size_t row) {
-      return std::ranges::any_of(twins, [&](const auto& other) {
+      return std::ranges::any_of(clones, [&](const auto& other) {
         return std::ranges::any_of(
             links_, [&](const Link& link) { return refersTo(instance_.rows[row], link, instance_.rows[other.first]); });
       });
     };
     for (const bool takesChildren : {false, true}) {
-      for (const auto& [source, twin] : twins) {
-        if (!copied_.contains(source) && (takesChildren || !hasPlannedParent(source))) add(source, twin, true);
+      for (const auto& [source, clone] : clones) {
+        if (!copied_.contains(source) && (takesChildren || !hasPlannedParent(source))) add(source, clone, true);
       }
     }
     // A row with two parents has followed only the first so far.
-    for (const auto& [unused, child] : twinOf_) {
-      for (const auto& [parent, twin] : twinOf_) {
+    for (const auto& [unused, child] : cloneOf_) {
+      for (const auto& [parent, clone] : cloneOf_) {
         for (const Link& link : links_) {
           if (refersTo(instance_.rows[child], link, instance_.rows[parent]))
-            pointAt(instance_.rows[child], link, instance_.rows[twin]);
+            pointAt(instance_.rows[child], link, instance_.rows[clone]);
         }
       }
     }
@@ -87,26 +87,26 @@ class TwinMaker {
  private:
   InstanceRow startOf(size_t row) const { return planned_.contains(row) ? planned_.at(row) : instance_.rows[row]; }
 
-  void setApart(InstanceRow& twin, const std::vector<int>& columns) {
+  void setApart(InstanceRow& clone, const std::vector<int>& columns) {
     const auto linkOn = [&](int column) {
       return std::ranges::find_if(
-          links_, [&](const Link& link) { return link.child == twin.table->id && contains(link.columns, column); });
+          links_, [&](const Link& link) { return link.child == clone.table->id && contains(link.columns, column); });
     };
     for (const int column : columns | std::views::reverse) {
       if (linkOn(column) != links_.end()) continue;
-      twin.cells[column] = {.example = freshValue(*twin.table, column, twin.cells[column].example.value_or(""))};
+      clone.cells[column] = {.example = freshValue(*clone.table, column, clone.cells[column].example.value_or(""))};
       return;
     }
-    // The key is made of references, so the twin needs a parent of its own.
+    // The key is made of references, so the clone needs a parent of its own.
     const auto link = linkOn(columns.back());
     for (size_t i = 0; i < originals_; ++i) {
-      if (!copied_.contains(i) && refersTo(twin, *link, instance_.rows[i])) {
+      if (!copied_.contains(i) && refersTo(clone, *link, instance_.rows[i])) {
         const size_t parent = add(i, startOf(i), false);
-        return pointAt(twin, *link, instance_.rows[parent]);
+        return pointAt(clone, *link, instance_.rows[parent]);
       }
     }
-    twin.cells[columns.back()] = {
-        .example = freshValue(*twin.table, columns.back(), twin.cells[columns.back()].example.value_or(""))};
+    clone.cells[columns.back()] = {
+        .example = freshValue(*clone.table, columns.back(), clone.cells[columns.back()].example.value_or(""))};
   }
 
   std::string freshValue(const Table& table, int column, const std::string& near) const {
@@ -132,11 +132,11 @@ class TwinMaker {
   CInstance& instance_;
   const Schema& schema_;
   const std::vector<Link>& links_;
-  TwinOptions options_;
+  CloneOptions options_;
   size_t originals_;
   std::set<size_t> copied_;
-  std::map<size_t, size_t> twinOf_;
-  std::map<size_t, InstanceRow> planned_;  ///< What the twins of these rows start as.
+  std::map<size_t, size_t> cloneOf_;
+  std::map<size_t, InstanceRow> planned_;  ///< What the clones of these rows start as.
 };
 
 }  // namespace
@@ -192,15 +192,15 @@ std::set<size_t> familyOf(size_t row, const CInstance& instance, const std::vect
   return {family.begin(), family.end()};
 }
 
-size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
-               TwinOptions options) {
-  return TwinMaker(instance, schema, links, options, instance.rows.size())
+size_t addClone(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
+                CloneOptions options) {
+  return CloneMaker(instance, schema, links, options, instance.rows.size())
       .add(row, instance.rows[row], options.withDescendants);
 }
 
-void addTwins(CInstance& instance, size_t originals, const std::map<size_t, InstanceRow>& twins, const Schema& schema,
-              const std::vector<Link>& links, bool hasLowerKey) {
-  TwinMaker(instance, schema, links, {.hasLowerKey = hasLowerKey}, originals).addAll(twins);
+void addClones(CInstance& instance, size_t originals, const std::map<size_t, InstanceRow>& clones, const Schema& schema,
+               const std::vector<Link>& links, bool hasLowerKey) {
+  CloneMaker(instance, schema, links, {.hasLowerKey = hasLowerKey}, originals).addAll(clones);
 }
 
 }  // namespace rowcover

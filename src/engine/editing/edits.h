@@ -28,18 +28,18 @@ std::optional<size_t> rowWithKey(Origin origin, const CInstance& instance, const
 /// The row, those that refer to it, and so on.
 std::set<size_t> familyOf(size_t row, const CInstance& instance, const std::vector<Link>& links);
 
-struct TwinOptions {
-  bool withDescendants = true;  ///< The rows that refer to it get twins too, which refer to its twin.
+struct CloneOptions {
+  bool withDescendants = true;  ///< The rows that refer to it get clones too, which refer to its clone.
   bool hasLowerKey = false;
 };
 
 /// Appends a row that agrees with `row` in all but its keys, and returns its position.
-size_t addTwin(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
-               TwinOptions options = {});
+size_t addClone(CInstance& instance, size_t row, const Schema& schema, const std::vector<Link>& links,
+                CloneOptions options = {});
 
-/// Appends `twins`, which stand for the rows at those positions, and twins of their descendants among the first
-/// `originals` rows. Where the rows refer to each other, so do their twins.
-void addTwins(CInstance& instance, size_t originals, const std::map<size_t, InstanceRow>& twins, const Schema& schema,
-              const std::vector<Link>& links, bool hasLowerKey);
+/// Appends `clones`, which stand for the rows at those positions, and clones of their descendants among the first
+/// `originals` rows. Where the rows refer to each other, so do their clones.
+void addClones(CInstance& instance, size_t originals, const std::map<size_t, InstanceRow>& clones, const Schema& schema,
+               const std::vector<Link>& links, bool hasLowerKey);
 
 }  // namespace rowcover

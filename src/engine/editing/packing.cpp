@@ -12,12 +12,12 @@ namespace {
 constexpr size_t kMostPacks = 4;
 constexpr size_t kMostFailing = 2;
 constexpr size_t kMostAddedRows = 10;
-/// After so many twins of a row in vain, it is probably looked up by its key.
-constexpr int kMostIdleTwins = 4;
+/// After so many clones of a row in vain, it is probably looked up by its key.
+constexpr int kMostIdleClones = 4;
 
 struct Placement {
-  Spot spot;  ///< Its place may be in a twin.
-  AwkwardValue awkward;
+  Spot spot;  ///< Its place may be in a clone.
+  BoundaryValue boundary;
 };
 
 struct Pack {
@@ -25,14 +25,14 @@ struct Pack {
   World world;
   std::optional<Outcome> outcome;
   std::vector<Placement> placements;
-  std::map<size_t, size_t> sourceOfTwin;
+  std::map<size_t, size_t> sourceOfClone;
   Discovery discovery;
 };
 
 Strings purposesOf(const std::vector<Placement>& placements) {
   std::vector<std::pair<std::string, Strings>> groups;
-  for (const auto& [spot, awkward] : placements) {
-    const std::string opening = fmt::format("guards against {}, with {} in ", awkward.risk, awkward.what);
+  for (const auto& [spot, boundary] : placements) {
+    const std::string opening = fmt::format("guards against {}, with {} in ", boundary.risk, boundary.what);
     const auto group = std::ranges::find(groups, opening, [](const auto& entry) { return entry.first; });
     addUnique((group == groups.end() ? groups.emplace_back(opening, Strings{}) : *group).second, spot.input->name);
   }
@@ -40,7 +40,7 @@ Strings purposesOf(const std::vector<Placement>& placements) {
 }
 
 /// Another time in the row moves along if the value would pass it and a check ties the two together.
-World withAwkwardValue(const World& world, Place place, const Input& input, const Datum& value) {
+World withBoundaryValue(const World& world, Place place, const Input& input, const Datum& value) {
   World result = edited(world, place, value);
   if (input.isParameter() || !input.type.isInstant()) return result;
   const auto instantAt = [&](Place own) { return parseInstant(valueAt(world.instance, own).value_or("")); };
@@ -70,9 +70,9 @@ class Packer {
 
   void place(const Placement& placement) {
     originalPlace_ = placement.spot.place;
-    // In a twin, the value would leave a sum or a count that is divided by above zero.
-    if (inputs_.divides && placement.awkward.value.value_or("0") == "0")
-      runFor(placement, edited(bases_[placement.spot.base], originalPlace_, placement.awkward.value), true);
+    // In a clone, the value would leave a sum or a count that is divided by above zero.
+    if (inputs_.divides && placement.boundary.value.value_or("0") == "0")
+      runFor(placement, edited(bases_[placement.spot.base], originalPlace_, placement.boundary.value), true);
     isRefused_ = false;
     for (Pack& pack : packs_) {
       if (pack.base == placement.spot.base && (tryIn(pack, placement) || isRefused_)) return;
@@ -91,35 +91,35 @@ class Packer {
   }
 
  private:
-  /// A value that is only shown can share a row with others. Any other may keep its row out, so it prefers a twin.
+  /// A value that is only shown can share a row with others. Any other may keep its row out, so it prefers a clone.
   bool tryIn(Pack& pack, const Placement& placement) {
     const Spot& spot = placement.spot;
-    const bool hasTwins = !spot.input->isParameter() && idleTwins_[{spot.base, spot.place.row}] < kMostIdleTwins;
-    const Datum& partner = placement.awkward.partner;
-    if (partner && partner != placement.awkward.value && hasTwins)
-      return !isTaken(pack, spot.place) && tryInTwin(pack, placement);
+    const bool hasClones = !spot.input->isParameter() && idleClones_[{spot.base, spot.place.row}] < kMostIdleClones;
+    const Datum& partner = placement.boundary.partner;
+    if (partner && partner != placement.boundary.value && hasClones)
+      return !isTaken(pack, spot.place) && tryInClone(pack, placement);
     std::vector<size_t> rows{spot.place.row};
-    for (const auto& [twin, source] : pack.sourceOfTwin) {
-      if (source == spot.place.row && !spot.input->isParameter()) rows.push_back(twin);
+    for (const auto& [clone, source] : pack.sourceOfClone) {
+      if (source == spot.place.row && !spot.input->isParameter()) rows.push_back(clone);
     }
     const auto inSomeRow = [&] {
       return std::ranges::any_of(rows, [&](size_t row) { return !isRefused_ && tryInRow(pack, placement, row); });
     };
-    if (spot.input->isPassive()) return inSomeRow() || (hasTwins && !isRefused_ && tryInTwin(pack, placement));
-    if (hasTwins && tryInTwin(pack, placement)) return true;
-    // Once twins reach the outcome, a full pack is better followed by a new one.
-    const bool twinsHelp = !pack.sourceOfTwin.empty() && !inputs_.picksRows && hasTwins && isFull(pack);
-    return !isRefused_ && !twinsHelp && tryInRow(pack, placement, spot.place.row);
+    if (spot.input->isPassive()) return inSomeRow() || (hasClones && !isRefused_ && tryInClone(pack, placement));
+    if (hasClones && tryInClone(pack, placement)) return true;
+    // Once clones reach the outcome, a full pack is better followed by a new one.
+    const bool clonesHelp = !pack.sourceOfClone.empty() && !inputs_.picksRows && hasClones && isFull(pack);
+    return !isRefused_ && !clonesHelp && tryInRow(pack, placement, spot.place.row);
   }
 
-  /// Its twins are kept out whatever they hold, as each has another key. They count while their original gets in.
+  /// Its clones are kept out whatever they hold, as each has another key. They count while their original gets in.
   bool isNearKey(const Input& input) const { return input.isKey && input.isTested && !inputs_.picksRows; }
 
   static bool isTaken(const Pack& pack, Place place) {
     return std::ranges::any_of(pack.placements, [&](const Placement& other) {
       const size_t row = other.spot.place.row;
       const bool holdsPartner =
-          other.awkward.partner && pack.sourceOfTwin.contains(row) && pack.sourceOfTwin.at(row) == place.row;
+          other.boundary.partner && pack.sourceOfClone.contains(row) && pack.sourceOfClone.at(row) == place.row;
       return other.spot.place.origin == place.origin && (row == place.row || holdsPartner);
     });
   }
@@ -132,7 +132,7 @@ class Packer {
     Spot& spot = placement.spot;
     spot.place.row = row;
     if (isTaken(pack, spot.place) || tester_.isSpent()) return false;
-    const World world = withAwkwardValue(pack.world, spot.place, *spot.input, placement.awkward.value);
+    const World world = withBoundaryValue(pack.world, spot.place, *spot.input, placement.boundary.value);
     const std::optional<Outcome> outcome = runFor(placement, world, true);
     if (!outcome) return false;
     if (!Tester::differ(outcome, pack.outcome) &&
@@ -141,34 +141,34 @@ class Packer {
     return commit(pack, placement, world, outcome, !spot.input->isPassive());
   }
 
-  bool tryInTwin(Pack& pack, Placement placement) {
+  bool tryInClone(Pack& pack, Placement placement) {
     if (isFull(pack) || tester_.isSpent()) return false;
     Place& place = placement.spot.place;
     const size_t source = place.row;
     World tame = pack.world;
-    place.row = addTwin(tame.instance, source, schema_, inputs_.links);
-    // The source may hold awkward values by now.
+    place.row = addClone(tame.instance, source, schema_, inputs_.links);
+    // The source may hold boundary values by now.
     for (const Placement& other : pack.placements) {
       if (other.spot.place.row == source && !other.spot.input->isParameter() && !other.spot.input->isKey)
         tame = edited(tame, {other.spot.place.origin, place.row}, other.spot.tame);
     }
     const Input& input = *placement.spot.input;
-    World world = withAwkwardValue(tame, place, input, placement.awkward.value);
+    World world = withBoundaryValue(tame, place, input, placement.boundary.value);
     const Place original{place.origin, source};
-    const bool hasPartner = placement.awkward.partner && !isTaken(pack, original);
-    if (hasPartner) world = edited(world, original, placement.awkward.partner);
+    const bool hasPartner = placement.boundary.partner && !isTaken(pack, original);
+    if (hasPartner) world = edited(world, original, placement.boundary.partner);
     const std::optional<Outcome> outcome = runFor(placement, world, false);
     if (!outcome) return false;
     if (!isNearKey(input) && !Tester::differ(outcome, pack.outcome) && !Tester::differ(outcome, tester_.run(tame))) {
-      if (!inputs_.picksRows) ++idleTwins_[{pack.base, source}];
+      if (!inputs_.picksRows) ++idleClones_[{pack.base, source}];
       return false;
     }
     if (!commit(pack, placement, world, outcome, inputs_.picksRows || (hasPartner && input.isTested))) return false;
-    pack.sourceOfTwin[place.row] = source;
+    pack.sourceOfClone[place.row] = source;
     return true;
   }
 
-  /// The outcome, if the world can be a fixture. Keeps it apart if the statement fails on it.
+  /// The outcome, if the test case can be a fixture. Keeps it apart if the statement fails on it.
   std::optional<Outcome> runFor(const Placement& placement, const World& world, bool isInPlace) {
     std::optional<Outcome> outcome = tester_.run(world);
     if (outcome && !outcome->error) return tester_.isUnsteady(*outcome) ? std::nullopt : outcome;
@@ -180,8 +180,8 @@ class Packer {
         !packed_.failures.insert(failure.state).second)
       return {};
     const std::string purpose = fmt::format("guards against a hidden error: the statement fails with {} in {}",
-                                            placement.awkward.what, placement.spot.input->name);
-    const World alone = edited(bases_[placement.spot.base], originalPlace_, placement.awkward.value);
+                                            placement.boundary.what, placement.spot.input->name);
+    const World alone = edited(bases_[placement.spot.base], originalPlace_, placement.boundary.value);
     failing_.push_back({{alone}, {{purpose}}, true});
     return {};
   }
@@ -192,7 +192,7 @@ class Packer {
         placement.spot.input->isTested && world.instance.rows.size() == pack.world.instance.rows.size();
     const auto stillReaches = [&](const Placement& earlier) {
       const Spot& spot = earlier.spot;
-      if (isNearKey(*spot.input) && pack.sourceOfTwin.contains(spot.place.row)) return !mayKeepOriginalOut;
+      if (isNearKey(*spot.input) && pack.sourceOfClone.contains(spot.place.row)) return !mayKeepOriginalOut;
       return Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.tame))) ||
              Tester::differ(outcome, tester_.run(edited(world, spot.place, spot.contrast)));
     };
@@ -213,16 +213,16 @@ class Packer {
   Packed& packed_;
   std::vector<Pack> packs_;
   std::vector<Discovery> failing_;
-  std::map<std::pair<size_t, size_t>, int> idleTwins_;  ///< By base and row: twins that didn't reach the outcome.
-  Place originalPlace_;                                 ///< Of the present value, in its base.
-  bool isRefused_ = false;                              ///< The schema or the statement won't take the present value.
+  std::map<std::pair<size_t, size_t>, int> idleClones_;  ///< By base and row: clones that didn't reach the outcome.
+  Place originalPlace_;                                  ///< Of the present value, in its base.
+  bool isRefused_ = false;                               ///< The schema or the statement won't take the present value.
 };
 
 }  // namespace
 
-std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const Inputs& inputs, const Runner& runner,
-                                         Oracle& oracle, Tester& tester,
-                                         const std::function<bool(const Input&)>& isWanted, Packed& packed) {
+std::vector<Discovery> packBoundaryValues(const std::vector<World>& bases, const Inputs& inputs, const Runner& runner,
+                                          Oracle& oracle, Tester& tester,
+                                          const std::function<bool(const Input&)>& isWanted, Packed& packed) {
   SpotFinder spots(bases, inputs, runner.schema(), oracle, tester);
   Packer packer(bases, inputs, runner.schema(), spots, tester, packed);
   std::vector<const Input*> wanted;
@@ -241,17 +241,17 @@ std::vector<Discovery> packAwkwardValues(const std::vector<World>& bases, const 
       const std::optional<Spot> spot = spots.spotOf(*input);
       if (!spot && !tester.isSpent()) packed.idle.insert(input->origin);
       if (!spot) continue;
-      std::vector<AwkwardValue> values = spots.awkwardValuesAt(*input, spot->tame);
+      std::vector<BoundaryValue> values = spots.boundaryValuesAt(*input, spot->tame);
       // The clock would overtake a fixed time.
       if (runner.traits().readsClock && input->type.isInstant() && !input->isPassive())
-        std::erase_if(values, [](const AwkwardValue& awkward) { return awkward.value.has_value(); });
+        std::erase_if(values, [](const BoundaryValue& boundary) { return boundary.value.has_value(); });
       if (input->isNullable && !valueAt(bases[spot->base].instance, spot->place))
         values.insert(values.begin(), {spot->tame, "a value", "a lost optional column"});
       if (const auto shared = valueOfOperand(*input, bases[spot->base].instance, inputs))
         values.insert(values.begin(), *shared);
-      std::erase_if(values,
-                    [&](const AwkwardValue& awkward) { return packed.tried.contains({input->origin, awkward.what}); });
-      for (const AwkwardValue& awkward : values) packed.tried.emplace(input->origin, awkward.what);
+      std::erase_if(
+          values, [&](const BoundaryValue& boundary) { return packed.tried.contains({input->origin, boundary.what}); });
+      for (const BoundaryValue& boundary : values) packed.tried.emplace(input->origin, boundary.what);
       for (size_t rank = 0; rank < values.size(); ++rank)
         byRank.insert({{input->isParameter(), rank}, {*spot, values[rank]}});
     }

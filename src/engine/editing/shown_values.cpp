@@ -1,6 +1,6 @@
 #include "engine/editing/shown_values.h"
 
-#include "engine/editing/awkward_values.h"
+#include "engine/editing/boundary_values.h"
 
 namespace rowcover {
 namespace {
@@ -41,15 +41,15 @@ ShownValues::ShownValues(const CInstance& base, const CInstance& lowest, const C
   }
 }
 
-std::set<size_t> ShownValues::familiesOf(const ChangedRows& twins) const {
+std::set<size_t> ShownValues::familiesOf(const ChangedRows& clones) const {
   std::set<size_t> all;
-  for (const auto& [row, twin] : twins) all.insert(families_[row].begin(), families_[row].end());
+  for (const auto& [row, clone] : clones) all.insert(families_[row].begin(), families_[row].end());
   return all;
 }
 
-std::optional<ChangedRows> ShownValues::addedTo(ChangedRows twins, Side side, bool inAllRows) const {
-  const std::set<size_t> twinned = familiesOf(twins);
-  const auto isNew = [&](size_t row) { return !twinned.contains(row); };
+std::optional<ChangedRows> ShownValues::addedTo(ChangedRows clones, Side side, bool inAllRows) const {
+  const std::set<size_t> cloned = familiesOf(clones);
+  const auto isNew = [&](size_t row) { return !cloned.contains(row); };
   std::vector<size_t> rows;
   for (size_t row = 0; row < base_.rows.size(); ++row) {
     if (values_.contains({side, row}) && (inAllRows || !std::ranges::all_of(families_[row], isNew)))
@@ -59,13 +59,13 @@ std::optional<ChangedRows> ShownValues::addedTo(ChangedRows twins, Side side, bo
   if (!inAllRows)
     rows = {std::ranges::min(rows, {}, [&](size_t row) { return std::ranges::count_if(families_[row], isNew); })};
   for (const size_t row : rows) {
-    InstanceRow& twin = twins.try_emplace(row, base_.rows[row]).first->second;
+    InstanceRow& clone = clones.try_emplace(row, base_.rows[row]).first->second;
     for (const auto& [column, entry] : values_.at({side, row})) {
-      Entry& own = twin.cells[column];
-      if (own.example == valueAt(base_, {{twin.table->id, column}, row})) own = entry;
+      Entry& own = clone.cells[column];
+      if (own.example == valueAt(base_, {{clone.table->id, column}, row})) own = entry;
     }
   }
-  return twins;
+  return clones;
 }
 
 }  // namespace rowcover

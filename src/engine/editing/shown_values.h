@@ -8,7 +8,7 @@ namespace rowcover {
 using ChangedRows = std::map<size_t, InstanceRow>;
 
 /// Other values for the cells of a base that show in the result. Under a minimum, an average, a DISTINCT or a LIMIT,
-/// only these let a twin make a difference.
+/// only these let a clone make a difference.
 class ShownValues {
  public:
   enum class Side { Lower, Higher };
@@ -19,14 +19,14 @@ class ShownValues {
 
   /// Whether an input shows in the result, and may change.
   static bool shows(const Input& input);
-  /// `twins`, and twins of the rows that show, with values from that side in each cell that is still the base's. Unless
-  /// `inAllRows`, of only one: that which adds the fewest rows, among those that are kept out with `twins`. Nothing if
-  /// there is no such row.
-  std::optional<ChangedRows> addedTo(ChangedRows twins, Side side, bool inAllRows) const;
+  /// `clones`, and clones of the rows that show, with values from that side in each cell that is still the base's.
+  /// Unless `inAllRows`, of only one: that which adds the fewest rows, among those that are kept out with `clones`.
+  /// Nothing if there is no such row.
+  std::optional<ChangedRows> addedTo(ChangedRows clones, Side side, bool inAllRows) const;
 
  private:
-  /// The rows that get twins if `twins` do.
-  std::set<size_t> familiesOf(const ChangedRows& twins) const;
+  /// The rows that get clones if `clones` do.
+  std::set<size_t> familiesOf(const ChangedRows& clones) const;
 
   const CInstance& base_;
   std::map<std::pair<Side, size_t>, std::map<int, Entry>> values_;  ///< By side and row, then by column.

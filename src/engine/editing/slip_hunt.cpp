@@ -2,18 +2,18 @@
 
 #include <list>
 #include "base/error.h"
-#include "engine/editing/awkward_rows.h"
-#include "engine/editing/awkward_values.h"
+#include "engine/editing/boundary_rows.h"
+#include "engine/editing/boundary_values.h"
 #include "engine/editing/edits.h"
 
 namespace rowcover {
 namespace {
 
 constexpr size_t kMostCatches = 4;
-/// Later bases seldom catch what the first ones don't.
+/// Later bases seldom kill what the first ones don't.
 constexpr size_t kMostBasesHunted = 4;
 
-/// Runs without a catch after which a phase ends. One catch in a hundred comes later.
+/// Runs without a kill after which a phase ends. One kill in a hundred comes later.
 constexpr int kPatience = 400;
 
 struct Quarry {
@@ -37,9 +37,9 @@ class SlipHunter {
     }
   }
 
-  void dropCaughtBy(const World& fixture) {
+  void dropKilledBy(const World& fixture) {
     std::optional<Outcome> own = alive_.empty() || tester_.isSpent() ? std::nullopt : tester_.run(fixture);
-    if (own && !own->error && !tester_.isUnsteady(*own)) takeCaught(*own, "");
+    if (own && !own->error && !tester_.isUnsteady(*own)) takeKilled(*own, "");
   }
 
   void beginPhase() {
@@ -81,7 +81,7 @@ class SlipHunter {
   void huntFrom(const World& base) {
     startFrom(base);
     for (size_t row = 0; row < base.instance.rows.size(); ++row) {
-      if (contains(inputs_.tables, base.instance.rows[row].table)) tryTwins(row);
+      if (contains(inputs_.tables, base.instance.rows[row].table)) tryClones(row);
     }
     for (const Input& input : inputs_.all) {
       for (const Place place : isNamed(input) ? placesOf(input, base.instance) : std::vector<Place>{})
@@ -104,11 +104,11 @@ class SlipHunter {
     return std::ranges::any_of(alive_, [&](const Quarry& quarry) { return contains(quarry.slip.words, input.word); });
   }
 
-  /// Twins tie in every order but that of their keys, and are stored for it or against it.
-  void tryTwins(size_t row) {
+  /// Clones tie in every order but that of their keys, and are stored for it or against it.
+  void tryClones(size_t row) {
     for (const bool hasLowerKey : {true, false}) {
       World world = current_;
-      addTwin(world.instance, row, runner_.schema(), inputs_.links, {.hasLowerKey = hasLowerKey});
+      addClone(world.instance, row, runner_.schema(), inputs_.links, {.hasLowerKey = hasLowerKey});
       offer(world, "");
     }
   }
@@ -123,9 +123,9 @@ class SlipHunter {
       tester_.unload();
       Input untested = input;
       untested.isTested = false;
-      for (const AwkwardValue& awkward : awkwardValues(untested, *tame, inputs_, oracle_)) {
-        if (awkward.partner) addUnique(values, awkward.partner);
-        addUnique(values, awkward.value);
+      for (const BoundaryValue& boundary : boundaryValues(untested, *tame, inputs_, oracle_)) {
+        if (boundary.partner) addUnique(values, boundary.partner);
+        addUnique(values, boundary.value);
       }
     }
     Datum previous;
@@ -134,8 +134,8 @@ class SlipHunter {
       offer(edited(current_, place, value), input.word);
       if (input.isParameter() || !isNamed(input)) continue;
       World world = current_;
-      const size_t twin = addTwin(world.instance, place.row, runner_.schema(), inputs_.links);
-      world.instance = withValue(world.instance, {place.origin, twin}, value);
+      const size_t clone = addClone(world.instance, place.row, runner_.schema(), inputs_.links);
+      world.instance = withValue(world.instance, {place.origin, clone}, value);
       offer(world, input.word);
       // Two orders of a computed key may agree wherever one of the values is tame.
       if (input.isSorted && input.isComputed && previous) offer(edited(world, place, previous), input.word);
@@ -143,20 +143,20 @@ class SlipHunter {
     }
   }
 
-  /// Takes the slips that the loaded world catches, of those that name `word` if one is given.
-  Quarries takeCaught(const Outcome& own, const std::string& word) {
-    Quarries caught;
+  /// Takes the mutants that the loaded test case kills, of those that name `word` if one is given.
+  Quarries takeKilled(const Outcome& own, const std::string& word) {
+    Quarries killed;
     for (auto next = alive_.begin(); next != alive_.end() && !tester_.isSpent();) {
       const auto quarry = next++;
       if (!word.empty() && !contains(quarry->slip.words, word)) continue;
       try {
         if (!quarry->observer) quarry->observer = tester_.observerOf(quarry->slip.sql);
-        if (tester_.isToldApart(*quarry->observer, own)) caught.splice(caught.end(), alive_, quarry);
+        if (tester_.isToldApart(*quarry->observer, own)) killed.splice(killed.end(), alive_, quarry);
       } catch (const SqlError&) {
         alive_.erase(quarry);
       }
     }
-    return caught;
+    return killed;
   }
 
   void offer(const World& world, const std::string& word) {
@@ -164,19 +164,19 @@ class SlipHunter {
     if (found_.size() == kMostCatches && !isOpen_) return;
     std::optional<Outcome> own = tester_.run(world);
     if (!own || own->error || tester_.isUnsteady(*own)) return;
-    Quarries caught = takeCaught(*own, word);
-    if (caught.empty()) return;
+    Quarries killed = takeKilled(*own, word);
+    if (killed.empty()) return;
     runsAtLastCatch_ = tester_.runs();
     const bool keepsEarlier = isOpen_ && std::ranges::all_of(kept_, [&](Quarry& quarry) {
                                 return tester_.isToldApart(*quarry.observer, *own);
                               });
-    if (!keepsEarlier && found_.size() == kMostCatches) return alive_.splice(alive_.end(), caught);
+    if (!keepsEarlier && found_.size() == kMostCatches) return alive_.splice(alive_.end(), killed);
     if (!keepsEarlier) {
       found_.emplace_back();
       kept_.clear();
     }
-    kept_.splice(kept_.end(), caught);
-    kept_.splice(kept_.end(), takeCaught(*own, ""));
+    kept_.splice(kept_.end(), killed);
+    kept_.splice(kept_.end(), takeKilled(*own, ""));
     Strings purposes;
     for (const Quarry& quarry : kept_) addUnique(purposes, quarry.slip.purpose);
     found_.back().stages.push_back(current_ = world);
@@ -190,7 +190,7 @@ class SlipHunter {
   Tester& tester_;
   Quarries alive_;
   World current_;
-  Quarries kept_;        ///< Those that `current_` catches.
+  Quarries kept_;        ///< Those that `current_` kills.
   bool isOpen_ = false;  ///< The last discovery stems from the present base, and can grow.
   std::vector<Discovery> found_;
   int runsAtLastCatch_ = 0;
@@ -200,10 +200,10 @@ class SlipHunter {
 
 SlipFinds huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs, const Runner& runner,
                     Oracle& oracle, Tester& tester) {
-  // With a slip it might never end.
+  // With a mutant it might never end.
   if (runner.traits().recurs) return {};
   SlipHunter hunter(inputs, runner, oracle, tester);
-  for (const World& fixture : fixtures) hunter.dropCaughtBy(fixture);
+  for (const World& fixture : fixtures) hunter.dropKilledBy(fixture);
   hunter.beginPhase();
   for (size_t i = 0; i < baseCount; ++i) hunter.trySecondGroups(fixtures[i]);
   for (size_t i = 0; i < std::min(baseCount, kMostBasesHunted); ++i) hunter.huntFrom(fixtures[i]);

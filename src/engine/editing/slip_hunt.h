@@ -12,8 +12,8 @@ struct SlipFinds {
   std::vector<Slip> escaped;
 };
 
-/// Finds worlds that catch the slips which none of `fixtures` does, by changing one cell or adding one twin at a time.
-/// The first `baseCount` fixtures have an answer.
+/// Finds test cases that kill the mutants which none of `fixtures` does, by changing one cell or adding one clone at a
+/// time. The first `baseCount` fixtures have an answer.
 SlipFinds huntSlips(const std::vector<World>& fixtures, size_t baseCount, const Inputs& inputs, const Runner& runner,
                     Oracle& oracle, Tester& tester);
 

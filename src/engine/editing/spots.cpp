@@ -14,7 +14,7 @@ constexpr size_t kMostContrasts = 5;
 
 }  // namespace
 
-std::optional<AwkwardValue> valueOfOperand(const Input& parameter, const CInstance& instance, const Inputs& inputs) {
+std::optional<BoundaryValue> valueOfOperand(const Input& parameter, const CInstance& instance, const Inputs& inputs) {
   // A condition has chosen its value, unless that is the empty text, which is part of every other.
   if (!parameter.isParameter() || (parameter.isTested && valueAt(instance, {parameter.origin}) != "")) return {};
   for (const Input& column : inputs.all) {
@@ -26,7 +26,7 @@ std::optional<AwkwardValue> valueOfOperand(const Input& parameter, const CInstan
     if (!elements.empty()) value = elements[0];
     const bool fits = !elements.empty() || column.type.name == parameter.type.name;
     if (value && fits && value != valueAt(instance, {parameter.origin}))
-      return AwkwardValue{value, "a value from " + column.name, "mishandling a value that is there already"};
+      return BoundaryValue{value, "a value from " + column.name, "mishandling a value that is there already"};
   }
   return {};
 }
@@ -43,7 +43,7 @@ std::optional<Spot> SpotFinder::spotOf(const Input& input) {
       if (tame && input.isNullable && !input.isPassive()) others.emplace_back();
       // A length or a test for a key tells no plain values apart.
       if (input.isComputed && input.type.isPooled() && tame) {
-        for (const AwkwardValue& awkward : awkwardValuesAt(input, *tame)) addUnique(others, awkward.value);
+        for (const BoundaryValue& boundary : boundaryValuesAt(input, *tame)) addUnique(others, boundary.value);
         others.resize(std::min(others.size(), kMostContrasts));
       }
       // A quotient of integers is 0 for all numbers near a small dividend or a large divisor.
@@ -54,7 +54,7 @@ std::optional<Spot> SpotFinder::spotOf(const Input& input) {
         if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
           return Spot{&input, base, place, tame.value_or(other.value_or("")), tame ? other : Datum()};
       }
-      // A sort key will matter once its row has twins, and a computed column for some value.
+      // A sort key will matter once its row has clones, and a computed column for some value.
       const bool mayMatter = (input.isSorted && !inputs_.picksRows) || (input.isComputed && input.isShown);
       if (mayMatter && !input.isParameter() && tame && !others.empty() && !likely)
         likely = Spot{&input, base, place, *tame, others[0]};
@@ -63,10 +63,10 @@ std::optional<Spot> SpotFinder::spotOf(const Input& input) {
   return likely;
 }
 
-std::vector<AwkwardValue> SpotFinder::awkwardValuesAt(const Input& input, const std::string& tame) {
+std::vector<BoundaryValue> SpotFinder::boundaryValuesAt(const Input& input, const std::string& tame) {
   // The oracle shares the connection, and its failures would end the trial.
   tester_.unload();
-  return awkwardValues(input, tame, inputs_, oracle_);
+  return boundaryValues(input, tame, inputs_, oracle_);
 }
 
 const std::optional<Outcome>& SpotFinder::outcomeOfBase(size_t base) {

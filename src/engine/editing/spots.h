@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/editing/awkward_values.h"
+#include "engine/editing/boundary_values.h"
 #include "engine/editing/edits.h"
 #include "engine/editing/tester.h"
 
@@ -17,7 +17,7 @@ struct Spot {
 
 /// For a parameter that a function combines with a column: that column's value, or its first element. Nothing is equal
 /// by accident, so the function would otherwise never find, remove or cancel anything.
-std::optional<AwkwardValue> valueOfOperand(const Input& parameter, const CInstance& instance, const Inputs& inputs);
+std::optional<BoundaryValue> valueOfOperand(const Input& parameter, const CInstance& instance, const Inputs& inputs);
 
 /// Finds out where in the bases an input reaches the outcome, by giving it other values.
 class SpotFinder {
@@ -27,7 +27,7 @@ class SpotFinder {
       : bases_(bases), inputs_(inputs), schema_(schema), oracle_(oracle), tester_(tester) {}
 
   std::optional<Spot> spotOf(const Input& input);
-  std::vector<AwkwardValue> awkwardValuesAt(const Input& input, const std::string& tame);
+  std::vector<BoundaryValue> boundaryValuesAt(const Input& input, const std::string& tame);
   const std::optional<Outcome>& outcomeOfBase(size_t base);
 
  private:

@@ -51,8 +51,8 @@ bool Tester::isUnsteady(Outcome& own) {
   Verdict verdict{.outcome = own};
   try {
     if (!trial_ || checkOrder(runner_, *trial_, parameters_, verdict)) return true;
-    const auto marksOn = [&](const Datum& clock) { return runner_.probe(*trial_, parameters_, clock).marks; };
-    if (runner_.traits().clockDecides && !isRelative_ && marksOn(kClocks.front()) != marksOn(kClocks.back()))
+    const auto branchIdsOn = [&](const Datum& clock) { return runner_.probe(*trial_, parameters_, clock).branchIds; };
+    if (runner_.traits().clockDecides && !isRelative_ && branchIdsOn(kClocks.front()) != branchIdsOn(kClocks.back()))
       return true;
   } catch (const SqlError&) {
     return true;

@@ -15,14 +15,14 @@ inline World edited(const World& world, Place place, const Datum& value) {
   return {withValue(world.instance, place, value), world.grounding};
 }
 
-/// A world that is worth a fixture.
+/// A test case that is worth a fixture.
 struct Discovery {
   std::vector<World> stages;      ///< Each adds to the one before. The referee may refuse the later ones.
   std::vector<Strings> purposes;  ///< For each stage.
   bool fails = false;
 };
 
-/// Runs a statement on many worlds, far more cheaply than the referee and with none of its guarantees. Its work is
+/// Runs a statement on many test cases, far more cheaply than the referee and with none of its guarantees. Its work is
 /// counted rather than timed, so the result is the same on every machine.
 class Tester {
  public:
@@ -40,12 +40,13 @@ class Tester {
   int runs() const { return runsPerPhase_ - runsLeft_; }
   bool isSpent() const { return runsLeft_ <= 0; }
 
-  /// Loads the world and keeps it loaded. Nothing if it breaks a constraint, a rule or a limit.
+  /// Loads the test case and keeps it loaded. Nothing if it breaks a constraint, a rule or a limit.
   std::optional<Outcome> run(const World& world);
   std::unique_ptr<Observer> observerOf(const std::string& sql) { return runner_.observerOf(sql); }
-  /// Whether another statement does something else than `own` on the loaded world. Throws SqlError if it is invalid.
+  /// Whether another statement does something else than `own` on the loaded test case. Throws SqlError if it is
+  /// invalid.
   bool isToldApart(Observer& other, const Outcome& own);
-  /// Whether the referee would refuse the loaded world because a tie or the day decides. Notes in `own` whether its
+  /// Whether the referee would refuse the loaded test case because a tie or the day decides. Notes in `own` whether its
   /// order is fixed.
   bool isUnsteady(Outcome& own);
   void unload() { trial_.reset(); }

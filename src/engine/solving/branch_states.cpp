@@ -4,19 +4,19 @@
 
 namespace rowcover {
 
-bool BranchStates::proveUnreachable(int mark) {
-  if (isOpen(mark) && !unprovable_.contains(mark)) {
+bool BranchStates::proveUnreachable(int branchId) {
+  if (isOpen(branchId) && !unprovable_.contains(branchId)) {
     std::optional<std::string> proof;
     try {
       if (!finder_.budget().isSpent())
-        proof = rowcover::proveUnreachable(query_, mark, finder_.universe(), finder_.engine());
+        proof = rowcover::proveUnreachable(query_, branchId, finder_.universe(), finder_.engine());
     } catch (const std::overflow_error&) {
-      unprovable_.insert(mark);
+      unprovable_.insert(branchId);
     }
-    if (proof) proofs_[mark] = *proof;
-    if (!proof && !finder_.budget().isSpent()) unprovable_.insert(mark);
+    if (proof) proofs_[branchId] = *proof;
+    if (!proof && !finder_.budget().isSpent()) unprovable_.insert(branchId);
   }
-  return isProvedUnreachable(mark);
+  return isProvedUnreachable(branchId);
 }
 
 }  // namespace rowcover

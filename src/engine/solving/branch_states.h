@@ -4,7 +4,7 @@
 
 namespace rowcover {
 
-/// What is known so far of each of a query's branches. They go by their marks.
+/// What is known so far of each of a query's branches. They go by their branch ids.
 class BranchStates {
  public:
   BranchStates(const Query& query, CandidateFinder& finder) : query_(query), finder_(finder), all_(branchesOf(query)) {}
@@ -13,13 +13,13 @@ class BranchStates {
   /// For a search that keeps no account of branches.
   void forget() { all_.clear(); }
 
-  void cover(int mark) { covered_.insert(mark); }
-  bool isCovered(int mark) const { return covered_.contains(mark); }
-  bool isOpen(int mark) const { return !isCovered(mark) && !isProvedUnreachable(mark); }
-  bool isProvedUnreachable(int mark) const { return proofs_.contains(mark); }
+  void cover(int branchId) { covered_.insert(branchId); }
+  bool isCovered(int branchId) const { return covered_.contains(branchId); }
+  bool isOpen(int branchId) const { return !isCovered(branchId) && !isProvedUnreachable(branchId); }
+  bool isProvedUnreachable(int branchId) const { return proofs_.contains(branchId); }
   /// Looks for a proof, unless that was done before.
-  bool proveUnreachable(int mark);
-  const std::string& proofOf(int mark) const { return proofs_.at(mark); }
+  bool proveUnreachable(int branchId);
+  const std::string& proofOf(int branchId) const { return proofs_.at(branchId); }
 
   /// Why the search for a branch ended with neither a fixture nor a "no".
   std::map<int, std::string> doubts;
@@ -28,9 +28,9 @@ class BranchStates {
   const Query& query_;
   CandidateFinder& finder_;
   std::vector<Branch> all_;
-  Marks covered_;
+  BranchIds covered_;
   std::map<int, std::string> proofs_;
-  Marks unprovable_;
+  BranchIds unprovable_;
 };
 
 }  // namespace rowcover

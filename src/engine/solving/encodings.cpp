@@ -9,7 +9,7 @@ Encoding& Encodings::of(const Shape& shape, bool exact) {
   ShapeSolver& solver = finder_.solverFor(shape, exact);
   if (const auto found = encodings_.find(&solver); found != encodings_.end()) return found->second;
   Encoding encoding{&solver, solver.encoder.answers(query_.root, query_.outputs, true)};
-  encoding.marks = encoding.answers.marks();
+  encoding.branchIds = encoding.answers.branchIds();
   const Answers bare = Encoder(finder_.universe(), finder_.queries(), {.empty = true}, exact)
                            .answers(query_.root, query_.outputs, false);
   encoding.showsRows =

@@ -8,14 +8,14 @@ namespace rowcover {
 struct Encoding {
   ShapeSolver* solver = nullptr;
   Answers answers;
-  std::map<int, Term> marks;
+  std::map<int, Term> branchIds;
   Term showsRows;  ///< It has an answer that it doesn't have on the bare schema.
   /// True, unless the encoding may overlook the rows that a repeated key adds to a join.
   Term keysDiffer;
   std::map<size_t, Term> formulas;  ///< Of the listed goals, by number.
 
   Encoder& encoder() const { return solver->encoder; }
-  Term mark(int id) const { return marks.contains(id) ? marks.at(id) : smt::truth(false); }
+  Term takes(int id) const { return branchIds.contains(id) ? branchIds.at(id) : smt::truth(false); }
 };
 
 /// A query's encodings, each made at its first use.

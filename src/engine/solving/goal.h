@@ -11,21 +11,21 @@ struct Goal {
   std::string purpose;  ///< What such a fixture shows, in plain words.
 
   std::function<Term(Encoding&)> formula;
-  std::shared_ptr<const Mistake> mistake;                         ///< If set, the fixture must catch it.
+  std::shared_ptr<const Mutant> mutant;                           ///< If set, the fixture must kill it.
   std::function<bool(const Candidate&, const Verdict&)> accepts;  ///< If set, what else must hold.
 
-  int covers = -1;                 ///< The mark of a branch that such a fixture covers.
-  int needs = -1;                  ///< The mark of a branch without which it can't be met.
+  int covers = -1;                 ///< The branch id of a branch that such a fixture covers.
+  int needs = -1;                  ///< The branch id of a branch without which it can't be met.
   bool wantsAnswer = false;        ///< The query should have an answer, too, if it can.
   bool assumesNothing = false;     ///< The formula may leave room for ties and errors, which are otherwise ruled out.
   bool mayFail = false;            ///< The statement may raise an error on its fixture.
   bool dependsOnRowOrder = false;  ///< It matters in which order the rows are stored.
-  bool isEssential = false;        ///< Its fixture stays, even if others cover and catch as much.
+  bool isEssential = false;        ///< Its fixture stays, even if others cover and kill as much.
   /// If set, a proof that no database meets it.
   std::function<bool()> isImpossible;
 
   bool isMetBy(const Candidate& candidate, const Verdict& verdict) const {
-    return (!mistake || contains(verdict.caught, mistake.get())) && (!accepts || accepts(candidate, verdict));
+    return (!mutant || contains(verdict.killed, mutant.get())) && (!accepts || accepts(candidate, verdict));
   }
 };
 

@@ -3,7 +3,8 @@
 namespace rowcover {
 
 void Ledger::keep(Confirmed found) {
-  for (const int mark : isWanted(found.goal) ? found.verdict.probe.marks : Marks{}) branches.cover(mark);
+  for (const int branchId : isWanted(found.goal) ? found.verdict.probe.branchIds : BranchIds{})
+    branches.cover(branchId);
   if (confirmed.empty()) secondsToFirst = stopwatch_.seconds();
   confirmed.push_back(std::move(found));
 }
@@ -38,12 +39,12 @@ std::vector<size_t> Ledger::likelyMetAndOpen(const Encoding& encoding, Confirmed
   return likelyMet(encoding, found, [&](size_t number) { return !goals[number].isMet; });
 }
 
-Mistakes Ledger::mistakesOf(const std::vector<size_t>& numbers) const {
-  Mistakes mistakes;
+Mutants Ledger::mutantsOf(const std::vector<size_t>& numbers) const {
+  Mutants mutants;
   for (const size_t number : numbers) {
-    if (const auto& mistake = goals[number].goal.mistake) mistakes.push_back(mistake.get());
+    if (const auto& mutant = goals[number].goal.mutant) mutants.push_back(mutant.get());
   }
-  return mistakes;
+  return mutants;
 }
 
 bool Ledger::credit(Confirmed& found, const std::vector<size_t>& asked) {

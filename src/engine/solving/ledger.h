@@ -34,7 +34,7 @@ class Ledger {
   static std::vector<size_t> likelyMet(const Encoding& encoding, Confirmed& found,
                                        const std::function<bool(size_t)>& filter);
   std::vector<size_t> likelyMetAndOpen(const Encoding& encoding, Confirmed& found) const;
-  Mistakes mistakesOf(const std::vector<size_t>& numbers) const;
+  Mutants mutantsOf(const std::vector<size_t>& numbers) const;
   /// Books those of the `asked` goals that the candidate's verdict meets. Returns whether that is all of them.
   bool credit(Confirmed& found, const std::vector<size_t>& asked);
 

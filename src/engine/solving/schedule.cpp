@@ -18,7 +18,7 @@ bool isInVain(const Ledger& ledger) {
 }
 
 double shareOf(const Search& search, const Goal& goal, const Shape& shape) {
-  const bool isPromising = goal.mistake && goal.mistake->isSeldomHarmless;
+  const bool isPromising = goal.mutant && goal.mutant->isSeldomHarmless;
   if (!coversOpenBranch(search, goal) && !isPromising)
     return search.ladder.isLongShot(shape) ? tuning::kShareOfLongShotWithoutBranch : tuning::kShareWithoutBranch;
   return search.ladder.isLongShot(shape) ? tuning::kShareOfLongShot : tuning::kShareWithBranch;
@@ -112,17 +112,17 @@ bool couldUseEditedFixture(const Ledger& ledger, size_t number) {
 
 /// Edited fixtures have no model that would tell, but their many rows meet more goals by chance than any.
 void creditEditedFixtures(Search& search) {
-  // With a mistake it may never end, which only the solver foresees.
+  // With a mutant it may never end, which only the solver foresees.
   if (search.referee.runner().traits().recurs) return;
   Ledger& ledger = search.ledger;
   std::vector<size_t> numbers;
   for (size_t number = 0; number < ledger.goals.size(); ++number) {
-    if (ledger.goals[number].goal.mistake && couldUseEditedFixture(ledger, number)) numbers.push_back(number);
+    if (ledger.goals[number].goal.mutant && couldUseEditedFixture(ledger, number)) numbers.push_back(number);
   }
-  std::ranges::stable_sort(numbers, {}, [&](size_t number) { return ledger.goals[number].goal.mistake->leaf; });
-  for (size_t first = 0; first < numbers.size(); first += tuning::kMistakesInBatch) {
+  std::ranges::stable_sort(numbers, {}, [&](size_t number) { return ledger.goals[number].goal.mutant->leaf; });
+  for (size_t first = 0; first < numbers.size(); first += tuning::kMutantsInBatch) {
     const std::span batch =
-        std::span(numbers).subspan(first, std::min(tuning::kMistakesInBatch, numbers.size() - first));
+        std::span(numbers).subspan(first, std::min(tuning::kMutantsInBatch, numbers.size() - first));
     for (Confirmed& found : ledger.confirmed) {
       if (!found.isEdited || found.verdict.probe.answers == 0 || search.mustStop()) continue;
       std::vector<size_t> asked;
@@ -157,7 +157,7 @@ void meetListedGoals(Search& search) {
   if (ladder.base.copies == 0) runRound(search, {.extraRows = room}, needsRoom);
   // An order shows only among several answers, and the base has room for one.
   runRound(search, ladder.base, [&](const Goal& goal) {
-    return !needsRoom(goal) && (ladder.base.copies > 0 || !goal.mistake || !goal.mistake->reorders);
+    return !needsRoom(goal) && (ladder.base.copies > 0 || !goal.mutant || !goal.mutant->reorders);
   });
   runRound(search, {.extraRows = room}, std::not_fn(needsRoom));
   for (const Shape& shape : ladder.thresholds) runRound(search, shape, [](const Goal&) { return true; });

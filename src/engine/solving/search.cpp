@@ -15,7 +15,7 @@ Search::Search(const std::vector<const Query*>& queries, const PinnedParameters&
       ladder{thresholdShapes(queries, finder.universe().footprint())},
       ledger(query(), finder, settings.goals),
       referee(query(), services),
-      lanes_(finder, services.tasks) {}
+      workers_(finder, services.tasks) {}
 
 bool Search::mustStop() {
   finder.chargeForTerms();
@@ -79,11 +79,11 @@ bool Search::confirm(Attempt& attempt) {
   Confirmed& found = attempt.found;
   std::vector<size_t> asked = ledger.likelyMetAndOpen(*attempt.encoding, found);
   if (found.number) addUnique(asked, *found.number);
-  Mistakes mistakes = ledger.mistakesOf(asked);
-  if (found.goal.mistake) addUnique(mistakes, found.goal.mistake.get());
+  Mutants mutants = ledger.mutantsOf(asked);
+  if (found.goal.mutant) addUnique(mutants, found.goal.mutant.get());
   for (const GroundingOptions& grounding : groundingsOf(found.candidate.instance, found.goal.dependsOnRowOrder)) {
     auto judgement =
-        referee.judge(found.candidate.instance, grounding, mistakes, found.goal.mayFail, found.goal.mistake.get());
+        referee.judge(found.candidate.instance, grounding, mutants, found.goal.mayFail, found.goal.mutant.get());
     if (const auto* refutation = std::get_if<Refutation>(&judgement)) {
       attempt.refutation = refutation->reason;
       if (refutation->ranIntoLimit) refutations_ += tuning::kMostRefutations / tuning::kMostRunsIntoLimit;
@@ -104,7 +104,7 @@ bool Search::confirm(Attempt& attempt) {
 }
 
 bool Search::confirmAlso(Confirmed& found, const std::vector<size_t>& numbers) {
-  append(found.verdict.caught, referee.caughtBy(found.candidate.instance, found.verdict, ledger.mistakesOf(numbers)));
+  append(found.verdict.killed, referee.killedBy(found.candidate.instance, found.verdict, ledger.mutantsOf(numbers)));
   return ledger.credit(found, numbers);
 }
 
@@ -113,7 +113,7 @@ void Search::run(Attempt& attempt) {
     concludeTry(attempt, attempt.encoding->solver->solve(attempt.formula, attempt.options.rows));
 }
 
-// Once the goals prove costly enough to pay for lanes, these solve ahead while this thread has PostgreSQL judge.
+// Once the goals prove costly enough to pay for workers, these solve ahead while this thread has PostgreSQL judge.
 void Search::run(Agenda agenda) {
   std::vector<size_t>& waiting = agenda.waiting;
   const auto takeWaiting = [&](size_t position) {
@@ -121,45 +121,45 @@ void Search::run(Agenda agenda) {
     waiting.erase(waiting.begin() + static_cast<int>(position));
     return std::pair(number, agenda.attemptAt(number));
   };
-  std::map<size_t, std::pair<size_t, Attempt>> byLane;
-  const auto startOn = [&](size_t lane) {
-    Attempt& attempt = byLane.at(lane).second;
+  std::map<size_t, std::pair<size_t, Attempt>> byWorker;
+  const auto startOn = [&](size_t worker) {
+    Attempt& attempt = byWorker.at(worker).second;
     if (!prepareTry(attempt)) return false;
-    lanes_.start(lane, *attempt.encoding->solver, attempt.formula, attempt.options.rows);
+    workers_.start(worker, *attempt.encoding->solver, attempt.formula, attempt.options.rows);
     return true;
   };
-  lanes_.beginRound();
+  workers_.beginRound();
   for (size_t finished = 0; !mustStop();) {
     std::erase_if(waiting, agenda.isSettled);
-    const size_t width = lanes_.widthFor(waiting.size(), finished);
-    for (size_t lane = 0; lane < width && !waiting.empty(); ++lane) {
-      if (byLane.contains(lane)) continue;
-      // Goals that stand side by side are often met by one fixture, so each lane works in a stretch of its own.
-      byLane.emplace(lane, takeWaiting(lane * waiting.size() / width));
-      if (!startOn(lane)) return;
+    const size_t width = workers_.widthFor(waiting.size(), finished);
+    for (size_t worker = 0; worker < width && !waiting.empty(); ++worker) {
+      if (byWorker.contains(worker)) continue;
+      // Goals that stand side by side are often met by one fixture, so each worker works in a stretch of its own.
+      byWorker.emplace(worker, takeWaiting(worker * waiting.size() / width));
+      if (!startOn(worker)) return;
     }
-    if (byLane.empty()) {
+    if (byWorker.empty()) {
       if (waiting.empty()) return;
       Attempt attempt = takeWaiting(0).second;
       run(attempt);
       agenda.conclude(attempt);
     } else {
-      auto [lane, result] = lanes_.takeOldest();
-      auto& [number, attempt] = byLane.at(lane);
+      auto [worker, result] = workers_.takeOldest();
+      auto& [number, attempt] = byWorker.at(worker);
       if (!agenda.isSettled(number)) {
         concludeTry(attempt, std::move(result));
-        if (startOn(lane)) continue;
+        if (startOn(worker)) continue;
         agenda.conclude(attempt);
       }
-      byLane.erase(lane);
+      byWorker.erase(worker);
     }
     ++finished;
   }
 }
 
-void Search::noteDoubt(int mark, const Attempt& attempt) {
+void Search::noteDoubt(int branchId, const Attempt& attempt) {
   if (attempt.answer != Answer::Unknown) return;
-  ledger.branches.doubts[mark] =
+  ledger.branches.doubts[branchId] =
       attempt.refutation.empty() ? "the solver gave up" : "PostgreSQL refuted the candidates: " + attempt.refutation;
 }
 

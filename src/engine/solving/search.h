@@ -2,8 +2,8 @@
 
 #include "engine/confirmation/referee.h"
 #include "engine/solving/ladder.h"
-#include "engine/solving/lanes.h"
 #include "engine/solving/ledger.h"
+#include "engine/solving/solver_workers.h"
 #include "model/services.h"
 
 namespace rowcover {
@@ -49,7 +49,7 @@ class Search {
   /// Has PostgreSQL say which of the listed goals an earlier candidate meets. Returns whether it meets all.
   bool confirmAlso(Confirmed& found, const std::vector<size_t>& numbers);
   /// Notes why a branch is still open, if the attempt ended with neither a fixture nor a "no".
-  void noteDoubt(int mark, const Attempt& attempt);
+  void noteDoubt(int branchId, const Attempt& attempt);
   bool mustStop();
   const std::string& lastRefutation() const { return lastRefutation_; }
 
@@ -66,7 +66,7 @@ class Search {
   bool prepareTry(Attempt& attempt);
   void concludeTry(Attempt& attempt, smt::SolverResult result);
 
-  Lanes lanes_;
+  SolverWorkers workers_;
   std::string lastRefutation_;
   int refutations_ = 0;
   bool prefersNulls_ = false;          ///< The first fixture was found that way.

@@ -8,7 +8,7 @@ namespace rowcover::tuning {
 // Shares of the work that one solver call may usually take. Most of the solver's time goes into goals that have no
 // model, so a goal gets the less, the less is at stake and the less likely a model is.
 
-/// The goal covers no branch that is still open, so a failure costs only a mistake that goes uncaught.
+/// The goal covers no branch that is still open, so a failure costs only a mutant that goes unkilled.
 constexpr double kShareWithoutBranch = 0.08;
 constexpr double kShareOfLongShotWithoutBranch = 0.04;
 /// The goal had no model among fewer rows, and most such goals have none among more.
@@ -41,26 +41,26 @@ constexpr int kMostSetbacks = 2;
 /// What keeps a query from having any fixture so far mostly keeps its other goals from having one, too.
 constexpr int kMostFailuresWithoutFixture = 40;
 
-/// The counted work that must lie ahead for each lane, to pay for its context.
-constexpr uint64_t kWorkPerLane = 1'000'000;
-/// On top of that, a lane must save this many times what it takes to read the query.
-constexpr uint64_t kReadingsPerLane = 4;
+/// The counted work that must lie ahead for each worker, to pay for its context.
+constexpr uint64_t kWorkPerWorker = 1'000'000;
+/// On top of that, a worker must save this many times what it takes to read the query.
+constexpr uint64_t kReadingsPerWorker = 4;
 /// Each reads the whole query again, and one thread has PostgreSQL judge what all of them find.
-constexpr uint64_t kMostLanes = 2;
+constexpr uint64_t kMostWorkers = 2;
 
 /// A fixture with more rows that each have a reason of their own is hard to follow.
-constexpr size_t kMostVariantsInFixture = 7;
+constexpr size_t kMostNeighboursInFixture = 7;
 /// Later solutions seldom reach a condition that the first ones don't.
 constexpr size_t kMostSolutionsToVary = 12;
 /// Solutions from which a condition is varied. After those, only one that makes it true for the first time is tried.
 constexpr int kMostBasesForCondition = 3;
-/// How far the conditions whose variants PostgreSQL turns down may outnumber the others. Something above them then
+/// How far the conditions whose neighbours PostgreSQL turns down may outnumber the others. Something above them then
 /// hides single rows.
 constexpr int kMostFailuresToVary = 6;
 
-/// Mistakes that are tried on all fixtures before the next ones are. The server keeps only so many plans of a large
+/// Mutants that are tried on all fixtures before the next ones are. The server keeps only so many plans of a large
 /// query.
-constexpr size_t kMistakesInBatch = 40;
+constexpr size_t kMutantsInBatch = 40;
 
 /// A climb scores thousands of values, and takes about 50 ms.
 constexpr size_t kMostClimbs = 12;

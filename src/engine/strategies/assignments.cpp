@@ -30,9 +30,9 @@ void addAssignmentFixtures(const SideSearch& search, const std::vector<Slip>& es
     for (const Write& write : search.query.writes) {
       const int column = write.table->find(slip.assignment);
       if (!contains(write.updated, column) || ++searches > kMostAssignments) continue;
-      const Mistake mistake{.sql = slip.sql, .build = [root = search.query.root] { return root; }};
+      const Mutant mutant{.sql = slip.sql, .build = [root = search.query.root] { return root; }};
       if (search.addFixture(withChange(write, column),
-                            {.purpose = slip.purpose, .mistake = std::make_shared<const Mistake>(mistake)}))
+                            {.purpose = slip.purpose, .mutant = std::make_shared<const Mutant>(mutant)}))
         break;
     }
   }

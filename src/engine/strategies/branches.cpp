@@ -9,12 +9,13 @@ namespace rowcover {
 namespace {
 
 Goal goalOf(const Branch& branch) {
-  const int mark = branch.mark;
+  const int branchId = branch.branchId;
   return {.kind = GoalKind::Miss,
           .purpose = "guards against a wrong condition, with an answer for which " + describe(branch),
-          .formula = [mark](Encoding& encoding) { return encoding.mark(mark); },
-          .accepts = [mark](const Candidate&, const Verdict& verdict) { return verdict.probe.marks.contains(mark); },
-          .covers = mark};
+          .formula = [branchId](Encoding& encoding) { return encoding.takes(branchId); },
+          .accepts = [branchId](const Candidate&,
+                                const Verdict& verdict) { return verdict.probe.branchIds.contains(branchId); },
+          .covers = branchId};
 }
 
 }  // namespace
@@ -25,7 +26,7 @@ void coverRemainingBranches(Search& search) {
   std::vector<size_t> numbers(branches.size());
   std::iota(numbers.begin(), numbers.end(), 0);
   const auto isSettled = [&](size_t number) {
-    return !states.isOpen(branches[number].mark) || states.proveUnreachable(branches[number].mark);
+    return !states.isOpen(branches[number].branchId) || states.proveUnreachable(branches[number].branchId);
   };
   const auto conclude = [&](Attempt& attempt) {
     if (attempt.succeeded()) return search.ledger.keep(std::move(attempt.found));
@@ -44,23 +45,23 @@ std::vector<Branch> settleBranches(Search& search, const SearchSettings& setting
   const Shape bound = boundOf(settings);
   BranchStates& states = search.ledger.branches;
   std::vector<Branch> branches = states.all();
-  for (const Branch& branch : branches) states.proveUnreachable(branch.mark);
+  for (const Branch& branch : branches) states.proveUnreachable(branch.branchId);
   const bool isAnyOpen =
-      std::ranges::any_of(branches, [&](const Branch& branch) { return states.isOpen(branch.mark); });
+      std::ranges::any_of(branches, [&](const Branch& branch) { return states.isOpen(branch.branchId); });
   const std::unique_ptr<BoundProver> prover(isAnyOpen ? new BoundProver(boundProverFor(search.finder)) : nullptr);
   for (Branch& branch : branches) {
-    if (states.isCovered(branch.mark)) {
+    if (states.isCovered(branch.branchId)) {
       branch.state = BranchState::Covered;
-    } else if (states.isProvedUnreachable(branch.mark)) {
+    } else if (states.isProvedUnreachable(branch.branchId)) {
       branch.state = BranchState::Unreachable;
-      branch.reason = states.proofOf(branch.mark);
+      branch.reason = states.proofOf(branch.branchId);
     } else if (solution.timedOut || solution.exhausted) {
       branch.reason = solution.timedOut ? "the time ran out" : "the budget of solver work ran out";
-    } else if (prover->rulesOutBranch(bound, branch.mark)) {
+    } else if (prover->rulesOutBranch(bound, branch.branchId)) {
       branch.state = BranchState::Bounded;
       branch.reason = fmt::format("no database with up to {} a table covers it", counted(bound.level(), "row"));
-    } else if (states.doubts.contains(branch.mark)) {
-      branch.reason = states.doubts.at(branch.mark);
+    } else if (states.doubts.contains(branch.branchId)) {
+      branch.reason = states.doubts.at(branch.branchId);
     } else if (!settings.goals.contains(GoalKind::Miss)) {
       branch.reason = "no solution covers it, and the goal 'miss' is off";
     } else {

@@ -24,18 +24,19 @@ std::optional<World> startingWorld(Search& search, const std::set<int>& assumed)
   return World{search.finder.candidateOf(encoding.encoder(), std::move(result), {}).instance};
 }
 
-/// Keeps the world if PostgreSQL confirms that it covers an open branch. Returns whether it has an answer.
+/// Keeps the test case if PostgreSQL confirms that it covers an open branch. Returns whether it has an answer.
 bool keepIfNew(Search& search, const World& world, const Branch& branch) {
   Ledger& ledger = search.ledger;
   std::vector<size_t> asked;
   for (size_t number = 0; number < ledger.goals.size(); ++number) {
     const Goal& goal = ledger.goals[number].goal;
-    if (goal.mistake && goal.covers == branch.mark) asked.push_back(number);
+    if (goal.mutant && goal.covers == branch.branchId) asked.push_back(number);
   }
-  auto judgement = search.referee.judge(world.instance, world.grounding, ledger.mistakesOf(asked));
+  auto judgement = search.referee.judge(world.instance, world.grounding, ledger.mutantsOf(asked));
   Verdict* verdict = std::get_if<Verdict>(&judgement);
-  if (verdict == nullptr || (!verdict->probe.marks.contains(branch.mark) && verdict->caught.empty())) return false;
-  const bool isSolution = branch.outcome == Truth::True && verdict->probe.marks.contains(branch.mark);
+  if (verdict == nullptr || (!verdict->probe.branchIds.contains(branch.branchId) && verdict->killed.empty()))
+    return false;
+  const bool isSolution = branch.outcome == Truth::True && verdict->probe.branchIds.contains(branch.branchId);
   Confirmed found{.goal = {.kind = isSolution ? GoalKind::Solution : GoalKind::Miss,
                            .purpose = "guards against a wrong condition, with a row for which " + describe(branch),
                            .isEssential = isSolution},
@@ -56,25 +57,25 @@ void climbToOpenBranches(Search& search, const Inputs& inputs) {
   std::vector<Branch> targets;
   std::set<int> neverTrue;
   for (const Branch& branch : states.all()) {
-    const int leaf = leafOf(branch.mark);
-    if (!climber.canMove(leaf) || !states.isOpen(branch.mark) || states.proveUnreachable(branch.mark)) continue;
+    const int leaf = leafOf(branch.branchId);
+    if (!climber.canMove(leaf) || !states.isOpen(branch.branchId) || states.proveUnreachable(branch.branchId)) continue;
     targets.push_back(branch);
     if (branch.outcome == Truth::True && climber.isSampled(leaf)) neverTrue.insert(leaf);
   }
   // A plain condition is open for this reason only if a sampled one stands in its way.
   std::erase_if(targets,
-                [&](const Branch& branch) { return neverTrue.empty() && !climber.isSampled(leafOf(branch.mark)); });
+                [&](const Branch& branch) { return neverTrue.empty() && !climber.isSampled(leafOf(branch.branchId)); });
   std::ranges::stable_partition(targets, [](const Branch& branch) { return branch.outcome == Truth::True; });
   targets.resize(std::min(targets.size(), tuning::kMostClimbs));
   std::optional<World> start = targets.empty() ? std::nullopt : startingWorld(search, neverTrue);
   if (!start) return;
   Tester tester(search.referee.runner(), context.oracle.database(), {}, tuning::runsForExploring(inputs.scans));
   for (const Branch& branch : targets) {
-    if (!states.isOpen(branch.mark)) continue;
+    if (!states.isOpen(branch.branchId)) continue;
     Climber::Outcomes wanted = climber.outcomesIn(*start);
     for (const int leaf : neverTrue) wanted[leaf] = Truth::True;
-    wanted[leafOf(branch.mark)] = branch.outcome;
-    const std::optional<World> world = climber.climb(*start, leafOf(branch.mark), wanted, tester);
+    wanted[leafOf(branch.branchId)] = branch.outcome;
+    const std::optional<World> world = climber.climb(*start, leafOf(branch.branchId), wanted, tester);
     if (world && keepIfNew(search, *world, branch)) start = world;
   }
 }

@@ -12,7 +12,7 @@
 #include "engine/strategies/explored.h"
 #include "engine/strategies/fixtures.h"
 #include "engine/strategies/long_results.h"
-#include "engine/strategies/mistakes.h"
+#include "engine/strategies/mutants.h"
 #include "engine/strategies/order.h"
 #include "engine/strategies/solutions.h"
 #include "engine/strategies/variation.h"
@@ -22,7 +22,7 @@ namespace {
 
 /// Every source of listed goals.
 void listGoals(Search& search) {
-  for (const auto source : {mistakeGoals, orderGoals}) {
+  for (const auto source : {mutantGoals, orderGoals}) {
     for (Goal& goal : source(search)) {
       if (search.ledger.isWanted(goal)) search.ledger.goals.push_back({std::move(goal)});
     }

@@ -24,24 +24,24 @@ bool isBareCall(const Query& query) {
 void creditOpenBranches(const Query& query, const Services& services, size_t first, Solution& solution) {
   std::map<int, Branch*> open;
   for (Branch& branch : solution.branches) {
-    if (branch.mark >= 0 && branch.state == BranchState::Unknown) open[branch.mark] = &branch;
+    if (branch.branchId >= 0 && branch.state == BranchState::Unknown) open[branch.branchId] = &branch;
   }
   if (open.empty() || first == solution.fixtures.size()) return;
-  const std::vector<Mistake> mistakes = mistakesOf(query);
+  const std::vector<Mutant> mutants = mutantsOf(query);
   Referee referee(query, services);
   for (Fixture& fixture : solution.fixtures | std::views::drop(first)) {
     if (open.empty() || fixture.expected.error) continue;
-    Mistakes asked;
-    for (const Mistake& mistake : mistakes) {
-      if (open.contains(mistake.mark)) asked.push_back(&mistake);
+    Mutants asked;
+    for (const Mutant& mutant : mutants) {
+      if (open.contains(mutant.branchId)) asked.push_back(&mutant);
     }
     const auto judgement = referee.judge(*fixture.instance, fixture.grounding, asked);
     const auto* verdict = std::get_if<Verdict>(&judgement);
     if (verdict == nullptr) continue;
-    Marks marks = verdict->probe.marks;
-    for (const Mistake* mistake : verdict->caught) marks.insert(mistake->mark);
-    for (const int mark : marks) {
-      const auto entry = open.extract(mark);
+    BranchIds branchIds = verdict->probe.branchIds;
+    for (const Mutant* mutant : verdict->killed) branchIds.insert(mutant->branchId);
+    for (const int branchId : branchIds) {
+      const auto entry = open.extract(branchId);
       if (!entry) continue;
       entry.mapped()->state = BranchState::Covered;
       entry.mapped()->reason.clear();

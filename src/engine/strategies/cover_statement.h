@@ -5,8 +5,8 @@
 
 namespace rowcover {
 
-/// Covers any statement. The solver takes what it can translate; the hunt takes the code that the statement runs, and
-/// the statement itself where the solver finds no answer. `subject` makes what the hunt needs, once.
+/// Covers any statement. The solver takes what it can translate; the search takes the code that the statement runs, and
+/// the statement itself where the solver finds no answer. `subject` makes what the search needs, once.
 Solution coverStatement(const std::string& sql, const std::map<int, Datum>& pinned,
                         const std::function<const routine::Subject&()>& subject, const Services& services,
                         const SearchSettings& settings);

@@ -1,6 +1,6 @@
 #include "engine/strategies/explored.h"
 
-#include "engine/editing/awkward_rows.h"
+#include "engine/editing/boundary_rows.h"
 #include "engine/editing/packing.h"
 #include "engine/editing/slip_hunt.h"
 #include "engine/solving/tuning.h"
@@ -25,19 +25,20 @@ std::vector<const Confirmed*> basesIn(const Ledger& ledger) {
   std::ranges::stable_sort(bases, {}, [](const Confirmed* found) {
     std::set<int> tables;
     for (const InstanceRow& row : found->candidate.instance.rows) tables.insert(row.table->id);
-    const auto holding = std::ranges::count(found->verdict.probe.marks, Truth::True, outcomeOf);
+    const auto holding = std::ranges::count(found->verdict.probe.branchIds, Truth::True, outcomeOf);
     return std::tuple(found->goal.kind != GoalKind::Solution, found->isExplored, -std::ssize(tables), -holding,
                       found->verdict.ground.rowCount);
   });
   // The next base is the one that adds the most branches, so that the first few have every CASE arm among them.
-  Marks seen;
+  BranchIds seen;
   for (auto next = bases.begin(); next != bases.end(); ++next) {
     const auto best =
         next == bases.begin() ? next : std::ranges::max_element(next, bases.end(), {}, [&](const Confirmed* found) {
-          return std::ranges::count_if(found->verdict.probe.marks, [&](int mark) { return !seen.contains(mark); });
+          return std::ranges::count_if(found->verdict.probe.branchIds,
+                                       [&](int branchId) { return !seen.contains(branchId); });
         });
     std::rotate(next, best, best + 1);
-    seen.insert((*next)->verdict.probe.marks.begin(), (*next)->verdict.probe.marks.end());
+    seen.insert((*next)->verdict.probe.branchIds.begin(), (*next)->verdict.probe.branchIds.end());
   }
   return bases;
 }
@@ -57,9 +58,9 @@ void keepDiscoveries(Search& search, const std::vector<Discovery>& discoveries, 
   for (const Discovery& discovery : discoveries) keepDiscovery(search, discovery);
 }
 
-std::vector<Discovery> awkwardRows(const World& base, const Inputs& inputs, Search& search, Tester& tester) {
+std::vector<Discovery> boundaryRows(const World& base, const Inputs& inputs, Search& search, Tester& tester) {
   const Schema& schema = search.finder.context().schema;
-  std::vector<Discovery> found{withTwins(base, inputs, schema, tester), withLosers(base, inputs, schema, tester)};
+  std::vector<Discovery> found{withClones(base, inputs, schema, tester), withLosers(base, inputs, schema, tester)};
   if (search.referee.runner().traits().recurs) found.push_back(withChain(base, inputs, schema, tester));
   // If there is a condition, its miss gives what empty tables would.
   const Query& query = search.query();
@@ -84,8 +85,8 @@ void ValueExplorer::explore() {
   Runner& runner = search_.referee.runner();
   const int runs = tuning::runsForExploring(inputs_.scans) / (hadRows_ ? tuning::kDivisorOfSecondExploration : 1);
   Tester tester(runner, context.oracle.database(), bases[0]->verdict.outcome, runs);
-  if (!hadRows_) keepDiscoveries(search_, awkwardRows(answering[0], inputs_, search_, tester), tester);
-  keepDiscoveries(search_, packAwkwardValues(answering, inputs_, runner, context.oracle, tester, isWanted, packed_),
+  if (!hadRows_) keepDiscoveries(search_, boundaryRows(answering[0], inputs_, search_, tester), tester);
+  keepDiscoveries(search_, packBoundaryValues(answering, inputs_, runner, context.oracle, tester, isWanted, packed_),
                   tester);
   hadRows_ = hadRows_ || !answering[0].instance.rows.empty() || !search_.query().writes.empty();
 }

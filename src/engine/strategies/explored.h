@@ -6,7 +6,7 @@
 
 namespace rowcover {
 
-/// Adds fixtures with awkward rows and values to the ledger, by editing those that have an answer.
+/// Adds fixtures with boundary rows and values to the ledger, by editing those that have an answer.
 class ValueExplorer {
  public:
   ValueExplorer(Search& search, const Inputs& inputs) : search_(search), inputs_(inputs) {}
@@ -23,7 +23,7 @@ class ValueExplorer {
   bool hadRows_ = false;
 };
 
-/// Adds fixtures that catch the slips which the others miss. Returns the slips that still escape.
+/// Adds fixtures that kill the mutants which the others miss. Returns the mutants that still escape.
 std::vector<Slip> exploreSlips(Search& search, const Inputs& inputs);
 
 }  // namespace rowcover

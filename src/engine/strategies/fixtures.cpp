@@ -10,16 +10,17 @@ CInstance generalized(Search& search, Confirmed& found) {
   const Query& query = search.query();
   const Verdict& verdict = found.verdict;
   try {
-    Encoder encoder = search.finder.encoderFor(found.candidate, found.goal.mistake != nullptr);
+    Encoder encoder = search.finder.encoderFor(found.candidate, found.goal.mutant != nullptr);
     const Answers answers = encoder.answers(query.root, query.outputs, true);
     Terms parts{answers.assumed};
     if (!verdict.outcome.rows.empty() && verdict.probe.answers > 0) parts.push_back(answers.any());
-    for (const auto& [mark, holds] : answers.marks()) {
-      const bool isAimedAt = outcomeOf(mark) == Truth::True || (mark == found.goal.covers && !found.goal.mistake);
-      if (verdict.probe.marks.contains(mark) && isAimedAt) parts.push_back(holds);
+    for (const auto& [branchId, holds] : answers.branchIds()) {
+      const bool isAimedAt =
+          outcomeOf(branchId) == Truth::True || (branchId == found.goal.covers && !found.goal.mutant);
+      if (verdict.probe.branchIds.contains(branchId) && isAimedAt) parts.push_back(holds);
     }
-    if (found.goal.mistake && found.goal.mistake->sql.empty()) {
-      const Answers other = encoder.answers(found.goal.mistake->root(), query.outputs, false);
+    if (found.goal.mutant && found.goal.mutant->sql.empty()) {
+      const Answers other = encoder.answers(found.goal.mutant->root(), query.outputs, false);
       parts.push_back(resultsDiffer(answers, other, false) | ordersDiffer(answers, other));
     }
     return generalize(encoder, found.candidate, allOf(parts));
@@ -44,17 +45,17 @@ Fixture bareFixtureOf(const Confirmed& found) {
 Fixture fixtureOf(Search& search, Confirmed& found, const SearchSettings& settings) {
   Fixture fixture = bareFixtureOf(found);
   append(fixture.purposes, found.furtherPurposes);
-  Marks marks = found.verdict.probe.marks;
+  BranchIds branchIds = found.verdict.probe.branchIds;
   for (const size_t number : found.meets) {
     const Goal& goal = search.ledger.goals[number].goal;
-    marks.insert(goal.covers);
+    branchIds.insert(goal.covers);
     if (!found.goal.isEssential) addUnique(fixture.purposes, goal.purpose);
   }
   // What it meets by chance would drown what it was made for.
   constexpr size_t kMostListedPurposes = 7;
   shortenPurposes(fixture.purposes, found.isExplored ? 1 + found.furtherPurposes.size() : kMostListedPurposes);
   for (const Branch& branch : search.ledger.branches.all()) {
-    if (marks.contains(branch.mark)) fixture.covers.push_back(branch.id);
+    if (branchIds.contains(branch.branchId)) fixture.covers.push_back(branch.id);
   }
   fixture.instance = std::make_shared<CInstance>(settings.generalizes && !found.isEdited ? generalized(search, found)
                                                                                          : found.candidate.instance);

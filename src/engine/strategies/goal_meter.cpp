@@ -20,19 +20,19 @@ GoalMeter::GoalMeter(const routine::Subject& subject, const Solution& fresh)
       repeater_(services_.secondLoad, subject.program.schema, subject.program.codes[0].text, subject.program.role),
       tracer_(subject, repeater_) {
   if (!query_) return;
-  mistakes_ = mistakesOf(*query_);
+  mutants_ = mutantsOf(*query_);
   referee_.emplace(*query_, services_);
-  // A stored branch has lost its mark.
+  // A stored branch has lost its branch id.
   for (const Branch& own : branchesOf(*query_)) {
-    if (own.id <= std::ssize(branches_)) branches_[own.id - 1].mark = own.mark;
+    if (own.id <= std::ssize(branches_)) branches_[own.id - 1].branchId = own.branchId;
   }
 }
 
-std::variant<Verdict, Refutation> GoalMeter::judge(const Fixture& fixture, const Mistakes& mistakes) {
+std::variant<Verdict, Refutation> GoalMeter::judge(const Fixture& fixture, const Mutants& mutants) {
   grounder_.script = fixture.script + "\n;";
   const CInstance instance{.parameters =
                                mapped(fixture.parameters, [](const Datum& value) { return Entry{.example = value}; })};
-  return referee_->judge(instance, {.relative = mentions(fixture.script, "now()")}, mistakes, true);
+  return referee_->judge(instance, {.relative = mentions(fixture.script, "now()")}, mutants, true);
 }
 
 std::optional<std::variant<Outcome, std::string>> GoalMeter::refereesOutcome(const Fixture& fixture) {
@@ -44,25 +44,25 @@ std::optional<std::variant<Outcome, std::string>> GoalMeter::refereesOutcome(con
 }
 
 void GoalMeter::readOwnGoals(Fixture& fixture, std::set<std::string>& goals) {
-  const auto nameOf = [&](const Mistake* mistake) { return fmt::format("mistake {}", mistake - mistakes_.data()); };
-  Mistakes asked;
-  for (const Mistake& mistake : mistakes_) {
-    if (!met_.contains(nameOf(&mistake))) asked.push_back(&mistake);
+  const auto nameOf = [&](const Mutant* mutant) { return fmt::format("mutant {}", mutant - mutants_.data()); };
+  Mutants asked;
+  for (const Mutant& mutant : mutants_) {
+    if (!met_.contains(nameOf(&mutant))) asked.push_back(&mutant);
   }
   const auto judgement = judge(fixture, asked);
   const auto* verdict = std::get_if<Verdict>(&judgement);
   if (verdict == nullptr) return;
-  Marks marks = verdict->probe.marks;
+  BranchIds branchIds = verdict->probe.branchIds;
   std::string coverage = "solution";
-  for (const int mark : marks)
-    coverage += listsCoverages_ && outcomeOf(mark) == Truth::True ? fmt::format(" {}", mark) : "";
+  for (const int branchId : branchIds)
+    coverage += listsCoverages_ && outcomeOf(branchId) == Truth::True ? fmt::format(" {}", branchId) : "";
   if (verdict->probe.answers > 0 && fixture.goal == GoalKind::Solution) goals.insert(coverage);
-  for (const Mistake* mistake : verdict->caught) {
-    goals.insert(nameOf(mistake));
-    marks.insert(mistake->mark);
+  for (const Mutant* mutant : verdict->killed) {
+    goals.insert(nameOf(mutant));
+    branchIds.insert(mutant->branchId);
   }
   for (const Branch& branch : branches_) {
-    if (branch.mark >= 0 && marks.contains(branch.mark)) addUnique(fixture.covers, branch.id);
+    if (branch.branchId >= 0 && branchIds.contains(branch.branchId)) addUnique(fixture.covers, branch.id);
   }
 }
 
@@ -70,7 +70,7 @@ void GoalMeter::cover(int site, Truth truth, Fixture& fixture) const {
   const routine::Code& code = subject_.program.codeOf(site);
   const routine::Site& own = subject_.program.sites[site];
   for (const Branch& branch : branches_) {
-    const bool isThere = branch.mark < 0 && branch.code.name == code.place.name &&
+    const bool isThere = branch.branchId < 0 && branch.code.name == code.place.name &&
                          (code.isStatement() ? branch.span : branch.code.span).begin == own.span.begin;
     if (isThere && branch.outcome == truth && branch.isStep == !own.condition && branch.text == code.excerpt(own.span))
       addUnique(fixture.covers, branch.id);
@@ -80,14 +80,14 @@ void GoalMeter::cover(int site, Truth truth, Fixture& fixture) const {
 void GoalMeter::readSlips(Fixture& fixture, std::set<std::string>& goals) {
   const std::optional<routine::Run> run = tracer_.run(fixture.script, fixture.parameters);
   if (!run) return;
-  for (const int mark : run->trace.marks) {
-    if (!subject_.program.sites[leafOf(mark)].condition) cover(leafOf(mark), Truth::True, fixture);
+  for (const int branchId : run->trace.branchIds) {
+    if (!subject_.program.sites[leafOf(branchId)].condition) cover(leafOf(branchId), Truth::True, fixture);
   }
   for (const routine::Slip& slip : slips_) {
     const std::string name = fmt::format("slip {}", &slip - slips_.data());
     const bool isAffordable = slip.isBranch || static_cast<double>(tracer_.work) < routine::tuning::kMostWork;
     if (met_.contains(name) || !isAffordable || !tracer_.mayShow(slip, run->trace) ||
-        tracer_.tryOut(slip) != routine::Tracer::Effect::Caught)
+        tracer_.tryOut(slip) != routine::Tracer::Effect::Killed)
       continue;
     goals.insert(name);
     if (slip.isBranch) cover(slip.site, slip.outcome(), fixture);

@@ -14,7 +14,7 @@ class GoalMeter {
   /// `fresh` is what the search finds for the statement as it is now.
   GoalMeter(const routine::Subject& subject, const Solution& fresh);
 
-  /// The goals that the fixture is the first to meet: branches, mistakes, slips, and sets of true conditions. Sets its
+  /// The goals that the fixture is the first to meet: branches, mutants, mutants, and sets of true conditions. Sets its
   /// `covers`.
   std::set<std::string> meet(Fixture& fixture);
   /// Counts what the search found the fixture to cover, for where its script alone doesn't show it.
@@ -30,7 +30,7 @@ class GoalMeter {
     std::string script;
   };
 
-  std::variant<Verdict, Refutation> judge(const Fixture& fixture, const Mistakes& mistakes);
+  std::variant<Verdict, Refutation> judge(const Fixture& fixture, const Mutants& mutants);
   void readOwnGoals(Fixture& fixture, std::set<std::string>& goals);
   void readSlips(Fixture& fixture, std::set<std::string>& goals);
   void cover(int site, Truth truth, Fixture& fixture) const;
@@ -41,7 +41,7 @@ class GoalMeter {
   ScriptGrounder grounder_;
   Services services_;
   std::optional<Query> query_;
-  std::vector<Mistake> mistakes_;
+  std::vector<Mutant> mutants_;
   std::optional<Referee> referee_;
   std::vector<routine::Slip> slips_;
   Repeater repeater_;

@@ -24,9 +24,9 @@ void exceedLimit(size_t number, const Confirmed& base, Search& search, const Inp
         familyOf(row, instance, inputs.links).size() > tuning::kMostRowsForEachAnswer)
       continue;
     World world{instance, base.verdict.grounding};
-    for (size_t twins = 0; twins < goal.mistake->rowsWithinLimit; ++twins)
-      addTwin(world.instance, row, search.finder.context().schema, inputs.links);
-    std::optional<Confirmed> found = lastAccepted(search, std::span(&world, 1), {goal.mistake.get()}, false).second;
+    for (size_t clones = 0; clones < goal.mutant->rowsWithinLimit; ++clones)
+      addClone(world.instance, row, search.finder.context().schema, inputs.links);
+    std::optional<Confirmed> found = lastAccepted(search, std::span(&world, 1), {goal.mutant.get()}, false).second;
     if (!found) continue;
     std::tie(found->goal, found->number) = std::tie(goal, number);
     search.ledger.credit(*found, {number});
@@ -40,8 +40,8 @@ void exceedLimits(Search& search, const Inputs& inputs) {
   const Confirmed* base = smallestWithAnswer(search.ledger);
   if (base == nullptr || base->verdict.ground.rowCount > tuning::kMostRowsToExplore) return;
   for (size_t number = 0; number < search.ledger.goals.size(); ++number) {
-    const std::shared_ptr<const Mistake>& mistake = search.ledger.goals[number].goal.mistake;
-    if (mistake && mistake->rowsWithinLimit > 0 && !search.ledger.isSettled(number))
+    const std::shared_ptr<const Mutant>& mutant = search.ledger.goals[number].goal.mutant;
+    if (mutant && mutant->rowsWithinLimit > 0 && !search.ledger.isSettled(number))
       exceedLimit(number, *base, search, inputs);
   }
 }

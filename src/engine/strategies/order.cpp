@@ -47,10 +47,10 @@ std::vector<Goal> orderGoals(Search& search) {
     return hasRowsAgainstOrder(query.root->cutsRows() ? encoding.encoder().answers(root, query.outputs, false)
                                                       : encoding.answers);
   };
-  const Mistake mistake{.reorders = true, .sql = sql, .build = [root = query.root] { return root; }};
+  const Mutant mutant{.reorders = true, .sql = sql, .build = [root = query.root] { return root; }};
   return {{.purpose = "guards against losing ORDER BY, with rows that are stored in another order",
            .formula = formula,
-           .mistake = std::make_shared<const Mistake>(mistake),
+           .mutant = std::make_shared<const Mutant>(mutant),
            .dependsOnRowOrder = true}};
 }
 

@@ -41,7 +41,7 @@ class SolutionGoals {
       if (attempt.succeeded()) return true;
       search_.noteDoubt(-1, attempt);
       if (&shape == shapes.data() && isProvedEmpty()) return false;
-      for (const Branch& branch : states_.all()) search_.noteDoubt(branch.mark, attempt);
+      for (const Branch& branch : states_.all()) search_.noteDoubt(branch.branchId, attempt);
       if (search_.mustStop() || attempt.isHopeless) break;
     }
     search_.ladder.base = {};
@@ -77,27 +77,27 @@ class SolutionGoals {
 
   bool isCapped() const { return settings_.maxSolutions > 0 && coverages_.size() >= settings_.maxSolutions; }
 
-  Marks coverageOf(const Marks& marks) const {
-    Marks coverage;
+  BranchIds coverageOf(const BranchIds& branchIds) const {
+    BranchIds coverage;
     for (const Branch& branch : states_.all()) {
-      if (branch.outcome == Truth::True && marks.contains(branch.mark)) coverage.insert(branch.mark);
+      if (branch.outcome == Truth::True && branchIds.contains(branch.branchId)) coverage.insert(branch.branchId);
     }
     return coverage;
   }
 
-  Term unlike(const Encoding& encoding, const Marks& coverage) const {
+  Term unlike(const Encoding& encoding, const BranchIds& coverage) const {
     Terms differences;
     for (const Branch& branch : states_.all()) {
-      const Term holds = encoding.mark(branch.mark);
-      if (branch.outcome == Truth::True) differences.push_back(coverage.contains(branch.mark) ? !holds : holds);
+      const Term holds = encoding.takes(branch.branchId);
+      if (branch.outcome == Truth::True) differences.push_back(coverage.contains(branch.branchId) ? !holds : holds);
     }
     return anyOf(differences);
   }
 
-  std::string purposeOf(const Marks& coverage) const {
+  std::string purposeOf(const BranchIds& coverage) const {
     Strings holding;
     for (const Branch& branch : states_.all()) {
-      if (coverage.contains(branch.mark)) holding.push_back("[" + branch.text + "]");
+      if (coverage.contains(branch.branchId)) holding.push_back("[" + branch.text + "]");
     }
     return holding.empty()
                ? "guards against a lost or changed answer"
@@ -108,11 +108,11 @@ class SolutionGoals {
   Goal goalWith(const Formula& extra) {
     const auto formula = [this, extra](Encoding& encoding) {
       Terms parts{extra(encoding), search_.encodings.answerIn(encoding)};
-      for (const Marks& coverage : offered_) parts.push_back(unlike(encoding, coverage));
+      for (const BranchIds& coverage : offered_) parts.push_back(unlike(encoding, coverage));
       return allOf(parts);
     };
     const auto accepts = [this](const Candidate&, const Verdict& verdict) {
-      return verdict.probe.answers > 0 && !coverages_.contains(coverageOf(verdict.probe.marks));
+      return verdict.probe.answers > 0 && !coverages_.contains(coverageOf(verdict.probe.branchIds));
     };
     return {.kind = GoalKind::Solution, .formula = formula, .accepts = accepts, .isEssential = true};
   }
@@ -123,16 +123,16 @@ class SolutionGoals {
     search_.run(attempt);
     Confirmed& found = attempt.found;
     if (attempt.succeeded()) {
-      const Marks coverage = coverageOf(found.verdict.probe.marks);
+      const BranchIds coverage = coverageOf(found.verdict.probe.branchIds);
       coverages_.insert(coverage);
       addUnique(offered_, coverage);
       found.goal = {.kind = GoalKind::Solution, .purpose = purposeOf(coverage), .isEssential = true};
       if (settings_.onFound) settings_.onFound(fixtureOf(search_, found, settings_));
       search_.ledger.keep(std::move(found));
     } else if (!coverages_.empty() && !found.candidate.model.assignment().empty()) {
-      Marks believed;
-      for (const auto& [mark, holds] : attempt.encoding->marks) {
-        if (found.candidate.model.holds(holds)) believed.insert(mark);
+      BranchIds believed;
+      for (const auto& [branchId, holds] : attempt.encoding->branchIds) {
+        if (found.candidate.model.holds(holds)) believed.insert(branchId);
       }
       addUnique(offered_, coverageOf(believed));
     }
@@ -142,43 +142,44 @@ class SolutionGoals {
   /// Under a cap, solutions with new leaves come first.
   void coverLeaves(const Shape& shape) {
     while (!isCapped() && !search_.mustStop()) {
-      Marks open;
+      BranchIds open;
       for (const Branch& branch : states_.all()) {
-        if (branch.outcome == Truth::True && states_.isOpen(branch.mark)) open.insert(branch.mark);
+        if (branch.outcome == Truth::True && states_.isOpen(branch.branchId)) open.insert(branch.branchId);
       }
       if (open.empty()) return;
       const auto someOpen = [&](Encoding& encoding) {
-        return smt::anyOf(mapped(open, [&](int mark) { return encoding.mark(mark); }));
+        return smt::anyOf(mapped(open, [&](int branchId) { return encoding.takes(branchId); }));
       };
       const size_t offeredBefore = offered_.size();
       FindOptions options;
       if (!settings_.listsCoverages)
-        options.rows.wishes = mapped(open, [&](int mark) { return search_.encodings.of(shape).mark(mark); });
+        options.rows.wishes = mapped(open, [&](int branchId) { return search_.encodings.of(shape).takes(branchId); });
       const Attempt attempt = attemptAt(shape, someOpen, options);
       if (attempt.succeeded() || offered_.size() > offeredBefore) continue;
-      for (const int mark : open) search_.noteDoubt(mark, attempt);
+      for (const int branchId : open) search_.noteDoubt(branchId, attempt);
       return;
     }
   }
 
   /// One more, in which as many conditions as can be are false: it reaches each ELSE, for exploration to build on.
   void coverOtherOutcomes(const Shape& shape) {
-    const auto openMarks = [&](Encoding& encoding) {
-      Terms marks;
+    const auto openBranches = [&](Encoding& encoding) {
+      Terms branchIds;
       for (const Branch& branch : states_.all()) {
-        if (branch.outcome == Truth::False && states_.isOpen(branch.mark)) marks.push_back(encoding.mark(branch.mark));
+        if (branch.outcome == Truth::False && states_.isOpen(branch.branchId))
+          branchIds.push_back(encoding.takes(branch.branchId));
       }
-      std::erase_if(marks, [](Term mark) { return mark.isFalse(); });
-      return marks;
+      std::erase_if(branchIds, [](Term branchId) { return branchId.isFalse(); });
+      return branchIds;
     };
-    const Terms wishes = openMarks(search_.encodings.of(shape));
+    const Terms wishes = openBranches(search_.encodings.of(shape));
     if (wishes.size() > 1 && !isCapped())
-      attemptAt(shape, [&](Encoding& encoding) { return anyOf(openMarks(encoding)); }, {{.wishes = wishes}});
+      attemptAt(shape, [&](Encoding& encoding) { return anyOf(openBranches(encoding)); }, {{.wishes = wishes}});
   }
 
   bool mayHaveMore(const Shape& shape) {
     const Encoding& encoding = search_.encodings.of(shape);
-    const Terms others = mapped(offered_, [&](const Marks& coverage) { return unlike(encoding, coverage); });
+    const Terms others = mapped(offered_, [&](const BranchIds& coverage) { return unlike(encoding, coverage); });
     return encoding.solver->solver.check({encoding.answers.assumed, encoding.showsRows, allOf(others)}) != Answer::No;
   }
 
@@ -200,8 +201,8 @@ class SolutionGoals {
   BranchStates& states_;
   const SearchSettings& settings_;
   Solution& solution_;
-  std::set<Marks> coverages_;   ///< Confirmed.
-  std::vector<Marks> offered_;  ///< Confirmed or refuted.
+  std::set<BranchIds> coverages_;   ///< Confirmed.
+  std::vector<BranchIds> offered_;  ///< Confirmed or refuted.
 };
 
 }  // namespace

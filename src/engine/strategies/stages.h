@@ -7,9 +7,9 @@
 
 namespace rowcover {
 
-/// The last of some growing worlds that the referee accepts, stepping back by halves, and its position. It must catch
-/// one of `mistakes`, if there are any, and the statement must fail on it exactly if it `fails`.
+/// The last of some growing test cases that the referee accepts, stepping back by halves, and its position. It must
+/// kill one of `mutants`, if there are any, and the statement must fail on it exactly if it `fails`.
 std::pair<size_t, std::optional<Confirmed>> lastAccepted(Search& search, std::span<const World> stages,
-                                                         const Mistakes& mistakes, bool fails);
+                                                         const Mutants& mutants, bool fails);
 
 }  // namespace rowcover

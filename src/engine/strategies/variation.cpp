@@ -10,7 +10,7 @@ std::vector<size_t> openGoalsOf(const std::set<int>& leaves, const Ledger& ledge
   std::vector<size_t> numbers;
   for (size_t number = 0; number < ledger.goals.size(); ++number) {
     const Goal& goal = ledger.goals[number].goal;
-    if (goal.mistake && leaves.contains(goal.mistake->leaf) && !ledger.isSettled(number)) numbers.push_back(number);
+    if (goal.mutant && leaves.contains(goal.mutant->leaf) && !ledger.isSettled(number)) numbers.push_back(number);
   }
   return numbers;
 }
@@ -40,14 +40,14 @@ int Variation::vary(Confirmed& base, Encoding& encoding, const std::vector<const
   for (const Input& input : inputs_.all) {
     if (ShownValues::shows(input) && tested_.contains(input.origin)) testedAndShown.push_back(input.origin);
   }
-  Terms kept = mapped(encoding.marks, [](const auto& entry) { return entry.second; });
+  Terms kept = mapped(encoding.branchIds, [](const auto& entry) { return entry.second; });
   kept.push_back(encoding.answers.assumed);
   if (base.number) kept.push_back(search_.ledger.formulaOf(*base.number, encoding));
   Leeway leeway = leewayOf(base.candidate, testedAndShown, kept, *encoding.solver, search_.finder);
   Runner& runner = search_.referee.runner();
   const ShownValues shown(leeway.middle.instance, leeway.lowest, leeway.highest, tested_, inputs_, runner.schema());
-  Gatherer gatherer(runner, inputs_, shown, base.verdict.outcome);
-  Varier varier(search_, base, leeway.middle, encoding, inputs_, gatherer);
+  Merger merger(runner, inputs_, shown, base.verdict.outcome);
+  Varier varier(search_, base, leeway.middle, encoding, inputs_, merger);
   for (const Group* group : groups) {
     if (failures >= tuning::kMostFailuresToVary || search_.mustStop()) break;
     const std::vector<size_t> numbers = openGoalsOf(group->leaves, search_.ledger);
@@ -61,13 +61,13 @@ int Variation::vary(Confirmed& base, Encoding& encoding, const std::vector<const
 void Variation::varySolutions() {
   std::deque<Confirmed>& confirmed = search_.ledger.confirmed;
   int failures = 0;
-  Marks seen;
+  BranchIds seen;
   for (size_t i = 0, count = std::min(confirmed.size(), tuning::kMostSolutionsToVary); i < count; ++i) {
     if (isTooLarge(confirmed[i])) continue;
-    const Marks& marks = confirmed[i].verdict.probe.marks;
-    const auto isReached = [&](int leaf) { return std::ranges::count(marks, leaf, leafOf) > 0; };
+    const BranchIds& branchIds = confirmed[i].verdict.probe.branchIds;
+    const auto isReached = [&](int leaf) { return std::ranges::count(branchIds, leaf, leafOf) > 0; };
     const auto isNewlyTrue = [&](int leaf) {
-      return marks.contains(markOf(leaf, Truth::True)) && !seen.contains(markOf(leaf, Truth::True));
+      return branchIds.contains(branchIdOf(leaf, Truth::True)) && !seen.contains(branchIdOf(leaf, Truth::True));
     };
     std::vector<const Group*> chosen;
     for (Group& group : groups_) {
@@ -75,14 +75,14 @@ void Variation::varySolutions() {
       if (++group.bases <= tuning::kMostBasesForCondition || std::ranges::any_of(group.leaves, isNewlyTrue))
         chosen.push_back(&group);
     }
-    seen.insert(marks.begin(), marks.end());
+    seen.insert(branchIds.begin(), branchIds.end());
     failures = vary(confirmed[i], search_.encodings.of(confirmed[i].candidate.shape), chosen, failures);
   }
 }
 
 void Variation::varyAround(Confirmed& found, Encoding& encoding) {
   for (const Group& group : groups_) {
-    if (found.goal.mistake && group.leaves.contains(found.goal.mistake->leaf)) vary(found, encoding, {&group}, 0);
+    if (found.goal.mutant && group.leaves.contains(found.goal.mutant->leaf)) vary(found, encoding, {&group}, 0);
   }
 }
 

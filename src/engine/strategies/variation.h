@@ -22,7 +22,7 @@ class Variation {
     int bases = 0;  ///< The solutions that it was varied from.
   };
 
-  /// Returns `failures`, plus one for each group whose variants PostgreSQL turned down, less one for each other.
+  /// Returns `failures`, plus one for each group whose neighbours PostgreSQL turned down, less one for each other.
   int vary(Confirmed& base, Encoding& encoding, const std::vector<const Group*>& groups, int failures);
 
   Search& search_;

@@ -1,6 +1,6 @@
 #include "engine/strategies/varier.h"
 
-#include "engine/editing/awkward_values.h"
+#include "engine/editing/boundary_values.h"
 #include "engine/solving/tuning.h"
 #include "engine/strategies/stages.h"
 
@@ -10,27 +10,27 @@ bool Varier::failsToVary(const std::vector<size_t>& numbers, const std::set<Orig
   const Terms formulas =
       mapped(numbers, [&](size_t number) { return encoding_.answers.assumed & ledger_.formulaOf(number, encoding_); });
   search_.confirmAlso(base_, ledger_.likelyMetAndOpen(encoding_, base_));
-  // The twin of a parent takes twins of its children along, so another key in it would still find a match.
+  // The clone of a parent takes clones of its children along, so another key in it would still find a match.
   std::vector<Origin> ordered(origins.begin(), origins.end());
   std::ranges::stable_partition(ordered, [&](Origin origin) { return !inputs_.isReferredTo(origin); });
   bool hasTried = false;
   bool hasKept = false;
-  for (Variant& variant : variantsOf(start_, ordered, formulas, *encoding_.solver, search_.finder)) {
-    std::vector<size_t> met = mapped(variant.meets, [&](size_t position) { return numbers[position]; });
+  for (Neighbour& neighbour : neighboursOf(start_, ordered, formulas, *encoding_.solver, search_.finder)) {
+    std::vector<size_t> met = mapped(neighbour.meets, [&](size_t position) { return numbers[position]; });
     std::erase_if(met, [&](size_t number) { return ledger_.isSettled(number); });
     if (met.empty()) continue;
     hasTried = true;
-    const bool isKeptOut = !variant.candidate.model.holds(search_.encodings.answerIn(encoding_));
-    hasKept = gather(rowsChangedIn(variant.candidate.instance, start_.instance), met, {.isKeptOut = isKeptOut}) ||
-              keepAlone(variant, met) || hasKept;
+    const bool isKeptOut = !neighbour.candidate.model.holds(search_.encodings.answerIn(encoding_));
+    hasKept = merge(rowsChangedIn(neighbour.candidate.instance, start_.instance), met, {.isKeptOut = isKeptOut}) ||
+              keepAlone(neighbour, met) || hasKept;
   }
-  hasKept = gatherOtherKey(origins, numbers) || hasKept;
-  if (!hasTried && origins.size() == 1) gatherOtherValue(origins, numbers);
+  hasKept = mergeOtherKey(origins, numbers) || hasKept;
+  if (!hasTried && origins.size() == 1) mergeOtherValue(origins, numbers);
   return hasTried && !hasKept;
 }
 
 void Varier::finish() {
-  for (auto& [isKeptOut, gathering] : open_) keep(gathering);
+  for (auto& [isKeptOut, merged] : open_) keep(merged);
 }
 
 bool Varier::wantsAnswer(const std::vector<size_t>& numbers) const {
@@ -40,14 +40,14 @@ bool Varier::wantsAnswer(const std::vector<size_t>& numbers) const {
 void Varier::keepThoseOfFalseLeaves(std::vector<size_t>& numbers) {
   std::erase_if(numbers, [&](size_t number) {
     const Goal& goal = ledger_.goals[number].goal;
-    const auto hasIt = [&](const auto& open) { return contains(open.second.caught, goal.mistake.get()); };
+    const auto hasIt = [&](const auto& open) { return contains(open.second.killed, goal.mutant.get()); };
     return ledger_.isSettled(number) || goal.needs < 0 || outcomeOf(goal.needs) != Truth::False ||
            std::ranges::any_of(open_, hasIt) || ledger_.branches.proveUnreachable(goal.needs);
   });
 }
 
 // The model has one row for each key, and no room for a second. The leaf of a join lets the second one in.
-bool Varier::gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers) {
+bool Varier::mergeOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers) {
   std::optional<size_t> row;
   for (const Origin origin : origins) row = row ? row : rowWithKey(origin, start_.instance, inputs_);
   if (!row) return false;
@@ -55,14 +55,15 @@ bool Varier::gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t>
   bool hasKept = false;
   for (const bool hasLowerKey : {false, true}) {
     keepThoseOfFalseLeaves(numbers);
-    if (numbers.empty() || !gather({{*row, start_.instance.rows[*row]}}, numbers, {!joins, hasLowerKey})) break;
+    if (numbers.empty() || !merge({{*row, start_.instance.rows[*row]}}, numbers, {!joins, hasLowerKey})) break;
     hasKept = true;
   }
   return hasKept;
 }
 
-// In a self-join one row may serve several aliases, so a change to it fails more conditions than one. Its twin doesn't.
-void Varier::gatherOtherValue(const std::set<Origin>& origins, std::vector<size_t> numbers) {
+// In a self-join one row may serve several aliases, so a change to it fails more conditions than one. Its clone
+// doesn't.
+void Varier::mergeOtherValue(const std::set<Origin>& origins, std::vector<size_t> numbers) {
   const auto input = std::ranges::find(inputs_.all, *origins.begin(), &Input::origin);
   if (inputs_.scans == inputs_.tables.size() || input == inputs_.all.end() || input->isParameter() || input->isFixed)
     return;
@@ -71,19 +72,19 @@ void Varier::gatherOtherValue(const std::set<Origin>& origins, std::vector<size_
   for (const std::string& other : own ? contrastsTo(*input, *own, search_.finder.context().schema) : Strings{}) {
     keepThoseOfFalseLeaves(numbers);
     const ChangedRows changed = rowsChangedIn(withValue(start_.instance, places[0], other), start_.instance);
-    if (numbers.empty() || !gather(changed, numbers, {.isKeptOut = true})) return;
+    if (numbers.empty() || !merge(changed, numbers, {.isKeptOut = true})) return;
   }
 }
 
-bool Varier::gather(const ChangedRows& changed, const std::vector<size_t>& numbers, VariantOptions options) {
+bool Varier::merge(const ChangedRows& changed, const std::vector<size_t>& numbers, NeighbourOptions options) {
   if (changed.empty()) return false;
-  Gathering& open = open_[options.isKeptOut];
+  MergedCase& open = open_[options.isKeptOut];
   options.isKeptOut = options.isKeptOut && wantsAnswer(numbers);
-  const auto addsTo = [&](Gathering& gathering) {
-    return gatherer_.add(gathering, changed, ledger_.mistakesOf(numbers), options);
+  const auto addsTo = [&](MergedCase& merged) {
+    return merger_.add(merged, changed, ledger_.mutantsOf(numbers), options);
   };
-  if (!open.stages.empty() && open.stages.size() <= tuning::kMostVariantsInFixture && addsTo(open)) return true;
-  Gathering fresh{{{start_.instance, base_.verdict.grounding}}};
+  if (!open.stages.empty() && open.stages.size() <= tuning::kMostNeighboursInFixture && addsTo(open)) return true;
+  MergedCase fresh{{{start_.instance, base_.verdict.grounding}}};
   if (!addsTo(fresh)) return false;
   keep(std::exchange(open, std::move(fresh)));
   return true;
@@ -91,28 +92,28 @@ bool Varier::gather(const ChangedRows& changed, const std::vector<size_t>& numbe
 
 // In place of the base's row. The solver does better for a goal that wants an answer beside it and has none, unless
 // only a parameter can keep a row out, as that keeps out all.
-bool Varier::keepAlone(Variant& variant, const std::vector<size_t>& numbers) {
-  if (wantsAnswer(numbers) && variant.origin.table != Origin::kParameter &&
-      !variant.candidate.model.holds(search_.encodings.answerIn(encoding_)))
+bool Varier::keepAlone(Neighbour& neighbour, const std::vector<size_t>& numbers) {
+  if (wantsAnswer(numbers) && neighbour.origin.table != Origin::kParameter &&
+      !neighbour.candidate.model.holds(search_.encodings.answerIn(encoding_)))
     return false;
-  Attempt attempt{.found = {ledger_.goals[numbers[0]].goal, numbers[0], std::move(variant.candidate)},
+  Attempt attempt{.found = {ledger_.goals[numbers[0]].goal, numbers[0], std::move(neighbour.candidate)},
                   .encoding = &encoding_};
   if (!search_.confirm(attempt)) return false;
   ledger_.keep(std::move(attempt.found));
   return true;
 }
 
-void Varier::keep(const Gathering& gathering) {
-  if (gathering.caught.empty()) return;
+void Varier::keep(const MergedCase& merged) {
+  if (merged.killed.empty()) return;
   // What the base was made for, too: it then needs no fixture of its own.
   std::vector<size_t> asked;
   for (size_t number = 0; number < ledger_.goals.size(); ++number) {
-    const Mistake* mistake = ledger_.goals[number].goal.mistake.get();
-    if (contains(gathering.caught, mistake) || (!base_.goal.isEssential && base_.meets.contains(number)))
+    const Mutant* mutant = ledger_.goals[number].goal.mutant.get();
+    if (contains(merged.killed, mutant) || (!base_.goal.isEssential && base_.meets.contains(number)))
       asked.push_back(number);
   }
   std::optional<Confirmed> found =
-      lastAccepted(search_, std::span(gathering.stages).subspan(1), ledger_.mistakesOf(asked), false).second;
+      lastAccepted(search_, std::span(merged.stages).subspan(1), ledger_.mutantsOf(asked), false).second;
   if (!found) return;
   found->candidate.shape = start_.shape;
   ledger_.credit(*found, asked);

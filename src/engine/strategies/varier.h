@@ -1,26 +1,25 @@
 #pragma once
 
-#include "engine/editing/gatherer.h"
+#include "engine/editing/merger.h"
 #include "engine/solving/search.h"
-#include "symbolic/candidate/variants.h"
+#include "symbolic/candidate/neighbours.h"
 
 namespace rowcover {
 
-/// Makes the variants of one fixture, and keeps them: side by side where it can.
+/// Makes the neighbours of one fixture, and keeps them: side by side where it can.
 class Varier {
  public:
-  /// `start` is the base's candidate, with the values that leave its twins the most room.
-  Varier(Search& search, Confirmed& base, Candidate& start, Encoding& encoding, const Inputs& inputs,
-         Gatherer& gatherer)
+  /// `start` is the base's candidate, with the values that leave its clones the most room.
+  Varier(Search& search, Confirmed& base, Candidate& start, Encoding& encoding, const Inputs& inputs, Merger& merger)
       : search_(search),
         ledger_(search.ledger),
         base_(base),
         start_(start),
         encoding_(encoding),
         inputs_(inputs),
-        gatherer_(gatherer) {}
+        merger_(merger) {}
 
-  /// For the listed goals of some conditions, which read `origins`. Returns whether some had a variant, but none that
+  /// For the listed goals of some conditions, which read `origins`. Returns whether some had a neighbour, but none that
   /// could be kept.
   bool failsToVary(const std::vector<size_t>& numbers, const std::set<Origin>& origins);
   void finish();
@@ -29,11 +28,11 @@ class Varier {
   bool wantsAnswer(const std::vector<size_t>& numbers) const;
   /// Leaves the open goals that a row for which a condition is false can meet.
   void keepThoseOfFalseLeaves(std::vector<size_t>& numbers);
-  bool gatherOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers);
-  void gatherOtherValue(const std::set<Origin>& origins, std::vector<size_t> numbers);
-  bool gather(const ChangedRows& changed, const std::vector<size_t>& numbers, VariantOptions options);
-  bool keepAlone(Variant& variant, const std::vector<size_t>& numbers);
-  void keep(const Gathering& gathering);
+  bool mergeOtherKey(const std::set<Origin>& origins, std::vector<size_t> numbers);
+  void mergeOtherValue(const std::set<Origin>& origins, std::vector<size_t> numbers);
+  bool merge(const ChangedRows& changed, const std::vector<size_t>& numbers, NeighbourOptions options);
+  bool keepAlone(Neighbour& neighbour, const std::vector<size_t>& numbers);
+  void keep(const MergedCase& merged);
 
   Search& search_;
   Ledger& ledger_;
@@ -41,9 +40,9 @@ class Varier {
   Candidate& start_;
   Encoding& encoding_;
   const Inputs& inputs_;
-  Gatherer& gatherer_;
+  Merger& merger_;
   /// By whether their rows are kept out. One that gets in would hide those from a minimum or a LIMIT.
-  std::map<bool, Gathering> open_;
+  std::map<bool, MergedCase> open_;
 };
 
 }  // namespace rowcover

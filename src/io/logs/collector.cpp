@@ -118,7 +118,7 @@ class Generalizer {
   std::string clause_;
 };
 
-// An expression in GROUP BY must have the same parameters as its twin in the select list.
+// An expression in GROUP BY must have the same parameters as its counterpart in the select list.
 std::string numbered(const std::vector<Generalizer::Piece>& pieces) {
   const auto group = std::ranges::find_if(pieces, [](const auto& piece) { return lower(piece.text) == "group"; });
   std::map<std::pair<std::string_view, std::string_view>, int> numbers;

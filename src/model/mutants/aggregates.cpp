@@ -12,7 +12,7 @@ const std::multimap<std::string, std::string> kConfusedAggregates = {
     {"avg", "sum"},         {"bool_and", "bool_or"}, {"bool_or", "bool_and"}, {"rank", "row_number"},
     {"rank", "dense_rank"}, {"dense_rank", "rank"},  {"lag", "lead"},         {"lead", "lag"}};
 
-void grouping(const PlanPtr& plan, MistakeList& list) {
+void grouping(const PlanPtr& plan, MutantList& list) {
   if (plan->isDistinct) {
     list.add(plan, plan->inputs[0], fmt::format("guards against losing {}, with a repeated row", plan->text));
     return;
@@ -33,7 +33,7 @@ void grouping(const PlanPtr& plan, MistakeList& list) {
   }
 }
 
-void aggregation(const PlanPtr& plan, size_t index, MistakeList& list) {
+void aggregation(const PlanPtr& plan, size_t index, MutantList& list) {
   const Aggregation& call = plan->aggregations[index];
   if (call.text.empty()) return;
   const auto edit = [&](const std::string& purpose, const std::function<void(Aggregation&)>& apply) {
@@ -76,15 +76,15 @@ void aggregation(const PlanPtr& plan, size_t index, MistakeList& list) {
   }
 }
 
-/// HAVING shares a call with the select list, but a mistake in it leaves that one as it is.
-void having(const PlanPtr& filter, const Aggregation& call, MistakeList& list) {
+/// HAVING shares a call with the select list, but a mutant in it leaves that one as it is.
+void having(const PlanPtr& filter, const Aggregation& call, MutantList& list) {
   const auto isCall = [&](const Expr& part) { return part.op == Expr::Op::Column && part.id == call.column; };
   if (call.text.empty() || !anyPart(filter->condition, isCall)) return;
   for (auto [other, end] = kConfusedAggregates.equal_range(call.name); other != end; ++other) {
     Plan grouped = *filter->inputs[0];
     Aggregation& added = grouped.aggregations.emplace_back(call);
     added.name = added.function = other->second;
-    added.column = kColumnOfMistakenAggregate;
+    added.column = kColumnOfMutatedAggregate;
     Plan changed = *rewrite(
         filter, {}, [&](const ExprPtr& expr) { return isCall(*expr) ? columnRef(added.column, expr->type) : nullptr; });
     changed.inputs = {make(std::move(grouped))};
@@ -95,7 +95,7 @@ void having(const PlanPtr& filter, const Aggregation& call, MistakeList& list) {
 
 }  // namespace
 
-void addAggregateMistakes(const PlanPtr& plan, MistakeList& list) {
+void addAggregateMutants(const PlanPtr& plan, MutantList& list) {
   if (plan->op == Plan::Op::Filter && plan->inputs[0]->op == Plan::Op::Aggregate) {
     for (const Aggregation& call : plan->inputs[0]->aggregations) having(plan, call, list);
   }

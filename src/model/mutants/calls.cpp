@@ -10,7 +10,7 @@ std::string shown(const ExprPtr& expr) { return expr->text.empty() ? "the value"
 
 }  // namespace
 
-void addCaseMistakes(const ExprPtr& expr, MistakeList& list) {
+void addCaseMutants(const ExprPtr& expr, MutantList& list) {
   const ExprPtr& otherwise = expr->args.back();
   if (expr->known || (otherwise->known && !otherwise->value)) return;
   Expr without = *expr;
@@ -19,7 +19,7 @@ void addCaseMistakes(const ExprPtr& expr, MistakeList& list) {
   list.add(expr, make(std::move(without)), fmt::format("guards against dropping [ELSE {}]", shown(otherwise)));
 }
 
-void addCallMistakes(const ExprPtr& expr, MistakeList& list) {
+void addCallMutants(const ExprPtr& expr, MutantList& list) {
   static const std::map<std::string, std::string> kConfused = {{"+", "-"}, {"-", "+"}, {"*", "+"}, {"/", "*"}};
   if (expr->known) return;
   if (expr->args.size() == 2 && kConfused.contains(expr->name) && !expr->args[1]->type.isInstant() &&

@@ -4,14 +4,14 @@
 namespace rowcover {
 namespace {
 
-void outcomes(const ExprPtr& leaf, bool negated, MistakeList& list) {
+void outcomes(const ExprPtr& leaf, bool negated, MutantList& list) {
   const auto flip = [&](Truth outcome, const ExprPtr& replacement, bool keepsOut) {
-    Mistake& mistake = list.add(
+    Mutant& mutant = list.add(
         leaf, replacement,
         fmt::format("guards against {}, with a row for which [{}] is {} and that alone decides",
                     keepsOut ? "a lost condition" : "a condition that is too strict", leaf->text, nameOf(outcome)));
-    mistake.goal = keepsOut ? GoalKind::Miss : GoalKind::Edge;
-    mistake.mark = mistake.needs = markOf(leaf->id, outcome);
+    mutant.goal = keepsOut ? GoalKind::Miss : GoalKind::Edge;
+    mutant.branchId = mutant.needs = branchIdOf(leaf->id, outcome);
   };
   const ExprPtr opposite = logical(Expr::Op::Not, {leaf});
   const auto unlessNull = [&](bool value) {
@@ -37,12 +37,12 @@ ExprPtr stepBetween(const ExprPtr& value, const ExprPtr& bound) {
   return isWhole ? constant("1", Type::named("integer")) : nullptr;
 }
 
-void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
+void boundaries(const ExprPtr& leaf, const Expr& test, MutantList& list) {
   const std::string& symbol = test.name;
   if (test.args[0]->type.kind == Kind::Boolean) return;
   // Each of these turns only true into false, or only false into true.
   const auto instead = [&](const ExprPtr& other, Truth changed, const char* purpose) {
-    list.add(leaf, other, fmt::format(fmt::runtime(purpose), leaf->text)).needs = markOf(leaf->id, changed);
+    list.add(leaf, other, fmt::format(fmt::runtime(purpose), leaf->text)).needs = branchIdOf(leaf->id, changed);
   };
   if (symbol == "=" || symbol == "<>") {
     const Truth unequal = symbol == "=" ? Truth::False : Truth::True;
@@ -70,7 +70,7 @@ void boundaries(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
 
 /// A window of time that is longer or shorter. The row stands a second from its end. A column with a precision may
 /// round a time right on a moving end to either side, and so needs a row on each.
-void windowEnds(const ExprPtr& leaf, const ExprPtr& test, MistakeList& list) {
+void windowEnds(const ExprPtr& leaf, const ExprPtr& test, MutantList& list) {
   // A whole second lies between the two, wherever in its second the end falls.
   constexpr const char* kJustUnderHalfSecond = "00:00:00.4";
   constexpr const char* kJustOverSecondAndHalf = "00:00:01.6";
@@ -99,12 +99,12 @@ void windowEnds(const ExprPtr& leaf, const ExprPtr& test, MistakeList& list) {
                    : logical(Expr::Op::Or, {test, isNear}),
              fmt::format("guards against another length of time in [{}], with a value a second {} the boundary",
                          leaf->text, isLater ? "after" : "before"))
-        .needs = markOf(leaf->id, holds ? Truth::True : Truth::False);
+        .needs = branchIdOf(leaf->id, holds ? Truth::True : Truth::False);
   }
 }
 
 /// `(a, b) < (c, d)` is bound as `a < c OR (a = c AND b < d)`.
-void rowComparison(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
+void rowComparison(const ExprPtr& leaf, const Expr& test, MutantList& list) {
   if (test.args.size() != 2 || !isComparison(*test.args[0]) || test.args[1]->op != Expr::Op::And) return;
   const ExprPtr& first = test.args[0];
   const ExprPtr& tied = test.args[1]->args.front();
@@ -120,7 +120,7 @@ void rowComparison(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
   instead(logical(Expr::Op::Or, {first, logical(Expr::Op::And, {tied, moved})}), "a moved boundary");
 }
 
-void patterns(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
+void patterns(const ExprPtr& leaf, const Expr& test, MutantList& list) {
   list.add(leaf, withOperator(test, test.name.ends_with('*') ? replaceAll(test.name, "*", "") : test.name + "*"),
            fmt::format("guards against mixing up LIKE and ILIKE, with a text whose case decides [{}]", leaf->text));
   const ExprPtr& pattern = test.args[1];
@@ -136,7 +136,7 @@ void patterns(const ExprPtr& leaf, const Expr& test, MistakeList& list) {
 
 }  // namespace
 
-void addConditionMistakes(const ExprPtr& leaf, bool negated, MistakeList& list) {
+void addConditionMutants(const ExprPtr& leaf, bool negated, MutantList& list) {
   outcomes(leaf, negated, list);
   const Expr& test = *leaf->args[0];
   if (isComparison(test)) boundaries(leaf, test, list);

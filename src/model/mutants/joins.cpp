@@ -4,13 +4,13 @@
 namespace rowcover {
 namespace {
 
-void joinTypes(const PlanPtr& plan, MistakeList& list) {
+void joinTypes(const PlanPtr& plan, MutantList& list) {
   if (plan->condition->op == Expr::Op::Constant && plan->join == Plan::JoinType::Inner) return;
   const auto as = [&](Plan::JoinType type, const std::string& purpose, int leaf) {
-    Mistake& mistake = list.change(plan, purpose, [&](Plan& copy) { copy.join = type; });
-    mistake.goal = GoalKind::Miss;
-    if (plan->join == Plan::JoinType::Inner) mistake.innerJoin = plan;
-    mistake.mark = mistake.needs = leaf < 0 ? -1 : markOf(leaf, Truth::False);
+    Mutant& mutant = list.change(plan, purpose, [&](Plan& copy) { copy.join = type; });
+    mutant.goal = GoalKind::Miss;
+    if (plan->join == Plan::JoinType::Inner) mutant.innerJoin = plan;
+    mutant.branchId = mutant.needs = leaf < 0 ? -1 : branchIdOf(leaf, Truth::False);
   };
   const std::string unmatched =
       fmt::format("guards against another kind of join, with a row that has no match in {}", plan->text);
@@ -32,7 +32,7 @@ bool equatesColumns(const ExprPtr& part) {
 
 /// LEFT JOIN c ON c.p = p.id WHERE c.active OR c.id IS NULL keeps a row without children, and still loses one whose
 /// children all fail.
-void conditionInWhere(const PlanPtr& plan, MistakeList& list) {
+void conditionInWhere(const PlanPtr& plan, MutantList& list) {
   if (plan->join != Plan::JoinType::Left || plan->condition->op != Expr::Op::And) return;
   Exprs keys;
   Exprs others;
@@ -49,14 +49,14 @@ void conditionInWhere(const PlanPtr& plan, MistakeList& list) {
 }
 
 /// In an anti-join no answer has a match, but a match is what keeps a row out.
-void matches(const PlanPtr& plan, MistakeList& list) {
+void matches(const PlanPtr& plan, MutantList& list) {
   for (const int leaf : plan->leaves) {
     if (leaf < 0) continue;
-    Mistake& mistake = list.change(
+    Mutant& mutant = list.change(
         plan,
         fmt::format("guards against a join that never matches, with a match in {} that changes the result", plan->text),
         [](Plan& copy) { copy.condition = booleanConstant(false); });
-    mistake.mark = mistake.needs = markOf(leaf, Truth::True);
+    mutant.branchId = mutant.needs = branchIdOf(leaf, Truth::True);
   }
 }
 
@@ -69,7 +69,7 @@ bool countsRows(const Query& query) {
 }
 
 /// Elsewhere any answer shows <> for =. In a count, a padded row or one wrong match makes up for the lost match.
-void oppositeConditions(const PlanPtr& plan, MistakeList& list) {
+void oppositeConditions(const PlanPtr& plan, MutantList& list) {
   if (plan->join == Plan::JoinType::Inner || !countsRows(list.query())) return;
   for (const ExprPtr& part : plan->condition->op == Expr::Op::And ? plan->condition->args : Exprs{plan->condition}) {
     if (part->op != Expr::Op::Leaf || !isComparison(*part->args[0]) || part->args[0]->name != "=") continue;
@@ -80,7 +80,7 @@ void oppositeConditions(const PlanPtr& plan, MistakeList& list) {
 
 }  // namespace
 
-void addJoinMistakes(const PlanPtr& plan, MistakeList& list) {
+void addJoinMutants(const PlanPtr& plan, MutantList& list) {
   if (plan->op != Plan::Op::Join || plan->text.empty()) return;
   joinTypes(plan, list);
   conditionInWhere(plan, list);

@@ -6,7 +6,7 @@ namespace rowcover {
 namespace {
 
 size_t rowsWithin(const Plan& plan) {
-  // One twin shows a LIMIT 1, which the solver has tried.
+  // One clone shows a LIMIT 1, which the solver has tried.
   const std::optional<Rational> limit =
       plan.limit->known ? Rational::parse(plan.limit->value.value_or("")) : std::nullopt;
   const bool isShort = limit && limit->isInteger() && *limit > 1 && *limit <= limits::kLongestLimitShown;
@@ -15,13 +15,13 @@ size_t rowsWithin(const Plan& plan) {
 
 }  // namespace
 
-void addOrderMistakes(const PlanPtr& plan, MistakeList& list) {
+void addOrderMutants(const PlanPtr& plan, MutantList& list) {
   if (plan->op != Plan::Op::Sort || plan->text.empty()) return;
   const bool shows = plan == list.query().root && list.query().returnsRows;
   for (size_t i = 0; i < plan->order.size() && (shows || plan->cutsRows()); ++i) {
     const SortKey& key = plan->order[i];
-    Mistake& opposite = list.change(plan, fmt::format("guards against the opposite order of {}", key.text),
-                                    [&](Plan& copy) { copy.order[i].reverse(); });
+    Mutant& opposite = list.change(plan, fmt::format("guards against the opposite order of {}", key.text),
+                                   [&](Plan& copy) { copy.order[i].reverse(); });
     opposite.reorders = shows;
     opposite.isSeldomHarmless = i == 0;
     if (!key.expr->nullable || i > 0) continue;

@@ -3,7 +3,7 @@
 // A set operation that treats repeats the other way, or keeps nothing out.
 namespace rowcover {
 
-void addSetMistakes(const PlanPtr& plan, MistakeList& list) {
+void addSetMutants(const PlanPtr& plan, MutantList& list) {
   const bool isSetOperation =
       plan->op == Plan::Op::Append || plan->op == Plan::Op::Intersect || plan->op == Plan::Op::Except;
   if (!isSetOperation || plan->text.empty()) return;

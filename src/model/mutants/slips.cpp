@@ -7,7 +7,7 @@
 namespace rowcover {
 namespace {
 
-/// In a wide table most columns are text, and the nearest are the likeliest to be taken by mistake.
+/// In a wide table most columns are text, and the nearest are the likeliest to be taken by error.
 constexpr size_t kMostWrongColumns = 6;
 
 /// Tokens, from the first to before the second.

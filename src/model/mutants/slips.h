@@ -4,13 +4,13 @@
 
 namespace rowcover {
 
-/// The statement's text with a wrong name, or with a piece left out. Unlike a Mistake it has no formula: PostgreSQL
+/// The statement's text with a wrong name, or with a piece left out. Unlike a Mutant it has no formula: PostgreSQL
 /// runs it as it is, and may find it invalid.
 struct Slip {
   std::string sql;
   std::string purpose;
   Strings words;           ///< The names and parameters whose values may tell it from the statement.
-  std::string assignment;  ///< The column whose assignment it drops, if that is its slip.
+  std::string assignment;  ///< The column whose assignment it drops, if that is its mutant.
   bool isInWindow = false;
   bool swapsAlias = false;
 };

@@ -72,7 +72,7 @@ class ConditionFinder {
     visit(node["defresult"], isTruth);
   }
 
-  // What GROUP BY and DISTINCT ON name must stay the same as its twin in the select list.
+  // What GROUP BY and DISTINCT ON name must stay the same as its counterpart in the select list.
   void visitSelect(Node node) {
     std::vector<Node> keys = node.list("group_clause");
     append(keys, node.list("distinct_clause"));

@@ -95,7 +95,7 @@ std::vector<unsigned> eventsBySteps(const Code& code, unsigned events) {
 
 }  // namespace
 
-std::map<int, std::string> deadMarksOf(const Program& program) {
+std::map<int, std::string> deadBranchesOf(const Program& program) {
   std::map<int, std::string> dead;
   for (int number = 0; number < std::ssize(program.sites); ++number) {
     const Site& site = program.sites[number];
@@ -111,7 +111,7 @@ std::map<int, std::string> deadMarksOf(const Program& program) {
     const Possible possible = site.condition && own.tree ? possibleFor(valuesIn(own).at(0)) : Possible{};
     for (const auto& [truth, allowed] : {std::pair(Truth::True, possible.holds), {Truth::False, possible.fails}}) {
       if ((reached & allowed) == 0)
-        dead[markOf(number, truth)] = "here the trigger fires only for " + join(names, " and ");
+        dead[branchIdOf(number, truth)] = "here the trigger fires only for " + join(names, " and ");
     }
   }
   return dead;

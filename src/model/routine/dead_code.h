@@ -6,8 +6,8 @@
 
 namespace rowcover::routine {
 
-/// Why a mark of a trigger's function can't be met: the statement fires it only for some kinds of write, and it tests
-/// TG_OP. Marks without such a proof are left out.
-std::map<int, std::string> deadMarksOf(const Program& program);
+/// Why a branch id of a trigger's function can't be met: the statement fires it only for some kinds of write, and it
+/// tests TG_OP. Marks without such a proof are left out.
+std::map<int, std::string> deadBranchesOf(const Program& program);
 
 }  // namespace rowcover::routine

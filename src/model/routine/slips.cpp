@@ -88,7 +88,7 @@ class SlipLister {
     if (node.is("A_Expr")) addForOperator(node);
     if (node.is("SortBy") && node.text("sortby_dir") == "SORTBY_DEFAULT") {
       const Span key = exactSpan(node["node"], *fragment_);
-      if (key.begin >= 0) replace(key, code_.text.substr(key.begin, key.end - key.begin) + " DESC").needsTwins = true;
+      if (key.begin >= 0) replace(key, code_.text.substr(key.begin, key.end - key.begin) + " DESC").needsClones = true;
     }
     for (const Node& child : node.children()) visit(child);
   }
@@ -137,7 +137,7 @@ class SlipLister {
     const std::string own = word(i);
     const std::string next = word(i + 1);
     if (kOpposites.contains(own)) {
-      replace(spanOf(i, i), kOpposites.at(own)).needsTwins = isOneOf(own, {"asc", "desc", "min", "max"});
+      replace(spanOf(i, i), kOpposites.at(own)).needsClones = isOneOf(own, {"asc", "desc", "min", "max"});
     } else if (isOneOf(own, {"left", "right", "full"}) && isOneOf(next, {"join", "outer"})) {
       replace(spanOf(i, next == "outer" ? i + 1 : i), "INNER");
     } else if ((own == "distinct" && !isOneOf(next, {"from", "on"})) || (own == "all" && word(i - 1) == "union")) {
@@ -154,7 +154,7 @@ class SlipLister {
     } else if (own == "limit" && isOneOf(next, {"1", "2"})) {
       replace(spanOf(i, i + 1), "LIMIT " + std::to_string(std::stoi(next) + 1)).isLongShot = true;
     } else if (own.ends_with(".0") && std::isdigit(static_cast<unsigned char>(own[0])) != 0) {
-      replace(spanOf(i, i), own.substr(0, own.size() - 2)).needsTwins = true;
+      replace(spanOf(i, i), own.substr(0, own.size() - 2)).needsClones = true;
     } else if (next == "(" && word(i + 2) != ")" &&
                isOneOf(own, {"coalesce", "nullif", "lower", "upper", "trim", "btrim", "abs", "round", "floor", "ceil",
                              "least", "greatest"})) {

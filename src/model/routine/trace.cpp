@@ -32,10 +32,10 @@ void traceStep(const Code& code, const Step& step, int site, std::vector<Rewrite
                                   : Rewrite{{step.start, step.start}, report});
 }
 
-void traceCondition(const Condition& condition, int site, const Marks& seen, std::vector<Rewrite>& rewrites) {
+void traceCondition(const Condition& condition, int site, const BranchIds& seen, std::vector<Rewrite>& rewrites) {
   if (condition.span.begin < 0 || !condition.canBeWrapped) return;
   rewrites.push_back({condition.span, fmt::format(" {}({}, ", kTraceFunction, site), ") "});
-  if (!condition.hasMagnitudes && seen.contains(markOf(site, Truth::True))) return;
+  if (!condition.hasMagnitudes && seen.contains(branchIdOf(site, Truth::True))) return;
   for (size_t side = 0; side < condition.operands.size(); ++side) {
     const Span operand = condition.operands.at(side);
     if (operand.begin >= 0)
@@ -58,10 +58,10 @@ void Trace::note(std::string_view notice, const Program& program) {
     return;
   }
   const Site& own = program.sites[site];
-  marks.insert({markOf(site, kind == 't'   ? Truth::True
-                             : kind == 'f' ? Truth::False
-                                           : Truth::Null),
-                markOf(own.stepSite, Truth::True)});
+  branchIds.insert({branchIdOf(site, kind == 't'   ? Truth::True
+                                     : kind == 'f' ? Truth::False
+                                                   : Truth::Null),
+                    branchIdOf(own.stepSite, Truth::True)});
   codes.insert(own.code);
   if (lastSteps.empty() || lastSteps[0] != own.stepSite) {
     std::erase(lastSteps, own.stepSite);
@@ -80,7 +80,7 @@ void Trace::note(std::string_view notice, const Program& program) {
   if (from && to && gaps[site].size() < kGapsForComparison) addUnique(gaps[site], *to - *from);
 }
 
-std::string traced(const Program& program, int code, const std::set<int>& plain, const Marks& seen) {
+std::string traced(const Program& program, int code, const std::set<int>& plain, const BranchIds& seen) {
   std::vector<Rewrite> rewrites;
   for (int number = 0; number < std::ssize(program.sites); ++number) {
     const Site& site = program.sites[number];

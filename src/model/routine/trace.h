@@ -13,10 +13,10 @@ struct Trace {
   /// Takes in one of the server's notices.
   void note(std::string_view notice, const Program& program);
 
-  bool saw(int site, Truth truth) const { return marks.contains(markOf(site, truth)); }
+  bool saw(int site, Truth truth) const { return branchIds.contains(branchIdOf(site, truth)); }
   bool saw(int site) const { return saw(site, Truth::True) || saw(site, Truth::False) || saw(site, Truth::Null); }
 
-  Marks marks;          ///< By site. A step that ran is true.
+  BranchIds branchIds;  ///< By site. A step that ran is true.
   std::set<int> codes;  ///< Those that it entered.
   std::set<int> ties;   ///< The comparisons whose operands were equal.
   std::map<int, std::vector<Rational>>
@@ -30,6 +30,6 @@ struct Trace {
 
 /// The code with a report at each step, and around the conditions of all steps but the `plain` ones. An
 /// equality reports its operands only until it has been `seen` to be true.
-std::string traced(const Program& program, int code, const std::set<int>& plain, const Marks& seen);
+std::string traced(const Program& program, int code, const std::set<int>& plain, const BranchIds& seen);
 
 }  // namespace rowcover::routine

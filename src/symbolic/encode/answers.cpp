@@ -15,7 +15,7 @@ Term Answers::any() const {
   return smt::anyOf(mapped(rows, [](const Row& row) { return row.present; }));
 }
 
-std::map<int, Term> Answers::marks() const {
+std::map<int, Term> Answers::branchIds() const {
   Trace all;
   for (const Row& row : rows) all.sources.emplace_back(row.present, row.trace);
   std::set<const Trace*> seen;
@@ -26,10 +26,10 @@ std::map<int, Term> Answers::marks() const {
   for (auto trace = order.rbegin(); trace != order.rend(); ++trace) {
     const Term counts = anyOf(reached[*trace]);
     for (const auto& [condition, source] : (*trace)->sources) reached[source.get()].push_back(counts & condition);
-    for (const auto& [mark, holds] : (*trace)->marks) ways[mark].push_back(counts & holds);
+    for (const auto& [branchId, holds] : (*trace)->branchIds) ways[branchId].push_back(counts & holds);
   }
   std::map<int, Term> result;
-  for (const auto& [mark, terms] : ways) result.emplace(mark, anyOf(terms));
+  for (const auto& [branchId, terms] : ways) result.emplace(branchId, anyOf(terms));
   return result;
 }
 

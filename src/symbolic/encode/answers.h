@@ -17,8 +17,8 @@ struct Answers {
   Term assumed;
 
   Term any() const;
-  /// For each mark, when some answer has it.
-  std::map<int, Term> marks() const;
+  /// For each branch id, when some answer has it.
+  std::map<int, Term> branchIds() const;
 };
 
 }  // namespace rowcover

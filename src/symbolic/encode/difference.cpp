@@ -46,11 +46,11 @@ Term hasSurplus(const Answers& own, const Answers& other, const std::vector<size
     const auto equalIn = [&](const Answers& answers) {
       return [&](size_t j) { return sameIn(columns, own.outputs[i], answers.outputs[j]); };
     };
-    Terms twins;
-    for (size_t j = 0; j < other.rows.size(); ++j) twins.push_back(other.rows[j].present & equalIn(other)(j));
+    Terms equals;
+    for (size_t j = 0; j < other.rows.size(); ++j) equals.push_back(other.rows[j].present & equalIn(other)(j));
     ways.push_back(
         own.rows[i].present &
-        (countsRepeats ? less(countWhere(other, equalIn(other)), countWhere(own, equalIn(own))) : !anyOf(twins)));
+        (countsRepeats ? less(countWhere(other, equalIn(other)), countWhere(own, equalIn(own))) : !anyOf(equals)));
   }
   return anyOf(ways);
 }

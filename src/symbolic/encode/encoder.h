@@ -14,12 +14,12 @@ namespace rowcover {
 struct Relation {
   Rows rows;
   Term assumed = smt::truth(true);  ///< Under this, the encoding is right, the query doesn't fail and no tie matters.
-  TracePtr seen;                    ///< The marks of all rows that were looked at, as a subquery counts them.
+  TracePtr seen;                    ///< The branch ids of all rows that were looked at, as a subquery counts them.
 };
 
 /// What the operators of one encoder tell one another.
 struct SharedByOperators {
-  bool traced = false;             ///< Rows collect the marks of the leaves that they meet.
+  bool traced = false;             ///< Rows collect the branch ids of the leaves that they meet.
   size_t certainRows = 0;          ///< The most rows that any relation had for certain, as VALUES has.
   size_t groupingSets = 1;         ///< The most that any aggregate had: one row makes as many.
   std::map<int, bool> isNarrow;    ///< By a join's id: all its pairs are listed.

@@ -57,9 +57,9 @@ Value ExpressionEncoder::value(const ExprPtr& expr, const Site& site) {
     case Expr::Op::Leaf: {
       const Value test = value(expr->args[0], {site.environment, site.reached, site.assumptions, site.trace});
       if (site.trace != nullptr) {
-        site.trace->marks.emplace_back(markOf(expr->id, Truth::True), site.reached & test.isTrue());
-        site.trace->marks.emplace_back(markOf(expr->id, Truth::False), site.reached & test.isFalse());
-        site.trace->marks.emplace_back(markOf(expr->id, Truth::Null), site.reached & test.null);
+        site.trace->branchIds.emplace_back(branchIdOf(expr->id, Truth::True), site.reached & test.isTrue());
+        site.trace->branchIds.emplace_back(branchIdOf(expr->id, Truth::False), site.reached & test.isFalse());
+        site.trace->branchIds.emplace_back(branchIdOf(expr->id, Truth::Null), site.reached & test.null);
       }
       return test;
     }

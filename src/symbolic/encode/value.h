@@ -50,7 +50,7 @@ inline Term same(const Values& a, const Values& b) {
 
 /// Which leaves had which outcomes on the way to a row, each under a condition.
 struct Trace {
-  std::vector<std::pair<int, Term>> marks;
+  std::vector<std::pair<int, Term>> branchIds;
   std::vector<std::pair<Term, std::shared_ptr<const Trace>>> sources;
 };
 using TracePtr = std::shared_ptr<const Trace>;

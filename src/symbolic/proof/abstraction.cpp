@@ -35,10 +35,10 @@ Value Abstraction::evaluate(const ExprPtr& expr, const Row& row) {
   return value(expr, {&environment, exists_, &ignored, &trace_});
 }
 
-Term Abstraction::hit(int mark) const {
+Term Abstraction::hit(int branchId) const {
   Terms ways;
-  for (const auto& [own, holds] : trace_.marks) {
-    if (own == mark) ways.push_back(holds);
+  for (const auto& [own, holds] : trace_.branchIds) {
+    if (own == branchId) ways.push_back(holds);
   }
   return ways.empty() ? truth(true) : anyOf(ways);
 }

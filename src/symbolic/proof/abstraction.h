@@ -31,7 +31,7 @@ class Abstraction : public ExpressionEncoder {
   std::vector<Fact> keyFacts();
 
   /// When the leaf had the outcome, in all that was evaluated so far.
-  Term hit(int mark) const;
+  Term hit(int branchId) const;
 
  private:
   struct TableRow {

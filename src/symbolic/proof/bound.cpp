@@ -1,6 +1,6 @@
 #include "symbolic/proof/bound.h"
 
-#include "model/mutants/mistakes.h"
+#include "model/mutants/mutants.h"
 #include "sql/reach.h"
 #include "symbolic/encode/difference.h"
 #include "symbolic/proof/unreachable.h"
@@ -97,18 +97,18 @@ bool BoundProver::rulesOut(const Shape& shape, const std::function<Term(Encoder&
   }
 }
 
-bool BoundProver::rulesOutBranch(const Shape& shape, int mark) {
+bool BoundProver::rulesOutBranch(const Shape& shape, int branchId) {
   const Query& query = *queries_[0];
   const auto occurs = [&](Encoder&) {
-    const std::map<int, Term> marks = on(shape).answersOf(query).marks();
-    return marks.contains(mark) ? marks.at(mark) : smt::truth(false);
+    const std::map<int, Term> branchIds = on(shape).answersOf(query).branchIds();
+    return branchIds.contains(branchId) ? branchIds.at(branchId) : smt::truth(false);
   };
   const auto decides = [&](Encoder& encoder) {
     Terms ways;
-    for (const Mistake& mistake : mistakesOf(query)) {
-      if (mistake.mark == mark)
+    for (const Mutant& mutant : mutantsOf(query)) {
+      if (mutant.branchId == branchId)
         ways.push_back(
-            resultsDiffer(on(shape).answersOf(query), encoder.answers(mistake.root(), query.outputs, false), true));
+            resultsDiffer(on(shape).answersOf(query), encoder.answers(mutant.root(), query.outputs, false), true));
     }
     return anyOf(ways);
   };

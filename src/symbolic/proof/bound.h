@@ -18,7 +18,7 @@ class BoundProver {
   bool rulesOut(const Shape& shape, const std::function<Term(Encoder&)>& claim);
 
   // About the first query.
-  bool rulesOutBranch(const Shape& shape, int mark);
+  bool rulesOutBranch(const Shape& shape, int branchId);
   bool rulesOutAnswer(const Shape& shape);
   /// Between the two queries.
   bool rulesOutDifference(const Shape& shape);

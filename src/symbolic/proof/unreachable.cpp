@@ -83,11 +83,11 @@ class Prover {
     return true;
   }
 
-  /// Whether the operator might return a row on the way to which `mark`, if any, was hit.
-  bool admits(const PlanPtr& plan, int mark) {
+  /// Whether the operator might return a row on the way to which `branchId`, if any, was hit.
+  bool admits(const PlanPtr& plan, int branchId) {
     return !refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
       abstraction.rowOf(plan, facts);
-      return abstraction.hit(mark);
+      return abstraction.hit(branchId);
     });
   }
 
@@ -107,9 +107,9 @@ class Prover {
 };
 
 /// The tree in which the leaf is still marked, but then counts as `to`.
-PlanPtr flipped(const PlanPtr& plan, int mark, bool to) {
+PlanPtr flipped(const PlanPtr& plan, int branchId, bool to) {
   return rewrite(plan, {}, [&](const ExprPtr& expr) -> ExprPtr {
-    if (!isLeaf(*expr, leafOf(mark))) return nullptr;
+    if (!isLeaf(*expr, leafOf(branchId))) return nullptr;
     return make(
         Expr{.op = Expr::Op::Case, .type = Type::boolean(), .args = {expr, booleanConstant(to), booleanConstant(to)}});
   });
@@ -132,46 +132,46 @@ bool neverPads(const PlanPtr& join, Plan::JoinType outer, size_t side, Layout& l
   });
 }
 
-bool isDeadAt(const PlanPtr& home, int mark, Layout& layout, Prover& prover) {
-  const int leaf = leafOf(mark);
+bool isDeadAt(const PlanPtr& home, int branchId, Layout& layout, Prover& prover) {
+  const int leaf = leafOf(branchId);
   Plan inner = *home;
   inner.join = Plan::JoinType::Inner;
   if (const auto position = std::ranges::find(home->leaves, leaf); position != home->leaves.end()) {
     const size_t side = position - home->leaves.begin();
     if (home->op != Plan::Op::Join) return !prover.admits(home->inputs[side], -1);
-    if (outcomeOf(mark) == Truth::True) return !prover.admits(make(inner), -1);
+    if (outcomeOf(branchId) == Truth::True) return !prover.admits(make(inner), -1);
     return neverPads(home, home->join, side, layout, prover);
   }
   const auto neverOccurs = [&] {
     return prover.refutes([&](Abstraction& abstraction, std::vector<Fact>& facts) {
       abstraction.lookAt(*home, facts);
-      return abstraction.hit(mark);
+      return abstraction.hit(branchId);
     });
   };
   const bool filters = home->op == Plan::Op::Filter || home->op == Plan::Op::Join;
   if (layout.onlyLookedAt.contains(home) || (!filters && home->op != Plan::Op::Project)) return neverOccurs();
   const PlanPtr top = home->join == Plan::JoinType::Inner ? layout.top(home) : make(inner);
   // Most branches are alive, and most leaves must be true to let a row through.
-  const bool isTrue = outcomeOf(mark) == Truth::True;
+  const bool isTrue = outcomeOf(branchId) == Truth::True;
   const Strings earlier = prover.clashes;
-  if (prover.admits(isTrue ? top : flipped(top, mark, true), mark)) return prover.gaveUp && neverOccurs();
+  if (prover.admits(isTrue ? top : flipped(top, branchId, true), branchId)) return prover.gaveUp && neverOccurs();
   // An outcome that never occurs has the plainest explanation.
   const Strings clashesIfTrue = std::exchange(prover.clashes, earlier);
   if (neverOccurs()) return true;
-  if (!isTrue && prover.admits(top, mark)) return false;
+  if (!isTrue && prover.admits(top, branchId)) return false;
   for (const std::string& clash : clashesIfTrue) addUnique(prover.clashes, clash);
-  return outcomeOf(mark) == Truth::False || !prover.admits(flipped(top, mark, false), mark);
+  return outcomeOf(branchId) == Truth::False || !prover.admits(flipped(top, branchId, false), branchId);
 }
 
 }  // namespace
 
-std::optional<std::string> proveUnreachable(const Query& query, int mark, Universe& universe, smt::Engine& engine) {
-  Layout layout(query, leafOf(mark));
+std::optional<std::string> proveUnreachable(const Query& query, int branchId, Universe& universe, smt::Engine& engine) {
+  Layout layout(query, leafOf(branchId));
   Prover prover(query, universe, engine);
   if (!layout.isUsable ||
-      !std::ranges::all_of(layout.homes, [&](const PlanPtr& home) { return isDeadAt(home, mark, layout, prover); }))
+      !std::ranges::all_of(layout.homes, [&](const PlanPtr& home) { return isDeadAt(home, branchId, layout, prover); }))
     return {};
-  std::erase(prover.clashes, query.leaves[leafOf(mark)].text);
+  std::erase(prover.clashes, query.leaves[leafOf(branchId)].text);
   return prover.explanation();
 }
 

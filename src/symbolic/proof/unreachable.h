@@ -10,7 +10,7 @@
 namespace rowcover {
 
 /// Tries to prove that no database of any size covers the branch. If so, says which conditions and constraints clash.
-std::optional<std::string> proveUnreachable(const Query& query, int mark, Universe& universe, smt::Engine& engine);
+std::optional<std::string> proveUnreachable(const Query& query, int branchId, Universe& universe, smt::Engine& engine);
 /// Whether a statement without an answer does nothing else either.
 bool isAllInAnswers(const Query& query, const Schema& schema);
 /// Tries to prove that the query has no answer on any database.

@@ -11,15 +11,15 @@ Numbers valuesToTry(Universe& universe, smt::ModelEditor& editor, Term cell) {
   if (!cell->variable->choices.empty()) return cell->variable->choices;
   const Meaning& meaning = universe.meaningOf(cell);
   const Origin own = universe.classOf(meaning.origin);
-  Numbers marks = constantsAround(universe, meaning);
+  Numbers landmarks = constantsAround(universe, meaning);
   for (const Term other : editor.variables()) {
     const Meaning& role = universe.meaningOf(other);
     if (other != cell && role.role == Meaning::Role::Value && universe.classOf(role.origin) == own)
-      addUnique(marks, editor.valueOf(other));
+      addUnique(landmarks, editor.valueOf(other));
   }
   Numbers values;
-  for (const Rational& mark : marks) {
-    for (const int steps : {-1, 0, 1}) addUnique(values, mark + cell->variable->step * steps);
+  for (const Rational& landmark : landmarks) {
+    for (const int steps : {-1, 0, 1}) addUnique(values, landmark + cell->variable->step * steps);
   }
   return values;
 }

@@ -1,7 +1,7 @@
 #include "symbolic/encode/operators/operators.h"
 
 // A narrow join is encoded exactly, as all its pairs. A wide one (k rows in each of n tables make k^n combinations)
-// is followed along a few witnesses, whose rows the solver picks; PostgreSQL's probe catches what they miss.
+// is followed along a few witnesses, whose rows the solver picks; PostgreSQL's probe finds what they miss.
 namespace rowcover {
 namespace {
 
@@ -133,7 +133,7 @@ Rows encodeJoin(const PlanPtr& plan, Stage& stage) {
   // A row that a recursion overlooks could close a cycle.
   const bool fits = (count <= widest && count * stage.width <= stage.encoder.shape().widestJoin * kNestingAllowance) ||
                     !stage.shared.workTables.empty();
-  // A mistake follows the query's choice, so that their rows line up.
+  // A mutant follows the query's choice, so that their rows line up.
   if (stage.shared.isNarrow.emplace(plan->id, fits || count <= static_cast<size_t>(stage.encoder.shape().level()))
           .first->second)
     return allPairs(*plan, stage.input(plan->inputs[0]), stage);

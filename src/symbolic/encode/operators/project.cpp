@@ -24,7 +24,7 @@ Rows encodeProject(const Plan& plan, Stage& stage) {
         defined.cells.emplace_back(definition.column, stage.encoder.value(definition.expr, site));
       }
     });
-    // A mistake may break a constraint: that is a difference, too.
+    // A mutant may break a constraint: that is a difference, too.
     if (!plan.targets.empty() && stage.shared.traced) admitWritten(stage.encoder, plan, defined, stage.assumptions);
     if (!plan.keepsInput) rows[i].cells.clear();
     append(rows[i].cells, defined.cells);

@@ -23,7 +23,7 @@ void Stage::visit(Row& row, size_t position, const std::function<void(const Site
   const size_t before = shared.width;
   evaluate({&environment, row.present, &assumptions, shared.traced ? &own : nullptr});
   shared.width = before;
-  if (own.marks.empty() && own.sources.empty()) return;
+  if (own.branchIds.empty() && own.sources.empty()) return;
   const auto kept = std::make_shared<const Trace>(std::move(own));
   seen->sources.emplace_back(truth(true), kept);
   row.trace = std::make_shared<const Trace>(Trace{.sources = {{truth(true), row.trace}, {truth(true), kept}}});
@@ -31,10 +31,10 @@ void Stage::visit(Row& row, size_t position, const std::function<void(const Site
 
 void Stage::addMark(Row& row, int leaf, Term holds) const {
   if (!shared.traced || leaf < 0) return;
-  const Trace own{
-      .marks = {{markOf(leaf, Truth::True), row.present & holds}, {markOf(leaf, Truth::False), row.present & !holds}}};
-  append(seen->marks, own.marks);
-  row.trace = std::make_shared<const Trace>(Trace{own.marks, {{truth(true), row.trace}}});
+  const Trace own{.branchIds = {{branchIdOf(leaf, Truth::True), row.present & holds},
+                                {branchIdOf(leaf, Truth::False), row.present & !holds}}};
+  append(seen->branchIds, own.branchIds);
+  row.trace = std::make_shared<const Trace>(Trace{own.branchIds, {{truth(true), row.trace}}});
 }
 
 Rows Stage::compacted(Rows rows) {

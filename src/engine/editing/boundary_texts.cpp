@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "engine/editing/awkward_families.h"
+#include "engine/editing/boundary_families.h"
 
 namespace rowcover {
 namespace {
@@ -15,8 +15,8 @@ std::string withMixedCase(const std::string& text) {
 }
 
 /// For a text that a pattern or a function tests.
-AwkwardValues nearMisses(const Input& input, const std::string& tame) {
-  AwkwardValues values{{"New" + tame, "a longer text with the same end", "matching only the start"}};
+BoundaryValues nearMisses(const Input& input, const std::string& tame) {
+  BoundaryValues values{{"New" + tame, "a longer text with the same end", "matching only the start"}};
   // In a pattern it may be a wildcard, or the boundary of a word or a name.
   if (const size_t mark = tame.find_first_of("._@/:-"); mark != std::string::npos)
     values.push_back({std::string(tame).replace(mark, 1, "x"), fmt::format("a letter in place of the '{}'", tame[mark]),
@@ -31,26 +31,26 @@ AwkwardValues nearMisses(const Input& input, const std::string& tame) {
 
 }  // namespace
 
-AwkwardValues awkwardTexts(const Input& input, const std::string& tame, const Inputs& inputs) {
+BoundaryValues boundaryTexts(const Input& input, const std::string& tame, const Inputs& inputs) {
   if (input.isZone) return {{kZoneWithDaylightSaving, "a zone with daylight saving time", "ignoring the zone"}};
-  const AwkwardValue empty{"", "an empty text", "taking an empty text for NULL"};
+  const BoundaryValue empty{"", "an empty text", "taking an empty text for NULL"};
   if (input.isPassive()) {
-    AwkwardValues values{{" " + withMixedCase(tame) + " ", "outer spaces and mixed case", "altering a text"}};
+    BoundaryValues values{{" " + withMixedCase(tame) + " ", "outer spaces and mixed case", "altering a text"}};
     if (!input.isParameter() && !input.isKey) values.push_back(empty);
     return values;
   }
   const std::string head = firstCharacters(tame, 1);
-  const AwkwardValue wildcard{head + "_" + tame.substr(firstCharacters(tame, 2).size()), "a wildcard",
-                              "reading a text as a pattern"};
-  const AwkwardValue mixed{withMixedCase(tame), "mixed case", "a missing or extra lower()"};
+  const BoundaryValue wildcard{head + "_" + tame.substr(firstCharacters(tame, 2).size()), "a wildcard",
+                               "reading a text as a pattern"};
+  const BoundaryValue mixed{withMixedCase(tame), "mixed case", "a missing or extra lower()"};
   // Each of its values takes a fixture, and the rows can stand for most near misses.
   if (input.isParameter() && input.isTested && input.matches.empty())
-    return input.isComputed ? AwkwardValues{mixed, wildcard} : AwkwardValues{wildcard};
-  AwkwardValues values;
+    return input.isComputed ? BoundaryValues{mixed, wildcard} : BoundaryValues{wildcard};
+  BoundaryValues values;
   for (const auto& [first, second] : input.matches)
     values.push_back({fmt::format("{0}{0}{1}{2}", first, tame, second), "matches at both ends",
                       "handling too few or too many matches"});
-  append(values, AwkwardValues{mixed, {" " + tame + " ", "outer spaces", "a missing or extra trim()"}});
+  append(values, BoundaryValues{mixed, {" " + tame + " ", "outer spaces", "a missing or extra trim()"}});
   if (input.isTested) values.push_back({tame + " 2", "a longer text with the same start", "matching a prefix"});
   if (input.isShown || input.isComputed) values.push_back(empty);
   if (!input.isComputed) return values;

@@ -1,4 +1,4 @@
-#include "symbolic/candidate/variants.h"
+#include "symbolic/candidate/neighbours.h"
 
 #include "symbolic/candidate/polish.h"
 
@@ -79,8 +79,8 @@ std::vector<Changes> changesOf(const Value& cell, const smt::ModelEditor& editor
 
 }  // namespace
 
-std::vector<Variant> variantsOf(Candidate& base, const std::vector<Origin>& origins, const Terms& formulas,
-                                ShapeSolver& solver, CandidateFinder& finder) {
+std::vector<Neighbour> neighboursOf(Candidate& base, const std::vector<Origin>& origins, const Terms& formulas,
+                                    ShapeSolver& solver, CandidateFinder& finder) {
   Universe& universe = finder.universe();
   smt::ModelEditor editor(solver.required, base.model.assignment(), formulas);
   std::vector<Edit> edits;
@@ -102,17 +102,17 @@ std::vector<Variant> variantsOf(Candidate& base, const std::vector<Origin>& orig
   const auto merit = [](const Edit& edit) {
     return std::pair(!edit.meets.empty() && edit.origin.table != Origin::kParameter, edit.meets.size());
   };
-  std::vector<Variant> variants;
+  std::vector<Neighbour> neighbours;
   while (!edits.empty()) {
     const Edit best = *std::ranges::max_element(edits, {}, merit);
     if (best.meets.empty()) break;
     smt::Assignment assignment = base.model.assignment();
     for (const auto& [variable, value] : best.changes) assignment[variable->variable->index] = value;
-    variants.push_back(
+    neighbours.push_back(
         {finder.candidateOf(solver.encoder, smt::Model(std::move(assignment))), best.origin, best.meets});
     for (Edit& edit : edits) std::erase_if(edit.meets, [&](size_t position) { return contains(best.meets, position); });
   }
-  return variants;
+  return neighbours;
 }
 
 Leeway leewayOf(Candidate& base, const std::vector<Origin>& origins, Terms kept, ShapeSolver& solver,

@@ -1,13 +1,13 @@
 #pragma once
 
 #include "execution/trial.h"
-#include "model/mutants/mistakes.h"
+#include "model/mutants/mutants.h"
 
 namespace rowcover {
 
-/// Runs reprints of a query with a mistake. Planning one costs ten times as much as running it, so all mistakes in one
+/// Runs reprints of a query with a mutant. Planning one costs ten times as much as running it, so all mutants in one
 /// condition share a plan and a run, and each plan serves every day and both tie-breaks.
-class MistakeRunner {
+class MutantRunner {
  public:
   /// How the reprints are to run.
   struct Setting {
@@ -17,17 +17,17 @@ class MistakeRunner {
     std::string prologue;
   };
 
-  MistakeRunner(const Query& query, Database& database) : query_(query), statements_(database) {}
+  MutantRunner(const Query& query, Database& database) : query_(query), statements_(database) {}
 
   /// Nothing if it fails on the trial's rows.
   std::optional<Tuples> rowsOf(const PlanPtr& root, Trial& trial, const Setting& setting);
-  /// Without an entry for a mistake that fails.
-  std::map<const Mistake*, Tuples> rowsOf(const Mistakes& mistakes, Trial& trial, const Setting& setting);
+  /// Without an entry for a mutant that fails.
+  std::map<const Mutant*, Tuples> rowsOf(const Mutants& mutants, Trial& trial, const Setting& setting);
 
  private:
-  /// Adds none if some mistake fails.
-  void addRowsOfAlternatives(const Mistakes& mistakes, Trial& trial, const Setting& setting,
-                             std::map<const Mistake*, Tuples>& rows);
+  /// Adds none if some mutant fails.
+  void addRowsOfAlternatives(const Mutants& mutants, Trial& trial, const Setting& setting,
+                             std::map<const Mutant*, Tuples>& rows);
   std::optional<Tuples> run(const std::string& sql, const std::vector<Type>& types, Trial& trial,
                             const Setting& setting);
 

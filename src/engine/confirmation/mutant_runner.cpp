@@ -1,4 +1,4 @@
-#include "engine/confirmation/mistake_runner.h"
+#include "engine/confirmation/mutant_runner.h"
 
 #include <fmt/ranges.h>
 
@@ -11,14 +11,14 @@
 namespace rowcover {
 namespace {
 
-std::string printed(const PlanPtr& root, const Query& query, const MistakeRunner::Setting& setting) {
+std::string printed(const PlanPtr& root, const Query& query, const MutantRunner::Setting& setting) {
   return printQuery(
       {.root = root, .outputs = query.outputs},
       {.tieBreak = setting.tieBreak == 0 ? 0 : kSettableTieBreak, .hasSettableClock = setting.clock.has_value()});
 }
 
 /// Takes an array of choices after the query's parameters. Each row begins with the choice that gave it.
-std::string printed(const Alternatives& alternatives, const Query& query, const MistakeRunner::Setting& setting) {
+std::string printed(const Alternatives& alternatives, const Query& query, const MutantRunner::Setting& setting) {
   const Type integer = Type::named("integer");
   Expr chosen{.op = Expr::Op::Case, .type = Type::boolean()};
   for (size_t choice = 0; choice < alternatives.replacements.size(); ++choice) {
@@ -35,8 +35,8 @@ std::string printed(const Alternatives& alternatives, const Query& query, const 
 
 }  // namespace
 
-std::optional<Tuples> MistakeRunner::run(const std::string& sql, const std::vector<Type>& types, Trial& trial,
-                                         const Setting& setting) {
+std::optional<Tuples> MutantRunner::run(const std::string& sql, const std::vector<Type>& types, Trial& trial,
+                                        const Setting& setting) {
   constexpr size_t kMostPreparedBytes = 700'000;  // A plan takes a hundred times as much as its text.
   if (tooLarge_.contains(sql)) return {};
   if (statements_.bytes() >= kMostPreparedBytes && !statements_.has(sql)) statements_.clear();
@@ -49,19 +49,19 @@ std::optional<Tuples> MistakeRunner::run(const std::string& sql, const std::vect
   }
 }
 
-std::optional<Tuples> MistakeRunner::rowsOf(const PlanPtr& root, Trial& trial, const Setting& setting) {
+std::optional<Tuples> MutantRunner::rowsOf(const PlanPtr& root, Trial& trial, const Setting& setting) {
   std::string& sql = printed_[{root, setting.clock.has_value(), setting.tieBreak != 0}];
   if (sql.empty()) sql = printed(root, query_, setting);
   return run(sql, query_.parameters, trial, setting);
 }
 
-void MistakeRunner::addRowsOfAlternatives(const Mistakes& mistakes, Trial& trial, const Setting& setting,
-                                          std::map<const Mistake*, Tuples>& rows) {
-  const std::shared_ptr<const Alternatives>& alternatives = mistakes[0]->alternatives;
+void MutantRunner::addRowsOfAlternatives(const Mutants& mutants, Trial& trial, const Setting& setting,
+                                         std::map<const Mutant*, Tuples>& rows) {
+  const std::shared_ptr<const Alternatives>& alternatives = mutants[0]->alternatives;
   std::string& sql = printed_[{alternatives, setting.clock.has_value(), setting.tieBreak != 0}];
   if (sql.empty()) sql = printed(*alternatives, query_, setting);
   std::map<size_t, Tuples> byChoice;
-  for (const Mistake* mistake : mistakes) byChoice[mistake->choice];
+  for (const Mutant* mutant : mutants) byChoice[mutant->choice];
   Setting choosing = setting;
   choosing.parameters.emplace_back(fmt::format("{{{}}}", fmt::join(std::views::keys(byChoice), ",")));
   std::vector<Type> types = query_.parameters;
@@ -69,20 +69,20 @@ void MistakeRunner::addRowsOfAlternatives(const Mistakes& mistakes, Trial& trial
   const std::optional<Tuples> all = run(sql, types, trial, choosing);
   if (!all) return;
   for (const Tuple& row : *all) byChoice[std::stoul(row[0].value_or(""))].emplace_back(row.begin() + 1, row.end());
-  for (const Mistake* mistake : mistakes) rows[mistake] = byChoice[mistake->choice];
+  for (const Mutant* mutant : mutants) rows[mutant] = byChoice[mutant->choice];
 }
 
-std::map<const Mistake*, Tuples> MistakeRunner::rowsOf(const Mistakes& mistakes, Trial& trial, const Setting& setting) {
-  std::map<const Mistake*, Tuples> rows;
+std::map<const Mutant*, Tuples> MutantRunner::rowsOf(const Mutants& mutants, Trial& trial, const Setting& setting) {
+  std::map<const Mutant*, Tuples> rows;
   std::set<const Alternatives*> tried;
-  for (const Mistake* mistake : mistakes) {
-    if (mistake->alternatives && tried.insert(mistake->alternatives.get()).second) {
-      Mistakes siblings = mistakes;
-      std::erase_if(siblings, [&](const Mistake* other) { return other->alternatives != mistake->alternatives; });
+  for (const Mutant* mutant : mutants) {
+    if (mutant->alternatives && tried.insert(mutant->alternatives.get()).second) {
+      Mutants siblings = mutants;
+      std::erase_if(siblings, [&](const Mutant* other) { return other->alternatives != mutant->alternatives; });
       addRowsOfAlternatives(siblings, trial, setting, rows);
     }
-    if (rows.contains(mistake)) continue;
-    if (std::optional<Tuples> own = rowsOf(mistake->root(), trial, setting)) rows[mistake] = std::move(*own);
+    if (rows.contains(mutant)) continue;
+    if (std::optional<Tuples> own = rowsOf(mutant->root(), trial, setting)) rows[mutant] = std::move(*own);
   }
   return rows;
 }

@@ -5,12 +5,12 @@
 
 namespace rowcover {
 
-/// The world with a second group of `key`, whose rows have larger values. Nothing if it has no row to start from.
+/// The test case with a second group of `key`, whose rows have larger values. Nothing if it has no row to start from.
 std::optional<World> withSecondGroup(World world, const Input& key, const Inputs& inputs, const Schema& schema);
 
-/// The base with twins: one more row in one table, two more in the next. A join that multiplies rows, and a DISTINCT
+/// The base with clones: one more row in one table, two more in the next. A join that multiplies rows, and a DISTINCT
 /// that hides it, show only then. A statement that groups also gets a second, smaller group.
-Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schema, Tester& tester);
+Discovery withClones(const World& base, const Inputs& inputs, const Schema& schema, Tester& tester);
 
 /// For a statement that picks the first row in some order: the base with two rows that come later, one with smaller and
 /// one with larger values in the columns that are shown. Empty if every row shows.

@@ -5,16 +5,16 @@
 namespace rowcover {
 
 /// A candidate with one cell or parameter changed, or one key wherever it stands.
-struct Variant {
+struct Neighbour {
   Candidate candidate;
   Origin origin;
   std::vector<size_t> meets;  ///< Positions among the formulas that it was made for.
 };
 
-/// Few variants of `base` that meet as many of `formulas` as can be met by another value in one of `origins`. They keep
-/// the solver's constraints, but take no call of it.
-std::vector<Variant> variantsOf(Candidate& base, const std::vector<Origin>& origins, const Terms& formulas,
-                                ShapeSolver& solver, CandidateFinder& finder);
+/// Few neighbours of `base` that meet as many of `formulas` as can be met by another value in one of `origins`. They
+/// keep the solver's constraints, but take no call of it.
+std::vector<Neighbour> neighboursOf(Candidate& base, const std::vector<Origin>& origins, const Terms& formulas,
+                                    ShapeSolver& solver, CandidateFinder& finder);
 
 /// A candidate with other values in some columns, for which nothing that is `kept` changes.
 struct Leeway {

@@ -1,4 +1,4 @@
-#include "engine/confirmation/mistake_runner.h"
+#include "engine/confirmation/mutant_runner.h"
 
 #include "base/error.h"
 #include "sql/bind.h"
@@ -13,35 +13,35 @@ namespace {
 constexpr int kStatements = 25;
 constexpr int kDatabases = 3;
 
-std::optional<Tuples> rowsAlone(const Mistake& mistake, const Query& query, Trial& trial, int tieBreak) {
+std::optional<Tuples> rowsAlone(const Mutant& mutant, const Query& query, Trial& trial, int tieBreak) {
   try {
     return sorted(
-        trial.run(printQuery({.root = mistake.root(), .outputs = query.outputs}, {.tieBreak = tieBreak})).rows);
+        trial.run(printQuery({.root = mutant.root(), .outputs = query.outputs}, {.tieBreak = tieBreak})).rows);
   } catch (const SqlError&) {
     return {};
   }
 }
 
-/// Returns how many mistakes gave rows.
+/// Returns how many mutants gave rows.
 size_t compareWithSingleRuns(const Query& query, Database& database, Trial& trial, int tieBreak) {
-  const std::vector<Mistake> all = mistakesOf(query);
-  const std::map<const Mistake*, Tuples> rows =
-      MistakeRunner(query, database)
-          .rowsOf(mapped(all, [](const Mistake& mistake) { return &mistake; }), trial, {.tieBreak = tieBreak});
+  const std::vector<Mutant> all = mutantsOf(query);
+  const std::map<const Mutant*, Tuples> rows =
+      MutantRunner(query, database)
+          .rowsOf(mapped(all, [](const Mutant& mutant) { return &mutant; }), trial, {.tieBreak = tieBreak});
   size_t withRows = 0;
-  for (const Mistake& mistake : all) {
+  for (const Mutant& mutant : all) {
     // Whether a row that is kept out raises an error first is up to the plan.
-    const std::optional<Tuples> alone = rowsAlone(mistake, query, trial, tieBreak);
+    const std::optional<Tuples> alone = rowsAlone(mutant, query, trial, tieBreak);
     if (!alone) continue;
-    EXPECT_EQ(rows.contains(&mistake) ? std::optional(sorted(rows.at(&mistake))) : std::nullopt, alone)
+    EXPECT_EQ(rows.contains(&mutant) ? std::optional(sorted(rows.at(&mutant))) : std::nullopt, alone)
         << query.sql << "\n"
-        << mistake.purpose;
+        << mutant.purpose;
     withRows += alone->empty() ? 0 : 1;
   }
   return withRows;
 }
 
-TEST(MistakeRunner, GivesEachMistakeTheRowsThatItHasAlone) {
+TEST(MutantRunner, GivesEachMutantTheRowsThatItHasAlone) {
   RandomSql random(7);
   const Scratch scratch(random.schema());
   std::vector<Query> queries;
@@ -67,12 +67,12 @@ TEST(MistakeRunner, GivesEachMistakeTheRowsThatItHasAlone) {
   EXPECT_GT(withRows, 100U);
 }
 
-TEST(MistakeRunner, BreaksTiesBothWaysAndOutlivesAMistakeThatFails) {
+TEST(MutantRunner, BreaksTiesBothWaysAndOutlivesAMutantThatFails) {
   const Scratch scratch("CREATE TABLE t (n integer NOT NULL, s text)");
   Trial trial(*scratch.session, "INSERT INTO t VALUES (2, 'a'), (2, 'b'), (0, 'c'), (-1, 'd'), (-1, 'e')", "");
   const Query query = bindQuery("SELECT s, 6 / n FROM t WHERE n > 0 ORDER BY 2 LIMIT 1", scratch.services.context);
   for (const int tieBreak : {1, -1}) EXPECT_GT(compareWithSingleRuns(query, *scratch.session, trial, tieBreak), 2U);
-  MistakeRunner runner(query, *scratch.session);
+  MutantRunner runner(query, *scratch.session);
   EXPECT_EQ(runner.rowsOf(query.root, trial, {.tieBreak = 1}), (Tuples{{"a", "3"}}));
   EXPECT_EQ(runner.rowsOf(query.root, trial, {.tieBreak = -1}), (Tuples{{"b", "3"}}));
 }

@@ -1,4 +1,4 @@
-#include "engine/breeding/awkward_worlds.h"
+#include "engine/breeding/boundary_worlds.h"
 
 #include <span>
 
@@ -16,7 +16,7 @@ constexpr int kRunsForLayer = 24;
 
 struct Change {
   size_t leaf = 0;
-  AwkwardValue awkward;
+  BoundaryValue boundary;
 };
 
 /// Layer 0 has the NULLs.
@@ -36,7 +36,7 @@ std::vector<Change> changesIn(World world, int layer, const Subject& subject) {
       const Input& own = subject.flow.inputs[other];
       return own.isColumn() && own.table->columns[own.position].notNull;
     };
-    std::vector<AwkwardValue> values = subject.pools.awkward(id);
+    std::vector<BoundaryValue> values = subject.pools.boundary(id);
     if (contains(input.constants, "") && !input.isColumn())
       values.insert(values.begin(), {"", "an empty text", "taking an empty text for NULL"});
     // Two times that move together are always as far apart.
@@ -61,12 +61,12 @@ class LayerBuilder {
     if (changes.empty() || runsLeft_-- <= 0) return;
     World next = world;
     const std::vector<Place> leaves = leavesOf(next);
-    for (const Change& change : changes) leaves[change.leaf].value->take(Value::of(change.awkward.value));
+    for (const Change& change : changes) leaves[change.leaf].value->take(Value::of(change.boundary.value));
     if (runsAsBefore(next)) {
       world = std::move(next);
       for (const Change& change : changes) {
-        addUnique(risks, change.awkward.risk);
-        addUnique(values, change.awkward.what);
+        addUnique(risks, change.boundary.risk);
+        addUnique(values, change.boundary.what);
       }
     } else if (changes.size() > 1) {
       apply(changes.first(changes.size() / 2));
@@ -83,13 +83,14 @@ class LayerBuilder {
   bool runsAsBefore(const World& next) {
     try {
       const std::optional<Run> run = tracer_.run(next);
-      const auto isKept = [&](int mark) {
+      const auto isKept = [&](int branchId) {
         // Without rows, no value can hide another by losing one.
-        return next.rows.empty() || subject_.program.sites[leafOf(mark)].condition || run->trace.marks.contains(mark);
+        return next.rows.empty() || subject_.program.sites[leafOf(branchId)].condition ||
+               run->trace.branchIds.contains(branchId);
       };
       const bool isSame = run && !run->outcome.error && run->outcome.rows.size() == base_.run.outcome.rows.size() &&
                           run->outcome.changes.size() >= base_.run.outcome.changes.size() &&
-                          std::ranges::all_of(base_.run.trace.marks, isKept);
+                          std::ranges::all_of(base_.run.trace.branchIds, isKept);
       if (isSame) outcome = run->outcome;
       return isSame;
     } catch (const SqlError&) {
@@ -104,7 +105,7 @@ class LayerBuilder {
 };
 
 /// The layers leave alone what ties a parameter to a row, as the row would be lost. Here that is the point.
-std::optional<AwkwardWorld> withWildcard(World world, const Subject& subject) {
+std::optional<BoundaryCase> withWildcard(World world, const Subject& subject) {
   for (const Place place : leavesOf(world)) {
     const int id = place.value->input;
     const Input& input = subject.flow.inputs[id];
@@ -114,7 +115,7 @@ std::optional<AwkwardWorld> withWildcard(World world, const Subject& subject) {
       continue;
     std::string& text = place.value->text;
     text.replace(0, firstCharacters(text, 1).size(), "_");
-    return AwkwardWorld{world, "guards against reading a text as a pattern, with a wildcard", true};
+    return BoundaryCase{world, "guards against reading a text as a pattern, with a wildcard", true};
   }
   return {};
 }
@@ -130,15 +131,15 @@ std::optional<Outcome> outcomeOn(const World& world, Tracer& tracer) {
   }
 }
 
-std::vector<AwkwardWorld> awkwardWorlds(const Sample& base, const Subject& subject, Tracer& tracer) {
+std::vector<BoundaryCase> boundaryWorlds(const Sample& base, const Subject& subject, Tracer& tracer) {
   constexpr size_t kMostNamed = 3;
-  std::vector<AwkwardWorld> worlds;
+  std::vector<BoundaryCase> worlds;
   const std::optional<Outcome> tame = tracer.run(base.world) ? tracer.expected() : std::nullopt;
   for (int layer = 0; tame && layer <= (base.world.rows.empty() ? kLayersWithoutRows : kLayersOfValues); ++layer) {
     LayerBuilder builder(base, subject, tracer);
     builder.apply(changesIn(base.world, layer, subject));
     if (builder.values.empty()) continue;
-    // The code may have ironed the values out, as lower() does a capital. Then a slip in it will show.
+    // The code may have ironed the values out, as lower() does a capital. Then a mutant in it will show.
     if (differences(*tame, builder.outcome).empty()) {
       worlds.push_back({builder.world});
       continue;

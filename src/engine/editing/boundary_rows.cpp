@@ -1,12 +1,12 @@
-#include "engine/editing/awkward_rows.h"
+#include "engine/editing/boundary_rows.h"
 
-#include "engine/editing/awkward_values.h"
+#include "engine/editing/boundary_values.h"
 #include "engine/editing/edits.h"
 
 namespace rowcover {
 namespace {
 
-/// Nothing if the world can't be a fixture.
+/// Nothing if the test case can't be a fixture.
 std::optional<Outcome> steadyOutcome(const World& world, Tester& tester) {
   std::optional<Outcome> outcome = tester.run(world);
   return outcome && !outcome->error && !tester.isUnsteady(*outcome) ? outcome : std::nullopt;
@@ -14,7 +14,7 @@ std::optional<Outcome> steadyOutcome(const World& world, Tester& tester) {
 
 bool isPlainlyShown(const Input& input) { return input.isShown && input.isPassive() && !input.isFixed && !input.isKey; }
 
-/// The world with the lower or the higher contrast at the place.
+/// The test case with the lower or the higher contrast at the place.
 World withContrast(World world, const Input& input, Place place, bool isHigher, const Schema& schema) {
   const Strings others = contrastsTo(input, valueAt(world.instance, place).value_or(""), schema);
   if (!others.empty()) world.instance = withValue(world.instance, place, isHigher ? others.back() : others.front());
@@ -29,7 +29,7 @@ std::optional<World> withSecondGroup(World world, const Input& key, const Inputs
   std::optional<size_t> row = rowWithKey(key.origin, instance, inputs);
   if (!row) row = firstRowOf(key.origin.table, instance);
   if (!row) return {};
-  addTwin(instance, *row, schema, inputs.links);
+  addClone(instance, *row, schema, inputs.links);
   for (const Input& input : inputs.all) {
     const bool varies = &input == &key || (input.isComputed && !input.isTested && input.type.isNumber());
     for (const Place place :
@@ -40,7 +40,7 @@ std::optional<World> withSecondGroup(World world, const Input& key, const Inputs
   return world;
 }
 
-Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schema, Tester& tester) {
+Discovery withClones(const World& base, const Inputs& inputs, const Schema& schema, Tester& tester) {
   constexpr size_t kMostTables = 4;  // More would multiply into a result that nobody can read.
   const auto isParent = [&](const Table* table) {
     return std::ranges::any_of(inputs.links, [&](const Link& link) {
@@ -59,18 +59,19 @@ Discovery withTwins(const World& base, const Inputs& inputs, const Schema& schem
       key == inputs.all.end() ? std::nullopt : withSecondGroup(base, *key, inputs, schema);
   const bool hasGroups = grouped && steadyOutcome(*grouped, tester);
   if (hasGroups) world = *grouped;
-  Strings twinned;
+  Strings cloned;
   for (const Table* table : tables) {
     const std::optional<size_t> row = firstRowOf(table->id, base.instance);
-    if (!row || twinned.size() == kMostTables) continue;
+    if (!row || cloned.size() == kMostTables) continue;
     World larger = world;
-    const size_t twins = twinned.size() % 2 == 1 && !isParent(table) ? 2 : 1;
-    for (size_t i = 0; i < twins; ++i) addTwin(larger.instance, *row, schema, inputs.links, {.withDescendants = false});
+    const size_t clones = cloned.size() % 2 == 1 && !isParent(table) ? 2 : 1;
+    for (size_t i = 0; i < clones; ++i)
+      addClone(larger.instance, *row, schema, inputs.links, {.withDescendants = false});
     if (!steadyOutcome(larger, tester)) continue;
-    twinned.push_back(table->name);
+    cloned.push_back(table->name);
     found.stages.push_back(world = std::move(larger));
     found.purposes.push_back(
-        {"guards against rows that are multiplied or merged, with twins in " + join(twinned, ", ")});
+        {"guards against rows that are multiplied or merged, with cloned rows in " + join(cloned, ", ")});
     if (hasGroups)
       found.purposes.back().emplace_back("guards against an average of averages, with groups of unequal size");
   }
@@ -92,11 +93,11 @@ Discovery withLosers(const World& base, const Inputs& inputs, const Schema& sche
   for (const bool losesIfHigher : {false, true}) {
     World world = base;
     for (const bool showsHigher : {false, true}) {
-      const size_t twin = addTwin(world.instance, *row, schema, inputs.links, {.hasLowerKey = !losesIfHigher});
+      const size_t clone = addClone(world.instance, *row, schema, inputs.links, {.hasLowerKey = !losesIfHigher});
       for (const Input& input : inputs.all) {
         const bool orders = input.isSorted && !input.isTested && !input.isFixed && !input.isKey;
         if (input.origin.table == key->origin.table && (orders || isPlainlyShown(input)))
-          world = withContrast(world, input, {input.origin, twin}, orders ? losesIfHigher : showsHigher, schema);
+          world = withContrast(world, input, {input.origin, clone}, orders ? losesIfHigher : showsHigher, schema);
       }
     }
     if (const std::optional<Outcome> outcome = steadyOutcome(world, tester); outcome && !Tester::differ(own, outcome))
@@ -116,7 +117,7 @@ Discovery withChain(const World& base, const Inputs& inputs, const Schema& schem
       World world = base;
       size_t last = start.value_or(0);
       for (int level = 0; level < 2; ++level) {
-        const size_t next = addTwin(world.instance, last, schema, inputs.links, {.withDescendants = false});
+        const size_t next = addClone(world.instance, last, schema, inputs.links, {.withDescendants = false});
         std::vector<InstanceRow>& rows = world.instance.rows;
         pointAt(rows[next], link, descends ? rows[last] : InstanceRow{});
         if (!descends) pointAt(rows[last], link, rows[next]);

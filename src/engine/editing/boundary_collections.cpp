@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "engine/editing/awkward_families.h"
+#include "engine/editing/boundary_families.h"
 #include "model/values/fillers.h"
 #include "model/values/hints.h"
 
@@ -27,7 +27,7 @@ std::string withFields(Json document, const Input& input, const std::function<Js
 }
 
 /// The solver fills a field only if a condition needs it.
-AwkwardValues filledFields(const Input& input, const Json& document) {
+BoundaryValues filledFields(const Input& input, const Json& document) {
   const auto plain = [](const Type& type, size_t index) {
     if (type.isArray()) return Json::array({fmt::format("item {}", index + 1), "other"});
     if (type.kind == Kind::Text) return Json(fmt::format("field \"{}\"", index + 1));
@@ -35,7 +35,7 @@ AwkwardValues filledFields(const Input& input, const Json& document) {
     if (type.kind == Kind::Boolean) return Json(text.starts_with('t'));
     return type.isNumber() ? Json::parse(text, nullptr, false) : Json(text);
   };
-  AwkwardValues values{
+  BoundaryValues values{
       {withFields(document, input, plain), "every field that is read", "another key, or mixing up -> and ->>"}};
   const bool readsNumber = std::ranges::any_of(input.fields, [](const auto& field) { return field.second.isNumber(); });
   const auto with = [&](int number) {
@@ -50,8 +50,8 @@ AwkwardValues filledFields(const Input& input, const Json& document) {
 
 }  // namespace
 
-AwkwardValues awkwardArrays(const Input& input, const std::string& tame) {
-  AwkwardValues values{{"{}", "an empty array", "taking an empty array for NULL"}};
+BoundaryValues boundaryArrays(const Input& input, const std::string& tame) {
+  BoundaryValues values{{"{}", "an empty array", "taking an empty array for NULL"}};
   const Strings elements = elementsOf(tame);
   if (elements.empty() || !tame.starts_with('{')) return values;
   const std::string opened = tame.substr(0, tame.size() - 1);
@@ -74,9 +74,9 @@ AwkwardValues awkwardArrays(const Input& input, const std::string& tame) {
   return values;
 }
 
-AwkwardValues awkwardDocuments(const Input& input, const std::string& tame) {
+BoundaryValues boundaryDocuments(const Input& input, const std::string& tame) {
   Json document = Json::parse(tame, nullptr, false);
-  AwkwardValues values = input.fields.empty() ? AwkwardValues{} : filledFields(input, document);
+  BoundaryValues values = input.fields.empty() ? BoundaryValues{} : filledFields(input, document);
   // What follows is about the fields that are read.
   if (!values.empty() && !input.isTested) document = Json::parse(values[0].value.value_or(""), nullptr, false);
   if (values.empty() && input.isComputed && !input.isTested && document.is_object() && !document.empty()) {

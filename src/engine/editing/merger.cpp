@@ -1,4 +1,4 @@
-#include "engine/editing/gatherer.h"
+#include "engine/editing/merger.h"
 
 #include "base/error.h"
 #include "engine/confirmation/checks.h"
@@ -8,7 +8,7 @@
 namespace rowcover {
 namespace {
 
-/// A variant of a wide join takes a row in half its tables. A reader can follow a dozen more rows, or two more joins
+/// A neighbour of a wide join takes a row in half its tables. A reader can follow a dozen more rows, or two more joins
 /// within a screen.
 size_t mostRowsAround(size_t base) { return std::max(base + 12, std::min<size_t>(3 * base, 32)); }
 
@@ -31,15 +31,15 @@ bool areAlike(const ChangedRows& a, const ChangedRows& b) {
 
 }  // namespace
 
-ChangedRows rowsChangedIn(const CInstance& variant, const CInstance& base) {
+ChangedRows rowsChangedIn(const CInstance& neighbour, const CInstance& base) {
   ChangedRows changed;
-  for (size_t row = 0; row < variant.rows.size(); ++row) {
-    if (!haveSameValues(variant.rows[row], base.rows.at(row))) changed.emplace(row, variant.rows[row]);
+  for (size_t row = 0; row < neighbour.rows.size(); ++row) {
+    if (!haveSameValues(neighbour.rows[row], base.rows.at(row))) changed.emplace(row, neighbour.rows[row]);
   }
   return changed;
 }
 
-std::optional<Tuples> Gatherer::resultOn(const World& world, std::optional<Trial>& trial) {
+std::optional<Tuples> Merger::resultOn(const World& world, std::optional<Trial>& trial) {
   try {
     runner_.load(trial, runner_.ground(world.instance, world.grounding, clock()).script);
     if (!trial || !keepsRules(*trial, world.instance, runner_.schema())) return {};
@@ -57,34 +57,34 @@ std::optional<Tuples> Gatherer::resultOn(const World& world, std::optional<Trial
   }
 }
 
-Mistakes Gatherer::caughtOnLoaded(Trial& trial, const World& world, const Mistakes& mistakes) {
-  return caughtOn(runner_, trial, runner_.parametersOf(world.instance), clock(), model_, mistakes);
+Mutants Merger::killedOnLoaded(Trial& trial, const World& world, const Mutants& mutants) {
+  return killedOn(runner_, trial, runner_.parametersOf(world.instance), clock(), model_, mutants);
 }
 
-bool Gatherer::add(Gathering& gathering, const ChangedRows& changed, const Mistakes& mistakes, VariantOptions options) {
-  const World& base = gathering.stages[0];
+bool Merger::add(MergedCase& merged, const ChangedRows& changed, const Mutants& mutants, NeighbourOptions options) {
+  const World& base = merged.stages[0];
   std::optional<Trial> trial;
-  if (!gathering.result) gathering.result = resultOn(gathering.stages.back(), trial);
-  if (!gathering.result) return false;
+  if (!merged.result) merged.result = resultOn(merged.stages.back(), trial);
+  if (!merged.result) return false;
   std::vector<ChangedRows> tried;
   for (const Way way : std::vector(ways_)) {
-    const std::optional<ChangedRows> twins = way.side ? shown_.addedTo(changed, *way.side, way.inAllRows) : changed;
-    if (!twins || std::ranges::any_of(tried, [&](const ChangedRows& other) { return areAlike(*twins, other); }))
+    const std::optional<ChangedRows> clones = way.side ? shown_.addedTo(changed, *way.side, way.inAllRows) : changed;
+    if (!clones || std::ranges::any_of(tried, [&](const ChangedRows& other) { return areAlike(*clones, other); }))
       continue;
-    tried.push_back(*twins);
-    World world{gathering.stages.back().instance, base.grounding};
-    addTwins(world.instance, base.instance.rows.size(), *twins, runner_.schema(), inputs_.links, options.hasLowerKey);
+    tried.push_back(*clones);
+    World world{merged.stages.back().instance, base.grounding};
+    addClones(world.instance, base.instance.rows.size(), *clones, runner_.schema(), inputs_.links, options.hasLowerKey);
     world.grounding.relative = world.instance.followsClock();
     if (rowsWithCopies(world.instance) > mostRowsAround(rowsWithCopies(base.instance))) continue;
     std::optional<Tuples> result = resultOn(world, trial);
-    if (!trial || !result || (options.isKeptOut && result != gathering.result)) continue;
-    const Mistakes caught = caughtOnLoaded(*trial, world, mistakes);
+    if (!trial || !result || (options.isKeptOut && result != merged.result)) continue;
+    const Mutants killed = killedOnLoaded(*trial, world, mutants);
     // A row that is kept out seldom hides another, and the referee would notice.
-    const Mistakes earlier = options.isKeptOut || caught.empty() ? Mistakes{} : gathering.caught;
-    if (caught.empty() || caughtOnLoaded(*trial, world, earlier).size() < earlier.size()) continue;
-    gathering.stages.push_back(std::move(world));
-    append(gathering.caught, caught);
-    gathering.result = std::move(result);
+    const Mutants earlier = options.isKeptOut || killed.empty() ? Mutants{} : merged.killed;
+    if (killed.empty() || killedOnLoaded(*trial, world, earlier).size() < earlier.size()) continue;
+    merged.stages.push_back(std::move(world));
+    append(merged.killed, killed);
+    merged.result = std::move(result);
     std::ranges::stable_partition(ways_, [&](Way other) { return other.side == way.side; });
     return true;
   }

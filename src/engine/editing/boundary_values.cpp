@@ -1,7 +1,7 @@
-#include "engine/editing/awkward_values.h"
+#include "engine/editing/boundary_values.h"
 
 #include "base/calendar.h"
-#include "engine/editing/awkward_families.h"
+#include "engine/editing/boundary_families.h"
 #include "model/values/fillers.h"
 
 namespace rowcover {
@@ -14,12 +14,12 @@ Rational inexactNear(const Rational& tame, const Input& input) {
   return tame.floor() + Rational(scale == 1 ? 700 : scale == 2 ? 670 : 675, 1000);
 }
 
-AwkwardValues awkwardNumbers(const Input& input, const Rational& tame) {
+BoundaryValues boundaryNumbers(const Input& input, const Rational& tame) {
   const Type& type = input.type;
   const bool hasFractions = type.kind != Kind::Integer && type.scale != 0;
   if (input.isKey && !input.isComputed) return {};
   if (!input.isComputed) {
-    AwkwardValues values;
+    BoundaryValues values;
     if (input.isSorted)
       values.push_back({(tame.abs().floor() * 10).decimal(), "one more digit", "sorting numbers as text"});
     if (input.isShown && hasFractions)
@@ -27,8 +27,8 @@ AwkwardValues awkwardNumbers(const Input& input, const Rational& tame) {
     if (input.isShown) values.push_back({"0", "a zero", "taking zero for no value"});
     return values;
   }
-  AwkwardValues values{{"0", "a zero", "a division by zero, or taking zero for no value"},
-                       {hasFractions ? "-7.5" : "-7", "a negative number", "a lost sign"}};
+  BoundaryValues values{{"0", "a zero", "a division by zero, or taking zero for no value"},
+                        {hasFractions ? "-7.5" : "-7", "a negative number", "a lost sign"}};
   if (hasFractions) {
     // With two of them, the errors of rounding each row add up.
     const std::string half = ((tame / 2).floor() * 2 + Rational(1, 2)).decimal();
@@ -49,37 +49,37 @@ AwkwardValues awkwardNumbers(const Input& input, const Rational& tame) {
   return values;
 }
 
-AwkwardValues everyLabel(const Input& input) {
+BoundaryValues everyLabel(const Input& input) {
   constexpr size_t kMostLabels = 8;  // Each takes a row.
   if (!input.meetsConstant && !input.isSorted && !input.isComputed) return {};
-  AwkwardValues values = mapped(input.labels, [](const std::string& label) {
-    return AwkwardValue{label, "each of its values", "a forgotten or misplaced case"};
+  BoundaryValues values = mapped(input.labels, [](const std::string& label) {
+    return BoundaryValue{label, "each of its values", "a forgotten or misplaced case"};
   });
   values.resize(std::min(values.size(), kMostLabels));
   return values;
 }
 
-AwkwardValues awkwardAddresses(const std::string& tame) {
-  AwkwardValues values{{"2001:db8::1", "an IPv6 address", "taking every address for IPv4"}};
+BoundaryValues boundaryAddresses(const std::string& tame) {
+  BoundaryValues values{{"2001:db8::1", "an IPv6 address", "taking every address for IPv4"}};
   if (const size_t dot = tame.rfind('.'); dot != std::string::npos)
     values.push_back({tame.substr(0, dot) + ".0/24", "a whole network", "taking a network for one host"});
   return values;
 }
 
-AwkwardValues awkwardOfType(const Input& input, const std::string& tame, const Inputs& inputs, Oracle& oracle) {
+BoundaryValues boundaryOfType(const Input& input, const std::string& tame, const Inputs& inputs, Oracle& oracle) {
   const Type& type = input.type;
   if (input.isPassive() && input.isReplaced && type.name.starts_with("json"))
     return {
         {R"({"earlier": true})", "an entry that the new document lacks", "merging a document instead of replacing it"}};
   if (input.isPassive() && !input.isShown) return {};
   if (!input.labels.empty()) return everyLabel(input);
-  if (type.isNumber()) return awkwardNumbers(input, Rational::parse(tame).value_or(1));
-  if (type.isInstant()) return awkwardInstants(input, parseInstant(tame).value_or(0), inputs, oracle);
-  if (type.kind == Kind::Text || type.name.ends_with("citext")) return awkwardTexts(input, tame, inputs);
+  if (type.isNumber()) return boundaryNumbers(input, Rational::parse(tame).value_or(1));
+  if (type.isInstant()) return boundaryInstants(input, parseInstant(tame).value_or(0), inputs, oracle);
+  if (type.kind == Kind::Text || type.name.ends_with("citext")) return boundaryTexts(input, tame, inputs);
   if (input.isPassive()) return {};
-  if (type.isArray()) return awkwardArrays(input, tame);
-  if (type.name.starts_with("json")) return awkwardDocuments(input, tame);
-  if (type.name == "inet") return awkwardAddresses(tame);
+  if (type.isArray()) return boundaryArrays(input, tame);
+  if (type.name.starts_with("json")) return boundaryDocuments(input, tame);
+  if (type.name == "inet") return boundaryAddresses(tame);
   if (type.name.ends_with("range"))
     return {{"empty", "an empty range", "a range without bounds"},
             {"(,)", "an endless range", "a range without bounds"}};
@@ -91,17 +91,17 @@ AwkwardValues awkwardOfType(const Input& input, const std::string& tame, const I
 
 }  // namespace
 
-std::vector<AwkwardValue> awkwardValues(const Input& input, const std::string& tame, const Inputs& inputs,
-                                        Oracle& oracle) {
-  AwkwardValues values = awkwardOfType(input, tame, inputs, oracle);
-  std::erase_if(values, [&](const AwkwardValue& awkward) {
-    const std::string text = awkward.value.value_or("");
+std::vector<BoundaryValue> boundaryValues(const Input& input, const std::string& tame, const Inputs& inputs,
+                                          Oracle& oracle) {
+  BoundaryValues values = boundaryOfType(input, tame, inputs, oracle);
+  std::erase_if(values, [&](const BoundaryValue& boundary) {
+    const std::string text = boundary.value.value_or("");
     if (input.type.kind == Kind::Text)
       return text == tame || (input.type.length > 0 && characterCount(text) > static_cast<size_t>(input.type.length));
     return text == tame || (input.type.kind == Kind::Other && oracle.canonical({text}, input.type).empty());
   });
   std::set<Datum> seen;
-  std::erase_if(values, [&](const AwkwardValue& awkward) { return !seen.insert(awkward.value).second; });
+  std::erase_if(values, [&](const BoundaryValue& boundary) { return !seen.insert(boundary.value).second; });
   if (input.isNullable && (!input.isParameter() || input.isShown))
     values.insert(values.begin(), {Datum(), "NULL", "a lost or mishandled NULL"});
   return values;

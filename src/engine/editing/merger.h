@@ -6,39 +6,39 @@
 
 namespace rowcover {
 
-ChangedRows rowsChangedIn(const CInstance& variant, const CInstance& base);
+ChangedRows rowsChangedIn(const CInstance& neighbour, const CInstance& base);
 
-struct VariantOptions {
+struct NeighbourOptions {
   bool isKeptOut = false;  ///< Its rows must leave the result as it is.
   bool hasLowerKey = false;
 };
-/// A base world, and beside its rows others that differ from them in one cell.
-struct Gathering {
-  std::vector<World> stages;  ///< The base, and the world after each variant.
-  Mistakes caught;
+/// A base test case, and beside its rows others that differ from them in one cell.
+struct MergedCase {
+  std::vector<World> stages;  ///< The base, and the test case after each neighbour.
+  Mutants killed;
   std::optional<Tuples> result;  ///< On the last stage, once it is known.
 };
 
-/// Puts variants of one base side by side, so that one fixture shows what each would show alone.
-class Gatherer {
+/// Puts neighbours of one base side by side, so that one fixture shows what each would show alone.
+class Merger {
  public:
   /// `model` tells which columns vary from run to run.
-  Gatherer(Runner& runner, const Inputs& inputs, const ShownValues& shown, Outcome model)
+  Merger(Runner& runner, const Inputs& inputs, const ShownValues& shown, Outcome model)
       : runner_(runner), inputs_(inputs), shown_(shown), model_{.outcome = std::move(model)} {}
-  /// Adds twins of some of the base's rows, if the world then catches some of `mistakes` and all that it did. Returns
+  /// Adds clones of some of the base's rows, if the test case then kills some of `mutants` and all that it did. Returns
   /// whether they were added.
-  bool add(Gathering& gathering, const ChangedRows& changed, const Mistakes& mistakes, VariantOptions options);
+  bool add(MergedCase& merged, const ChangedRows& changed, const Mutants& mutants, NeighbourOptions options);
 
  private:
-  /// How the twins are told from the base's rows in the result: not at all, in the nearest row, or in all.
+  /// How the clones are told from the base's rows in the result: not at all, in the nearest row, or in all.
   struct Way {
     std::optional<ShownValues::Side> side;
     bool inAllRows = false;
   };
 
-  /// Nothing if the world can't be loaded or breaks a rule, the query fails on it, or a tie decides.
+  /// Nothing if the test case can't be loaded or breaks a rule, the query fails on it, or a tie decides.
   std::optional<Tuples> resultOn(const World& world, std::optional<Trial>& trial);
-  Mistakes caughtOnLoaded(Trial& trial, const World& world, const Mistakes& mistakes);
+  Mutants killedOnLoaded(Trial& trial, const World& world, const Mutants& mutants);
   Datum clock() const { return runner_.traits().readsClock ? kClocks[0] : Datum(); }
 
   Runner& runner_;

@@ -2,13 +2,13 @@
 
 #include "base/calendar.h"
 #include "base/quote.h"
-#include "engine/editing/awkward_families.h"
+#include "engine/editing/boundary_families.h"
 
 namespace rowcover {
 namespace {
 
 /// Half an hour on either side of the zone's midnight, and the noon before each change of its clocks.
-AwkwardValues awkwardInZone(const std::string& zone, const Rational& day, Oracle& oracle) {
+BoundaryValues boundaryInZone(const std::string& zone, const Rational& day, Oracle& oracle) {
   const auto offsetAt = [&](const std::string& time) {
     return fmt::format("({0} AT TIME ZONE {1}) - ({0} AT TIME ZONE 'UTC')", time, quoteLiteral(zone));
   };
@@ -16,7 +16,7 @@ AwkwardValues awkwardInZone(const std::string& zone, const Rational& day, Oracle
   const Rational offset = parseInterval(valueOf(offsetAt(quoteLiteral(formatDate(day)) + "::timestamptz"))).value_or(0);
   if (offset == 0 && !mentions(zone, "/")) return {};
   const Rational midnight = day - offset + (offset > 0 ? kSecondsInDay : 0);
-  AwkwardValues values{
+  BoundaryValues values{
       {formatTimestamp(midnight - 1800), "a time just before midnight in " + zone, "a day cut in another zone"},
       {formatTimestamp(midnight + 1800), "a time just after midnight in " + zone, "a day cut in another zone"}};
   for (const char* pick : {"min", "max"}) {
@@ -32,17 +32,17 @@ AwkwardValues awkwardInZone(const std::string& zone, const Rational& day, Oracle
 
 }  // namespace
 
-AwkwardValues awkwardInstants(const Input& input, const Rational& tame, const Inputs& inputs, Oracle& oracle) {
+BoundaryValues boundaryInstants(const Input& input, const Rational& tame, const Inputs& inputs, Oracle& oracle) {
   const Rational day = truncatedTo("day", tame);
   const bool hasTime = input.type.kind == Kind::Timestamp;
-  AwkwardValues values;
+  BoundaryValues values;
   if (hasTime && (input.isComputed || !input.isParameter()))
     values.push_back({formatDate(day) + " 23:59:59.75", "the last fraction of a day", "a cut or rounded time"});
   if (!input.isComputed) return values;
   if (hasTime) {
     Strings zones = inputs.zones;
     if (std::ranges::any_of(inputs.all, &Input::isZone)) zones.emplace_back(kZoneWithDaylightSaving);
-    for (const std::string& zone : zones) append(values, awkwardInZone(zone, day, oracle));
+    for (const std::string& zone : zones) append(values, boundaryInZone(zone, day, oracle));
     values.push_back({formatDate(day) + " 00:30:00", "a time just after midnight", "a day cut in another zone"});
   }
   const std::string afternoon = hasTime ? " 15:00:00" : "";
