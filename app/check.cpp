@@ -34,7 +34,7 @@ QueryRecord checkQuery(const postgres::Project& project, postgres::Worker& worke
   QueryRecord record{spec.name};
   const std::optional<std::string> error = catchQueryError(spec, [&] {
     QueryJob job(project, worker, spec);
-    record.skipped = spec.kind == QuerySpec::Kind::Sql ? job.reasonToSkip() : "it is no SQL statement";
+    record.skipped = spec.isStatements() ? job.reasonToSkip() : "it is no SQL statement";
     if (!record.skipped.empty()) return;
     worker.vacuum(mapped(job.reach().tables, [&](int id) { return &project.schema().tables[id]; }));
     record.findings = job.check(project.workload().settings.search);

@@ -3,7 +3,6 @@
 
 #include "app/pipeline.h"
 #include "base/quote.h"
-#include "engine/breeding/corpus.h"
 #include "engine/confirmation/referee.h"
 #include "grounding/disjoint.h"
 #include "io/store/fixture_file.h"
@@ -15,12 +14,13 @@ namespace rowcover {
 namespace {
 
 /// A query, and what is needed to judge it on any rows.
-struct Subject {
+struct Member {
   const QuerySpec* spec;
   QueryRecord* record;
   std::unique_ptr<QueryJob> job;
   std::optional<Query> query;
-  std::unique_ptr<Referee> referee;
+  std::unique_ptr<Subject> alone;  ///< The query, with the combined grounder.
+  std::unique_ptr<Executor> executor;
   std::map<int, int> numberOfBranch;
   std::vector<Mutant> mutants;
   Solution uncombined;
@@ -28,7 +28,7 @@ struct Subject {
 
 /// One run of a query on a database.
 struct Run {
-  Subject* subject;
+  Member* member;
   std::vector<Entry> parameters;
   std::set<int> branches;  ///< Those that it is there to cover.
 };
@@ -53,34 +53,38 @@ class Combiner {
         project_.workload().settings.search.algorithm != "search")
       return;
     job.prepare();
-    Subject& subject = subjects_.emplace_back(
-        Subject{&spec, &record, std::move(own), translatedQuery(job.compiled().statement.sql, job.services().context)});
+    Member& member = members_.emplace_back(
+        Member{&spec, &record, std::move(own),
+               job.compiled().sequence ? std::nullopt
+                                       : translatedQuery(job.compiled().statement.sql, job.services().context)});
     const Schema& schema = project_.schema();
     for (const int id : job.reach().tables) {
       if (!mentions(grounder_.partitionSql, schema.tables[id].partitionSql))
         grounder_.partitionSql += schema.tables[id].partitionSql;
     }
 
-    if (subject.query) {
-      subject.referee = std::make_unique<Referee>(
-          *subject.query, Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
-      for (const Branch& branch : branchesOf(*subject.query)) subject.numberOfBranch[branch.branchId] = branch.id;
+    if (member.query) {
+      member.alone = std::make_unique<Subject>(
+          *member.query, PinnedParameters{},
+          Services{job.services().context, grounder_, project_.tasks(), worker_.secondLoad()});
+      member.executor = std::make_unique<Executor>(*member.alone);
+      for (const Branch& branch : branchesOf(*member.query)) member.numberOfBranch[branch.id] = branch.number;
     }
-    subject.uncombined = record.solution;
-    if (isOne_) return addAnswer(subject);
-    // What the hunt has covered can't be confirmed here.
-    if (!subject.query || !job.grounder().settings.empty()) return;
-    subject.mutants = mutantsOf(*subject.query);
+    member.uncombined = record.solution;
+    if (isOne_) return addAnswer(member);
+    // What is covered in the code can't be confirmed here.
+    if (!member.query || !job.grounder().settings.empty()) return;
+    member.mutants = mutantsOf(*member.query);
     std::set<int> covered;
     std::vector<Fixture> apart;
     for (const Fixture& fixture : record.solution.fixtures) {
       const bool coversCode = std::ranges::any_of(
-          fixture.covers, [&](int id) { return id > std::ssize(subject.numberOfBranch) && covered.insert(id).second; });
+          fixture.covers, [&](int id) { return id > std::ssize(member.numberOfBranch) && covered.insert(id).second; });
       if (fixture.expected.error || fixture.isUsers || coversCode) {
         apart.push_back(fixture);
         continue;
       }
-      Run run{&subject};
+      Run run{&member};
       std::ranges::copy_if(fixture.covers, std::inserter(run.branches, run.branches.end()),
                            [&](int id) { return !covered.contains(id); });
       if (run.branches.empty() && &fixture != record.solution.fixtures.data() &&
@@ -103,63 +107,62 @@ class Combiner {
       Strings tables;
       std::string refreshes;
       for (const Run& run : database.runs) {
-        addUnique(names, run.subject->spec->name);
-        for (const std::string& table : run.subject->record->solution.tables) addUnique(tables, table);
-        if (!mentions(refreshes, refreshesFor(*run.subject))) refreshes += refreshesFor(*run.subject);
+        addUnique(names, run.member->spec->name);
+        for (const std::string& table : run.member->record->solution.tables) addUnique(tables, table);
+        if (!mentions(refreshes, refreshesFor(*run.member))) refreshes += refreshesFor(*run.member);
       }
       const std::string script = sqlComment("One database for: " + join(names, ", ") + ".") + ground.script + refreshes;
       for (Run run : database.runs) {
-        if (contains(unplaced, run.subject->spec->name)) continue;
+        if (contains(unplaced, run.member->spec->name)) continue;
         const std::optional<Verdict> judged = judge(database, run);
         // A later query's settings can still spoil it.
         if (!judged) {
-          run.subject->record->solution = run.subject->uncombined;
-          unplaced.push_back(run.subject->spec->name);
+          run.member->record->solution = run.member->uncombined;
+          unplaced.push_back(run.member->spec->name);
           continue;
         }
         const Verdict& verdict = *judged;
         if (isOne_) credit(run, verdict.probe.branchIds);
-        run.subject->record->solution.fixtures.push_back(
+        run.member->record->solution.fixtures.push_back(
             {.script = script,
              .rowCount = ground.rowCount,
              .parameters = CInstance{.parameters = run.parameters}.parameterValues(),
              .expected = verdict.outcome,
              .covers = {run.branches.begin(), run.branches.end()},
              .file = fmt::format("{}{:02}.sql", kCombinedFolder, i + 1),
-             .parameterNames = run.subject->job->compiled().statement.parameterNames});
-        expect(run.subject->record->solution.fixtures.back(), verdict.outcome, project_.schema());
+             .parameterNames = run.member->job->compiled().statement.parameterNames});
+        expect(run.member->record->solution.fixtures.back(), verdict.outcome, project_.schema());
       }
     }
   }
 
  private:
-  static std::string refreshesFor(const Subject& subject) {
-    return subject.query
-               ? joinMapped(subject.query->materializedViews, "", [](const Table* view) { return view->refreshSql(); })
+  static std::string refreshesFor(const Member& member) {
+    return member.query
+               ? joinMapped(member.query->materializedViews, "", [](const Table* view) { return view->refreshSql(); })
                : "";
   }
 
   static void credit(Run& run, const BranchIds& branchIds) {
-    for (const auto& [branchId, number] : run.subject->numberOfBranch) {
+    for (const auto& [branchId, number] : run.member->numberOfBranch) {
       if (!branchIds.contains(branchId)) continue;
       run.branches.insert(number);
-      Branch& branch = run.subject->record->solution.branches.at(number - 1);
+      Branch& branch = run.member->record->solution.branches.at(number - 1);
       std::tie(branch.state, branch.reason) = std::pair(BranchState::Covered, "");
     }
   }
 
   /// Only the one database stays, and what the user wrote. A query that gets no answer there keeps its fixtures.
-  void addAnswer(Subject& subject) {
-    std::vector<Fixture>& fixtures = subject.record->solution.fixtures;
+  void addAnswer(Member& member) {
+    std::vector<Fixture>& fixtures = member.record->solution.fixtures;
     if (databases_.empty()) databases_.emplace_back();
-    grounder_.settings.insert(subject.job->grounder().settings.begin(), subject.job->grounder().settings.end());
+    grounder_.settings.insert(member.job->grounder().settings.begin(), member.job->grounder().settings.end());
     for (const bool addsRows : {false, true}) {
       for (const Fixture& fixture : fixtures) {
-        if (!fixture.instance || !routine::isAnswer(fixture.expected) ||
-            !tryToJoin(databases_[0], fixture, {&subject}, addsRows))
+        if (!fixture.instance || !isAnswer(fixture.expected) || !tryToJoin(databases_[0], fixture, {&member}, addsRows))
           continue;
         std::erase_if(fixtures, [](const Fixture& own) { return !own.isUsers; });
-        for (Branch& branch : subject.record->solution.branches) {
+        for (Branch& branch : member.record->solution.branches) {
           if (branch.state == BranchState::Covered)
             std::tie(branch.state, branch.reason) =
                 std::pair(BranchState::Unknown, "the one database aims only at an answer");
@@ -167,7 +170,7 @@ class Combiner {
         return;
       }
     }
-    if (std::ranges::any_of(fixtures, routine::isAnswer, &Fixture::expected)) unplaced.push_back(subject.spec->name);
+    if (std::ranges::any_of(fixtures, isAnswer, &Fixture::expected)) unplaced.push_back(member.spec->name);
   }
 
   /// For a statement that the referee can't take.
@@ -175,33 +178,33 @@ class Combiner {
     const Fixture fixture{.script = grounder_.ground(database.rows, database.grounding).script,
                           .parameters = CInstance{.parameters = run.parameters}.parameterValues()};
     try {
-      const auto settled = run.subject->job->settled(run.subject->job->outcomeOn(fixture), fixture);
+      const auto settled = run.member->job->settled(run.member->job->outcomeOn(fixture), fixture);
       const auto* outcome = std::get_if<Outcome>(&settled);
-      return outcome != nullptr && routine::isAnswer(*outcome) ? std::optional(Verdict{.outcome = *outcome})
-                                                               : std::nullopt;
+      return outcome != nullptr && isAnswer(*outcome) ? std::optional(Verdict{.outcome = *outcome}) : std::nullopt;
     } catch (const SqlError&) {
       return {};
     }
   }
 
   std::optional<Verdict> judge(const Combination& database, const Run& run) {
-    const Subject& subject = *run.subject;
-    worker_.actAs(subject.spec->role);
-    if (!subject.referee) return judgeByOutcome(database, run);
-    const CInstance instance{database.rows.rows, run.parameters};
-    const auto judgement = subject.referee->judge(instance, database.grounding, {});
+    const Member& member = *run.member;
+    worker_.actAs(member.spec->openingRole());
+    if (!member.executor) return judgeByOutcome(database, run);
+    const TestCase test{{database.rows.rows, run.parameters}, database.grounding};
+    Referee referee(*member.executor);
+    const auto judgement = referee.judge(test);
     const auto* verdict = std::get_if<Verdict>(&judgement);
     if (verdict == nullptr || (run.branches.empty() && verdict->probe.answers == 0)) return {};
     std::set<int> open = run.branches;
     for (const int branchId : verdict->probe.branchIds)
-      open.erase(subject.numberOfBranch.contains(branchId) ? subject.numberOfBranch.at(branchId) : 0);
+      open.erase(member.numberOfBranch.contains(branchId) ? member.numberOfBranch.at(branchId) : 0);
     Mutants flips;
-    for (const Mutant& mutant : subject.mutants) {
-      if (subject.numberOfBranch.contains(mutant.branchId) && open.contains(subject.numberOfBranch.at(mutant.branchId)))
+    for (const Mutant& mutant : member.mutants) {
+      if (member.numberOfBranch.contains(mutant.branchId) && open.contains(member.numberOfBranch.at(mutant.branchId)))
         flips.push_back(&mutant);
     }
-    for (const Mutant* killed : subject.referee->killedBy(instance, *verdict, flips))
-      open.erase(subject.numberOfBranch.at(killed->branchId));
+    for (const Mutant* killed : referee.killedBy(test, *verdict, flips))
+      open.erase(member.numberOfBranch.at(killed->branchId));
     return open.empty() ? std::optional(*verdict) : std::nullopt;
   }
 
@@ -209,7 +212,7 @@ class Combiner {
   static void addRun(Combination& database, const Run& run) {
     const auto values = [](const Run& own) { return CInstance{.parameters = own.parameters}.parameterValues(); };
     const auto same = std::ranges::find_if(
-        database.runs, [&](const Run& other) { return other.subject == run.subject && values(other) == values(run); });
+        database.runs, [&](const Run& other) { return other.member == run.member && values(other) == values(run); });
     if (same == database.runs.end()) return database.runs.push_back(run);
     same->branches.insert(run.branches.begin(), run.branches.end());
   }
@@ -222,7 +225,7 @@ class Combiner {
     if (!judge(grown, run)) return false;
     const auto isTouched = [&](const Run& other) {
       return addsRows && std::ranges::any_of(fixture.instance->rows, [&](const InstanceRow& row) {
-               return contains(other.subject->record->solution.tables, row.table->sql);
+               return contains(other.member->record->solution.tables, row.table->sql);
              });
     };
     const bool regrounded = grown.grounding.relative != database.grounding.relative ||
@@ -251,7 +254,7 @@ class Combiner {
   bool isOne_;
   postgres::Worker& worker_;
   RowGrounder grounder_;
-  std::deque<Subject> subjects_;
+  std::deque<Member> members_;
   std::vector<Combination> databases_;
 };
 

@@ -16,8 +16,8 @@ std::vector<Branch> branchesCovered(const QueryJob& job) {
   const BindContext& context = job.services().context;
   if (const std::optional<drc::Query>& formula = job.compiled().formula) return measureCoverage(*formula, context);
   const std::string& sql = job.compiled().statement.sql;
-  const std::optional<Query> translated = translatedQuery(sql, context);
-  if (!translated) return {{.id = 1, .text = "the statement runs", .reason = "only generate can look into it"}};
+  const std::optional<Query> translated = job.compiled().sequence ? std::nullopt : translatedQuery(sql, context);
+  if (!translated) return {{.number = 1, .text = "the statement runs", .reason = "only generate can look into it"}};
   const Query& query = *translated;
   return measureCoverage(
       query, sampledParameters(query.sql, query.parameters, {job.pinnedFor(query.parameters)}, context), context);

@@ -25,7 +25,7 @@ struct Version {
       : project(owner), worker(owner.worker(workerIndex)), spec(*owner.workload().find(name)) {
     error = catchQueryError(spec, [&] {
       job.emplace(project, worker, spec);
-      if (job->reasonToSkip().empty()) parameterTypes(sql(), *worker.session);
+      if (job->reasonToSkip().empty()) job->ownParameterTypes();
     });
   }
 
@@ -63,7 +63,8 @@ class Comparison {
       return record_;
     }
     const std::optional<std::string> error = catchQueryError(now_.spec, [&] {
-      if (hasSameSurroundings && old_.spec.role == now_.spec.role) solve();
+      const bool hasSequence = old_.job->compiled().sequence || now_.job->compiled().sequence;
+      if (hasSameSurroundings && !hasSequence && old_.spec.role == now_.spec.role) solve();
       if (record_.solution.fixtures.empty()) replay();
     });
     if (error) record_.solution.notes.push_back(*error);

@@ -21,7 +21,7 @@ void showBranches(const QuerySpec& spec, const Solution& solution, bool isDrc) {
   for (const Branch& branch : solution.branches) {
     const bool isInSchema = !branch.code.file.empty();
     const Position at = isInSchema ? branch.code.position : spec.text.position(branch.span.begin);
-    grid.rows.push_back({std::to_string(branch.id),
+    grid.rows.push_back({std::to_string(branch.number),
                          fmt::format("{}{}:{}", isInSchema ? branch.code.file + ":" : "", at.line, at.column),
                          abbreviate(branch.text, 60), branch.isStep ? "runs" : nameOf(branch.outcome),
                          nameOf(branch.state) + (branch.reason.empty() ? "" : ": " + branch.reason)});

@@ -48,12 +48,12 @@ std::string asJson(const Fixture& fixture, const QueryRecord& record, const std:
 std::string asPgTap(const Fixture& fixture, QueryJob& job, const QuerySpec& spec, Database& database) {
   Outcome present = fixture.expected;
   try {
-    Trial trial(database, fixture.script, spec.role);
+    Trial trial(database, fixture.script, spec.openingRole());
     present = job.observer().observe(trial, fixture.parameters);
   } catch (const SqlError&) {
     present.changes.clear();  // The test will fail by itself.
   }
-  return sqlComment(kSignature) + pgtap::testScript(fixture, job.compiled().statement.sql, spec.role, present);
+  return sqlComment(kSignature) + pgtap::testScript(fixture, job.steps(), present);
 }
 
 /// With all columns of the changed rows, if the tables still have just those.

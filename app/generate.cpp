@@ -30,7 +30,7 @@ void checkExpectations(QueryJob& job, const QuerySpec& spec, postgres::Worker& w
   // The counterexamples come last, and are the smallest.
   const std::vector<Fixture>& fixtures = run.record.solution.fixtures;
   for (auto fixture = fixtures.rbegin(); fixture != fixtures.rend() && run.failures.size() < kMostShown; ++fixture) {
-    Trial trial(*worker.session, fixture->script, spec.role);
+    Trial trial(*worker.session, fixture->script, spec.openingRole());
     const Strings faults = job.brokenExpectations(trial, *fixture);
     if (!faults.empty())
       run.failures.push_back(fmt::format("{}: {}: on {}:\n{}", spec.text.where(), oneLine(spec.name), fixture->file,
@@ -96,7 +96,8 @@ void updateRecord(QueryJob& job, const postgres::Project& project, postgres::Wor
       record.stamp = stampOf(job, orders.settings, record.solution.fixtures);
   }
   std::tie(record.layoutStamp, record.sql, record.role) =
-      std::tuple(layoutStamp, trim(job.compiled().statement.sql), job.spec().role);
+      std::tuple(layoutStamp, trim(job.compiled().statement.sql), job.spec().openingRole());
+  record.steps = job.compiled().sequence ? job.steps().all : std::vector<Step>{};
 }
 
 QueryRun runQuery(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec,
@@ -181,6 +182,14 @@ void printProfile(postgres::Project& project, const std::vector<QueryRun>& runs,
                              oneLine(run.record.name));
   }
   for (size_t i = 0; i < project.workerCount(); ++i) waiting += project.worker(i).session->secondsWaited();
+  std::map<std::string, Effort> efforts;
+  for (const QueryRun& run : runs) {
+    for (const auto& [name, effort] : run.record.solution.efforts) efforts[name] += effort;
+  }
+  for (const auto& [name, effort] : efforts) {
+    std::cerr << fmt::format("profile: strategy turns {} loads {} solver {} cases {} goals {} {}\n", effort.turns,
+                             effort.loads, effort.solverWork, effort.cases, effort.goals, name);
+  }
   std::cerr << fmt::format("profile: {} goals offered to other threads\n", project.tasks().tasksOffered());
   std::cerr << fmt::format("profile: start-up {:.2f} search {:.2f} grounding {:.2f} postgresql {:.2f}\n", startUp,
                            std::max(all - grounding - waiting, 0.0), grounding, waiting);

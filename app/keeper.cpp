@@ -1,7 +1,8 @@
 #include "app/keeper.h"
 
 #include "app/report/summary.h"
-#include "engine/strategies/goal_meter.h"
+#include "engine/breeding/lifting.h"
+#include "engine/meter.h"
 #include "execution/compare.h"
 #include "io/store/fixture_file.h"
 #include "io/store/folder.h"
@@ -40,7 +41,7 @@ class Keeper {
 
  private:
   const Schema& schema() const { return job_.services().context.schema; }
-  bool isMeasurable() const { return job_.spec().kind == QuerySpec::Kind::Sql && record_.solution.sizeLimit == 0; }
+  bool isMeasurable() const { return job_.spec().isStatements() && record_.solution.sizeLimit == 0; }
 
   GoalMeter& meter() {
     if (!meter_) meter_.emplace(job_.subject(), record_.solution);
@@ -126,9 +127,14 @@ class Keeper {
   /// own.
   bool hasNewPurpose(const Fixture& fixture) {
     bool isNew = false;
-    for (const std::string& purpose : purposesIn(fixture.script)) {
-      const bool isMeasured = isMeasurable() && (mentions(purpose, "[") || mentions(purpose, "other slips") ||
-                                                 mentions(purpose, "lost or changed answer"));
+    const Strings purposes = purposesIn(fixture.script);
+    const bool isLifted = std::ranges::any_of(purposes, routine::isLiftedPurpose);
+    for (const std::string& purpose : purposes) {
+      // Earlier releases wrote "other slips".
+      const bool countsOthers = mentions(purpose, "other mutants") || mentions(purpose, "other slips");
+      const bool hasGoal = mentions(purpose, "[") && !isLifted;
+      const bool isMeasured =
+          isMeasurable() && (hasGoal || countsOthers || mentions(purpose, "lost or changed answer"));
       isNew = (purposes_.insert(purpose).second && !isMeasured) || isNew;
     }
     return isNew;
@@ -140,7 +146,7 @@ class Keeper {
     if (!isMeasurable()) return isNew;
     const std::vector<int> found = isFresh ? fixture.covers : std::vector<int>{};
     const bool coversMore = std::ranges::any_of(found, [&](int id) { return !meter().isCovered(id); });
-    const bool meetsMore = !meter().meet(fixture).empty();
+    const bool meetsMore = meter().meetsNewGoal(fixture);
     meter().takeAsCovered(found);
     if (isFresh) fixture.covers = found;
     return isNew || coversMore || meetsMore;
@@ -217,7 +223,7 @@ std::string stampOf(const QueryJob& job, const SearchSettings& settings, const s
 
 std::string layoutStampOf(const QueryJob& job) {
   const std::string code = definitionsOf(job.reach(), job.services().context.schema, asWritten);
-  return fmt::format("{:08x}", stableHash(job.spec().text.text() + code) >> 32U);
+  return fmt::format("{:08x}", stableHash(job.layout() + code) >> 32U);
 }
 
 }  // namespace rowcover

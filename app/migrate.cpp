@@ -15,7 +15,7 @@ std::vector<Type> parameterTypesOf(postgres::Project& project, QueryRecord& reco
   if (spec == nullptr) return types;
   catchQueryError(*spec, [&] {
     QueryJob job(project, project.worker(), *spec);
-    types = parameterTypes(job.compiled().statement.sql, *project.worker().session);
+    types = job.ownParameterTypes();
     for (Fixture& fixture : record.solution.fixtures) job.bindParametersOf(fixture);
   });
   project.worker().actAs("");

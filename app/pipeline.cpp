@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 
+#include "app/scenario.h"
 #include "base/error.h"
 #include "base/quote.h"
 #include "calculus/chase/chase.h"
@@ -9,10 +10,8 @@
 #include "calculus/drc/program.h"
 #include "checks/diff/differences.h"
 #include "checks/rules/check_statement.h"
-#include "engine/breeding/cover_code.h"
 #include "engine/confirmation/referee.h"
-#include "engine/strategies/cover_statement.h"
-#include "engine/strategies/emptiness.h"
+#include "engine/solving/emptiness.h"
 #include "execution/compare.h"
 #include "execution/time_limit.h"
 #include "io/store/fixture_file.h"
@@ -25,8 +24,9 @@ namespace rowcover {
 QueryJob::QueryJob(const postgres::Project& project, postgres::Worker& worker, const QuerySpec& spec)
     : spec_(spec),
       worker_(worker),
+      folder_(project.workload().folder),
       grounder_(project.schema(), worker.oracle),
-      services_{{project.schema(), worker.oracle, spec.role}, grounder_, project.tasks(), worker.secondLoad()},
+      services_{{project.schema(), worker.oracle, spec.openingRole()}, grounder_, project.tasks(), worker.secondLoad()},
       compiled_(spec.isExcluded ? Compiled{} : project.compile(spec, worker)) {
   if (spec.isExcluded) return;
   if (spec.sameAs) referenceSql_ = referenceSql(spec, compiled_, project.workload(), project.schema(), worker.oracle);
@@ -47,7 +47,10 @@ std::string QueryJob::meaning(const SearchSettings& settings) const {
   const Strings pinned = mapped(compiled_.pinned, [](const auto& entry) {
     return fmt::format("{}={}", entry.first, quoteNullable(entry.second));
   });
-  const Strings texts{spec_.name,
+  const auto describeStep = [](const Step& step) {
+    return fmt::format("{} {} {};", step.name, step.role, step.results);
+  };
+  const Strings texts{spec_.name + (compiled_.sequence ? joinMapped(compiled_.sequence->all, "", describeStep) : ""),
                       join(compiled_.statement.parameterNames, " "),
                       withoutLayout(compiled_.statement.sql),
                       withoutLayout(compiled_.goalSql),
@@ -64,7 +67,9 @@ std::string QueryJob::meaning(const SearchSettings& settings) const {
 }
 
 const std::vector<Type>& QueryJob::ownParameterTypes() {
-  if (!parameterTypes_) parameterTypes_ = parameterTypes(compiled_.statement.sql, *worker_.session);
+  if (!parameterTypes_)
+    parameterTypes_ = compiled_.sequence ? compiled_.sequence->givenTypes()
+                                         : parameterTypes(compiled_.statement.sql, *worker_.session);
   return *parameterTypes_;
 }
 
@@ -91,11 +96,43 @@ PinnedParameters QueryJob::pinnedFor(const std::vector<Type>& types) const {
   return pinned;
 }
 
-const routine::Subject& QueryJob::subject() {
+Steps QueryJob::steps() const {
+  return compiled_.sequence.value_or(Steps::single(compiled_.statement.sql, spec_.role));
+}
+
+Strings QueryJob::allParameterNames() const {
+  Strings names = compiled_.statement.parameterNames;
+  append(names, compiled_.resultNames);
+  return names;
+}
+
+void QueryJob::placeInStep(Span& span, CodePlace& code) const {
+  const Span whole = std::exchange(span, {});
+  for (size_t step = 0; code.kind.empty() && step < compiled_.stepSources.size(); ++step) {
+    const auto& [source, own] = compiled_.stepSources[step];
+    if (whole.begin < own.begin || whole.begin >= own.end) continue;
+    const int length = std::ssize(source.text());
+    code = {.kind = "step",
+            .name = spec_.steps[step].name,
+            .table = spec_.name,
+            .span = {std::min(whole.begin - own.begin, length), std::min(whole.end - own.begin, length)},
+            .file = std::filesystem::proximate(source.file(), folder_.empty() ? "." : folder_).string(),
+            .position = source.position(whole.begin - own.begin),
+            .text = std::make_shared<std::string>(source.text())};
+  }
+}
+
+std::string QueryJob::layout() const {
+  return spec_.text.text() + joinMapped(compiled_.stepSources, "",
+                                        [](const StepSource& step) { return step.text.where() + step.text.text(); });
+}
+
+const Subject& QueryJob::subject() {
   if (subject_) return *subject_;
-  const std::vector<Type>& types = ownParameterTypes();
-  subject_ = std::make_unique<routine::Subject>(compiled_.statement.sql, types,
-                                                routine::Pinned{pinnedFor(types), spec_.settings}, services_);
+  Steps typed = steps();
+  if (!typed.isSequence()) typed.types = ownParameterTypes();
+  subject_ = std::make_unique<Subject>(std::move(typed),
+                                       routine::Pinned{pinnedFor(ownParameterTypes()), spec_.settings}, services_);
   return *subject_;
 }
 
@@ -125,8 +162,8 @@ void QueryJob::prepare() {
   grounder_.partitionSql =
       joinMapped(whole.tables, "", [&](int id) { return services_.context.schema.tables[id].partitionSql; });
   if (whole.words.contains("current_setting")) {
-    grounder_.settings = routine::usualSettings(subject());
-    grounder_.tableOfUsers = routine::tableNamedBySettings(subject());
+    grounder_.settings = subject().usualSettings();
+    grounder_.tableOfUsers = subject().tableNamedBySettings();
   }
   for (const auto& [name, value] : spec_.settings) grounder_.settings[name] = value;
   grounder_.watchedTables = reachOf(compiled_.statement.sql, services_.context.schema).tables;
@@ -144,7 +181,7 @@ Solution QueryJob::search(const SearchSettings& settings) {
                   : enumerateDrc(*compiled_.formula, services_, settings);
   if (spec_.kind == QuerySpec::Kind::Scenario) {
     const Query goal = bind(compiled_.goalSql);
-    Solution solution = findOneAnswer(goal, pinnedFor(goal.parameters), services_, settings);
+    Solution solution = solveScenario(compiled_, goal, pinnedFor(goal.parameters), services_, settings);
     for (Fixture& fixture : solution.fixtures) {
       fixture.purposes = {fmt::format("rows from {}; none from {}",
                                       spec_.withRows.empty() ? "no query" : join(spec_.withRows, ", "),
@@ -153,10 +190,9 @@ Solution QueryJob::search(const SearchSettings& settings) {
     return solution;
   }
   const std::string& sql = compiled_.statement.sql;
-  if (!chases) {
-    const PinnedParameters pinned = compiled_.pinned.empty() ? PinnedParameters{} : pinnedFor(ownParameterTypes());
-    return coverStatement(sql, pinned, [&]() -> const routine::Subject& { return subject(); }, services_, settings);
-  }
+  if (chases && compiled_.sequence)
+    throw QueryError("the chase takes one query, not a sequence; use --algorithm search");
+  if (!chases) return Engine(subject(), settings).cover();
   const Query query = bind(sql);
   if (!query.parameters.empty())
     throw QueryError("a parameter is outside the first-order fragment that the chase takes; use --algorithm search");
@@ -189,8 +225,9 @@ void QueryJob::addCounterexamples(Solution& solution, SearchSettings settings) {
   const Solution found = findOneAnswer(bind(violationSql_), pinnedFor(query.parameters), services_, settings);
   for (const std::string& table : found.tables) addUnique(solution.tables, table);
   for (Fixture fixture : found.fixtures) {
-    Referee referee(query, services_);
-    const auto judgement = referee.judge(*fixture.instance, fixture.grounding, {});
+    const Subject alone(query, {}, services_);
+    Executor executor(alone);
+    const auto judgement = Referee(executor).judge({*fixture.instance, fixture.grounding});
     const auto* verdict = std::get_if<Verdict>(&judgement);
     if (verdict == nullptr) continue;
     fixture.goal = GoalKind::Counterexample;
@@ -208,7 +245,7 @@ std::string QueryJob::reasonToSkip() const {
 
 bool QueryJob::isStillEmpty(const SearchSettings& settings) const {
   if (compiled_.formula) return hasNoAnswer(*compiled_.formula, services_, settings);
-  return spec_.kind != QuerySpec::Kind::Scenario &&
+  return spec_.kind != QuerySpec::Kind::Scenario && !compiled_.sequence &&
          isProvedEmpty(bind(compiled_.statement.sql), services_.context, settings);
 }
 
@@ -222,12 +259,13 @@ QueryRecord QueryJob::solve(const SearchSettings& settings) {
   const bool wantsAnswer = settings.goals.contains(GoalKind::Solution) && !solution.provedEmpty;
   solution.unanswered = wantsAnswer && !solution.hasAnswer();
   for (Branch& branch : solution.branches) {
-    if (spec_.text.text().empty()) branch.span = {};
+    if (compiled_.sequence && branch.code.kind.empty())
+      branch.text = withParameterNames(branch.text, allParameterNames());
+    if (spec_.text.text().empty()) placeInStep(branch.span, branch.code);
     branch.position = positionIn(spec_.text.text(), std::max(branch.span.begin, 0));
   }
   for (Fixture& fixture : solution.fixtures) {
-    for (std::string& purpose : fixture.purposes)
-      purpose = withParameterNames(purpose, compiled_.statement.parameterNames);
+    for (std::string& purpose : fixture.purposes) purpose = withParameterNames(purpose, allParameterNames());
   }
   labelFixtures(record, compiled_.statement.parameterNames, services_.context.schema);
   return record;
@@ -236,11 +274,12 @@ QueryRecord QueryJob::solve(const SearchSettings& settings) {
 std::vector<Finding> QueryJob::check(const SearchSettings& settings) {
   const TimeLimit limit(*worker_.session, worker_.secondLoad(), settings.timeout);
   prepare();
-  std::vector<Finding> findings = checkStatement(subject(), pinnedFor(subject().parameterTypes), settings);
+  std::vector<Finding> findings = checkStatement(subject(), settings);
   for (Finding& finding : findings) {
+    if (compiled_.sequence) placeInStep(finding.span, finding.code);
     finding.position = positionIn(spec_.text.text(), std::max(finding.span.begin, 0));
     // The user knows parameters by their names.
-    const Strings& names = compiled_.statement.parameterNames;
+    const Strings names = allParameterNames();
     for (std::string* text : {&finding.excerpt, &finding.message}) *text = withParameterNames(*text, names);
   }
   return findings;
@@ -251,13 +290,12 @@ bool QueryJob::bindParametersOf(Fixture& fixture) {
 }
 
 Repeater& QueryJob::repeater() {
-  if (!repeater_)
-    repeater_.emplace(worker_.secondLoad(), services_.context.schema, compiled_.statement.sql, spec_.role);
+  if (!repeater_) repeater_.emplace(worker_.secondLoad(), services_.context.schema, steps());
   return *repeater_;
 }
 
 Outcome QueryJob::outcomeOn(const Fixture& fixture) {
-  Trial trial(*worker_.session, repeater().freshStart() + fixture.script, spec_.role);
+  Trial trial(*worker_.session, repeater().freshStart() + fixture.script, spec_.openingRole());
   return observer().observe(trial, fixture.parameters);
 }
 
@@ -270,7 +308,8 @@ std::variant<Outcome, std::string> QueryJob::settled(const Outcome& first, const
 }
 
 Observer& QueryJob::observerOf(const std::string& sql) {
-  return observers_.try_emplace(sql, *worker_.session, services_.context.schema, sql).first->second;
+  const Steps own = sql == compiled_.statement.sql ? steps() : Steps::single(sql);
+  return observers_.try_emplace(sql, *worker_.session, services_.context.schema, own).first->second;
 }
 
 Strings QueryJob::brokenExpectations(Trial& trial, const Fixture& fixture) {

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "connectors/postgres/project.h"
-#include "engine/breeding/subject.h"
-#include "engine/strategies/cover_query.h"
+#include "engine/engine.h"
 #include "execution/observe.h"
 #include "execution/repeat.h"
 #include "grounding/grounder.h"
@@ -44,7 +43,13 @@ class QueryJob {
   Observer& observer() { return observerOf(compiled_.statement.sql); }
   bool hasExpectations() const { return spec_.sameAs || spec_.everyRow; }
 
-  const routine::Subject& subject();
+  /// Without the types of a single statement's parameters.
+  Steps steps() const;
+  /// The texts that the branches' positions refer to.
+  std::string layout() const;
+  const Subject& subject();
+  /// Of those that a fixture gives. Throws QueryError.
+  const std::vector<Type>& ownParameterTypes();
   const QuerySpec& spec() const { return spec_; }
   /// Puts the fixture's parameters in the statement's order. Returns false if it lacks one.
   bool bindParametersOf(Fixture& fixture);
@@ -54,8 +59,10 @@ class QueryJob {
   std::variant<Outcome, std::string> settled(const Outcome& first, const Fixture& fixture);
 
  private:
-  /// Throws QueryError.
-  const std::vector<Type>& ownParameterTypes();
+  /// With those that earlier steps supply.
+  Strings allParameterNames() const;
+  /// Takes a span out of the statement of a whole sequence, and puts it into its step.
+  void placeInStep(Span& span, CodePlace& code) const;
   Repeater& repeater();
   Observer& observerOf(const std::string& sql);
 
@@ -65,13 +72,14 @@ class QueryJob {
 
   const QuerySpec& spec_;
   postgres::Worker& worker_;
+  std::filesystem::path folder_;  ///< The workload's.
   RowGrounder grounder_;
   Services services_;
   Compiled compiled_;
   std::string referenceSql_;
   std::string violationSql_;
   std::map<std::string, Observer> observers_;
-  std::unique_ptr<routine::Subject> subject_;
+  std::unique_ptr<Subject> subject_;
   std::optional<std::vector<Type>> parameterTypes_;
   std::optional<Repeater> repeater_;
 };

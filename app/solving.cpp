@@ -20,7 +20,7 @@ Cache cacheFor(const postgres::Project& project, bool isOn) {
 QueryRecord solveCached(QueryJob& job, const postgres::Project& project, postgres::Worker& worker,
                         const SearchSettings& settings, const Cache& cache) {
   const std::string key =
-      job.meaning(settings) + job.spec().text.text() + std::to_string(project.workload().settings.statementTimeout);
+      job.meaning(settings) + job.layout() + std::to_string(project.workload().settings.statementTimeout);
   const Reach reach = job.reach();
   if (std::optional<QueryRecord> cached = settings.generalizes ? std::nullopt : cache.find(key, reach))
     return std::move(*cached);

@@ -71,7 +71,7 @@ class Verifier {
   Strings check(QueryJob& job, const QuerySpec& spec, Fixture& fixture, postgres::Worker& worker) {
     const char* stage = "the fixture doesn't load";
     try {
-      std::optional<Trial> trial(std::in_place, *worker.session, prologue_ + fixture.script, spec.role);
+      std::optional<Trial> trial(std::in_place, *worker.session, prologue_ + fixture.script, spec.openingRole());
       stage = "the query fails";
       const Outcome actual = job.observer().observe(*trial, fixture.parameters);
       Strings faults = fixture.lacksExpectation ? Strings{"it has no expected result; verify --update stores it"}
@@ -83,7 +83,7 @@ class Verifier {
       append(faults, broken);
       return faults;
     } catch (const SqlError& error) {
-      return {fmt::format("{}: {}{}", stage, error.what(),
+      return {fmt::format("{}: {} (SQLSTATE {}){}", stage, error.what(), error.state,
                           mentions(stage, "load") ? "; if the schema has changed, run migrate" : "")};
     } catch (const TooLarge& error) {
       return {error.what()};

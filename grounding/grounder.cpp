@@ -78,8 +78,8 @@ GroundInstance RowGrounder::ground(const CInstance& instance, const GroundingOpt
   const Dataset rows = rowsOf(instance, options);
   if (rows.size() > limits::kFixtureRows)
     throw SqlError(fmt::format("it needs more than the limit of {} rows", limits::kFixtureRows), "", -1);
-  std::map<std::string, std::string> own = instance.settings;
-  own.insert(settings.begin(), settings.end());
+  std::map<std::string, std::string> own = settings;
+  for (const auto& [name, value] : instance.settings) own[name] = value.text();
   const auto setting = [&](bool isBlank) {
     return joinMapped(own, "", [&](const auto& entry) {
       const bool isCustom = mentions(entry.first, ".");

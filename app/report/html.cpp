@@ -81,7 +81,7 @@ class QuerySection {
     }
     for (const Branch& branch : solution_.branches) {
       if (fixtureFor(branch)) continue;
-      text += fmt::format("{}<h2>{}</h2><p><code>{}</code></p><p>{}</p></aside>\n", openPanel('b', branch.id),
+      text += fmt::format("{}<h2>{}</h2><p><code>{}</code></p><p>{}</p></aside>\n", openPanel('b', branch.number),
                           nameOf(branch.state), escapeMarkup(describe(branch)), escapeMarkup(branch.reason));
     }
     return text;
@@ -115,14 +115,14 @@ class QuerySection {
 
   std::optional<size_t> fixtureFor(const Branch& branch) const {
     const auto found = std::ranges::find_if(
-        solution_.fixtures, [&](const Fixture& fixture) { return contains(fixture.covers, branch.id); });
+        solution_.fixtures, [&](const Fixture& fixture) { return contains(fixture.covers, branch.number); });
     return found == solution_.fixtures.end() ? std::nullopt : std::optional<size_t>(found - solution_.fixtures.begin());
   }
 
   std::string badge(const Branch& branch) const {
     const std::optional<size_t> fixture = fixtureFor(branch);
     return fmt::format(R"(<a class="badge {0}" href="#{1}{2}-{3}" title="{4}: {0}">{5}{6}</a>)", nameOf(branch.state),
-                       fixture ? 'f' : 'b', number_, fixture.value_or(branch.id), escapeMarkup(describe(branch)),
+                       fixture ? 'f' : 'b', number_, fixture.value_or(branch.number), escapeMarkup(describe(branch)),
                        branch.isStep ? "" : upper(nameOf(branch.outcome).substr(0, 1)), symbolOf(branch.state));
   }
 

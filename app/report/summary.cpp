@@ -139,11 +139,14 @@ std::string summaryTable(const std::vector<QueryRecord>& records, bool withFixtu
 }
 
 std::vector<Grid> gridsOf(const Outcome& outcome, const std::string& title) {
-  if (outcome.error)
-    return {{title + " (an error)", {"sqlstate", "message"}, {{outcome.error->state, outcome.error->message}}}};
-  const bool counts = outcome.isCount();
-  std::vector<Grid> grids{
-      gridOf(title, counts ? Strings{"rows affected"} : outcome.columns, outcome.rows, outcome.unstable)};
+  std::vector<Grid> grids;
+  for (const Outcome& earlier : outcome.earlierSteps) append(grids, gridsOf(earlier, title));
+  const std::string own = outcome.step.empty() ? title : fmt::format("{}, step {}", title, outcome.step);
+  grids.push_back(
+      outcome.error
+          ? Grid{own + " (an error)", {"sqlstate", "message"}, {{outcome.error->state, outcome.error->message}}}
+          : gridOf(own, outcome.isCount() ? Strings{"rows affected"} : outcome.columns, outcome.rows,
+                   outcome.unstable));
   for (const TableChange& change : outcome.changes) {
     if (!change.removed.empty())
       grids.push_back(gridOf("old rows of " + change.table, change.columns, change.removed, change.unstable));

@@ -59,6 +59,7 @@ struct Sandbox::State {
   Statements statements;
   Fixture fixture;
   std::string sql;
+  std::optional<Steps> sequence;
   std::optional<Trial> trial;
 };
 
@@ -78,10 +79,12 @@ void Sandbox::begin(const Case& fixture) {
   });
   if (found == stored.end()) throw InputError("the folder has no fixture " + fixture.file);
   state_->fixture = *found;
-  const Statement statement = state_->project.compile(*spec, state_->project.worker()).statement;
+  const Compiled compiled = state_->project.compile(*spec, state_->project.worker());
+  const Statement& statement = compiled.statement;
+  state_->sequence = compiled.sequence;
   state_->sql = statement.sql;
   bindParameters(state_->fixture, statement.parameterNames, found->parameters.size());
-  state_->trial.emplace(*state_->project.worker().session, found->script, spec->role);
+  state_->trial.emplace(*state_->project.worker().session, found->script, spec->openingRole());
 }
 
 void Sandbox::rollBack() { state_->trial.reset(); }
@@ -99,10 +102,12 @@ std::string Sandbox::expectedSqlstate() { return state_->fixture.expected.sqlsta
 
 std::vector<std::string> Sandbox::differences(const std::string& sql) {
   Trial& trial = state_->current();
-  const Statement statement = normalizeStatement(sql);
+  const bool isSequence = state_->sequence && sql == state_->sql;
+  const Statement statement = isSequence ? Statement() : normalizeStatement(sql);
   Fixture fixture = state_->fixture;
   bindParameters(fixture, statement.parameterNames, fixture.parameters.size());
-  Observer observer(*state_->project.worker().session, state_->project.schema(), statement.sql);
+  Observer observer(*state_->project.worker().session, state_->project.schema(),
+                    isSequence ? *state_->sequence : Steps::single(statement.sql));
   return rowcover::differences(fixture.expected, observer.observe(trial, fixture.parameters));
 }
 

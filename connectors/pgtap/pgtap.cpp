@@ -3,6 +3,7 @@
 #include <set>
 
 #include "base/quote.h"
+#include "sql/lexer.h"
 #include "sql/parse_tree.h"
 #include "sql/statement.h"
 
@@ -104,55 +105,91 @@ std::string rowsAsText(const TableChange& change, const std::string& type) {
                      change.table);
 }
 
-/// A block that runs the query into rowcover_result. Only a plain EXECUTE would show how many rows a prepared write
-/// affects, so a write without RETURNING is given a RETURNING and counted.
-std::string collecting(const std::string& execute, bool isPrepared, const Outcome& expected) {
-  if (!isPrepared && expected.isCount())
-    return "DO " +
-           dollarQuoted(fmt::format("DECLARE n bigint; BEGIN EXECUTE {}; GET DIAGNOSTICS n = ROW_COUNT; INSERT INTO "
-                                    "rowcover_result VALUES (n); END",
-                                    execute)) +
-           ";\n";
-  if (!isPrepared && expected.columns.empty())
-    return "DO " + dollarQuoted(fmt::format("BEGIN EXECUTE {}; END", execute)) + ";\n";
-  const std::string body =
-      expected.isCount()
-          ? fmt::format(
-                "DECLARE r record; n bigint := 0; BEGIN FOR r IN EXECUTE {} LOOP n := n + 1; END LOOP; INSERT INTO "
-                "rowcover_result VALUES (n); END",
-                execute)
-          : fmt::format(
-                "DECLARE r record; BEGIN FOR r IN EXECUTE {} LOOP INSERT INTO rowcover_result SELECT {}; END LOOP; END",
-                execute, expected.columns.empty() ? "" : "(r::text::rowcover_result).*");
-  return "DO " + dollarQuoted(body) + ";\n";
+/// A block that runs the query into `table`. Only a plain EXECUTE would show how many rows a prepared write affects, so
+/// a write without RETURNING is given a RETURNING and counted.
+std::string collecting(const std::string& execute, bool isPrepared, const Outcome& expected, const std::string& table) {
+  const char* body =
+      "DECLARE r record; BEGIN FOR r IN EXECUTE {0} LOOP INSERT INTO {1} SELECT (r::text::{1}).*; END LOOP; END";
+  if (expected.isCount()) {
+    body = isPrepared
+               ? "DECLARE r record; n bigint := 0; BEGIN FOR r IN EXECUTE {0} LOOP n := n + 1; END LOOP; INSERT INTO "
+                 "{1} VALUES (n); END"
+               : "DECLARE n bigint; BEGIN EXECUTE {0}; GET DIAGNOSTICS n = ROW_COUNT; INSERT INTO {1} VALUES (n); END";
+  } else if (expected.columns.empty()) {
+    body = isPrepared ? "DECLARE r record; BEGIN FOR r IN EXECUTE {0} LOOP INSERT INTO {1} SELECT ; END LOOP; END"
+                      : "BEGIN EXECUTE {0}; END";
+  }
+  return "DO " + dollarQuoted(fmt::format(fmt::runtime(body), execute, table)) + ";\n";
 }
 
 std::string headingOf(const Outcome& outcome) {
   return join(outcome.columns, ", ") + ": " + join(outcome.types.value_or(Strings{}), ", ");
 }
 
-/// Adds to `steps` those that run the query.
-Strings assertionsOnResult(const Fixture& fixture, const std::string& execute, bool isPrepared, const std::string& role,
-                           std::string& steps) {
-  const Outcome& expected = fixture.expected;
-  const std::string becomes = role.empty() ? "" : fmt::format("SET LOCAL ROLE {};\n", quoteIdentifier(role));
-  if (expected.error) {
-    steps += becomes;
-    return {fmt::format("SELECT throws_ok({}, {}, NULL, {});\n", execute, quoteLiteral(expected.error->state),
-                        quoteLiteral(fixture.file + ": the error"))};
-  }
+/// One run of a statement, and what it must give.
+struct Run {
+  const Outcome& expected;
+  std::string execute;  ///< An expression for its text.
+  bool isPrepared = false;
+  std::string role;
+  std::string table = "rowcover_result";
+  std::string label;
+};
+
+/// Adds to `script` what runs the statement.
+Strings assertionsOnResult(const Run& run, std::string& script) {
+  const Outcome& expected = run.expected;
+  const std::string becomes = run.role.empty() ? "" : fmt::format("SET LOCAL ROLE {};\n", quoteIdentifier(run.role));
+  const std::string returns = run.role.empty() ? "" : "SET LOCAL ROLE NONE;\n";
+  if (expected.error)
+    return {fmt::format("{}SELECT throws_ok({}, {}, NULL, {});\n", becomes, run.execute,
+                        quoteLiteral(expected.error->state), quoteLiteral(run.label + ": the error"))};
   const size_t width = expected.isCount() ? 1 : expected.columns.size();
-  steps += textTable("rowcover_result", width);
-  if (!role.empty()) steps += fmt::format("GRANT INSERT ON rowcover_result TO {};\n", quoteIdentifier(role));
-  steps += becomes + collecting(execute, isPrepared, expected) + (role.empty() ? "" : "SET LOCAL ROLE NONE;\n");
-  return assertionsOn("rowcover_result", expected.rows, {width, expected.unstable, expected.rows}, expected.ordered,
-                      fixture.file + ": the result");
+  script += textTable(run.table, width) + fmt::format("GRANT SELECT, INSERT ON {} TO PUBLIC;\n", run.table);
+  script += becomes + collecting(run.execute, run.isPrepared, expected, run.table) + returns;
+  return assertionsOn(run.table, expected.rows, {width, expected.unstable, expected.rows}, expected.ordered,
+                      run.label + ": the result");
+}
+
+/// The text of a step is put together as the test runs, as it may take an earlier step's result.
+Strings assertionsOnSteps(const Fixture& fixture, const Steps& test, std::string& script) {
+  Strings arguments = mapped(fixture.parameters, quoteNullable);
+  arguments.resize(test.types.size(), "NULL");
+  const Strings statements = statementsIn(test.sql);
+  const std::vector<Outcome>& earlier = fixture.expected.earlierSteps;
+  Strings assertions;
+  for (size_t i = 0; i <= earlier.size() && i < test.all.size(); ++i) {
+    Strings pieces;
+    size_t copied = 0;
+    for (const Token& token : tokenize(statements[i])) {
+      if (token.kind != Token::Kind::Parameter) continue;
+      const size_t position = std::stoul(std::string(token.text.substr(1))) - 1;
+      pieces.push_back(quoteLiteral(statements[i].substr(copied, token.begin - copied) + "CAST("));
+      pieces.push_back(fmt::format("quote_nullable({}::text) || {}", arguments.at(position),
+                                   quoteLiteral(" AS " + test.types.at(position).name + ")")));
+      copied = token.end;
+    }
+    pieces.push_back(quoteLiteral(statements[i].substr(copied)));
+    const Run run{i < earlier.size() ? earlier[i] : fixture.expected,
+                  join(pieces, " || "),
+                  false,
+                  test.all[i].role,
+                  fmt::format("rowcover_result_{}", i + 1),
+                  fmt::format("{}, step {}", fixture.file, oneLine(test.all[i].name))};
+    append(assertions, assertionsOnResult(run, script));
+    for (const auto& [position, column] : test.all[i].results) {
+      const Strings& columns = run.expected.columns;
+      arguments.at(position) = fmt::format("(SELECT c{} FROM {} ORDER BY ctid LIMIT 1)",
+                                           std::ranges::find(columns, column) - columns.begin(), run.table);
+    }
+  }
+  return assertions;
 }
 
 }  // namespace
 
-std::string testScript(const Fixture& fixture, const std::string& sql, const std::string& role,
-                       const Outcome& present) {
+std::string testScript(const Fixture& fixture, const Steps& test, const Outcome& present) {
+  const std::string& sql = test.sql;
   Outcome expected = fixture.expected;
   for (const TableChange& change : expected.error || !expected.types ? std::vector<TableChange>{} : present.changes) {
     if (std::ranges::count(expected.changes, change.table, &TableChange::table) == 0)
@@ -161,16 +198,20 @@ std::string testScript(const Fixture& fixture, const std::string& sql, const std
   const std::string arguments =
       fixture.parameters.empty() ? "" : "(" + joinMapped(fixture.parameters, ", ", quoteNullable) + ")";
   // MERGE takes no RETURNING before PostgreSQL 17.
-  const bool isPrepared = canBePrepared(sql) && !(expected.isCount() && ParseTree(sql).statement().is("MergeStmt"));
-  std::string steps = fixture.script + "\nSET CONSTRAINTS ALL IMMEDIATE;\n";
+  const bool isPrepared =
+      !test.isSequence() && canBePrepared(sql) && !(expected.isCount() && ParseTree(sql).statement().is("MergeStmt"));
+  // One query's fixtures share keys, so two that run at once could deadlock.
+  const std::string lock = fmt::format("BEGIN PERFORM pg_advisory_xact_lock(hashtext({})); END",
+                                       quoteLiteral("rowcover " + fixture.file.substr(0, fixture.file.rfind('/'))));
+  std::string script = "DO " + dollarQuoted(lock) + ";\n" + fixture.script + "\nSET CONSTRAINTS ALL IMMEDIATE;\n";
   if (isPrepared)
-    steps += fmt::format("PREPARE rowcover_query AS\n{}\n{};\n\n", sql, expected.isCount() ? "RETURNING 1" : "");
+    script += fmt::format("PREPARE rowcover_query AS\n{}\n{};\n\n", sql, expected.isCount() ? "RETURNING 1" : "");
   Strings changes;
   for (size_t i = 0; i < expected.changes.size(); ++i) {
     const TableChange& change = expected.changes[i];
     const std::string before = fmt::format("rowcover_before_{}", i);
     const std::string after = rowsAsText(change, before);
-    steps += textTable(before, change.columns.size()) + fmt::format("INSERT INTO {} {};\n", before, after);
+    script += textTable(before, change.columns.size()) + fmt::format("INSERT INTO {} {};\n", before, after);
     const auto add = [&](const std::string& surplus, const Tuples& rows, const char* age) {
       append(changes, assertionsOn("(" + surplus + ") changed", rows, {change.columns.size(), change.unstable, rows},
                                    false, fmt::format("{}: the {} rows of {}", fixture.file, age, change.table)));
@@ -178,9 +219,16 @@ std::string testScript(const Fixture& fixture, const std::string& sql, const std
     add(fmt::format("TABLE {} EXCEPT ALL {}", before, after), change.removed, "old");
     add(fmt::format("{} EXCEPT ALL TABLE {}", after, before), change.added, "new");
   }
-  Strings assertions = assertionsOnResult(
-      fixture, quoteLiteral(isPrepared ? "EXECUTE rowcover_query" + arguments : withLiterals(sql, fixture.parameters)),
-      isPrepared, role, steps);
+  const std::string execute = isPrepared          ? "EXECUTE rowcover_query" + arguments
+                              : test.isSequence() ? ""
+                                                  : withLiterals(sql, fixture.parameters);
+  Strings assertions = test.isSequence() ? assertionsOnSteps(fixture, test, script)
+                                         : assertionsOnResult({.expected = fixture.expected,
+                                                               .execute = quoteLiteral(execute),
+                                                               .isPrepared = isPrepared,
+                                                               .role = test.all[0].role,
+                                                               .label = fixture.file},
+                                                              script);
   append(assertions, changes);
   if (!expected.error && !present.error && expected.types && headingOf(present) != headingOf(expected)) {
     assertions.push_back(fmt::format("SELECT is({}::text, {}, {});\n", quoteLiteral(headingOf(present)),
@@ -199,7 +247,7 @@ SELECT plan({});
 SELECT * FROM finish();
 {}ROLLBACK;
 )",
-                     assertions.size(), steps, join(assertions, ""), isPrepared ? "DEALLOCATE rowcover_query;\n" : "");
+                     assertions.size(), script, join(assertions, ""), isPrepared ? "DEALLOCATE rowcover_query;\n" : "");
 }
 
 }  // namespace rowcover::pgtap

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "execution/steps.h"
 #include "model/solution.h"
 
 namespace rowcover::pgtap {
 
-/// A pgTAP script that loads the fixture, runs `sql` as `role` (if given), checks the result and rolls back.
-/// `present` is what `sql` does now, which shows its columns and any further table that it changes.
-std::string testScript(const Fixture& fixture, const std::string& sql, const std::string& role, const Outcome& present);
+/// A pgTAP script that loads the fixture, runs the steps, checks their results and rolls back.
+/// `present` is what they do now, which shows their columns and any further table that they change.
+std::string testScript(const Fixture& fixture, const Steps& test, const Outcome& present);
 
 }  // namespace rowcover::pgtap

@@ -84,6 +84,9 @@ Project::Project(Workload workload, const ProjectOptions& options)
     Strings roles;
     for (const QuerySpec& query : workload_.queries) {
       if (!query.role.empty()) addUnique(roles, query.role);
+      for (const StepSpec& step : query.steps) {
+        if (!step.role.value_or("").empty()) addUnique(roles, *step.role);
+      }
     }
     sessions = workspace.openSessions(std::max<size_t>(options.workers, 1), roles, workload_.settings.statementTimeout,
                                       schema_);
@@ -94,7 +97,7 @@ Project::Project(Workload workload, const ProjectOptions& options)
 }
 
 Compiled Project::compile(const QuerySpec& spec, Worker& worker) const {
-  worker.actAs(spec.role);
+  worker.actAs(spec.openingRole());
   worker.useSettings({});
   return rowcover::compile(spec, workload_, schema_, worker.oracle);
 }

@@ -14,7 +14,8 @@ const { faultsOf, rowsOf } = require("./compare");
  * @typedef {Heading & {table: string, removed: Rows, added: Rows, removed_patterns?: Rows, added_patterns?: Rows}} Change
  * @typedef {Heading & {rows: Rows, patterns?: Rows, changes?: Change[], error?: {sqlstate: string}}} Outcome
  * @typedef {{file: string, params: (string | null)[], param_names?: string[], expected: Outcome}} Fixture
- * @typedef {{name: string, sql?: string, role?: string, tables?: string[], fixtures: Fixture[], failing?: Fixture[]}} Query
+ * @typedef {{name: string, sql?: string, role?: string, steps?: object[], tables?: string[]}} Entry
+ * @typedef {Entry & {fixtures: Fixture[], failing?: Fixture[]}} Query
  */
 
 const SETTINGS = "SET LOCAL timezone = 'UTC'; SET LOCAL datestyle = 'ISO, MDY'; SET LOCAL intervalstyle = postgres";
@@ -108,7 +109,9 @@ function caseOf(folder, query, { file, params, param_names: names = [], expected
     named: Object.fromEntries(names.map((name, number) => [name, params[number]])),
     sql,
     load,
-    async check(client, call = () => client.query({ text: sql, values: params, rowMode: "array" })) {
+    async check(client, given) {
+      if (query.steps && !given) throw new TypeError(`${query.name} is a sequence; pass check() the function that runs its steps`);
+      const call = given ?? (() => client.query({ text: sql, values: params, rowMode: "array" }));
       try {
         await load(client);
         const lines = await faultsOfCall(client, query, expected, call);

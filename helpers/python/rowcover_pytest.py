@@ -193,6 +193,8 @@ class Case:
     expected: dict[str, Any] = field(repr=False)
     tables: list[str] = field(repr=False)
     path: Path = field(repr=False)
+    #: The names of the steps, if the test is a sequence. What is expected is then the last result, and all changes.
+    steps: list[str] = field(default_factory=list, repr=False)
 
     def load(self, connection: Connection) -> None:
         """Inserts the rows. The caller rolls back."""
@@ -202,6 +204,8 @@ class Case:
 
     def execute(self, connection: Connection, sql: Optional[str] = None) -> Result:
         """Runs the query, or other SQL with $1, $2, ..., on this fixture's parameters."""
+        if self.steps and sql is None:
+            raise ValueError(f"{self.query} is a sequence; pass check() the function that runs its steps")
         cursor = connection.cursor()
         sql = sql or self.sql
         literals = [_literal(value) for value in self.params]
@@ -281,7 +285,7 @@ def cases(folder: Union[str, Path], query: Optional[str] = None) -> list[Case]:
     found = [
         Case(own["name"], fixture["file"], fixture["params"], dict(zip(fixture.get("param_names", []), fixture["params"])),
              own.get("sql", ""), own.get("role", ""), fixture["expected"], own.get("tables", []),
-             Path(folder, fixture["file"]))
+             Path(folder, fixture["file"]), [step["name"] for step in own.get("steps", [])])
         for own in json.loads(manifest.read_text("utf-8"))["queries"] if query in (None, own["name"])
         for fixture in own["fixtures"] + own.get("failing", [])
     ]

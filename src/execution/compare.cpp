@@ -150,12 +150,12 @@ TableChange changeLike(const TableChange& change, const Outcome& outcome) {
   return found == outcome.changes.end() ? TableChange{change.table, change.columns} : *found;
 }
 
-}  // namespace
-
-Strings differences(const Outcome& expected, const Outcome& actual) {
+/// Those of the last step's result or error, and of the changes.
+Strings differencesAtEnd(const Outcome& expected, const Outcome& actual) {
   if (expected.error && actual.error && failAlike(*expected.error, *actual.error)) return {};
   if (expected.error) return {fmt::format("expected {}, got {}", describeEnding(expected), describeEnding(actual))};
-  if (actual.error) return {"the query fails: " + actual.error->message};
+  if (actual.error)
+    return {fmt::format("the query fails: {} (SQLSTATE {})", actual.error->message, actual.error->state)};
   Strings lines;
   compareResults(expected, actual, lines);
   if (!expected.types && actual.writesOnlyThroughCode && expected.changes.empty()) return lines;
@@ -166,6 +166,25 @@ Strings differences(const Outcome& expected, const Outcome& actual) {
       compareChanges(changeLike(change, expected), change, actual.moment, lines);
   }
   return lines.empty() ? unequalColumns(expected, actual) : lines;
+}
+
+}  // namespace
+
+Strings differences(const Outcome& expected, const Outcome& actual) {
+  if (expected.step.empty() && actual.step.empty()) return differencesAtEnd(expected, actual);
+  Strings lines;
+  for (size_t i = 0; i < std::min(expected.earlierSteps.size(), actual.earlierSteps.size()); ++i) {
+    for (const std::string& line : differencesAtEnd(expected.earlierSteps[i], actual.earlierSteps[i]))
+      lines.push_back(fmt::format("step {}: {}", oneLine(actual.earlierSteps[i].step), line));
+  }
+  if (expected.earlierSteps.size() != actual.earlierSteps.size()) {
+    lines.push_back(fmt::format("expected it to end at step {}, but it ends at step {}{}", oneLine(expected.step),
+                                oneLine(actual.step), actual.error ? " with " + describeEnding(actual) : ""));
+    return lines;
+  }
+  for (const std::string& line : differencesAtEnd(expected, actual))
+    lines.push_back(fmt::format("step {}: {}", oneLine(actual.step), line));
+  return lines;
 }
 
 Strings differencesBetweenStatements(Outcome reference, const Outcome& other) {

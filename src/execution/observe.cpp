@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/limits.h"
+#include "base/quote.h"
 #include "sql/parse_tree.h"
 
 namespace rowcover {
@@ -17,6 +18,25 @@ bool mayBeLarge(const Reach& reach, const Schema& schema) {
          });
 }
 
+Strings textsOf(const Steps& steps, const std::string& sql) {
+  return steps.isSequence() ? statementsIn(sql) : Strings{sql};
+}
+
+Outcome withMomentInEachStep(Outcome outcome) {
+  for (Outcome& earlier : outcome.earlierSteps) earlier.moment = outcome.moment;
+  return outcome;
+}
+
+/// Gives the parameters that a step supplies their values. Returns false if it has no row to take them from.
+bool takeResults(const Step& step, const Outcome& outcome, Tuple& parameters) {
+  for (const auto& [position, name] : step.results) {
+    const auto column = std::ranges::find(outcome.columns, name);
+    if (outcome.rows.empty() || column == outcome.columns.end()) return false;
+    parameters.at(position) = outcome.rows[0][column - outcome.columns.begin()];
+  }
+  return true;
+}
+
 /// The error is the server's or the moment's, not the statement's.
 void throwIfLimit(const SqlError& error) {
   if (error.state == "57014") throw StatementTimedOut();
@@ -25,33 +45,34 @@ void throwIfLimit(const SqlError& error) {
 
 }  // namespace
 
-Observer::Observer(Database& database, const Schema& schema, const std::string& sql, Clock clock)
+Observer::Observer(Database& database, const Schema& schema, Steps steps, Clock clock)
     : database_(database),
       schema_(schema),
       statements_(database),
-      reach_(std::make_shared<const Reach>(reachOf(sql, schema))),
-      sql_(sql),
+      reach_(std::make_shared<const Reach>(reachOf(steps.sql, schema))),
+      steps_(std::move(steps)),
+      texts_(textsOf(steps_, steps_.sql)),
       momentSql_("SELECT now(), clock_timestamp()"),
-      hasOwnWrite_(anyNode(ParseTree(sql).statement(), isWrite)),
+      writes_(mapped(texts_, [](const std::string& sql) { return anyNode(ParseTree(sql).statement(), isWrite); })),
       mayBeLarge_(mayBeLarge(*reach_, schema)) {
   if (clock == Clock::Real) return;
-  sql_ = withSettableSurroundings(sql_);
+  for (std::string& sql : texts_) sql = withSettableSurroundings(sql);
   momentSql_ = withSettableSurroundings(momentSql_);
 }
 
-Observer::Observer(const Observer& model, std::string sql)
+Observer::Observer(const Observer& model, const std::string& sql)
     : avoidsIndexes(model.avoidsIndexes),
       notesMoment(model.notesMoment),
-      parameterTypes(model.parameterTypes),
       database_(model.database_),
       schema_(model.schema_),
       statements_(database_),
       reach_(model.reach_),
-      sql_(std::move(sql)),
+      steps_{"", model.steps_.all, model.steps_.types},
+      texts_(textsOf(steps_, sql)),
       momentSql_(model.momentSql_),
       snapshots_(model.snapshots_),
       readers_(model.readers_ == &model.statements_ ? &statements_ : model.readers_),
-      hasOwnWrite_(model.hasOwnWrite_),
+      writes_(model.writes_),
       mayBeLarge_(model.mayBeLarge_) {}
 
 std::unique_ptr<Observer> Observer::withText(const std::string& sql) const {
@@ -65,8 +86,8 @@ void Observer::checkSize(Trial& trial, const Tuple& parameters, const std::strin
     const std::string sql = fmt::format(
         "WITH rowcover_all AS ({}\n) SELECT count(*), coalesce(sum(pg_column_size(r)), 0) FROM (SELECT * FROM "
         "rowcover_all LIMIT {}) r",
-        sql_, limits::kResultRows + 1);
-    size = trial.run(prologue + trial.prepare(statements_, sql, parameters, parameterTypes)).rows[0];
+        texts_[0], limits::kResultRows + 1);
+    size = trial.run(prologue + trial.prepare(statements_, sql, parameters, steps_.types)).rows[0];
   } catch (const SqlError& error) {
     // Not every statement can stand in a WITH, and the real run will meet any error again.
     return throwIfLimit(error);
@@ -77,20 +98,45 @@ void Observer::checkSize(Trial& trial, const Tuple& parameters, const std::strin
     throw TooLarge(fmt::format("it returns more than {} MiB", limits::kResultBytes >> 20U));
 }
 
-Outcome Observer::resultOf(Trial& trial, const std::string& execute) {
-  Outcome outcome{.writesOnlyThroughCode = !hasOwnWrite_};
+Outcome Observer::resultOf(Trial& trial, const std::string& execute, bool isWrite) {
+  Outcome outcome{.writesOnlyThroughCode = !isWrite};
   try {
     Result result = trial.step(execute);
     outcome.columns = std::move(result.names);
     outcome.rows = std::move(result.rows);
     outcome.types = mapped(result.typeIds, [&](unsigned id) { return database_.typeWithId(id).name; });
-    if (outcome.columns.empty() && hasOwnWrite_) outcome.rows = {{std::to_string(result.affected)}};
+    if (outcome.columns.empty() && isWrite) outcome.rows = {{std::to_string(result.affected)}};
   } catch (const SqlError& error) {
     throwIfLimit(error);
     outcome.types.emplace();
     outcome.error = {error.state, error.what()};
   }
   return outcome;
+}
+
+Outcome Observer::runSteps(Trial& trial, Tuple parameters, const std::string& prologue) {
+  const auto execute = [&](size_t step) {
+    return trial.prepare(statements_, texts_.at(step), parameters, steps_.types);
+  };
+  if (!steps_.isSequence()) return resultOf(trial, prologue + execute(0), writes_[0]);
+  parameters.resize(steps_.types.size());
+  // First all are prepared, so that an invalid one is reported as such even if no run gets to it.
+  for (size_t step = 0; step < steps_.all.size(); ++step) execute(step);
+  std::vector<Outcome> earlier;
+  for (const Step& step : steps_.all) {
+    const size_t number = earlier.size();
+    const std::string becomes =
+        step.role.empty() ? kWithoutRole : "SET LOCAL ROLE " + quoteIdentifier(step.role) + "; ";
+    Outcome outcome = resultOf(trial, (number == 0 ? prologue : "") + becomes + execute(number), writes_[number]);
+    outcome.step = step.name;
+    outcome.stoppedEarly = !outcome.error && !takeResults(step, outcome, parameters);
+    earlier.push_back(std::move(outcome));
+    if (earlier.back().error || earlier.back().stoppedEarly) break;
+  }
+  Outcome last = std::move(earlier.back());
+  earlier.pop_back();
+  last.earlierSteps = std::move(earlier);
+  return last;
 }
 
 /// How many rows the transaction has written to each table, undone ones included. A server that doesn't count has them
@@ -139,25 +185,24 @@ void Observer::trustReach(Statements& readers) {
 
 Outcome Observer::observe(Trial& trial, const Tuple& parameters, const std::string& prologue) {
   constexpr const char* kNoIndexes = "SET LOCAL enable_indexscan = off; SET LOCAL enable_bitmapscan = off; ";
-  const std::string execute =
-      (avoidsIndexes ? kNoIndexes : "") + prologue + trial.prepare(statements_, sql_, parameters, parameterTypes);
-  if (mayBeLarge_) checkSize(trial, parameters, prologue);
+  const auto run = [&] { return runSteps(trial, parameters, (avoidsIndexes ? kNoIndexes : "") + prologue); };
+  if (mayBeLarge_ && !steps_.isSequence()) checkSize(trial, parameters, prologue);
   // A setting that code has made stays defined, though empty, in the session. So only the first run finds it missing.
   if (reach_->words.contains("set_config") && reach_->words.contains("current_setting")) {
-    resultOf(trial, execute);
+    run();
     trial.undo();
   }
   if (snapshots_ && snapshots_->readBefore(trial, *readers_)) {
-    Outcome outcome = resultOf(trial, execute);
-    if (snapshots_->readAfter(trial, *readers_, outcome)) return outcome;
+    Outcome outcome = run();
+    if (snapshots_->readAfter(trial, *readers_, outcome)) return withMomentInEachStep(std::move(outcome));
   }
-  const bool mayWrite = hasOwnWrite_ || reach_->mayWrite();
+  const bool mayWrite = contains(writes_, true) || reach_->mayWrite();
   const std::map<std::string, size_t> counts = mayWrite ? writeCounts(trial) : std::map<std::string, size_t>{};
-  Outcome outcome = resultOf(trial, execute);
+  Outcome outcome = run();
   if (mayWrite && !outcome.error) outcome.changes = changesSince(counts, trial);
   trial.undo();
   if (notesMoment) outcome.moment = momentIn(trial.step(momentSql_).rows[0]);
-  return outcome;
+  return withMomentInEachStep(std::move(outcome));
 }
 
 }  // namespace rowcover

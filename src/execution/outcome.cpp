@@ -21,8 +21,14 @@ void loosenIn(std::initializer_list<Tuples*> parts, std::vector<int>& unstable, 
 
 }  // namespace
 
+bool isAnswer(const Outcome& outcome) {
+  if (outcome.error || outcome.stoppedEarly) return false;
+  return !outcome.changes.empty() ||
+         (outcome.isCount() ? outcome.rows[0][0] != "0" : !outcome.rows.empty() || outcome.columns.empty());
+}
+
 bool hasUnstablePart(const Outcome& outcome) {
-  return !outcome.unstable.empty() ||
+  return !outcome.unstable.empty() || std::ranges::any_of(outcome.earlierSteps, hasUnstablePart) ||
          std::ranges::any_of(outcome.changes, [](const TableChange& change) { return !change.unstable.empty(); });
 }
 
@@ -32,6 +38,7 @@ Outcome canonical(Outcome outcome) {
     change.removed = sorted(change.removed);
     change.added = sorted(change.added);
   }
+  for (Outcome& earlier : outcome.earlierSteps) earlier = canonical(std::move(earlier));
   outcome.moment.reset();
   return outcome;
 }
@@ -39,6 +46,8 @@ Outcome canonical(Outcome outcome) {
 void loosen(Outcome& outcome, int column) { loosenIn({&outcome.rows}, outcome.unstable, column); }
 
 Outcome loosenedLike(Outcome outcome, const Outcome& model) {
+  for (size_t i = 0; i < std::min(outcome.earlierSteps.size(), model.earlierSteps.size()); ++i)
+    outcome.earlierSteps[i] = loosenedLike(std::move(outcome.earlierSteps[i]), model.earlierSteps[i]);
   for (const int column : outcome.columns.size() == model.columns.size() ? model.unstable : std::vector<int>{})
     loosen(outcome, column);
   for (TableChange& change : outcome.changes) {

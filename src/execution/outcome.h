@@ -38,6 +38,10 @@ struct Outcome {
   std::optional<Moment> moment;            ///< Of the run, if this is one run's outcome.
   bool writesOnlyThroughCode = false;      ///< Release 0.1 stored no changes of such a statement.
   std::vector<EqualColumns> equalColumns;  ///< They vary from run to run, but alike.
+  /// In a sequence: the last step that ran. The result or the error is its own, and the changes are those of all steps.
+  std::string step;
+  std::vector<Outcome> earlierSteps;  ///< The results of the steps before that one.
+  bool stoppedEarly = false;          ///< Not stored. The step gave no row, and a later one needs one.
 
   /// Empty if there is no error.
   std::string sqlstate() const { return error ? error->state : ""; }
@@ -45,6 +49,8 @@ struct Outcome {
   bool isCount() const { return columns.empty() && !rows.empty() && !rows[0].empty(); }
 };
 
+/// Whether every step has run, and the outcome has a row or a change.
+bool isAnswer(const Outcome& outcome);
 bool hasUnstablePart(const Outcome& outcome);
 /// With its rows in a fixed order.
 Outcome canonical(Outcome outcome);

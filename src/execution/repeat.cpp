@@ -24,7 +24,7 @@ bool mayVary(const Reach& reach, const Reach& own, const Schema& schema) {
 /// trigger, a check or RETURNING may take that stamp apart.
 bool mayComputeWithClock(const std::string& sql, const Reach& own) {
   if (!own.mayWrite()) return own.surroundings.clock;
-  return computesWithClock(sql) ||
+  return std::ranges::any_of(statementsIn(sql), computesWithClock) ||
          (own.surroundings.clock && own.mentionsAny({"extract", "date_part", "date_trunc", "date_bin", "to_char"}));
 }
 
@@ -41,14 +41,14 @@ bool mayBeShuffled(const Outcome& outcome) {
 
 }  // namespace
 
-Repeater::Repeater(Database& secondLoad, const Schema& schema, const std::string& sql, std::string role)
+Repeater::Repeater(Database& secondLoad, const Schema& schema, const Steps& steps)
     : database_(secondLoad),
       schema_(schema),
-      role_(std::move(role)),
-      reach_(reachWithFixture(sql, schema)),
+      role_(steps.openingRole()),
+      reach_(reachWithFixture(steps.sql, schema)),
       readers_(secondLoad),
-      observer_(secondLoad, schema, sql, Observer::Clock::Settable),
-      computesWithClock_(mayComputeWithClock(sql, observer_.reach())),
+      observer_(secondLoad, schema, steps, Observer::Clock::Settable),
+      computesWithClock_(mayComputeWithClock(steps.sql, observer_.reach())),
       isNeeded_(mayVary(reach_, observer_.reach(), schema)) {
   observer_.trustReach(readers_);
 }

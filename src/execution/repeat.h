@@ -25,7 +25,7 @@ inline const std::array<Datum, 7> kClocks = {kReferenceTime,
 class Repeater {
  public:
   /// `secondLoad` may be the first, if nothing in the schema can differ.
-  Repeater(Database& secondLoad, const Schema& schema, const std::string& sql, std::string role);
+  Repeater(Database& secondLoad, const Schema& schema, const Steps& steps);
 
   /// False if nothing that the statement or a fixture can reach varies.
   bool isNeeded() const { return isNeeded_; }

@@ -64,7 +64,8 @@ bool haveOneShape(const Outcome& a, const Outcome& b) {
   const auto shapeOf = [](const TableChange& change) {
     return std::tuple(change.table, change.columns, change.removed.size(), change.added.size());
   };
-  return a.sqlstate() == b.sqlstate() && a.columns.size() == b.columns.size() && a.rows.size() == b.rows.size() &&
+  return a.earlierSteps.size() == b.earlierSteps.size() && a.sqlstate() == b.sqlstate() &&
+         a.columns.size() == b.columns.size() && a.rows.size() == b.rows.size() &&
          mapped(a.changes, shapeOf) == mapped(b.changes, shapeOf);
 }
 
@@ -75,6 +76,11 @@ std::optional<Outcome> commonOutcome(const std::vector<Outcome>& runs) {
   for (const Outcome& run : runs) {
     if (!haveOneShape(run, common)) return {};
     if (run.error && run.error->message != common.error->message) common.error->message.clear();
+  }
+  for (size_t i = 0; i < common.earlierSteps.size(); ++i) {
+    const auto earlier = commonOutcome(mapped(runs, [&](const Outcome& run) { return run.earlierSteps[i]; }));
+    if (!earlier) return {};
+    common.earlierSteps[i] = *earlier;
   }
   const Versions results = mapped(runs, [](const Outcome& run) { return run.rows; });
   addVaryingColumns(results, common.unstable);

@@ -38,8 +38,8 @@ std::vector<Branch> branchesOf(const Query& query) {
     for (const Truth outcome : {Truth::True, Truth::False, Truth::Null}) {
       if ((outcome == Truth::False && leaf.kind == Leaf::Kind::Arm) || (outcome == Truth::Null && !leaf.nullable))
         continue;
-      branches.push_back({.id = static_cast<int>(branches.size()) + 1,
-                          .branchId = branchIdOf(id, outcome),
+      branches.push_back({.number = static_cast<int>(branches.size()) + 1,
+                          .id = branchIdOf(id, outcome),
                           .text = leaf.text,
                           .outcome = outcome,
                           .span = leaf.span,

@@ -20,9 +20,9 @@ using BranchIds = std::set<int>;
 
 /// Where in the schema a branch stands.
 struct CodePlace {
-  std::string kind;   ///< "routine", "policy", "trigger" or "view"; empty for a branch of the query itself.
+  std::string kind;   ///< "routine", "policy", "trigger", "view" or "step"; empty for a branch of the query itself.
   std::string name;   ///< A routine's is its signature.
-  std::string table;  ///< Of a policy or a trigger.
+  std::string table;  ///< Of a policy or a trigger; or the sequence of a step.
   Span span;          ///< In the code's own text.
   std::string file;   ///< From the workload's folder; empty if the schema's files don't show the code.
   Position position;  ///< In that file.
@@ -34,8 +34,8 @@ struct CodePlace {
 };
 
 struct Branch {
-  int id = 0;
-  int branchId = -1;
+  int number = 0;  ///< From 1, as the manifest and the reports count.
+  int id = -1;     ///< -1 for a branch outside the bound query.
   std::string text;
   Truth outcome = Truth::True;
   Span span;

@@ -38,6 +38,18 @@ Grid gridOf(const CInstance& instance, const Table& table) {
 
 }  // namespace
 
+bool Entry::holdsSameAs(const Entry& other) const {
+  if (hasParts || other.hasParts)
+    return hasParts == other.hasParts && std::ranges::equal(parts, other.parts, &Entry::holdsSameAs);
+  return (kind == Kind::Absent) == (other.kind == Kind::Absent) && example == other.example &&
+         clockOffset == other.clockOffset;
+}
+
+void Entry::take(Entry other) {
+  other.input = input;
+  *this = std::move(other);
+}
+
 bool CInstance::followsClock() const {
   return std::ranges::any_of(rows, [](const InstanceRow& row) {
     return std::ranges::any_of(row.cells, [](const auto& cell) { return cell.second.clockBound != nullptr; });

@@ -14,12 +14,27 @@ struct Entry {
     Constant,  ///< `example` itself, which may be SQL's NULL
     Labeled,   ///< A labeled null: any value but NULL that the conditions allow, the same wherever `label` stands
     Any,       ///< `*`
+    Absent,    ///< A column that takes its default, or a key that a document lacks
   };
+  static Entry of(Datum value) { return {.example = std::move(value)}; }
+  static Entry absent(int input = -1) { return {.kind = Kind::Absent, .input = input}; }
+
+  bool isFilled() const { return example || hasParts; }
+  /// Neither NULL, nor made of parts, nor tied to the clock.
+  bool isLiteral() const { return example && !hasParts && !clockBound; }
+  std::string text() const { return example.value_or(""); }
+  bool holdsSameAs(const Entry& other) const;
+  /// Takes the other's value, and keeps its own `input`.
+  void take(Entry other);
+
   Kind kind = Kind::Constant;
   std::string label;
   Datum example;
   ExprPtr clockBound;  ///< If set, the example can also be written as this bound plus `clockOffset` seconds.
   Rational clockOffset;
+  bool hasParts = false;  ///< It is a document, an array or a row, whose `example` is put together from `parts`.
+  std::vector<Entry> parts;
+  int input = -1;  ///< Its place among the inputs of the code's flow, once that is known.
 };
 
 struct InstanceRow {
@@ -35,8 +50,7 @@ struct CInstance {
   std::vector<InstanceRow> rows;
   std::vector<Entry> parameters;
   Strings conditions;
-  std::map<std::string, std::string>
-      settings;  ///< For current_setting(), where they differ from the query's usual ones.
+  std::map<std::string, Entry> settings;  ///< For current_setting(), where they differ from the query's usual ones.
 
   size_t size() const { return rows.size() + conditions.size(); }
   bool followsClock() const;

@@ -49,6 +49,18 @@ struct Finding {
 /// Puts a count in place of all but the first `most`, where that is shorter.
 void shortenPurposes(Strings& purposes, size_t most);
 
+/// What one strategy has cost, and what it has yielded. All of it is counted, so it is the same on every machine.
+struct Effort {
+  Effort& operator+=(const Effort& other);
+  Effort& operator-=(const Effort& other);
+
+  size_t turns = 0;
+  size_t loads = 0;         ///< Of a test case's rows.
+  uint64_t solverWork = 0;  ///< In Z3's own unit.
+  size_t cases = 0;         ///< That the referee accepted.
+  size_t goals = 0;         ///< That were met.
+};
+
 /// A query's c-solution, grounded, with its other fixtures and the state of each branch.
 struct Solution {
   std::vector<Branch> branches;
@@ -64,6 +76,7 @@ struct Solution {
   bool unanswered = false;   ///< No fixture gives an answer, though some database might.
   Strings notes;
   double secondsToFirst = 0;
+  std::map<std::string, Effort> efforts;  ///< By strategy. Not stored.
 
   bool hasAnswer() const { return std::ranges::count(fixtures, GoalKind::Solution, &Fixture::goal) > 0; }
 };

@@ -9,7 +9,7 @@ namespace {
 void add(const std::string& what, Span span, std::vector<Branch>& branches,
          const char* reason = "rowcover can't see into it") {
   branches.push_back(
-      {.id = static_cast<int>(branches.size()) + 1, .text = what + " runs", .span = span, .reason = reason});
+      {.number = static_cast<int>(branches.size()) + 1, .text = what + " runs", .span = span, .reason = reason});
 }
 
 }  // namespace

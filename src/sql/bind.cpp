@@ -17,7 +17,7 @@ Query bindQuery(const std::string& sql, const BindContext& context) {
                                  statement.is("MergeStmt") ? "MERGE" : upper(first.text)),
                      static_cast<int>(first.begin));
   }
-  Query query{.sql = sql, .parameters = parameterTypes(sql, context.oracle.database())};
+  Query query{.sql = sql, .parameters = parameterTypes(sql, context.oracle.database(), context.parameterTypes)};
   try {
     const binding::Relation bound = binding::Binder(context, query).statement(statement, {});
     query.root = bound.plan;
@@ -37,7 +37,7 @@ std::optional<Query> translatedQuery(const std::string& sql, const BindContext& 
   } catch (const TooLarge&) {
     throw;
   } catch (const QueryError&) {
-    parameterTypes(sql, context.oracle.database());
+    parameterTypes(sql, context.oracle.database(), context.parameterTypes);
 
     return {};
   }

@@ -12,9 +12,10 @@ namespace rowcover {
 struct BindContext {
   const Schema& schema;
   Oracle& oracle;
-  std::string role;       ///< Whose row-level security policies apply, if any.
-  int firstId = 0;        ///< Keeps the ids of two queries apart.
-  bool describes = true;  ///< Give each part of the query its text, which takes most of the time.
+  std::string role;                  ///< Whose row-level security policies apply, if any.
+  int firstId = 0;                   ///< Keeps the ids of two queries apart.
+  bool describes = true;             ///< Give each part of the query its text, which takes most of the time.
+  std::vector<Type> parameterTypes;  ///< Where they are declared outside the statement.
 };
 
 /// The `firstId` for the second of two queries.

@@ -38,9 +38,15 @@ std::string replaced(const std::string& sql, const std::string& parameter, const
 
 }  // namespace
 
-std::vector<Type> parameterTypes(const std::string& sql, Database& database) {
+std::vector<Type> parameterTypes(const std::string& sql, Database& database, const std::vector<Type>& declared) {
+  // PREPARE would take the first, and the others would run.
+  if (mentions(sql, ";") && std::ranges::any_of(tokenize(sql), [&](const Token& token) {
+        return token.text == ";" && nextToken(sql, token.end).kind != Token::Kind::End;
+      }))
+    throw QueryError("this takes one statement, not a sequence");
   if (!canBePrepared(sql)) return parameterTypes(selectLikeCall(sql, database), database);
-  const std::string prefix = "PREPARE rowcover_check AS ";
+  const std::string signature = joinMapped(declared, ", ", [](const Type& type) { return type.name; });
+  const std::string prefix = "PREPARE rowcover_check" + (declared.empty() ? "" : "(" + signature + ")") + " AS ";
   try {
     database.run(prefix + sql);
   } catch (const SqlError& error) {

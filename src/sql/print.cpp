@@ -46,7 +46,8 @@ std::string printQuery(const Query& query, const PrintOptions& options) {
   return fmt::format("{}SELECT {} FROM {}{}", with, outputs, from, query.isOrdered() ? printer.order(*query.root) : "");
 }
 
-std::string Printer::column(int id) { return fmt::format("c{}", id); }
+// A reprint may stand inside a routine, where c1 could well be a variable.
+std::string Printer::column(int id) { return fmt::format("_{}", id); }
 
 std::string Printer::columnList(const std::vector<int>& ids) { return joinMapped(ids, ", ", column); }
 
@@ -184,10 +185,11 @@ std::string Printer::scan(const Plan& plan, const std::string& extra) const {
   for (size_t i = 0; i < plan.columns.size(); ++i) {
     if (!used_.contains(plan.columns[i])) continue;
     const bool identity = i == plan.table->columns.size();
-    items.push_back((identity ? "ctid::text || tableoid" : plan.table->columns[i].sql) + " AS " +
+    items.push_back((identity ? "t_.ctid::text || t_.tableoid" : "t_." + plan.table->columns[i].sql) + " AS " +
                     column(plan.columns[i]));
   }
-  return selectFrom(items, extra, (plan.only ? " FROM ONLY " : " FROM ") + plan.table->sql);
+  // Inside a routine, a bare column name might be a variable's as well.
+  return selectFrom(items, extra, (plan.only ? " FROM ONLY " : " FROM ") + plan.table->sql + " t_");
 }
 
 std::string Printer::function(const Plan& plan, const std::string& extra) {

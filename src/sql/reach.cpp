@@ -190,9 +190,9 @@ Reach reachOf(const std::string& sql, const Schema& schema) {
   return std::move(finder.reach);
 }
 
-Reach reachAs(const std::string& role, const std::string& sql, const Schema& schema) {
+Reach reachAs(Strings roles, const std::string& sql, const Schema& schema) {
   const Reach whole = reachOf(sql, schema);
-  Strings roles{role};
+
   for (const int id : whole.routines) addUnique(roles, schema.routines[id].definer);
   for (const int id : whole.tables) {
     if (schema.tables[id].isView()) addUnique(roles, schema.tables[id].owner);

@@ -29,8 +29,8 @@ struct Reach {
 };
 
 Reach reachOf(const std::string& sql, const Schema& schema);
-/// Without the policies that can't apply to it under `role`, and without what only those reach.
-Reach reachAs(const std::string& role, const std::string& sql, const Schema& schema);
+/// Without the policies that can't apply to it under any of the `roles`, and without what only those reach.
+Reach reachAs(Strings roles, const std::string& sql, const Schema& schema);
 /// `reachOf`, and what filling those tables and their parents reaches, as a fixture does.
 Reach reachWithFixture(const std::string& sql, const Schema& schema);
 

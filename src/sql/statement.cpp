@@ -103,6 +103,8 @@ void checkIsNoTemplate(const std::string& sql, const std::string& written) {
   }
 }
 
+}  // namespace
+
 std::string replaceParameters(const std::string& sql, const std::function<std::string(int)>& textFor) {
   std::string result;
   size_t copied = 0;
@@ -114,8 +116,6 @@ std::string replaceParameters(const std::string& sql, const std::function<std::s
   }
   return result + sql.substr(copied);
 }
-
-}  // namespace
 
 Statement normalizeStatement(const std::string& written, const Dialect& dialect) {
   std::string text = withoutEmbeds(dialect.isHugSql ? withoutClojure(written) : written);
@@ -185,7 +185,10 @@ std::string withParameterNames(const std::string& text, const Strings& names) {
         text[i] == '$' && !isInString ? std::strtoul(text.substr(i + 1, end - i - 1).c_str(), nullptr, 10) : 0;
     const bool isNamed = number >= 1 && number <= names.size() && !names[number - 1].starts_with('$');
     named += isNamed ? ":" + names[number - 1] : std::string(1, text[i]);
-    if (isNamed) i = end - 1;
+    if (!isNamed) continue;
+    // The number was padded with spaces to the length of the name.
+    const bool isPadded = text.compare(end, 2, " ,") == 0 || text.compare(end, 2, " )") == 0;
+    i = isPadded ? end : end - 1;
   }
   return named;
 }

@@ -22,6 +22,8 @@ Statement normalizeStatement(const std::string& written, const Dialect& dialect 
 /// PREPARE takes no CALL.
 bool canBePrepared(const std::string& sql);
 std::string withLiterals(const std::string& sql, const Tuple& parameters);
+/// Puts `textFor(n)` in place of each `$n`.
+std::string replaceParameters(const std::string& sql, const std::function<std::string(int)>& textFor);
 std::string renumberParameters(const std::string& sql, const std::function<int(int)>& newNumber);
 /// Prose that quotes SQL, with `:name` for each `$n` that has a name and stands outside a string.
 std::string withParameterNames(const std::string& text, const Strings& names);

@@ -5,7 +5,7 @@ namespace {
 
 using BugFinding = InFolder;
 
-constexpr const char* kTable = "CREATE TABLE t (id integer PRIMARY KEY, n integer);";
+constexpr const char* kNumbers = "CREATE TABLE t (id integer PRIMARY KEY, n integer);";
 
 TEST_F(BugFinding, DiffShowsBothErrorsOfThePapersWrongQuery) {
   const Exit exit = shell(
@@ -20,7 +20,7 @@ TEST_F(BugFinding, DiffShowsBothErrorsOfThePapersWrongQuery) {
 }
 
 TEST_F(BugFinding, DiffStatesItsBoundAndClaimsNoEquivalence) {
-  write("schema.sql", kTable);
+  write("schema.sql", kNumbers);
   write("a.sql", "SELECT id FROM t WHERE NOT n <= 5");
   write("b.sql", "SELECT id FROM t WHERE n >= 6");
   const Exit exit = shell("rowcover diff a.sql b.sql --schema schema.sql");
@@ -40,7 +40,7 @@ TEST_F(BugFinding, NothingIsClaimedOfAllDatabasesFromOneMoment) {
 }
 
 TEST_F(BugFinding, DiffCountsDuplicatesAndReachesThresholds) {
-  write("schema.sql", kTable);
+  write("schema.sql", kNumbers);
   for (const auto& [a, b] :
        {std::pair{"SELECT n FROM t", "SELECT DISTINCT n FROM t"},
         {"SELECT n FROM t GROUP BY n HAVING count(*) > 20", "SELECT n FROM t GROUP BY n HAVING count(*) >= 20"},
@@ -52,7 +52,7 @@ TEST_F(BugFinding, DiffCountsDuplicatesAndReachesThresholds) {
 }
 
 TEST_F(BugFinding, AScenarioIsOneDatabaseForSeveralQueries) {
-  workload(kTable, R"yaml(queries:
+  workload(kNumbers, R"yaml(queries:
   - {name: large, sql: SELECT id FROM t WHERE n > 10}
   - {name: huge, sql: SELECT id FROM t WHERE n > 11}
 scenarios:
@@ -65,7 +65,7 @@ scenarios:
 }
 
 TEST_F(BugFinding, ExpectationsCatchAQueryThatWasWrongFromTheStart) {
-  workload(kTable, R"yaml(queries:
+  workload(kNumbers, R"yaml(queries:
   - {name: reference, sql: SELECT id FROM t WHERE n > 0, same_as: SELECT id FROM t WHERE n > 0 AND n <> 777}
   - {name: condition, sql: SELECT n - 100 AS rest FROM t WHERE n > 50, every_row: rest <> 4321})yaml");
   const Exit exit = generate();
@@ -86,7 +86,7 @@ TEST_F(BugFinding, DeadCodeIsReportedWhereItStands) {
 }
 
 TEST_F(BugFinding, CoverNamesTheBranchesThatDataMisses) {
-  workload(kTable, "queries: [{name: q, sql: SELECT id FROM t WHERE n > :least, params: {least: 5}}]");
+  workload(kNumbers, "queries: [{name: q, sql: SELECT id FROM t WHERE n > :least, params: {least: 5}}]");
   write("data.sql", "INSERT INTO t VALUES (1, 9), (2, 1)");
   const Exit exit = shell("rowcover cover w.yaml --data data.sql --fail-under 70");
   EXPECT_EQ(exit.status, 1);
@@ -97,9 +97,9 @@ TEST_F(BugFinding, CoverNamesTheBranchesThatDataMisses) {
 }
 
 TEST_F(BugFinding, CoverLeavesAFunctionThatWritesUnknown) {
-  workload(
-      std::string(kTable) + "; CREATE FUNCTION wipe() RETURNS void LANGUAGE plpgsql AS $$ BEGIN DELETE FROM t; END $$",
-      "queries: [{name: q, sql: SELECT wipe()}]");
+  workload(std::string(kNumbers) +
+               "; CREATE FUNCTION wipe() RETURNS void LANGUAGE plpgsql AS $$ BEGIN DELETE FROM t; END $$",
+           "queries: [{name: q, sql: SELECT wipe()}]");
   write("data.sql", "INSERT INTO t VALUES (1, 9)");
   const Exit exit = shell("rowcover cover w.yaml --data data.sql");
   EXPECT_EQ(exit.status, 0) << exit.err;

@@ -1,6 +1,6 @@
 #include "base/error.h"
 #include "base/stopwatch.h"
-#include "engine/confirmation/probe.h"
+#include "engine/running/probe.h"
 #include "engine/solving/bounds.h"
 #include "execution/observe.h"
 #include "model/mutants/mutants.h"
@@ -45,14 +45,14 @@ Claims claimsOf(const std::pair<std::string, std::string>& pair, BindContext con
     Universe universe({&query}, context);
     claims.isEmpty = proveEmpty(query, universe, engine).has_value();
     for (const Branch& branch : branchesOf(query)) {
-      if (proveUnreachable(query, branch.branchId, universe, engine))
-        claims.ruledOut[branch.branchId] = "unreachable: " + describe(branch);
+      if (proveUnreachable(query, branch.id, universe, engine))
+        claims.ruledOut[branch.id] = "unreachable: " + describe(branch);
     }
     BoundProver prover({&query}, context, engine, kWorkPerProof);
     claims.isEmpty = claims.isEmpty || prover.rulesOutAnswer(bound);
     for (const Branch& branch : branchesOf(query)) {
-      if (!claims.ruledOut.contains(branch.branchId) && prover.rulesOutBranch(bound, branch.branchId))
-        claims.ruledOut[branch.branchId] = "bounded: " + describe(branch);
+      if (!claims.ruledOut.contains(branch.id) && prover.rulesOutBranch(bound, branch.id))
+        claims.ruledOut[branch.id] = "bounded: " + describe(branch);
     }
   }
   claims.reprint = printQuery(query, {});

@@ -62,7 +62,7 @@ TEST(Repeater, NoticesAMarginThatRoundingToMillisecondsCanEat) {
   trial.reset();
   const auto holds = [&](const char* margin) {
     return std::holds_alternative<Outcome>(
-        Repeater(*scratch.session, scratch.schema, within(margin), "").settle(first, script, {}));
+        Repeater(*scratch.session, scratch.schema, Steps::single(within(margin))).settle(first, script, {}));
   };
   EXPECT_TRUE(holds("600"));
   EXPECT_FALSE(holds("450"));

@@ -27,7 +27,7 @@ TEST(Plpgsql, EachStepHasItsOwnText) {
       INSERT INTO t VALUES (1) RETURNING id INTO STRICT a, b.c;
     EXCEPTION WHEN a OR b THEN RAISE NOTICE 'x'; WHEN OTHERS THEN RAISE;
     END outer)";
-  const Steps steps = stepsOfPlpgsql(body);
+  const std::vector<Step> steps = stepsOfPlpgsql(body);
   EXPECT_THAT(mapped(steps, [&](const Step& step) { return textAt(body, step.span); }),
               ElementsAre("n CONSTANT numeric(5, 2) NOT NULL := -1", "c CURSOR (k int) FOR SELECT k",
                           "FOR i IN REVERSE 10..array_length(a, 1) BY 2 LOOP", "EXIT outer WHEN i = 3", "WHEN 1, 2",

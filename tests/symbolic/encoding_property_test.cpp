@@ -1,6 +1,6 @@
 #include <random>
 
-#include "engine/confirmation/probe.h"
+#include "engine/running/probe.h"
 #include "execution/observe.h"
 #include "symbolic/candidate/finder.h"
 #include "symbolic/proof/unreachable.h"
@@ -12,9 +12,9 @@
 namespace rowcover::test {
 namespace {
 
-class RandomSql {
+class RandomQueries {
  public:
-  explicit RandomSql(unsigned seed) : random_(seed) {}
+  explicit RandomQueries(unsigned seed) : random_(seed) {}
 
   std::string schema() {
     std::string ddl;
@@ -125,7 +125,7 @@ Tuples withPlainNumbers(Tuples rows, const Query& query) {
 class EncodingProperty : public ::testing::TestWithParam<unsigned> {};
 
 TEST_P(EncodingProperty, ModelsAgreeWithPostgres) {
-  RandomSql random(GetParam());
+  RandomQueries random(GetParam());
   const std::string ddl = random.schema();
   Scratch scratch(ddl);
   int compared = 0;
@@ -135,22 +135,22 @@ TEST_P(EncodingProperty, ModelsAgreeWithPostgres) {
     ShapeSolver& solver = finder.solverFor({.rowsPerTable = 2, .widestJoin = 1000}, true);
     const Answers answers = solver.encoder.answers(query.root, query.outputs, true);
     std::map<int, Term> branchIds = answers.branchIds();
-    for (const Branch& branch : branchesOf(query)) branchIds.emplace(branch.branchId, smt::truth(false));
+    for (const Branch& branch : branchesOf(query)) branchIds.emplace(branch.id, smt::truth(false));
     for (const Branch& branch : branchesOf(query)) {
-      smt::SolverResult result = solver.solve(answers.assumed & branchIds.at(branch.branchId), {.fewest = 6});
+      smt::SolverResult result = solver.solve(answers.assumed & branchIds.at(branch.id), {.fewest = 6});
       if (result.answer != smt::Answer::Yes) continue;
       Candidate candidate = finder.candidateOf(solver.encoder, std::move(result), {});
       smt::Model& model = candidate.model;
       const std::string script = scratch.grounder.ground(candidate.instance, {}).script;
       SCOPED_TRACE(ddl + script + query.sql + "\n" + describe(branch));
-      EXPECT_EQ(proveUnreachable(query, branch.branchId, finder.universe(), finder.engine()), std::nullopt);
+      EXPECT_EQ(proveUnreachable(query, branch.id, finder.universe(), finder.engine()), std::nullopt);
       Trial trial(*scratch.session, script, "");
       ASSERT_EQ(predictedRows(answers, query, finder.universe(), model),
                 withPlainNumbers(trial.run(query.sql).rows, query));
       // Under a LIMIT, rows that look alike may have come by different ways.
       const BranchIds confirmed = readProbe(trial.run(printProbe(query, {}))).branchIds;
       for (const Branch& other : query.root->cutsRows() ? std::vector<Branch>{} : branchesOf(query)) {
-        ASSERT_EQ(model.holds(branchIds.at(other.branchId)), confirmed.contains(other.branchId)) << describe(other);
+        ASSERT_EQ(model.holds(branchIds.at(other.id)), confirmed.contains(other.id)) << describe(other);
       }
       ++compared;
     }

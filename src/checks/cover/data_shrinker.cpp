@@ -59,7 +59,7 @@ std::string DataShrinker::digestOf(const Query& query) {
                                [&](const PlanPtr& plan) -> PlanPtr {
                                  if (plan->op != Plan::Op::Scan || !parts_.contains(plan->table->id)) return nullptr;
                                  Table& table = narrowed[plan->table->id] = *plan->table;
-                                 table.sql = fmt::format("(SELECT *, ctid, tableoid FROM {} WHERE {}) narrowed",
+                                 table.sql = fmt::format("(SELECT *, ctid, tableoid FROM {} WHERE {})",
                                                          plan->table->sql, conditionOf(table.id));
                                  Plan scan = *plan;
                                  std::tie(scan.table, scan.only) = std::pair(&table, false);

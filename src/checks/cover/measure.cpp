@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "calculus/drc/branches.h"
 #include "calculus/drc/program.h"
-#include "engine/confirmation/probe.h"
+#include "engine/running/probe.h"
 #include "model/mutants/mutants.h"
 #include "model/unseen_code.h"
 #include "symbolic/proof/unreachable.h"
@@ -65,10 +65,10 @@ std::vector<Branch> measureCoverage(const Query& query, const Tuples& parameters
   std::vector<Branch> branches = branchesOf(query);
   for (Branch& branch : branches) {
     const auto proof =
-        covered.contains(branch.branchId) ? std::nullopt : proveUnreachable(query, branch.branchId, universe, engine);
+        covered.contains(branch.id) ? std::nullopt : proveUnreachable(query, branch.id, universe, engine);
     const bool decides =
-        !proof && (covered.contains(branch.branchId) || std::ranges::any_of(mutants, [&](const Mutant& mutant) {
-                     return mutant.branchId == branch.branchId && shows(mutant);
+        !proof && (covered.contains(branch.id) || std::ranges::any_of(mutants, [&](const Mutant& mutant) {
+                     return mutant.branchId == branch.id && shows(mutant);
                    }));
     branch.state = proof ? BranchState::Unreachable : decides ? BranchState::Covered : BranchState::Unknown;
     branch.reason = proof.value_or("");
@@ -84,7 +84,7 @@ std::vector<Branch> measureCoverage(const drc::Query& query, const BindContext& 
       coveredLeaves(query, context.oracle.database().run(coverageSql(query, context.schema) + " LIMIT 1").rows);
   std::vector<Branch> branches = branchesOf(query);
   for (Branch& branch : branches)
-    branch.state = contains(covered, branch.id) ? BranchState::Covered : BranchState::Unknown;
+    branch.state = contains(covered, branch.number) ? BranchState::Covered : BranchState::Unknown;
   return branches;
 }
 

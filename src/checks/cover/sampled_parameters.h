@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/breeding/pools.h"
+#include "model/routine/pools.h"
 #include "sql/bind.h"
 
 namespace rowcover {

@@ -2,9 +2,9 @@
 
 #include <array>
 
+#include "engine/coverage.h"
 #include "engine/solving/bounds.h"
 #include "engine/solving/search.h"
-#include "engine/strategies/fixtures.h"
 #include "execution/compare.h"
 #include "symbolic/candidate/generalize.h"
 #include "symbolic/encode/difference.h"
@@ -37,8 +37,9 @@ struct Pair {
   std::vector<Query> leftEffects = effectsOf(left, right);
   std::vector<Query> rightEffects = effectsOf(right, left);
 
-  std::vector<const Query*> all() const {
-    std::vector<const Query*> queries{&left, &right};
+  /// All but `left`.
+  std::vector<const Query*> others() const {
+    std::vector<const Query*> queries{&right};
     for (const std::vector<Query>* effects : {&leftEffects, &rightEffects}) {
       for (const Query& effect : *effects) queries.push_back(&effect);
     }
@@ -72,8 +73,7 @@ DifferenceEncoding encodeDifference(Encoder& encoder, const Pair& pair, const An
     const std::map<int, Term> branchIds = answers->branchIds();
     for (const Branch& branch : branchesOf(*query)) {
       if (branch.outcome == Truth::True)
-        encoding.traits.push_back(branchIds.contains(branch.branchId) ? branchIds.at(branch.branchId)
-                                                                      : smt::truth(false));
+        encoding.traits.push_back(branchIds.contains(branch.id) ? branchIds.at(branch.id) : smt::truth(false));
     }
   }
   append(encoding.traits, Terms{hasRowThatOtherLacks(own, other), hasRowThatOtherLacks(other, own)});
@@ -101,8 +101,11 @@ class DifferenceGoals {
                   const SearchSettings& settings)
       : settings_(settings),
         pair_{left, right},
-        search_(pair_.all(), pinned, services, settings),
-        secondReferee_(right, services) {
+        first_(left, pinned, services),
+        second_(right, pinned, services),
+        engine_(first_, settings, pair_.others()),
+        search_(engine_.search()),
+        secondExecutor_(second_) {
     search_.encodings.prefersExact = true;
   }
 
@@ -177,7 +180,7 @@ class DifferenceGoals {
       return allOf(parts);
     };
     const auto accepts = [this](const Candidate& candidate, const Verdict& first) {
-      const auto judgement = secondReferee_.judge(candidate.instance, first.grounding);
+      const auto judgement = Referee(secondExecutor_).judge({candidate.instance, first.grounding});
       const auto* second = std::get_if<Verdict>(&judgement);
       if (second == nullptr) return false;
       secondOutcome_ = second->outcome;
@@ -240,8 +243,11 @@ class DifferenceGoals {
 
   const SearchSettings& settings_;
   Pair pair_;
-  Search search_;
-  Referee secondReferee_;
+  Subject first_;
+  Subject second_;
+  Engine engine_;
+  Search& search_;
+  Executor secondExecutor_;
   Outcome secondOutcome_;  ///< On the last candidate.
   std::map<const Encoding*, DifferenceEncoding> differences_;
   std::vector<Way> ways_;  ///< Confirmed.

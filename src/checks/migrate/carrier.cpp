@@ -4,8 +4,8 @@
 
 #include "base/error.h"
 #include "base/quote.h"
-#include "engine/breeding/kinship.h"
 #include "execution/trial.h"
+#include "model/routine/kinship.h"
 #include "model/values/candidates.h"
 #include "model/values/fillers.h"
 #include "model/values/patterns.h"

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "checks/rules/findings.h"
-#include "engine/strategies/cover_query.h"
+#include "engine/engine.h"
 #include "sql/lexer.h"
 #include "symbolic/candidate/finder.h"
 #include "symbolic/proof/unreachable.h"
@@ -33,16 +33,15 @@ void addProvedConditions(const Query& query, const BindContext& context, const S
   CandidateFinder finder({&query}, context, {}, settings);
   for (const Branch& branch : branchesOf(query)) {
     const bool isNever = branch.outcome == Truth::True;
-    const bool isWanted = branch.view.empty() && query.leaves[leafOf(branch.branchId)].kind == Leaf::Kind::Condition &&
+    const bool isWanted = branch.view.empty() && query.leaves[leafOf(branch.id)].kind == Leaf::Kind::Condition &&
                           (isNever || (branch.outcome == Truth::False && !branch.policy.empty()));
-    if (!isWanted || isCaution(branch, query.sql) || !readsColumn(query, leafOf(branch.branchId))) continue;
+    if (!isWanted || isCaution(branch, query.sql) || !readsColumn(query, leafOf(branch.id))) continue;
     const auto isKnown = [&](const Finding& other) {
       return other.kind.ends_with("-true") &&
              (!branch.policy.empty() ? other.code.name == branch.policy : other.code.kind.empty());
     };
     if (std::ranges::any_of(findings, isKnown)) continue;
-    const std::optional<std::string> proof =
-        proveUnreachable(query, branch.branchId, finder.universe(), finder.engine());
+    const std::optional<std::string> proof = proveUnreachable(query, branch.id, finder.universe(), finder.engine());
     if (!proof) continue;
     findings.push_back(
         {.kind = isNever ? "never-true" : "always-true",
@@ -56,14 +55,16 @@ void addProvedConditions(const Query& query, const BindContext& context, const S
 
 }  // namespace
 
-std::vector<Finding> checkStatement(const routine::Subject& subject, const std::map<int, Datum>& pinned,
-                                    const SearchSettings& settings) {
+std::vector<Finding> checkStatement(const Subject& subject, const SearchSettings& settings) {
   const Services& services = subject.services;
-  const std::optional<Query> query = translatedQuery(subject.program.codes[0].text, services.context);
-  const auto seed = [&]() -> std::optional<CInstance> {
+  const Query* query = subject.query();
+  const auto seed = [&]() -> std::optional<TestCase> {
     try {
-      const Solution solution = query ? findOneAnswer(*query, pinned, services, settings) : Solution{};
-      return solution.fixtures.empty() ? std::nullopt : std::optional(*solution.fixtures[0].instance);
+      const Solution solution =
+          query != nullptr ? findOneAnswer(*query, subject.pinned.parameters, services, settings) : Solution{};
+      return solution.fixtures.empty()
+                 ? std::nullopt
+                 : std::optional(TestCase{*solution.fixtures[0].instance, solution.fixtures[0].grounding});
     } catch (const std::overflow_error&) {
       return {};  // The test cases that chance has found are still worth a look.
     }
@@ -73,8 +74,8 @@ std::vector<Finding> checkStatement(const routine::Subject& subject, const std::
   try {
     {
       routine::WitnessSearch witnesses(subject, settings, seed);
-      for (const routine::Hazard& hazard : routine::hazardsOf(subject)) {
-        const std::optional<Finding> finding = findingFor(hazard, witnesses);
+      for (const routine::RuleMatch& match : routine::ruleMatchesOf(subject)) {
+        const std::optional<Finding> finding = findingFor(match, witnesses);
         // One witness may show the order at several cuts.
         const auto repeats = [&](const Finding& other) {
           return other.kind == "order" && finding->kind == "order" && other.witness->script == finding->witness->script;
@@ -84,7 +85,7 @@ std::vector<Finding> checkStatement(const routine::Subject& subject, const std::
       append(findings, errorsOf(witnesses));
     }
     isSearched = true;
-    if (query) addProvedConditions(*query, services.context, settings, findings);
+    if (query != nullptr) addProvedConditions(*query, services.context, settings, findings);
   } catch (const std::overflow_error& error) {
     // A proof that is too large shows nothing, but a search that was cut short must not pass for a clean one.
     if (!isSearched && findings.empty()) throw QueryError(error.what());

@@ -1,12 +1,11 @@
 #pragma once
 
-#include "engine/breeding/subject.h"
+#include "engine/subject.h"
 #include "model/solution.h"
 
 namespace rowcover {
 
 /// Looks for bugs in a statement and in the code that it runs, without any expectation.
-std::vector<Finding> checkStatement(const routine::Subject& subject, const std::map<int, Datum>& pinned,
-                                    const SearchSettings& settings);
+std::vector<Finding> checkStatement(const Subject& subject, const SearchSettings& settings);
 
 }  // namespace rowcover

@@ -11,13 +11,13 @@ namespace rowcover::routine {
 namespace {
 
 /// Each table with a check over several columns may take a few.
-constexpr int kMendsOfFirstWorld = 120;
+constexpr int kMendsOfFirstCase = 120;
 /// A changed test case that breaks a constraint mostly needs one more change.
-constexpr int kMendsOfLaterWorld = 2;
+constexpr int kMendsOfLaterCase = 2;
 /// Beyond this, only a test case with a new branch id is kept.
 constexpr size_t kMostSamples = 250;
 /// A test case that was run before costs nothing, so another is made.
-constexpr int kDrawsForNewWorld = 6;
+constexpr int kDrawsForNewCase = 6;
 
 /// Of two test cases that do about as much, the smaller scores higher.
 constexpr int kCostOfRow = 2;
@@ -33,7 +33,7 @@ size_t richnessOf(const Tuples& rows) {
   return count;
 }
 
-int scoreOf(const World& world, const Run& run, const Program& program) {
+int scoreOf(const TestCase& test, const Observation& run, const Program& program) {
   constexpr int kForSuccess = 60;
   constexpr int kForStep = 6;
   int score = run.outcome.error ? 0
@@ -41,10 +41,10 @@ int scoreOf(const World& world, const Run& run, const Program& program) {
                                       5 * static_cast<int>(run.outcome.changes.size());
   for (const int branchId : run.trace.branchIds)
     score += !program.sites[leafOf(branchId)].condition ? kForStep : outcomeOf(branchId) == Truth::True ? 1 : 0;
-  return score - kCostOfRow * static_cast<int>(world.rows.size());
+  return score - kCostOfRow * static_cast<int>(test.rows.size());
 }
 
-uint64_t signatureOf(const Run& run) {
+uint64_t signatureOf(const Observation& run) {
   std::string text = fmt::format("{} {} {} {}", run.trace.branchIds, run.trace.ties, run.outcome.sqlstate(),
                                  std::bit_width(richnessOf(run.outcome.rows)));
   for (const TableChange& change : run.outcome.changes)
@@ -53,29 +53,24 @@ uint64_t signatureOf(const Run& run) {
   return stableHash(text);
 }
 
-void describe(const Value& value, std::string& text) {
-  text += fmt::format("{}{}{}(", static_cast<int>(value.state), value.text, value.offset.numerator());
-  for (const Value& part : value.parts) describe(part, text);
+void describe(const Entry& value, std::string& text) {
+  text += fmt::format("{}{}{}{}(", value.kind == Entry::Kind::Absent, value.isFilled(),
+                      value.hasParts ? "" : value.text(), value.clockOffset.numerator());
+  for (const Entry& part : value.parts) describe(part, text);
   text += ')';
-}
-
-uint64_t hashOf(const World& world) {
-  std::string text = fmt::format("{}{}", world.overrulesTriggers, world.setsFirst);
-  for (const Value& value : world.parameters) describe(value, text);
-  for (const Value& value : world.settings) describe(value, text);
-  for (const Row& row : world.rows) {
-    text += row.table->sql;
-    for (const Value& value : row.cells) describe(value, text);
-  }
-  return stableHash(text);
 }
 
 }  // namespace
 
-bool isAnswer(const Outcome& outcome) {
-  if (outcome.error) return false;
-  return !outcome.changes.empty() ||
-         (outcome.isCount() ? outcome.rows[0][0] != "0" : !outcome.rows.empty() || outcome.columns.empty());
+uint64_t hashOf(const TestCase& test) {
+  std::string text = fmt::format("{}{}", test.grounding.overrulesTriggers, test.grounding.setsFirst);
+  for (const Entry& value : test.parameters) describe(value, text);
+  for (const auto& [name, value] : test.settings) describe(value, text);
+  for (const InstanceRow& row : test.rows) {
+    text += row.table->sql + std::to_string(row.copies);
+    for (const auto& [column, value] : row.cells) describe(value, text);
+  }
+  return stableHash(text);
 }
 
 bool isForbidden(const Outcome& outcome) { return outcome.sqlstate() == "42501"; }
@@ -86,18 +81,18 @@ void sortBestFirst(std::vector<const Sample*>& samples) {
   });
 }
 
-bool failsOnPurpose(const Run& run, const Program& program) {
+bool failsOnPurpose(const Observation& run, const Program& program) {
   if (!run.outcome.error) return false;
   const std::vector<int>& last = run.trace.lastSteps;
   return run.outcome.error->state.starts_with("P0") || isForbidden(run.outcome) ||
          (!last.empty() && program.stepOf(last[0]).kind == Step::Kind::Raise);
 }
 
-std::optional<Sample> Corpus::run(World world) {
-  std::optional<Run> result = tracer_.run(world);
+std::optional<Sample> Corpus::run(TestCase test) {
+  std::optional<Observation> result = executor_.run(test);
   if (!result) return {};
-  const int score = scoreOf(world, *result, subject_.program);
-  Sample sample{std::move(world), std::move(*result), score};
+  const int score = scoreOf(test, *result, subject_.program());
+  Sample sample{std::move(test), std::move(*result), score};
   const size_t known = branchIds_.size();
   branchIds_.insert(sample.run.trace.branchIds.begin(), sample.run.trace.branchIds.end());
   if (signatures_.insert(signatureOf(sample.run)).second &&
@@ -107,34 +102,35 @@ std::optional<Sample> Corpus::run(World world) {
 }
 
 void Corpus::start() {
-  World world = editor.rows.firstWorld();
-  World next = world;
+  executor_.startTracing();
+  TestCase test = editor.rows.firstCase();
+  TestCase next = test;
   std::optional<SqlError> refusal;
-  for (int mends = 0; mends < kMendsOfFirstWorld; ++mends) {
+  for (int mends = 0; mends < kMendsOfFirstCase; ++mends) {
     try {
-      worlds_.insert(hashOf(next));
+      hashes_.insert(hashOf(next));
       if (run(next)) return;
       break;
     } catch (const SqlError& error) {
       // Another complaint is progress. Now and then a second change is needed for the same.
-      if (lastRefusal != error.what() || dice.chance(20)) world = next;
+      if (lastRefusal != error.what() || dice.chance(20)) test = next;
       lastRefusal = error.what();
-      next = world;
+      next = test;
       editor.mend(next, error);
     }
   }
-  world.rows.clear();
-  add(world);
+  test.rows.clear();
+  add(test);
 }
 
-std::optional<Sample> Corpus::add(World world) {
-  for (int mends = 0; mends <= kMendsOfLaterWorld && worlds_.insert(hashOf(world)).second; ++mends) {
+std::optional<Sample> Corpus::add(TestCase test) {
+  for (int mends = 0; mends <= kMendsOfLaterCase && hashes_.insert(hashOf(test)).second; ++mends) {
     try {
-      return run(world);
+      return run(test);
     } catch (const SqlError& error) {
       // No value mends a trigger that names a missing table.
-      if (error.state.starts_with("42")) tracer_.work += static_cast<size_t>(tuning::kWorkForSlip);
-      editor.mend(world, error);
+      if (error.state.starts_with("42")) executor_.work += tuning::kWorkForMutant;
+      editor.mend(test, error);
     }
   }
   return {};
@@ -145,38 +141,68 @@ const Sample& Corpus::best() const {
       samples, {}, [](const Sample& sample) { return std::pair(isAnswer(sample.run.outcome), sample.score); });
 }
 
-const Sample& Corpus::fullest() const {
-  return *std::ranges::max_element(samples, {}, [](const Sample& sample) {
-    return std::tuple(isAnswer(sample.run.outcome), sample.score + kCostOfRow * std::ssize(sample.world.rows),
-                      sample.score);
-  });
+std::vector<const Sample*> Corpus::samplesAt(int site) const {
+  std::vector<const Sample*> found;
+  for (const Sample& sample : samples) {
+    if (!sample.run.outcome.error && executor_.tracer().reached(sample.run.trace, site)) found.push_back(&sample);
+  }
+  sortBestFirst(found);
+  return found;
+}
+
+void Corpus::restart() {
+  // The best ones get far, and the latest ones get deep into the code that came just before.
+  constexpr size_t kKeptOfEach = 10;
+  const std::deque<Sample> old = std::exchange(samples, {});
+  std::vector<const Sample*> kept = mapped(old, [](const Sample& sample) { return &sample; });
+  sortBestFirst(kept);
+  kept.resize(std::min(kept.size(), kKeptOfEach));
+  for (const Sample& sample : old | std::views::reverse | std::views::take(kKeptOfEach)) kept.push_back(&sample);
+  if (!old.empty()) kept.insert(kept.begin(), &old.front());
+  signatures_.clear();
+  hashes_.clear();
+  for (const Sample* sample : kept) add(sample->test);
+}
+
+std::optional<Sample> Corpus::tryOnce(TestCase test) {
+  hashes_.insert(hashOf(test));
+  try {
+    return run(std::move(test));
+  } catch (const SqlError&) {
+    return {};
+  }
+}
+
+std::optional<Sample> Corpus::adopt(const TestCase& test) {
+  std::optional<TestCase> own = labelled(test, subject_.flow(), editor.rows.firstCase());
+  return own ? add(std::move(*own)) : std::nullopt;
 }
 
 void Corpus::sweep() {
-  constexpr size_t kMostWorlds = 100;
-  World base = best().world;
-  const std::vector<int> inputs = mapped(leavesOf(base), [](Place place) { return place.value->input; });
+  constexpr size_t kMostCases = 100;
+  TestCase base = best().test;
+  const std::vector<int> inputs = mapped(leavesOf(base), [](ValueRef place) { return place.value->input; });
   size_t count = 0;
   for (size_t leaf = 0; leaf < inputs.size(); ++leaf) {
-    if (!subject_.flow.inputs[inputs[leaf]].isUsed || subject_.pools.isPinned(inputs[leaf])) continue;
-    for (const Value& value : subject_.pools.special(inputs[leaf])) {
-      if (++count > kMostWorlds) return;
-      World world = base;
-      editor.rows.set(world, leavesOf(world)[leaf], value);
-      editor.rows.restoreKeys(world);
-      add(std::move(world));
+    if (!subject_.flow().inputs[inputs[leaf]].isUsed || subject_.pools().isPinned(inputs[leaf])) continue;
+    for (const Entry& value : subject_.pools().special(inputs[leaf])) {
+      if (++count > kMostCases) return;
+      TestCase test = base;
+      editor.rows.set(test, leavesOf(test)[leaf], value);
+      editor.rows.restoreKeys(test);
+      add(std::move(test));
     }
   }
 }
 
-void Corpus::addWithFewerRows(const World& base) {
+void Corpus::addWithFewerRows(const TestCase& base) {
   for (int row = 0; row < std::ssize(base.rows); ++row) {
-    World world = base;
-    editor.rows.remove(world, row);
-    add(std::move(world));
+    TestCase test = base;
+    editor.rows.remove(test, row);
+    add(std::move(test));
   }
   // Several rows may each be enough to make it fail.
-  for (World rest = base; !rest.rows.empty() && !isAnswer(best().run.outcome);) {
+  for (TestCase rest = base; !rest.rows.empty() && !isAnswer(best().run.outcome);) {
     editor.rows.remove(rest, static_cast<int>(rest.rows.size()) - 1);
     add(rest);
   }
@@ -188,12 +214,12 @@ void Corpus::reachAnswer(const std::function<bool()>& mayGoOn) {
     // A taken key or a second row for a scalar subquery would pass on to all test cases that are bred from this one.
     if (best().run.outcome.error && &best() != thinned) {
       thinned = &best();
-      addWithFewerRows(thinned->world);
+      addWithFewerRows(thinned->test);
       continue;
     }
     // The condition that is never true is the likeliest obstacle.
     std::vector<int> obstacles{0};
-    for (int site = 0; site < std::ssize(subject_.program.sites); ++site) {
+    for (int site = 0; site < std::ssize(subject_.program().sites); ++site) {
       if (hasReached(site) && !hasSeen(branchIdOf(site, Truth::True))) obstacles.push_back(site);
     }
     breed({dice.among(obstacles)});
@@ -204,13 +230,13 @@ void Corpus::reachOut(std::map<int, int> tries, const std::function<bool()>& may
   if (samples.empty()) return;
   reachAnswer(mayGoOn);
   const auto isUnreachedStep = [&](const auto& entry) {
-    return !subject_.program.sites[leafOf(entry.first)].condition && !hasSeen(entry.first);
+    return !subject_.program().sites[leafOf(entry.first)].condition && !hasSeen(entry.first);
   };
   bool goesOn = true;
   for (int round = 0; std::exchange(goesOn, false); ++round) {
     if (round == tuning::kRoundsBeforeSweep && std::ranges::any_of(tries, isUnreachedStep)) sweep();
     for (auto& [branchId, left] : tries) {
-      const Site& site = subject_.program.sites[leafOf(branchId)];
+      const Site& site = subject_.program().sites[leafOf(branchId)];
       if (hasSeen(branchId) || left <= 0 || (site.condition && !hasReached(site.stepSite))) continue;
       if (!mayGoOn()) return;
       --left;
@@ -221,14 +247,15 @@ void Corpus::reachOut(std::map<int, int> tries, const std::function<bool()>& may
 }
 
 bool Corpus::hasReached(int site) const {
-  if (tracer_.isTraced(site))
+  if (executor_.tracer().isTraced(site))
     return hasSeen(branchIdOf(site, Truth::True)) || hasSeen(branchIdOf(site, Truth::False)) ||
            hasSeen(branchIdOf(site, Truth::Null));
-  return std::ranges::any_of(samples, [&](const Sample& sample) { return tracer_.reached(sample.run.trace, site); });
+  return std::ranges::any_of(samples,
+                             [&](const Sample& sample) { return executor_.tracer().reached(sample.run.trace, site); });
 }
 
 int Corpus::anchorOf(int site) {
-  const Program& program = subject_.program;
+  const Program& program = subject_.program();
   const int step = program.sites[site].stepSite;
   if (hasReached(site)) return site;
   if (hasReached(step)) return step;
@@ -247,7 +274,7 @@ const Sample& Corpus::parentFor(int anchor, const std::function<bool(const Sampl
   constexpr int kBonusForNearness = 25;
   std::vector<const Sample*> reaching;
   for (const Sample& sample : samples) {
-    if (anchor < 0 || tracer_.reached(sample.run.trace, anchor)) reaching.push_back(&sample);
+    if (anchor < 0 || executor_.tracer().reached(sample.run.trace, anchor)) reaching.push_back(&sample);
   }
   if (reaching.empty()) return dice.among(samples);
   const auto merit = [&](const Sample* sample) { return sample->score + (isNear(*sample) ? kBonusForNearness : 0); };
@@ -258,66 +285,89 @@ const Sample& Corpus::parentFor(int anchor, const std::function<bool(const Sampl
 }
 
 std::vector<int> Corpus::inputsAt(int site) const {
-  return subject_.flow.inputsWithin(subject_.program.sites[site].code, subject_.program.sites[site].span);
+  return subject_.flow().inputsWithin(subject_.program().sites[site].code, subject_.program().sites[site].span);
 }
 
 std::vector<int> Corpus::inputsToChange(const Aim& aim, int anchor, const Sample& parent) {
   const std::vector<int>& last = parent.run.trace.lastSteps;
   std::vector<int> inputs;
-  if (parent.run.outcome.error && !failsOnPurpose(parent.run, subject_.program) && dice.chance(70))
+  if (parent.run.outcome.error && !failsOnPurpose(parent.run, subject_.program()) && dice.chance(70))
     inputs = inputsAt(last.empty() ? 0 : dice.chance(60) ? last[0] : dice.among(last));
   if (inputs.empty() && aim.focus.begin >= 0 && dice.chance(65))
-    inputs = subject_.flow.inputsWithin(subject_.program.sites[aim.site].code, aim.focus);
+    inputs = subject_.flow().inputsWithin(subject_.program().sites[aim.site].code, aim.focus);
   if (inputs.empty() && anchor >= 0 && dice.chance(60)) inputs = inputsAt(anchor);
-  if (inputs.empty() && anchor >= 0 && dice.chance(65)) inputs = inputsAt(subject_.program.sites[anchor].stepSite);
+  if (inputs.empty() && anchor >= 0 && dice.chance(65)) inputs = inputsAt(subject_.program().sites[anchor].stepSite);
   // A handler mostly waits for a constraint.
-  if (subject_.program.stepOf(aim.site).isInHandler && anchor != aim.site && dice.chance(60)) {
+  if (subject_.program().stepOf(aim.site).isInHandler && anchor != aim.site && dice.chance(60)) {
     std::erase_if(inputs, [&](int id) {
-      return subject_.flow.inputs[id].root != Input::Root::Rows && !subject_.flow.inputs[id].isChecked;
+      return subject_.flow().inputs[id].root != FlowInput::Root::Rows && !subject_.flow().inputs[id].isChecked;
     });
   }
   if (!inputs.empty()) return inputs;
-  for (int id = 0; id < std::ssize(subject_.flow.inputs); ++id) {
-    const Input& input = subject_.flow.inputs[id];
-    const bool isTelling = input.isTested || input.root == Input::Root::Rows;
+  for (int id = 0; id < std::ssize(subject_.flow().inputs); ++id) {
+    const FlowInput& input = subject_.flow().inputs[id];
+    const bool isTelling = input.isTested || input.root == FlowInput::Root::Rows;
     if (input.isUsed || !input.isColumn()) inputs.insert(inputs.end(), isTelling && input.isUsed ? 4 : 1, id);
   }
   return inputs;
 }
 
-bool Corpus::followOperands(World& world, int anchor, const Trace& trace) {
+bool Corpus::followOperands(TestCase& test, int anchor, const Trace& trace) {
   const std::vector<int> inputs =
       trace.gaps.contains(anchor) && dice.chance(55) ? inputsAt(anchor) : std::vector<int>{};
   for (size_t i = 0; i < inputs.size(); ++i) {
     const int input = dice.among(inputs);
-    if (editor.shift(world, input, dice.among(trace.gaps.at(anchor)))) return true;
+    if (editor.shift(test, input, dice.among(trace.gaps.at(anchor)))) return true;
   }
   if (!trace.operands.contains(anchor) || !dice.chance(hasSeen(branchIdOf(anchor, Truth::True)) ? 10 : 60))
     return false;
   const std::array<std::string, 2>& sides = trace.operands.at(anchor);
   const size_t first = dice.below(2);
   // The clock's value must not get into a fixture.
-  if (subject_.program.reach.surroundings.clock && parseInstant(sides[0])) return false;
-  return editor.replace(world, sides.at(first), sides.at(1 - first)) ||
-         editor.replace(world, sides.at(1 - first), sides.at(first));
+  if (subject_.program().reach.surroundings.clock && parseInstant(sides[0])) return false;
+  return editor.replace(test, sides.at(first), sides.at(1 - first)) ||
+         editor.replace(test, sides.at(1 - first), sides.at(first));
+}
+
+std::optional<Sample> Corpus::addNearMiss(int site, size_t rank) {
+  const std::vector<const Sample*> reaching = samplesAt(site);
+  std::vector<int> columns = inputsAt(site);
+  std::erase_if(columns, [&](int input) { return !subject_.flow().inputs[input].isColumn(); });
+  if (rank >= reaching.size() || columns.empty()) return {};
+  const int input = dice.among(columns);
+  const FlowInput& column = subject_.flow().inputs[input];
+  if (subject_.pools().isLookup(*column.table)) return {};
+  TestCase test = reaching[rank]->test;
+  const int row = editor.rows.add(test, *column.table);
+  for (const ValueRef leaf : leavesOf(test)) {
+    if (leaf.row != row || isInUniqueKey(subject_.flow().inputs[leaf.value->input])) continue;
+    for (const int partner : subject_.pools().kinship.classOf(leaf.value->input)) {
+      const std::vector<ValueRef> places = valuesOf(test, partner);
+      if (!places.empty() && places[0].row < 0 && places[0].value->isLiteral()) leaf.value->take(*places[0].value);
+    }
+  }
+  const Entry other = editor.rows.fresh(test, input);
+  test.rows[row].cells.at(column.position).take(other);
+  editor.rows.restoreKeys(test);
+  return add(std::move(test));
 }
 
 std::optional<Sample> Corpus::breed(const Aim& aim) {
-  for (int draws = 0; draws < kDrawsForNewWorld && !samples.empty(); ++draws) {
+  for (int draws = 0; draws < kDrawsForNewCase && !samples.empty(); ++draws) {
     const int anchor = anchorOf(aim.site);
     const Sample& parent = parentFor(anchor, aim.isNear);
-    World world = parent.world;
+    TestCase test = parent.test;
     bool wantsClone = aim.wantsClones && dice.chance(70);
-    for (bool goesOn = !followOperands(world, anchor, parent.run.trace) || dice.chance(15); goesOn;
+    for (bool goesOn = !followOperands(test, anchor, parent.run.trace) || dice.chance(15); goesOn;
          goesOn = wantsClone || dice.chance(35 + 8 * draws)) {
       const std::vector<int> inputs = inputsToChange(aim, anchor, parent);
       if (inputs.empty()) return {};
       const int input = dice.among(inputs);
-      if (!wantsClone || !editor.changeClone(world, input)) editor.change(world, input);
+      if (!wantsClone || !editor.changeClone(test, input)) editor.change(test, input);
       // A half is exact, and only a third row gives a fraction that isn't.
       wantsClone = wantsClone && dice.chance(40);
     }
-    if (!worlds_.contains(hashOf(world))) return add(std::move(world));
+    if (!hashes_.contains(hashOf(test))) return add(std::move(test));
   }
   return {};
 }

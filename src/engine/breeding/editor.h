@@ -11,29 +11,29 @@ class Editor {
   Editor(const Flow& flow, const Program& program, const Pools& pools, Dice& dice)
       : rows(flow, program, pools, dice), flow_(flow), pools_(pools), dice_(dice) {}
 
-  void change(World& world, int input);
+  void change(TestCase& test, int input);
   /// Changes it in a clone of its row, so that the row that passes stays. Returns false if it is in no row.
-  bool changeClone(World& world, int input);
+  bool changeClone(TestCase& test, int input);
   /// In one place that holds `from`. Returns false if none does.
-  bool replace(World& world, const std::string& from, const std::string& to);
+  bool replace(TestCase& test, const std::string& from, const std::string& to);
   /// Moves the input, or the number of a table's rows, by a comparison's gap or a little more, up or down.
   /// Returns false if it has no magnitude.
-  bool shift(World& world, int input, const Rational& gap);
+  bool shift(TestCase& test, int input, const Rational& gap);
   /// Changes something that may be why the rows don't load.
-  void mend(World& world, const SqlError& error);
+  void mend(TestCase& test, const SqlError& error);
 
   RowEditor rows;
 
  private:
   /// Gives the row the keys of one that the code writes.
-  void collide(World& world, int row);
-  void changeRows(World& world, const Table& table);
-  void changeWhole(World& world, Place place);
-  void changeScalar(World& world, Place place);
+  void collide(TestCase& test, int row);
+  void changeRows(TestCase& test, const Table& table);
+  void changeWhole(TestCase& test, ValueRef place);
+  void changeScalar(TestCase& test, ValueRef place);
   /// A constant, a boundary value, NULL or a fresh value.
-  Value anotherValue(World& world, const Value& old);
-  bool copyFromPartner(World& world, Place place);
-  bool pointAtClone(World& world, int input, size_t number);
+  Entry anotherValue(TestCase& test, const Entry& old);
+  bool copyFromPartner(TestCase& test, ValueRef place);
+  bool pointAtClone(TestCase& test, int input, size_t number);
 
   const Flow& flow_;
   const Pools& pools_;

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "engine/breeding/pools.h"
+#include "model/routine/pools.h"
 
 namespace rowcover::routine {
 
@@ -29,29 +29,29 @@ class RowEditor {
       : flow_(flow), program_(program), pools_(pools), dice_(dice) {}
 
   /// A row in each table that the code reads, in which all that it compares agrees.
-  World firstWorld();
+  TestCase firstCase();
   /// These return the new row's position.
-  int add(World& world, const Table& table);
+  int add(TestCase& test, const Table& table);
   /// If it `isAlike`, only the clone's keys differ; else all that doesn't decide whether it is found.
-  int addClone(World& world, int row, bool isAlike, bool withDescendants);
+  int addClone(TestCase& test, int row, bool isAlike, bool withDescendants);
   /// Adds clones that differ only in their keys, and their parents.
-  void multiply(World& world, int row, int count);
+  void multiply(TestCase& test, int row, int count);
   /// The rows that refer to it go too, or stop referring to it.
-  void remove(World& world, int row) const;
-  bool hasChildren(const World& world, int row) const;
+  void remove(TestCase& test, int row) const;
+  bool hasChildren(const TestCase& test, int row) const;
 
   /// The rows that refer to the place by a key follow it.
-  void set(World& world, Place place, const Value& value) const;
+  void set(TestCase& test, ValueRef place, const Entry& value) const;
   /// A value that no place of the input's class has, if there is one.
-  Value fresh(World& world, int input) const;
+  Entry fresh(TestCase& test, int input) const;
   /// Adds the parents that rows lack.
-  void restoreKeys(World& world);
+  void restoreKeys(TestCase& test);
 
  private:
-  Row newRow(const Table& table) const;
+  InstanceRow newRow(const Table& table) const;
   /// Changes the last row until it clashes with no other, if it can in other columns than the `fixed` ones.
-  void setApart(World& world, const std::vector<int>& fixed);
-  bool hasParent(const World& world, const Row& child, const ForeignKey& key) const;
+  void setApart(TestCase& test, const std::vector<int>& fixed);
+  bool hasParent(const TestCase& test, const InstanceRow& child, const ForeignKey& key) const;
 
   const Flow& flow_;
   const Program& program_;

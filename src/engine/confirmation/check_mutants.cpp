@@ -16,13 +16,12 @@ Tuples steadyPartOf(Tuples rows, const Outcome& expected) {
   return rows;
 }
 
-bool isKilledAsWritten(Runner& runner, Trial& trial, const Tuple& parameters, const Verdict& verdict,
-                       const Mutant& mutant) {
+bool isKilledAsWritten(Executor& executor, const Verdict& verdict, const Mutant& mutant) {
   try {
     // The rows may be those of another day, so the statement is run afresh as well.
-    Outcome own = loosenedLike(runner.roughOutcome(trial, parameters), verdict.outcome);
+    Outcome own = loosenedLike(executor.observeQuickly(), verdict.outcome);
     own.ordered = verdict.outcome.ordered;
-    return !differences(own, runner.outcomeOf(mutant.sql, trial, parameters)).empty();
+    return !differences(own, executor.observeQuickly(&mutant)).empty();
   } catch (const SqlError&) {
     return false;
   } catch (const TooLarge&) {
@@ -30,26 +29,25 @@ bool isKilledAsWritten(Runner& runner, Trial& trial, const Tuple& parameters, co
   }
 }
 
-Mutants killedWith(MutantRunner::Setting setting, Runner& runner, Trial& trial, const Verdict& verdict,
-                   Mutants mutants) {
+Mutants killedWith(Reprinter::Setting setting, Executor& executor, const Verdict& verdict, Mutants mutants) {
   if (mutants.empty()) return {};
-  const Query& query = runner.query();
+  Trial& trial = executor.trial();
+  const Query& query = *executor.subject.query();
   const auto steady = [&](const Tuples& rows) {
     return query.returnsRows ? steadyPartOf(rows, verdict.outcome) : rows;
   };
-  const Tuples own = steady(runner.reprintedRows(trial, setting.parameters, setting.clock, setting.tieBreak));
+  const Tuples own = steady(executor.reprintedRows(setting.clock, setting.tieBreak));
   // The real policies would hide the row that a mutant in one lets through.
-  if (runner.traits().hasPolicies) {
+  if (executor.subject.traits().hasPolicies) {
     setting.prologue = kWithoutRole;
-    const std::optional<Tuples> unguarded = runner.mutantRunner().rowsOf(query.root, trial, setting);
+    const std::optional<Tuples> unguarded = executor.reprinter().rowsOf(query.root, trial, setting);
     if (!unguarded || sorted(steady(*unguarded)) != sorted(own)) setting.prologue.clear();
   }
   Mutants reprints = mutants;
   std::erase_if(reprints, [](const Mutant* mutant) { return !mutant->sql.empty(); });
-  const std::map<const Mutant*, Tuples> rows = runner.mutantRunner().rowsOf(reprints, trial, setting);
+  const std::map<const Mutant*, Tuples> rows = executor.reprinter().rowsOf(reprints, trial, setting);
   std::erase_if(mutants, [&](const Mutant* mutant) {
-    if (!mutant->sql.empty())
-      return setting.tieBreak >= 0 && !isKilledAsWritten(runner, trial, setting.parameters, verdict, *mutant);
+    if (!mutant->sql.empty()) return setting.tieBreak >= 0 && !isKilledAsWritten(executor, verdict, *mutant);
     if (!rows.contains(mutant)) return true;
     const Tuples other = steady(rows.at(mutant));
     return mutant->reorders && verdict.outcome.ordered ? other == own : sorted(other) == sorted(own);
@@ -59,16 +57,15 @@ Mutants killedWith(MutantRunner::Setting setting, Runner& runner, Trial& trial, 
 
 }  // namespace
 
-Mutants killedOn(Runner& runner, Trial& trial, const Tuple& parameters, const Datum& clock, const Verdict& verdict,
-                 Mutants mutants) {
+Mutants killedOn(Executor& executor, const Datum& clock, const Verdict& verdict, Mutants mutants) {
   std::erase_if(mutants, [&](const Mutant* mutant) {
     return mutant->branchId >= 0 && verdict.doubtedLeaves.contains(leafOf(mutant->branchId));
   });
-  const bool hasOrder = runner.traits().hasOrder;
-  mutants = killedWith({parameters, clock, hasOrder ? 1 : 0}, runner, trial, verdict, std::move(mutants));
+  const bool hasOrder = executor.subject.traits().hasOrder;
+  mutants = killedWith({executor.parameters(), clock, hasOrder ? 1 : 0}, executor, verdict, std::move(mutants));
   // A tie in the mutated query must not be what kills it.
   if (!hasOrder) return mutants;
-  return killedWith({parameters, clock, -1}, runner, trial, verdict, std::move(mutants));
+  return killedWith({executor.parameters(), clock, -1}, executor, verdict, std::move(mutants));
 }
 
 }  // namespace rowcover

@@ -1,23 +1,40 @@
 #pragma once
 
-#include "engine/confirmation/runner.h"
 #include "engine/confirmation/verdict.h"
+#include "engine/running/executor.h"
 
 namespace rowcover {
 
-/// Why a candidate can't be a fixture, if it can't.
-using Fault = std::optional<std::string>;
+/// A test case before the referee, and what is known of it so far.
+struct Examination {
+  Executor& executor;
+  const TestCase& test;
+  Verdict& verdict;
+  const Query* query = nullptr;  ///< Null if the checks may not rely on a reprint.
+  Tuples reprinted;              ///< The reprint's rows.
+};
 
-/// Runs it again, and notes in the verdict what varies.
-Fault checkRepeatable(Runner& runner, const CInstance& instance, Verdict& verdict);
-/// The result must be `today`'s on each of kClocks. Leaves in the verdict the branch ids that all days have.
-Fault checkOtherDays(Runner& runner, const CInstance& instance, const Tuples& today, Verdict& verdict);
-/// Takes out of the verdict the branch ids that the real write doesn't bear out, and notes their leaves.
-void checkWrites(Runner& runner, Trial& trial, const Tuple& parameters, Verdict& verdict);
-/// No tie may decide the result. Notes in the verdict whether the order is fixed.
-Fault checkOrder(Runner& runner, Trial& trial, const Tuple& parameters, Verdict& verdict);
-/// Those of `mutants` that give another result on the trial's rows.
-Mutants killedOn(Runner& runner, Trial& trial, const Tuple& parameters, const Datum& clock, const Verdict& verdict,
-                 Mutants mutants);
+/// Why a test case can't be a fixture, if it can't.
+using Fault = std::optional<Refutation>;
+
+// The checks. Each may load the case again, and adds what it learns to the verdict.
+
+/// The outcome is the same on a second load of the schema, but for values that become patterns.
+Fault checkRepeatable(Examination& exam);
+/// The result is the same on each of kClocks. Only the branches that all days take count.
+Fault checkOtherDays(Examination& exam);
+/// No tie decides the result of the query, or of a statement inside its code.
+Fault checkTies(Examination& exam);
+/// The reprint gives what the statement gave. A branch of a write counts only if the tables bear it out.
+Fault checkReprint(Examination& exam);
+Fault checkOtherPlan(Examination& exam);
+/// The outcome is the same with each table's rows stored in the opposite order.
+Fault checkRowOrder(Examination& exam);
+
+/// A quick look at the executor's last run: whether a tie or the day decides its outcome. Notes in `expected()` whether
+/// the order of its rows is fixed.
+bool isUnsteady(Executor& executor, const TestCase& test);
+/// Those of the bound query's `mutants` that give another result on the loaded rows.
+Mutants killedOn(Executor& executor, const Datum& clock, const Verdict& verdict, Mutants mutants);
 
 }  // namespace rowcover

@@ -1,18 +1,30 @@
 #include "engine/confirmation/referee.h"
 
 #include "base/error.h"
+#include "execution/compare.h"
 
 namespace rowcover {
 namespace {
 
-/// Whether the reprint, which the probe and the mutants rest on, gives what the statement gave.
-bool agrees(const Query& query, const Tuples& reprinted, const Verdict& verdict) {
-  const Outcome& outcome = verdict.outcome;
-  if (verdict.probe.answers != reprinted.size()) return false;
-  if (query.writes.empty()) return sameBags(reprinted, outcome.rows, outcome.unstable);
-  return query.returnsRows ? reprinted.size() == outcome.rows.size()
-                           : outcome.rows[0][0] == std::to_string(reprinted.size());
-}
+/// A mutant that shows on so many days seldom hides on another.
+constexpr size_t kDaysForMutants = 3;
+
+struct CheckEntry {
+  enum class When { Always, WithReprint, UnlessSolved };
+  Fault (*run)(Examination&);
+  When when;
+};
+
+/// A case of the solver may store its rows against an order on purpose, and its reprint shows every tie.
+constexpr std::array kChecks{
+    CheckEntry{checkRepeatable, CheckEntry::When::Always}, CheckEntry{checkOtherDays, CheckEntry::When::WithReprint},
+    CheckEntry{checkTies, CheckEntry::When::Always},       CheckEntry{checkReprint, CheckEntry::When::WithReprint},
+    CheckEntry{checkOtherPlan, CheckEntry::When::Always},  CheckEntry{checkRowOrder, CheckEntry::When::UnlessSolved}};
+
+struct Unloading {
+  ~Unloading() { executor.unload(); }
+  Executor& executor;
+};
 
 }  // namespace
 
@@ -34,88 +46,121 @@ std::vector<GroundingOptions> groundingsOf(const CInstance& instance, bool inBot
   return ways;
 }
 
-std::optional<Refutation> Referee::examine(const CInstance& instance, const Tuples& reprinted,
-                                           std::optional<Trial>& trial, Verdict& verdict) {
-  const QueryTraits& traits = runner_.traits();
-  const Tuple parameters = runner_.parametersOf(instance);
-  Outcome& outcome = verdict.outcome;
+Fault Referee::examine(Examination& exam, const Demands& demands) {
+  Verdict& verdict = exam.verdict;
+  Outcome& outcome = verdict.outcome = executor_.observe();
+  if (outcome.error && !demands.mayFail)
+    return Refutation{.reason = "the query fails: " + outcome.error->message, .queryFailed = true, .isError = true};
+  if (outcome.error && demands.needsReprint)
+    return demands.needed != nullptr ? Refutation{kGoalNotMet} : checkRepeatable(exam);
+  if (outcome.error) exam.query = nullptr;
 
-  if ((runner_.repeater().isNeeded() && runner_.repeatsInPlace()) || traits.readsClock) trial.reset();
-  if (const Fault fault = checkRepeatable(runner_, instance, verdict)) return Refutation{*fault};
-  if (outcome.error) return {};
-  if (const Fault fault = traits.readsClock ? checkOtherDays(runner_, instance, reprinted, verdict) : Fault())
-    return Refutation{*fault};
-  if (!trial) runner_.load(trial, verdict.ground.script);
-  if (!traits.readsClock) verdict.probe = runner_.probe(*trial, parameters, {});
-  if (const Fault fault = checkOrder(runner_, *trial, parameters, verdict))
-    return Refutation{.reason = *fault, .isLeftToChance = true};
-  if (!agrees(runner_.query(), reprinted, verdict)) return Refutation{"the probe and the query disagree"};
-  checkWrites(runner_, *trial, parameters, verdict);
-  const Tuples replanned = runner_.rowsUnderAnotherPlan(*trial, parameters);
-  if (runner_.query().returnsRows && !sameBags(replanned, outcome.rows, outcome.unstable))
-    return Refutation{.reason = "the result depends on the plan", .isLeftToChance = true};
+  // The mutants come first, as many candidates fail there. The checks can only take some away.
+  if (exam.query != nullptr) exam.reprinted = executor_.reprintedRows();
+  const bool mayBeOrdered =
+      exam.query != nullptr && exam.query->isOrdered() && exam.query->returnsRows && exam.reprinted.size() > 1;
+  outcome.ordered = mayBeOrdered;
+  if (exam.query != nullptr) verdict.killed = killedInQuery(exam.test, verdict, demands.mutants);
+  outcome.ordered = false;
+  if (demands.needed != nullptr && !contains(verdict.killed, demands.needed)) return Refutation{kGoalNotMet};
+
+  for (const CheckEntry& check : kChecks) {
+    const bool applies = check.when == CheckEntry::When::Always ||
+                         (check.when == CheckEntry::When::WithReprint ? exam.query != nullptr
+                                                                      : exam.query == nullptr || !demands.needsReprint);
+    if (Fault fault = applies ? check.run(exam) : Fault()) return fault;
+  }
+  if (exam.query == nullptr) verdict.probe.answers = isAnswer(outcome) ? 1 : 0;
+  if (outcome.ordered != mayBeOrdered || hasUnstablePart(outcome) || !verdict.doubtedLeaves.empty())
+    verdict.killed = killedInQuery(exam.test, verdict, verdict.killed);
+  for (const Mutant* mutant : demands.mutants) {
+    if (mutant->isInCode() && killsInCode(exam.test, verdict, *mutant)) verdict.killed.push_back(mutant);
+  }
   return {};
 }
 
-Mutants Referee::killedNow(const CInstance& instance, std::optional<Trial>& trial, const Verdict& verdict,
-                           Mutants mutants) {
-  if (mutants.empty() || verdict.outcome.error) return {};
-  if (trial && !runner_.traits().readsClock)
-    return killedOn(runner_, *trial, runner_.parametersOf(instance), {}, verdict, std::move(mutants));
-  trial.reset();
-  return killedBy(instance, verdict, std::move(mutants));
-}
-
-std::variant<Verdict, Refutation> Referee::judge(const CInstance& instance, const GroundingOptions& grounding,
-                                                 const Mutants& mutants, bool mayFail, const Mutant* needed) {
-  Verdict verdict{.grounding = grounding};
-  bool loaded = false;
+std::variant<Verdict, Refutation> Referee::judge(const TestCase& test, const Demands& demands, const Query* query) {
+  const Unloading unloading{executor_};
+  Verdict verdict{.grounding = test.grounding};
+  bool isLoaded = false;
   try {
-    verdict.ground = runner_.ground(instance, grounding, {});
-    std::optional<Trial> trial;
-    runner_.load(trial, verdict.ground.script);
-    loaded = true;
-    verdict.outcome = runner_.outcome(*trial, runner_.parametersOf(instance));
-    if (verdict.outcome.error && !mayFail)
-      return Refutation{
-          .reason = "the query fails: " + verdict.outcome.error->message, .queryFailed = true, .isError = true};
-    const Tuples reprinted =
-        verdict.outcome.error ? Tuples{} : runner_.reprintedRows(*trial, runner_.parametersOf(instance), {}, 0);
-    // The mutants come first, as many candidates fail there. The checks can only take some away.
-    const bool mayBeOrdered = runner_.query().isOrdered() && runner_.query().returnsRows && reprinted.size() > 1;
-    verdict.outcome.ordered = mayBeOrdered;
-    verdict.killed = killedNow(instance, trial, verdict, mutants);
-    verdict.outcome.ordered = false;
-    if (needed != nullptr && !contains(verdict.killed, needed)) return Refutation{kGoalNotMet};
-    if (auto refutation = examine(instance, reprinted, trial, verdict)) return std::move(*refutation);
-    if (verdict.outcome.ordered != mayBeOrdered || hasUnstablePart(verdict.outcome) || !verdict.doubtedLeaves.empty())
-      verdict.killed = killedNow(instance, trial, verdict, verdict.killed);
+    verdict.ground = executor_.load(test);
+    isLoaded = true;
+    Examination exam{executor_, test, verdict, query};
+    if (Fault fault = examine(exam, demands)) return std::move(*fault);
     verdict.outcome = canonical(std::move(verdict.outcome));
     return verdict;
   } catch (const SqlError& error) {
-    return Refutation{.reason = fmt::format("{}: {}", loaded ? "the query fails" : "the rows don't load", error.what()),
-                      .queryFailed = loaded,
-                      .ranIntoLimit = error.isAboutLimit(),
-                      .isError = true};
+    return Refutation{
+        .reason = fmt::format("{}: {}", isLoaded ? "the query fails" : "the rows don't load", error.what()),
+        .queryFailed = isLoaded,
+        .ranIntoLimit = error.isAboutLimit(),
+        .isError = true};
   } catch (const TooLarge& error) {
     return Refutation{.reason = error.what(), .queryFailed = true, .ranIntoLimit = true};
   }
 }
 
-Mutants Referee::killedBy(const CInstance& instance, const Verdict& verdict, Mutants mutants) {
-  constexpr size_t kDaysForMutants = 3;  // A mutant that shows on so many seldom hides on another.
-  if (verdict.outcome.error) return {};
-  const bool readsClock = runner_.traits().readsClock;
+std::variant<Verdict, Refutation> Referee::judge(const TestCase& test, const Demands& demands) {
+  executor_.unload();
+  subject_.innerStatements();
+  auto judgement = judge(test, demands, subject_.query());
+  const auto* refutation = std::get_if<Refutation>(&judgement);
+  if (refutation == nullptr || refutation->isLeftToChance || demands.needsReprint || subject_.query() == nullptr)
+    return judgement;
+  return judge(test, demands, nullptr);
+}
+
+std::optional<Verdict> Referee::witness(const TestCase& test) {
+  const Unloading unloading{executor_};
+  try {
+    Verdict verdict{.grounding = test.grounding, .ground = executor_.load(test), .outcome = executor_.observe()};
+    Examination exam{executor_, test, verdict};
+    checkRepeatable(exam);
+    verdict.outcome = canonical(std::move(verdict.outcome));
+    return verdict;
+  } catch (const SqlError&) {
+    return {};
+  }
+}
+
+Mutants Referee::killedInQuery(const TestCase& test, const Verdict& verdict, Mutants mutants) {
+  std::erase_if(mutants, [&](const Mutant* mutant) { return mutant->isInCode() || verdict.outcome.error; });
+  const QueryTraits& traits = subject_.traits();
   const bool dayMatters =
-      runner_.traits().clockDecides ||
-      (readsClock && std::ranges::any_of(mutants, [](const Mutant* mutant) { return mutant->leaf < 0; }));
-  std::optional<Trial> trial;
+      traits.clockDecides ||
+      (traits.readsClock && std::ranges::any_of(mutants, [](const Mutant* mutant) { return mutant->leaf < 0; }));
   for (size_t day = 0; day < (dayMatters ? kDaysForMutants : 1) && !mutants.empty(); ++day) {
-    const Datum clock = readsClock ? kClocks[day] : Datum();
-    runner_.load(trial, instance, verdict.grounding, clock);
-    mutants = killedOn(runner_, *trial, runner_.parametersOf(instance), clock, verdict, std::move(mutants));
+    const Datum clock = traits.readsClock ? kClocks[day] : Datum();
+    executor_.reload(test, clock);
+    mutants = killedOn(executor_, clock, verdict, std::move(mutants));
   }
   return mutants;
+}
+
+bool Referee::killsInCode(const TestCase& test, const Verdict& verdict, const Mutant& mutant) {
+  // A kill that the search saw can fail to show only against patterns or an order, or where loading runs the mutant.
+  const bool standsAsSeen =
+      !hasUnstablePart(verdict.outcome) && verdict.outcome.rows.size() <= 1 && !test.script &&
+      std::ranges::none_of(test.rows, [](const InstanceRow& row) { return row.table->hasTriggers; });
+  if (standsAsSeen) return true;
+  try {
+    executor_.load(test, {}, &mutant);
+    return !differences(verdict.outcome, executor_.observe(&mutant)).empty();
+  } catch (const SqlError&) {
+    return true;
+  } catch (const TooLarge&) {
+    return true;
+  }
+}
+
+Mutants Referee::killedBy(const TestCase& test, const Verdict& verdict, const Mutants& mutants) {
+  executor_.unload();
+  const Unloading unloading{executor_};
+  Mutants killed = killedInQuery(test, verdict, mutants);
+  std::ranges::copy_if(mutants, std::back_inserter(killed),
+                       [&](const Mutant* mutant) { return mutant->isInCode() && killsInCode(test, verdict, *mutant); });
+  return killed;
 }
 
 }  // namespace rowcover

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/confirmation/probe.h"
+#include "engine/running/probe.h"
 #include "execution/outcome.h"
 #include "model/instance.h"
 #include "model/mutants/mutants.h"

@@ -1,9 +1,9 @@
 #include "engine/editing/climb.h"
 
 #include <fmt/format.h>
-#include "engine/editing/boundary_values.h"
-#include "engine/editing/edits.h"
-#include "engine/editing/nearby_values.h"
+#include "engine/editing/clones.h"
+#include "model/values/boundary_values.h"
+#include "model/values/nearby_values.h"
 #include "sql/print.h"
 
 namespace rowcover {
@@ -46,36 +46,36 @@ Climber::Climber(const Query& query, const Inputs& inputs, const Schema& schema,
       });
 }
 
-ExprPtr Climber::filledIn(const ExprPtr& expr, const World& world, const Input* free) const {
+ExprPtr Climber::filledIn(const ExprPtr& expr, const TestCase& test, const Input* free) const {
   if (expr->op != Expr::Op::Column && expr->op != Expr::Op::Parameter) {
     Expr copy = *expr;
-    for (ExprPtr& arg : copy.args) arg = filledIn(arg, world, free);
+    for (ExprPtr& arg : copy.args) arg = filledIn(arg, test, free);
     return make(std::move(copy));
   }
   const Origin origin = *lineage_.originsOf(expr).begin();
   if (free != nullptr && origin == free->origin) return call("", "CAST(a0 AS " + free->type.sql + ")", {}, expr->type);
-  const std::vector<Place> places = placesOf({.origin = origin}, world.instance);
-  return constant(places.empty() ? Datum() : valueAt(world.instance, places[0]), expr->type);
+  const std::vector<Place> places = placesOf(origin, test);
+  return constant(places.empty() ? Datum() : valueAt(test, places[0]), expr->type);
 }
 
-Climber::Outcomes Climber::outcomesIn(const World& world) {
+Climber::Outcomes Climber::outcomesIn(const TestCase& test) {
   Outcomes outcomes;
   for (const auto& [leaf, condition] : conditions_) {
-    const std::optional<Datum> value = oracle_.valueOf(printExpression(filledIn(condition, world, nullptr)));
+    const std::optional<Datum> value = oracle_.valueOf(printExpression(filledIn(condition, test, nullptr)));
     if (value)
       outcomes[leaf] = !*value ? Truth::Null : value->value_or("").starts_with('t') ? Truth::True : Truth::False;
   }
   return outcomes;
 }
 
-std::vector<std::pair<Type, std::string>> Climber::valuesOfParts(const World& world) {
+std::vector<std::pair<Type, std::string>> Climber::valuesOfParts(const TestCase& test) {
   std::vector<std::pair<Type, std::string>> values;
   for (const auto& [leaf, condition] : conditions_) {
     anyPart(condition, [&](const Expr& part) {
       if (part.type.kind == Kind::Boolean) return false;
-      const Datum value =
-          part.known ? part.value
-                     : oracle_.valueOf(printExpression(filledIn(make(part), world, nullptr))).value_or(Datum());
+      const Datum value = part.known
+                              ? part.value
+                              : oracle_.valueOf(printExpression(filledIn(make(part), test, nullptr))).value_or(Datum());
       if (value) values.emplace_back(part.type, *value);
       return false;
     });
@@ -83,26 +83,26 @@ std::vector<std::pair<Type, std::string>> Climber::valuesOfParts(const World& wo
   return values;
 }
 
-bool Climber::improve(World& world, const Input& input, int leaf, const Outcomes& wanted, Tester& tester) {
-  const std::vector<Place> places = placesOf(input, world.instance);
+bool Climber::improve(TestCase& test, const Input& input, int leaf, const Outcomes& wanted, Executor& executor) {
+  const std::vector<Place> places = placesOf(input.origin, test);
   Strings points;
   for (const auto& [id, outcome] : wanted) {
     if (!reads(conditions_.at(id), input.origin, lineage_)) continue;
     points.push_back(fmt::format("{} * (({}) IS {})::integer", id == leaf ? kWeightOfTarget : 1,
-                                 printExpression(filledIn(conditions_.at(id), world, &input)), nameOf(outcome)));
+                                 printExpression(filledIn(conditions_.at(id), test, &input)), nameOf(outcome)));
   }
   if (places.empty() || points.empty()) return false;
   const auto scores = [&](const Tuples& values) {
     return mapped(oracle_.evaluate(join(points, " + "), values),
                   [](const std::optional<Datum>& score) { return std::stoi(score.value_or(Datum()).value_or("-1")); });
   };
-  const Datum present = valueAt(world.instance, places[0]);
+  const Datum present = valueAt(test, places[0]);
   const int presentScore = scores({{present}})[0];
   // Where the conditions fail, each candidate costs a query of its own.
   Tuple candidates;
   append(candidates, contrastsTo(input, present.value_or(""), schema_));
   append(candidates,
-         nearbyValues(input.type, valuesOfParts(world), oracle_, presentScore >= 0 && wanted.at(leaf) != Truth::Null));
+         nearbyValues(input.type, valuesOfParts(test), oracle_, presentScore >= 0 && wanted.at(leaf) != Truth::Null));
   if (input.isNullable) candidates.emplace_back();
   const std::vector<int> candidateScores = scores(mapped(candidates, [](const Datum& value) { return Tuple{value}; }));
   std::multimap<int, Datum, std::greater<>> best;
@@ -112,28 +112,28 @@ bool Climber::improve(World& world, const Input& input, int leaf, const Outcomes
   size_t loads = 0;
   for (const auto& [score, value] : best) {
     if (++loads > kLoadsForInput) break;
-    World next = edited(world, places[0], value);
-    const bool isValid = tester.run(next).has_value();
+    TestCase next = withValue(test, places[0], value);
+    const bool isValid = executor.outcomeOn(next).has_value();
     // The oracle shares the connection, and its failures would end the trial.
-    tester.unload();
+    executor.unload();
     if (!isValid) continue;
-    world = std::move(next);
+    test = std::move(next);
     return true;
   }
   return false;
 }
 
-std::optional<World> Climber::climb(World world, int leaf, const Outcomes& wanted, Tester& tester) {
+std::optional<TestCase> Climber::climb(TestCase test, int leaf, const Outcomes& wanted, Executor& executor) {
   bool hasMoved = true;
-  for (int round = 0; round < kRounds && hasMoved && !tester.isSpent(); ++round) {
+  for (int round = 0; round < kRounds && hasMoved && !executor.isSpent(); ++round) {
     hasMoved = false;
     for (const Input& input : inputs_.all) {
-      if (!input.isFixed && outcomesIn(world) != wanted)
-        hasMoved = improve(world, input, leaf, wanted, tester) || hasMoved;
+      if (!input.isFixed && outcomesIn(test) != wanted)
+        hasMoved = improve(test, input, leaf, wanted, executor) || hasMoved;
     }
   }
-  const Outcomes reached = outcomesIn(world);
-  return reached.contains(leaf) && reached.at(leaf) == wanted.at(leaf) ? std::optional(world) : std::nullopt;
+  const Outcomes reached = outcomesIn(test);
+  return reached.contains(leaf) && reached.at(leaf) == wanted.at(leaf) ? std::optional(test) : std::nullopt;
 }
 
 }  // namespace rowcover

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "engine/editing/inputs.h"
-#include "engine/editing/tester.h"
+#include "engine/editing/clones.h"
+#include "engine/running/executor.h"
 #include "model/branches.h"
+#include "model/values/inputs.h"
 #include "sql/oracle.h"
 
 namespace rowcover {
@@ -21,15 +22,15 @@ class Climber {
   /// Whether it also has a part that the solver only samples.
   bool isSampled(int leaf) const { return sampled_.contains(leaf); }
   /// Of the leaves that read only cells and parameters, on the first row of each table.
-  Outcomes outcomesIn(const World& world);
+  Outcomes outcomesIn(const TestCase& test);
   /// A test case in which `leaf` has its wanted outcome, and as many others as can be.
-  std::optional<World> climb(World world, int leaf, const Outcomes& wanted, Tester& tester);
+  std::optional<TestCase> climb(TestCase test, int leaf, const Outcomes& wanted, Executor& executor);
 
  private:
   /// With constants for the cells and parameters, but for `free`, which becomes the oracle's first argument.
-  ExprPtr filledIn(const ExprPtr& expr, const World& world, const Input* free) const;
-  std::vector<std::pair<Type, std::string>> valuesOfParts(const World& world);
-  bool improve(World& world, const Input& input, int leaf, const Outcomes& wanted, Tester& tester);
+  ExprPtr filledIn(const ExprPtr& expr, const TestCase& test, const Input* free) const;
+  std::vector<std::pair<Type, std::string>> valuesOfParts(const TestCase& test);
+  bool improve(TestCase& test, const Input& input, int leaf, const Outcomes& wanted, Executor& executor);
 
   const Inputs& inputs_;
   const Schema& schema_;

@@ -1,9 +1,10 @@
 #include "engine/editing/merger.h"
 
 #include "base/error.h"
+#include "base/rows.h"
 #include "engine/confirmation/checks.h"
-#include "engine/editing/edits.h"
-#include "engine/editing/rules.h"
+#include "engine/editing/clones.h"
+#include "engine/running/rules.h"
 
 namespace rowcover {
 namespace {
@@ -39,16 +40,15 @@ ChangedRows rowsChangedIn(const CInstance& neighbour, const CInstance& base) {
   return changed;
 }
 
-std::optional<Tuples> Merger::resultOn(const World& world, std::optional<Trial>& trial) {
+std::optional<Tuples> Merger::resultOn(const TestCase& test) {
   try {
-    runner_.load(trial, runner_.ground(world.instance, world.grounding, clock()).script);
-    if (!trial || !keepsRules(*trial, world.instance, runner_.schema())) return {};
-    const Tuple parameters = runner_.parametersOf(world.instance);
+    executor_.load(test, clock());
+    if (!keepsRules(executor_.trial(), test, executor_.subject.schema())) return {};
     const auto rowsWith = [&](int tieBreak) {
-      return sorted(withNullsIn(runner_.reprintedRows(*trial, parameters, clock(), tieBreak),
-                                runner_.query().returnsRows ? model_.outcome.unstable : std::vector<int>{}));
+      return sorted(withNullsIn(executor_.reprintedRows(clock(), tieBreak),
+                                executor_.subject.query()->returnsRows ? model_.outcome.unstable : std::vector<int>{}));
     };
-    if (!runner_.traits().hasOrder) return rowsWith(0);
+    if (!executor_.subject.traits().hasOrder) return rowsWith(0);
     Tuples rows = rowsWith(1);
     return rows == rowsWith(-1) ? std::optional(std::move(rows)) : std::nullopt;
   } catch (const SqlError& error) {
@@ -57,14 +57,10 @@ std::optional<Tuples> Merger::resultOn(const World& world, std::optional<Trial>&
   }
 }
 
-Mutants Merger::killedOnLoaded(Trial& trial, const World& world, const Mutants& mutants) {
-  return killedOn(runner_, trial, runner_.parametersOf(world.instance), clock(), model_, mutants);
-}
-
 bool Merger::add(MergedCase& merged, const ChangedRows& changed, const Mutants& mutants, NeighbourOptions options) {
-  const World& base = merged.stages[0];
-  std::optional<Trial> trial;
-  if (!merged.result) merged.result = resultOn(merged.stages.back(), trial);
+  const TestCase& base = merged.stages[0];
+
+  if (!merged.result) merged.result = resultOn(merged.stages.back());
   if (!merged.result) return false;
   std::vector<ChangedRows> tried;
   for (const Way way : std::vector(ways_)) {
@@ -72,17 +68,18 @@ bool Merger::add(MergedCase& merged, const ChangedRows& changed, const Mutants& 
     if (!clones || std::ranges::any_of(tried, [&](const ChangedRows& other) { return areAlike(*clones, other); }))
       continue;
     tried.push_back(*clones);
-    World world{merged.stages.back().instance, base.grounding};
-    addClones(world.instance, base.instance.rows.size(), *clones, runner_.schema(), inputs_.links, options.hasLowerKey);
-    world.grounding.relative = world.instance.followsClock();
-    if (rowsWithCopies(world.instance) > mostRowsAround(rowsWithCopies(base.instance))) continue;
-    std::optional<Tuples> result = resultOn(world, trial);
-    if (!trial || !result || (options.isKeptOut && result != merged.result)) continue;
-    const Mutants killed = killedOnLoaded(*trial, world, mutants);
+    TestCase test{merged.stages.back()};
+    addClones(test, base.rows.size(), *clones, executor_.subject.schema(), executor_.subject.inputs().links,
+              options.hasLowerKey);
+    test.grounding.relative = test.followsClock();
+    if (rowsWithCopies(test) > mostRowsAround(rowsWithCopies(base))) continue;
+    std::optional<Tuples> result = resultOn(test);
+    if (!result || (options.isKeptOut && result != merged.result)) continue;
+    const Mutants killed = killedOn(executor_, clock(), model_, mutants);
     // A row that is kept out seldom hides another, and the referee would notice.
     const Mutants earlier = options.isKeptOut || killed.empty() ? Mutants{} : merged.killed;
-    if (killed.empty() || killedOnLoaded(*trial, world, earlier).size() < earlier.size()) continue;
-    merged.stages.push_back(std::move(world));
+    if (killed.empty() || killedOn(executor_, clock(), model_, earlier).size() < earlier.size()) continue;
+    merged.stages.push_back(std::move(test));
     append(merged.killed, killed);
     merged.result = std::move(result);
     std::ranges::stable_partition(ways_, [&](Way other) { return other.side == way.side; });

@@ -1,8 +1,9 @@
 #pragma once
 
+#include "engine/confirmation/checks.h"
 #include "engine/confirmation/verdict.h"
+#include "engine/editing/clones.h"
 #include "engine/editing/shown_values.h"
-#include "engine/editing/tester.h"
 
 namespace rowcover {
 
@@ -14,7 +15,7 @@ struct NeighbourOptions {
 };
 /// A base test case, and beside its rows others that differ from them in one cell.
 struct MergedCase {
-  std::vector<World> stages;  ///< The base, and the test case after each neighbour.
+  std::vector<TestCase> stages;  ///< The base, and the test case after each neighbour.
   Mutants killed;
   std::optional<Tuples> result;  ///< On the last stage, once it is known.
 };
@@ -23,8 +24,8 @@ struct MergedCase {
 class Merger {
  public:
   /// `model` tells which columns vary from run to run.
-  Merger(Runner& runner, const Inputs& inputs, const ShownValues& shown, Outcome model)
-      : runner_(runner), inputs_(inputs), shown_(shown), model_{.outcome = std::move(model)} {}
+  Merger(Executor& executor, const ShownValues& shown, Outcome model)
+      : executor_(executor), shown_(shown), model_{.outcome = std::move(model)} {}
   /// Adds clones of some of the base's rows, if the test case then kills some of `mutants` and all that it did. Returns
   /// whether they were added.
   bool add(MergedCase& merged, const ChangedRows& changed, const Mutants& mutants, NeighbourOptions options);
@@ -37,12 +38,11 @@ class Merger {
   };
 
   /// Nothing if the test case can't be loaded or breaks a rule, the query fails on it, or a tie decides.
-  std::optional<Tuples> resultOn(const World& world, std::optional<Trial>& trial);
-  Mutants killedOnLoaded(Trial& trial, const World& world, const Mutants& mutants);
-  Datum clock() const { return runner_.traits().readsClock ? kClocks[0] : Datum(); }
+  std::optional<Tuples> resultOn(const TestCase& test);
 
-  Runner& runner_;
-  const Inputs& inputs_;
+  Datum clock() const { return executor_.subject.traits().readsClock ? kClocks[0] : Datum(); }
+
+  Executor& executor_;
   const ShownValues& shown_;
   Verdict model_;
   /// The one that worked last comes first, but never before one that adds fewer rows on its side.

@@ -1,6 +1,6 @@
 #include "engine/editing/shown_values.h"
 
-#include "engine/editing/boundary_values.h"
+#include "model/values/boundary_values.h"
 
 namespace rowcover {
 namespace {
@@ -26,7 +26,7 @@ ShownValues::ShownValues(const CInstance& base, const CInstance& lowest, const C
   for (size_t row = 0; row < base.rows.size(); ++row) families_.push_back(familyOf(row, base, inputs.links));
   for (const Input& input : inputs.all) {
     const int column = input.origin.column;
-    for (const Place place : shows(input) ? placesOf(input, base) : std::vector<Place>{}) {
+    for (const Place place : shows(input) ? placesOf(input.origin, base) : std::vector<Place>{}) {
       const Datum own = valueAt(base, place);
       if (tested.contains(input.origin)) {
         for (const auto& [side, other] : {std::pair(Side::Lower, &lowest), {Side::Higher, &highest}}) {

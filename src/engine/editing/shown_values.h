@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/editing/edits.h"
+#include "engine/editing/clones.h"
 
 namespace rowcover {
 

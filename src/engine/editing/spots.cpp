@@ -18,7 +18,7 @@ std::optional<BoundaryValue> valueOfOperand(const Input& parameter, const CInsta
   // A condition has chosen its value, unless that is the empty text, which is part of every other.
   if (!parameter.isParameter() || (parameter.isTested && valueAt(instance, {parameter.origin}) != "")) return {};
   for (const Input& column : inputs.all) {
-    const std::vector<Place> places = placesOf(column, instance);
+    const std::vector<Place> places = placesOf(column.origin, instance);
     if (column.isParameter() || !parameter.operands.contains(column.origin) || places.empty()) continue;
     Datum value = valueAt(instance, places[0]);
     const bool isElement = column.type.isArray() && column.type.element().family() == parameter.type.family();
@@ -35,10 +35,10 @@ std::optional<Spot> SpotFinder::spotOf(const Input& input) {
   size_t tried = 0;
   std::optional<Spot> likely;
   for (const size_t base : basesFor(input)) {
-    for (const Place place : placesOf(input, bases_[base].instance)) {
-      if (++tried > kMostPlacesTried || tester_.isSpent() || (likely && input.isSorted)) return likely;
-      const Datum tame = valueAt(bases_[base].instance, place);
-      const Strings contrasts = contrastsTo(input, tame.value_or(""), schema_);
+    for (const Place place : placesOf(input.origin, bases_[base])) {
+      if (++tried > kMostPlacesTried || executor_.isSpent() || (likely && input.isSorted)) return likely;
+      const Datum tame = valueAt(bases_[base], place);
+      const Strings contrasts = contrastsTo(input, tame.value_or(""), executor_.subject.schema());
       Tuple others(contrasts.begin(), contrasts.end());
       if (tame && input.isNullable && !input.isPassive()) others.emplace_back();
       // A length or a test for a key tells no plain values apart.
@@ -48,10 +48,10 @@ std::optional<Spot> SpotFinder::spotOf(const Input& input) {
       }
       // A quotient of integers is 0 for all numbers near a small dividend or a large divisor.
       if (input.isComputed && input.type.isNumber() && inputs_.divides) append(others, Tuple{"1", "1009"});
-      if (const auto shared = valueOfOperand(input, bases_[base].instance, inputs_)) others.push_back(shared->value);
+      if (const auto shared = valueOfOperand(input, bases_[base], inputs_)) others.push_back(shared->value);
       if (input.isPassive() && others.size() > 1) others.erase(others.begin());
       for (const Datum& other : others) {
-        if (Tester::differ(outcomeOfBase(base), tester_.run(edited(bases_[base], place, other))))
+        if (differ(outcomeOfBase(base), executor_.outcomeOn(withValue(bases_[base], place, other))))
           return Spot{&input, base, place, tame.value_or(other.value_or("")), tame ? other : Datum()};
       }
       // A sort key will matter once its row has clones, and a computed column for some value.
@@ -65,12 +65,12 @@ std::optional<Spot> SpotFinder::spotOf(const Input& input) {
 
 std::vector<BoundaryValue> SpotFinder::boundaryValuesAt(const Input& input, const std::string& tame) {
   // The oracle shares the connection, and its failures would end the trial.
-  tester_.unload();
-  return boundaryValues(input, tame, inputs_, oracle_);
+  executor_.unload();
+  return boundaryValues(input, tame, inputs_, executor_.subject.oracle());
 }
 
 const std::optional<Outcome>& SpotFinder::outcomeOfBase(size_t base) {
-  if (!outcomes_.contains(base)) outcomes_[base] = tester_.run(bases_[base]);
+  if (!outcomes_.contains(base)) outcomes_[base] = executor_.outcomeOn(bases_[base]);
   return outcomes_[base];
 }
 
@@ -80,8 +80,8 @@ std::vector<size_t> SpotFinder::basesFor(const Input& input) const {
   std::iota(order.begin(), order.end(), 0);
   if (input.isParameter() && input.type.isArray())
     std::ranges::stable_partition(order, [&](size_t base) {
-      const CInstance& own = bases_[base].instance;
-      return own.rows.size() >= bases_[0].instance.rows.size() &&
+      const CInstance& own = bases_[base];
+      return own.rows.size() >= bases_[0].rows.size() &&
              elementsOf(valueAt(own, {input.origin}).value_or("")).size() > 1;
     });
   return order;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "engine/editing/boundary_values.h"
-#include "engine/editing/edits.h"
-#include "engine/editing/tester.h"
+#include "engine/editing/clones.h"
+#include "engine/engine.h"
+#include "model/values/boundary_values.h"
 
 namespace rowcover {
 
@@ -22,9 +22,8 @@ std::optional<BoundaryValue> valueOfOperand(const Input& parameter, const CInsta
 /// Finds out where in the bases an input reaches the outcome, by giving it other values.
 class SpotFinder {
  public:
-  SpotFinder(const std::vector<World>& bases, const Inputs& inputs, const Schema& schema, Oracle& oracle,
-             Tester& tester)
-      : bases_(bases), inputs_(inputs), schema_(schema), oracle_(oracle), tester_(tester) {}
+  SpotFinder(const std::vector<TestCase>& bases, const Inputs& inputs, Executor& executor)
+      : bases_(bases), inputs_(inputs), executor_(executor) {}
 
   std::optional<Spot> spotOf(const Input& input);
   std::vector<BoundaryValue> boundaryValuesAt(const Input& input, const std::string& tame);
@@ -33,11 +32,10 @@ class SpotFinder {
  private:
   std::vector<size_t> basesFor(const Input& input) const;
 
-  const std::vector<World>& bases_;
+  const std::vector<TestCase>& bases_;
   const Inputs& inputs_;
-  const Schema& schema_;
-  Oracle& oracle_;
-  Tester& tester_;
+
+  Executor& executor_;
   std::map<size_t, std::optional<Outcome>> outcomes_;
 };
 

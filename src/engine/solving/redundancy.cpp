@@ -1,4 +1,4 @@
-#include "engine/solving/redundancy.h"
+#include "engine/strategies.h"
 
 namespace rowcover {
 namespace {
@@ -29,9 +29,10 @@ bool isRedundant(Search& search, const Confirmed& spare) {
 
 }  // namespace
 
-void markRedundant(Search& search) {
+void dropRedundantCases(Engine& engine) {
+  Search& search = engine.search();
   for (Confirmed& spare : search.ledger.confirmed) {
-    if (!spare.goal.isEssential && !spare.isExplored) spare.isRedundant = isRedundant(search, spare);
+    if (!spare.goal.isEssential && !spare.hasOwnPurpose) spare.isRedundant = isRedundant(search, spare);
   }
 }
 

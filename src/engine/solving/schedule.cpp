@@ -1,4 +1,4 @@
-#include "engine/solving/schedule.h"
+#include "engine/strategies.h"
 
 #include <span>
 
@@ -112,8 +112,6 @@ bool couldUseEditedFixture(const Ledger& ledger, size_t number) {
 
 /// Edited fixtures have no model that would tell, but their many rows meet more goals by chance than any.
 void creditEditedFixtures(Search& search) {
-  // With a mutant it may never end, which only the solver foresees.
-  if (search.referee.runner().traits().recurs) return;
   Ledger& ledger = search.ledger;
   std::vector<size_t> numbers;
   for (size_t number = 0; number < ledger.goals.size(); ++number) {
@@ -147,9 +145,12 @@ void dropImpossibleGoals(Search& search) {
 
 }  // namespace
 
-void meetListedGoals(Search& search) {
+void solveListedGoals(Engine& engine) {
+  Search& search = engine.search();
+  search.onListedFind = [&](Confirmed& found, Encoding& encoding) { tryNeighboursOf(found, encoding, engine); };
   dropImpossibleGoals(search);
-  creditEditedFixtures(search);
+  // A mutant of a recursive query may never end, which only the solver foresees.
+  if (!engine.subject.traits().recurs) creditEditedFixtures(search);
   const Ladder& ladder = search.ladder;
   const int room = ladder.roomForMiss();
   // A goal that wants an answer beside it starts with room for one; most others need none.

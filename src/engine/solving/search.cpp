@@ -8,14 +8,16 @@ namespace rowcover {
 
 using smt::Answer;
 
-Search::Search(const std::vector<const Query*>& queries, const PinnedParameters& pinned, const Services& services,
-               const SearchSettings& settings)
-    : finder(queries, services.context, pinned, settings),
+Search::Search(const std::vector<const Query*>& queries, const Subject& subject, const SearchSettings& settings,
+               Ledger& books, Referee& judge)
+    : finder(queries, subject.services.context, subject.pinned.parameters, settings),
       encodings(query(), finder),
       ladder{thresholdShapes(queries, finder.universe().footprint())},
-      ledger(query(), finder, settings.goals),
-      referee(query(), services),
-      workers_(finder, services.tasks) {}
+      ledger(books),
+      referee(judge),
+      workers_(finder, subject.services.tasks) {
+  ledger.branches.finder = &finder;
+}
 
 bool Search::mustStop() {
   finder.chargeForTerms();
@@ -83,7 +85,7 @@ bool Search::confirm(Attempt& attempt) {
   if (found.goal.mutant) addUnique(mutants, found.goal.mutant.get());
   for (const GroundingOptions& grounding : groundingsOf(found.candidate.instance, found.goal.dependsOnRowOrder)) {
     auto judgement =
-        referee.judge(found.candidate.instance, grounding, mutants, found.goal.mayFail, found.goal.mutant.get());
+        referee.judge({found.candidate.instance, grounding}, {mutants, found.goal.mutant.get(), found.goal.mayFail});
     if (const auto* refutation = std::get_if<Refutation>(&judgement)) {
       attempt.refutation = refutation->reason;
       if (refutation->ranIntoLimit) refutations_ += tuning::kMostRefutations / tuning::kMostRunsIntoLimit;
@@ -104,7 +106,7 @@ bool Search::confirm(Attempt& attempt) {
 }
 
 bool Search::confirmAlso(Confirmed& found, const std::vector<size_t>& numbers) {
-  append(found.verdict.killed, referee.killedBy(found.candidate.instance, found.verdict, ledger.mutantsOf(numbers)));
+  append(found.verdict.killed, referee.killedBy(found.test(), found.verdict, ledger.mutantsOf(numbers)));
   return ledger.credit(found, numbers);
 }
 

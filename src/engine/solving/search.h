@@ -1,8 +1,8 @@
 #pragma once
 
 #include "engine/confirmation/referee.h"
+#include "engine/ledger.h"
 #include "engine/solving/ladder.h"
-#include "engine/solving/ledger.h"
 #include "engine/solving/solver_workers.h"
 #include "model/services.h"
 
@@ -33,13 +33,13 @@ struct Agenda {
   std::function<void(Attempt&)> conclude;
 };
 
-/// The one loop: goal, shape, model, candidate, verdict, and again with other values if PostgreSQL refutes it.
+/// The solver's loop: goal, shape, model, candidate, verdict, and again with other values if PostgreSQL refutes it.
 /// It knows no kind of goal.
 class Search {
  public:
   /// The first of `queries` is the subject. Goals may speak of the others.
-  Search(const std::vector<const Query*>& queries, const PinnedParameters& pinned, const Services& services,
-         const SearchSettings& settings);
+  Search(const std::vector<const Query*>& queries, const Subject& subject, const SearchSettings& settings,
+         Ledger& books, Referee& judge);
 
   const Query& query() const { return *finder.queries()[0]; }
   void run(Attempt& attempt);
@@ -56,8 +56,8 @@ class Search {
   CandidateFinder finder;
   Encodings encodings;
   Ladder ladder;
-  Ledger ledger;
-  Referee referee;
+  Ledger& ledger;
+  Referee& referee;
   /// Hears of each fixture that the solver has found for a listed goal, and of the encoding that its model is of.
   std::function<void(Confirmed&, Encoding&)> onListedFind;
 

@@ -48,37 +48,8 @@ constexpr uint64_t kReadingsPerWorker = 4;
 /// Each reads the whole query again, and one thread has PostgreSQL judge what all of them find.
 constexpr uint64_t kMostWorkers = 2;
 
-/// A fixture with more rows that each have a reason of their own is hard to follow.
-constexpr size_t kMostNeighboursInFixture = 7;
-/// Later solutions seldom reach a condition that the first ones don't.
-constexpr size_t kMostSolutionsToVary = 12;
-/// Solutions from which a condition is varied. After those, only one that makes it true for the first time is tried.
-constexpr int kMostBasesForCondition = 3;
-/// How far the conditions whose neighbours PostgreSQL turns down may outnumber the others. Something above them then
-/// hides single rows.
-constexpr int kMostFailuresToVary = 6;
-
 /// Mutants that are tried on all fixtures before the next ones are. The server keeps only so many plans of a large
 /// query.
 constexpr size_t kMutantsInBatch = 40;
-
-/// A climb scores thousands of values, and takes about 50 ms.
-constexpr size_t kMostClimbs = 12;
-
-/// An edited fixture must stay readable, and each edit loads all of its rows again.
-constexpr size_t kMostRowsToExplore = 30;
-
-/// A result that goes beyond a LIMIT repeats these up to 25 times.
-constexpr size_t kMostRowsForEachAnswer = 3;
-
-/// The runs of a statement that each phase of exploration may make: about a tenth of a second.
-constexpr size_t kRunsForExploring = 700;
-/// Most inputs that don't matter in the first fixtures matter in none.
-constexpr int kDivisorOfSecondExploration = 3;
-/// Planning grows with the square of the number of tables. At this square it takes as long as the rest of a run.
-constexpr size_t kSquaredScansOfOneRun = 32;
-constexpr int runsForExploring(size_t scans) {
-  return static_cast<int>(kRunsForExploring * kSquaredScansOfOneRun / (kSquaredScansOfOneRun + scans * scans));
-}
 
 }  // namespace rowcover::tuning

@@ -16,8 +16,8 @@ std::string wrapped(const std::string& text) {
   for (const std::string& word : split(oneLine(text), ' ')) {
     // No line may begin like one of the test's own.
     if (!line.empty() && line.size() + word.size() > kWidth &&
-        !isOneOf(word, {"Expected", "Expected:", "Expected,", "Parameters:", "Query:", "Changes", "Equal", "Written",
-                        "Also:"}) &&
+        !isOneOf(word, {"Expected", "Expected:", "Expected,", "Parameters:", "Query:", "Step:", "Changes", "Equal",
+                        "Written", "Also:"}) &&
         !word.starts_with('|'))
       comment += sqlComment(std::exchange(line, ""));
     line += word + " ";
@@ -84,6 +84,10 @@ std::string printOutcome(const Outcome& outcome) {
   return text + "-- Equal columns:\n" + printTable(pairs);
 }
 
+std::string printStep(const Outcome& outcome) {
+  return (outcome.step.empty() ? "" : "-- Step: " + cellOf(outcome.step) + "\n") + printOutcome(outcome);
+}
+
 TableChange withColumns(const TableChange& change, const std::vector<int>& columns) {
   const auto project = [&](const Tuples& rows) {
     return sorted(
@@ -125,7 +129,9 @@ std::string printFixtureFile(const std::vector<Test>& tests) {
   std::string text;
   for (const auto& [query, fixture] : tests) {
     text += "\n" + (query.empty() ? "" : "-- Query: " + cellOf(query) + "\n") + printParameters(fixture);
-    if (!fixture.lacksExpectation) text += printOutcome(fixture.expected);
+    if (fixture.lacksExpectation) continue;
+    for (const Outcome& earlier : fixture.expected.earlierSteps) text += printStep(earlier);
+    text += printStep(fixture.expected);
   }
   if (!first.isUsers)
     text += fmt::format("-- Written by rowcover ({:06x}).\n", stableHash(contentOf(first) + text) >> 40U);

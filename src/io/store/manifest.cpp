@@ -21,7 +21,7 @@ Json toJson(const CodePlace& code) {
 }
 
 Json toJson(const Branch& branch) {
-  Json json{{"id", branch.id},
+  Json json{{"id", branch.number},
             {"text", branch.text},
             {"outcome", nameOf(branch.outcome)},
             {"line", branch.position.line},
@@ -55,7 +55,7 @@ CodePlace codeFrom(const Json& json) {
 
 Branch branchFrom(const Json& json) {
   const Json span = json.value("span", Json{-1, -1});
-  return {.id = json.at("id"),
+  return {.number = json.at("id"),
           .text = json.at("text"),
           .outcome = named(json.at("outcome"), {Truth::True, Truth::False, Truth::Null}),
           .span = {span.at(0), span.at(1)},
@@ -113,6 +113,11 @@ Json toJson(const QueryRecord& record) {
   for (const auto& [key, text] : kTexts) {
     if (!(record.*text).empty()) json[key] = record.*text;
   }
+  for (const Step& step : record.steps) {
+    Json own{{"name", step.name}, {"role", step.role}, {"results", Json::object()}};
+    for (const auto& [position, column] : step.results) own["results"][std::to_string(position + 1)] = column;
+    json["steps"].push_back(own);
+  }
   if (solution.rowBound > 0) json["row_bound"] = solution.rowBound;
   if (solution.sizeLimit > 0) json["size_limit"] = solution.sizeLimit;
   for (const auto& [key, flag] : kFlags) {
@@ -140,6 +145,11 @@ QueryRecord recordFrom(const Json& json) {
   for (const auto& [key, flag] : kFlags) solution.*flag = json.value(key, false);
   QueryRecord record{json.at("name"), std::move(solution)};
   for (const auto& [key, text] : kTexts) record.*text = json.value(key, "");
+  for (const Json& own : json.value("steps", Json::array())) {
+    Step& step = record.steps.emplace_back(Step{own.at("name"), own.at("role")});
+    for (const auto& [number, column] : own.at("results").items())
+      step.results[std::strtoul(number.c_str(), nullptr, 10) - 1] = column;
+  }
   return record;
 }
 

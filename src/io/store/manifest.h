@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "execution/steps.h"
 #include "model/solution.h"
 
 namespace rowcover {
@@ -19,6 +20,7 @@ struct QueryRecord {
   std::string layoutStamp;  ///< Of the texts that the branches' positions refer to.
   std::string sql;          ///< With numbered parameters.
   std::string role;
+  std::vector<Step> steps;  ///< Of a sequence, whose `sql` has a statement for each.
 };
 
 /// The rows that the schema itself puts in a table, so that `load` can tell them from a user's.

@@ -24,21 +24,7 @@ Tuples rowsFrom(const Json& json, const char* key, const char* patternKey, const
   return rows;
 }
 
-}  // namespace
-
-Json toJson(const Tuple& row) {
-  return mapped(row, [](const Datum& value) { return value ? Json(*value) : Json(); });
-}
-
-Json toJson(const Tuples& rows) {
-  return mapped(rows, [](const Tuple& row) { return toJson(row); });
-}
-
-Tuple tupleFrom(const Json& row) {
-  return mapped(row, [](const Json& value) { return value.is_null() ? Datum() : value.get<std::string>(); });
-}
-
-Json toJson(const Outcome& outcome) {
+Json endingToJson(const Outcome& outcome) {
   if (outcome.error) return {{"error", {{"sqlstate", outcome.error->state}, {"message", outcome.error->message}}}};
   Json json{{"columns", outcome.columns}};
   if (outcome.types) json["types"] = *outcome.types;
@@ -57,7 +43,7 @@ Json toJson(const Outcome& outcome) {
   return json;
 }
 
-Outcome outcomeFrom(const Json& json) {
+Outcome endingFrom(const Json& json) {
   if (json.contains("error"))
     return {.types = Strings{},
             .error = Failure{json.at("error").at("sqlstate"), json.at("error").value("message", "")}};
@@ -78,6 +64,34 @@ Outcome outcomeFrom(const Json& json) {
   }
   for (const Json& pair : json.value("equal_columns", Json::array()))
     outcome.equalColumns.emplace_back(pair.at(0), pair.at(1));
+  return outcome;
+}
+
+}  // namespace
+
+Json toJson(const Tuple& row) {
+  return mapped(row, [](const Datum& value) { return value ? Json(*value) : Json(); });
+}
+
+Json toJson(const Tuples& rows) {
+  return mapped(rows, [](const Tuple& row) { return toJson(row); });
+}
+
+Tuple tupleFrom(const Json& row) {
+  return mapped(row, [](const Json& value) { return value.is_null() ? Datum() : value.get<std::string>(); });
+}
+
+Json toJson(const Outcome& outcome) {
+  Json json = endingToJson(outcome);
+  if (!outcome.step.empty()) json["step"] = outcome.step;
+  for (const Outcome& earlier : outcome.earlierSteps) json["earlier_steps"].push_back(toJson(earlier));
+  return json;
+}
+
+Outcome outcomeFrom(const Json& json) {
+  Outcome outcome = endingFrom(json);
+  outcome.step = json.value("step", "");
+  outcome.earlierSteps = mapped(json.value("earlier_steps", Json::array()), outcomeFrom);
   return outcome;
 }
 

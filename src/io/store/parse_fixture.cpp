@@ -137,7 +137,9 @@ class FileParser {
       parameters();
     } else if (comment.starts_with("Parameters: ") && !queryNamedIn(script_).empty()) {
       parametersOfFirstRelease();
-    } else if (comment.starts_with("Expected") && comment.size() < 80 && std::regex_match(comment, kExpected)) {
+    } else if (comment.starts_with("Step: ") && at_ + 1 < lines_.size() && opensOutcome(lines_[at_ + 1].comment)) {
+      step(textOfCell(comment.substr(comment.find(' ') + 1)));
+    } else if (opensOutcome(comment)) {
       outcome(comment);
     } else if (comment.starts_with("Changes to ") && comment.ends_with(':')) {
       change(comment);
@@ -186,6 +188,22 @@ class FileParser {
     while (numbers.size() < fixture.parameters.size()) numbers.push_back(fmt::format("${}", numbers.size() + 1));
     if (!bindParameters(fixture, numbers, numbers.size())) throw QueryError("the parameters' numbers have a gap");
     fixture.parameterNames.clear();
+  }
+
+  static bool opensOutcome(const std::string& comment) {
+    constexpr size_t kLongestTitle = 80;  // A regular expression may overflow the stack on a long text.
+    return comment.starts_with("Expected") && comment.size() < kLongestTitle && std::regex_match(comment, kExpected);
+  }
+
+  /// What was expected so far belongs to the step before this one.
+  void step(const std::string& name) {
+    Fixture& fixture = current();
+    Outcome next{.step = name, .earlierSteps = std::move(fixture.expected.earlierSteps)};
+    fixture.expected.earlierSteps.clear();
+    if (!fixture.expected.changes.empty() || fixture.expected.error)
+      throw QueryError("an error and the changes belong after the last step");
+    if (!std::exchange(fixture.lacksExpectation, true)) next.earlierSteps.push_back(std::move(fixture.expected));
+    fixture.expected = std::move(next);
   }
 
   void outcome(const std::string& title) {

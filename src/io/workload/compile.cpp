@@ -11,34 +11,9 @@
 namespace rowcover {
 namespace {
 
-int parameterCount(const std::string& sql) {
-  int count = 0;
-  for (const Token& token : tokenize(sql)) {
-    if (token.kind == Token::Kind::Parameter)
-      count = std::max(count, static_cast<int>(std::strtol(token.text.data() + 1, nullptr, 10)));
-  }
-  return count;
-}
-
-std::map<int, Datum> pinnedBy(const QuerySpec& spec, const Statement& statement) {
-  Strings names = statement.parameterNames;
-  for (int number = 1; statement.parameterNames.empty() && number <= std::min(parameterCount(statement.sql), 1000);
-       ++number)
-    names.push_back(std::to_string(number));
-  std::map<int, Datum> pinned;
-  for (const auto& [key, value] : spec.parameters) {
-    const auto named = std::ranges::find(names, key);
-    const int index = named != names.end() ? static_cast<int>(named - names.begin())
-                                           : static_cast<int>(std::strtol(key.c_str(), nullptr, 10)) - 1;
-    if (index < 0 || index >= static_cast<int>(names.size()))
-      throw QueryError(fmt::format("'params' names '{}', which the query doesn't have{}", key, suggestion(key, names)));
-    pinned[index] = value;
-  }
-  return pinned;
-}
-
 Compiled operand(const std::string& name, const Workload& workload, const Schema& schema, Oracle& oracle) {
   const QuerySpec& spec = *workload.find(name);
+  if (spec.kind == QuerySpec::Kind::Sequence) throw QueryError(name + " is a sequence, which has no one result");
   try {
     return compile(spec, workload, schema, oracle);
   } catch (const QueryError& error) {
@@ -76,6 +51,10 @@ Compiled scenario(const QuerySpec& spec, const Workload& workload, const Schema&
       columns.push_back(column + " AS " + quoteIdentifier(name));
       conditions.push_back(count != spec.rowCounts.end() ? fmt::format("{} = {}", column, count->second)
                                                          : (names == &spec.withRows ? "" : "NOT ") + column);
+      const std::string rows = count != spec.rowCounts.end() ? "exactly " + counted(count->second, "row")
+                               : names == &spec.withRows     ? "rows"
+                                                             : "no rows";
+      result.demands.push_back({fmt::format("{} has {}", oneLine(name), rows), conditions.back()});
       for (const auto& [index, value] : part.pinned) result.pinned[index + parameters] = value;
       parameters += parameterCount(part.statement.sql);
     }
@@ -87,7 +66,34 @@ Compiled scenario(const QuerySpec& spec, const Workload& workload, const Schema&
 
 }  // namespace
 
+int parameterCount(const std::string& sql) {
+  int count = 0;
+  for (const Token& token : tokenize(sql)) {
+    if (token.kind == Token::Kind::Parameter)
+      count = std::max(count, static_cast<int>(std::strtol(token.text.data() + 1, nullptr, 10)));
+  }
+  return count;
+}
+
+std::map<int, Datum> pinnedBy(const QuerySpec& spec, const Statement& statement) {
+  Strings names = statement.parameterNames;
+  for (int number = 1; statement.parameterNames.empty() && number <= std::min(parameterCount(statement.sql), 1000);
+       ++number)
+    names.push_back(std::to_string(number));
+  std::map<int, Datum> pinned;
+  for (const auto& [key, value] : spec.parameters) {
+    const auto named = std::ranges::find(names, key);
+    const int index = named != names.end() ? static_cast<int>(named - names.begin())
+                                           : static_cast<int>(std::strtol(key.c_str(), nullptr, 10)) - 1;
+    if (index < 0 || index >= static_cast<int>(names.size()))
+      throw QueryError(fmt::format("'params' names '{}', which the query doesn't have{}", key, suggestion(key, names)));
+    pinned[index] = value;
+  }
+  return pinned;
+}
+
 Compiled compile(const QuerySpec& spec, const Workload& workload, const Schema& schema, Oracle& oracle) {
+  if (spec.kind == QuerySpec::Kind::Sequence) return compileSequence(spec, workload, oracle);
   if (spec.kind == QuerySpec::Kind::Difference) return difference(spec, workload, schema, oracle);
   if (spec.kind == QuerySpec::Kind::Scenario) return scenario(spec, workload, schema, oracle);
   if (spec.kind == QuerySpec::Kind::Drc) {

@@ -37,6 +37,10 @@ Strings textsOf(const Fields& fields, const std::string& key) {
   return fields.contains(key) ? fields.at(key).texts() : Strings{};
 }
 
+std::string withoutSigil(const std::string& name) {
+  return name.substr(!name.empty() && mentions("$:@", name.substr(0, 1)) ? 1 : 0);
+}
+
 std::map<std::string, Datum> readParameters(const Yaml& node) {
   std::map<std::string, Datum> values;
   if (!node.isMap()) {
@@ -44,9 +48,7 @@ std::map<std::string, Datum> readParameters(const Yaml& node) {
     return values;
   }
   for (const auto& [key, value] : node.entries()) {
-    const std::string name = key.text();
-    if (!values.emplace(name.substr(mentions("$:@", name.substr(0, 1)) ? 1 : 0), value.datum()).second)
-      key.fail("the parameter is given twice");
+    if (!values.emplace(withoutSigil(key.text()), value.datum()).second) key.fail("the parameter is given twice");
   }
   return values;
 }
@@ -93,12 +95,54 @@ std::vector<Exception> readExceptions(const Fields& fields) {
   return exceptions;
 }
 
+/// "cart.id"
+std::pair<size_t, std::string> readResult(const Yaml& node, const std::vector<StepSpec>& earlier) {
+  const std::string text = node.text();
+  for (size_t step = 0; step < earlier.size(); ++step) {
+    if (text.starts_with(earlier[step].name + ".")) return {step, text.substr(earlier[step].name.size() + 1)};
+  }
+  const Strings names = mapped(earlier, [](const StepSpec& step) { return step.name; });
+  node.fail(fmt::format("'{}' is not an earlier step and one of its columns, as in cart.id{}", oneLine(text),
+                        suggestion(text.substr(0, text.find('.')), names)));
+}
+
+std::vector<StepSpec> readSteps(const Yaml& node) {
+  std::vector<StepSpec> steps;
+  for (const Yaml& item : node.items()) {
+    const Fields fields = item.isMap() ? item.fields({"name", "sql", "query", "role", "take"}) : Fields{};
+    const bool namesQuery = item.isMap() ? onlyOneOf(fields, {"sql", "query"}, item) == "query"
+                                         : trim(item.text()).find_first_of(" \t\n") == std::string::npos;
+    const Yaml& body = item.isMap() ? fields.at(namesQuery ? "query" : "sql") : item;
+    StepSpec step{.text = namesQuery ? body.place() : body.source(), .query = namesQuery ? body.text() : ""};
+    step.name = fields.contains("name") ? fields.at("name").text()
+                : namesQuery            ? step.query
+                                        : std::to_string(steps.size() + 1);
+    if (std::ranges::count(steps, step.name, &StepSpec::name) > 0)
+      item.fail(fmt::format("an earlier step is called '{}' too; give one of them a 'name'", oneLine(step.name)));
+    if (fields.contains("role")) step.role = fields.at("role").text();
+    for (const auto& [name, result] :
+         fields.contains("take") ? fields.at("take").entries() : std::vector<std::pair<Yaml, Yaml>>{})
+      step.takes[withoutSigil(name.text())] = readResult(result, steps);
+    steps.push_back(std::move(step));
+  }
+  if (steps.size() < 2) node.fail("a sequence has at least two steps; one statement goes under 'sql'");
+  return steps;
+}
+
 std::vector<QuerySpec> queriesOf(const std::string& form, const Fields& fields, const Yaml& node,
                                  const fs::path& folder) {
   const Yaml& body = fields.at(form);
   std::vector<QuerySpec> queries(1);
   if (form.starts_with("file")) {
     queries = readFiles(body, folder);
+  } else if (form == "steps") {
+    for (const char* key : {"same_as", "every_row"}) {
+      if (fields.contains(key)) fields.at(key).fail(fmt::format("'{}' is for one statement, not for a sequence", key));
+    }
+    queries[0] = {.name = required(fields, "name", node).text(),
+                  .kind = QuerySpec::Kind::Sequence,
+                  .text = body.place(),
+                  .steps = readSteps(body)};
   } else {
     queries[0] = {required(fields, "name", node).text(),
                   form == "sql"   ? QuerySpec::Kind::Sql
@@ -126,9 +170,9 @@ std::vector<QuerySpec> queriesOf(const std::string& form, const Fields& fields, 
 
 /// `usual` has what the top level says about all queries.
 void readEntry(const Yaml& node, const QuerySpec& usual, Workload& workload) {
-  const Fields fields = node.fields({"name", "sql", "file", "files", "functions", "drc", "difference", "params",
-                                     "same_as", "every_row", "role", "set", "accept", "exclude", "for"});
-  const std::string form = onlyOneOf(fields, {"sql", "file", "files", "functions", "drc", "difference"}, node);
+  const Fields fields = node.fields({"name", "sql", "file", "files", "functions", "drc", "difference", "steps",
+                                     "params", "same_as", "every_row", "role", "set", "accept", "exclude", "for"});
+  const std::string form = onlyOneOf(fields, {"sql", "file", "files", "functions", "drc", "difference", "steps"}, node);
   std::vector<QuerySpec> queries = form == "functions" ? std::vector<QuerySpec>{{.text = fields.at(form).place()}}
                                                        : queriesOf(form, fields, node, workload.folder);
   for (QuerySpec& query : queries) {
@@ -199,6 +243,12 @@ void checkNames(const Workload& workload) {
   for (const QuerySpec& query : workload.queries) {
     Strings operands = query.withRows;
     append(operands, query.withoutRows);
+    for (const StepSpec& step : query.steps) {
+      if (step.query.empty() || (byName.contains(step.query) && byName[step.query]->kind == QuerySpec::Kind::Sql))
+        continue;
+      throw InputError(fmt::format("{}: there is no SQL query '{}'{}", step.text.where(), oneLine(step.query),
+                                   suggestion(step.query, workload.names())));
+    }
     for (const std::string& name : operands) {
       if (!byName.contains(name)) {
         const Strings known = mapped(byName, [](const auto& entry) { return entry.first; });
@@ -207,9 +257,9 @@ void checkNames(const Workload& workload) {
       }
       // A difference may build on earlier ones only, which rules out cycles.
       const QuerySpec& operand = *byName[name];
-      if (operand.kind == QuerySpec::Kind::Scenario ||
+      if (operand.kind == QuerySpec::Kind::Scenario || operand.kind == QuerySpec::Kind::Sequence ||
           (operand.kind == QuerySpec::Kind::Difference && &operand >= &query)) {
-        throw InputError(fmt::format("{}: '{}' is a scenario, or a difference that is not defined yet",
+        throw InputError(fmt::format("{}: '{}' is a scenario, a sequence, or a difference that is not defined yet",
                                      query.text.where(), oneLine(name)));
       }
     }

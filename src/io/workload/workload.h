@@ -13,11 +13,26 @@
 
 namespace rowcover {
 
+/// One statement of a sequence.
+struct StepSpec {
+  std::string name;
+  Source text;        ///< Empty if it names a query, but it still knows its place.
+  std::string query;  ///< The workload's query whose statement it runs.
+  std::optional<std::string> role;
+  /// By the name of a parameter: the earlier step and the column that supply it, here and in the later steps.
+  std::map<std::string, std::pair<size_t, std::string>> takes;
+};
+
 struct QuerySpec {
-  enum class Kind { Sql, Drc, Difference, Scenario };
+  enum class Kind { Sql, Drc, Difference, Scenario, Sequence };
+  /// It is SQL as the user wrote it: one statement, or a sequence.
+  bool isStatements() const { return kind == Kind::Sql || kind == Kind::Sequence; }
+  /// In a sequence, each step sets its own.
+  std::string openingRole() const { return kind == Kind::Sequence ? "" : role; }
+
   std::string name;
   Kind kind = Kind::Sql;
-  Source text;                           ///< Empty for a difference and a scenario, but it still knows its place.
+  Source text;                           ///< Empty but for SQL and DRC, though it still knows its place.
   Strings withRows;                      ///< A difference's first query; a scenario's queries that must return rows.
   Strings withoutRows;                   ///< A difference's second query; a scenario's queries that must return none.
   std::map<std::string, int> rowCounts;  ///< For a scenario: exactly how many rows some of its queries must return.
@@ -29,6 +44,7 @@ struct QuerySpec {
   Strings accepted;                             ///< Kinds of finding that are no bugs here.
   bool isExcluded = false;
   Dialect dialect;
+  std::vector<StepSpec> steps;
   std::filesystem::path
       scope;  ///< For a query from a file: the part of the file's path that its name doesn't have yet.
 };

@@ -5,7 +5,7 @@
 
 namespace rowcover::routine {
 
-Fragment::Fragment(const std::string& body, Span where, Kind what, Span left) : kind(what), span(where) {
+Fragment::Fragment(const std::string& body, Span where, Kind what, Span left) : kind(what), span(where), into(left) {
   const std::string prefix = kind == Kind::Statement ? " " : "SELECT ";
   sql = prefix + body.substr(span.begin, span.end - span.begin);
   shift = span.begin - static_cast<int>(prefix.size());
@@ -17,10 +17,10 @@ Fragment::Fragment(const std::string& body, Span where, Kind what, Span left) : 
   }
 }
 
-Steps stepsOfSql(const std::string& body) {
+std::vector<Step> stepsOfSql(const std::string& body) {
   std::vector<Token> tokens = tokenize(body);
   if (tokens.size() > 2 && tokens[1].isWord("atomic")) tokens = {tokens.begin() + 2, tokens.end() - 1};
-  Steps steps;
+  std::vector<Step> steps;
   for (auto first = tokens.begin(); first < tokens.end();) {
     const auto end = std::ranges::find(first, tokens.end(), ";", &Token::text);
     const bool returns = first->isWord("return") && first + 1 != end;

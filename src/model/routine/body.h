@@ -16,6 +16,7 @@ struct Fragment {
 
   Kind kind;
   Span span;
+  Span into;                        ///< PL/pgSQL's INTO clause, which `sql` leaves out.
   std::string sql;                  ///< A value or a condition has SELECT before it.
   int shift = 0;                    ///< From an offset in `sql` to one in the body.
   std::shared_ptr<ParseTree> tree;  ///< Null if the parser refuses it.
@@ -55,11 +56,9 @@ struct Step {
   bool isSimple = false;  ///< No other statement stands within it.
 };
 
-using Steps = std::vector<Step>;
-
 /// Throws QueryError. libpg_query's parser of PL/pgSQL gives no offsets, which every change of a body needs.
-Steps stepsOfPlpgsql(const std::string& body);
+std::vector<Step> stepsOfPlpgsql(const std::string& body);
 /// Also takes BEGIN ATOMIC and RETURN.
-Steps stepsOfSql(const std::string& body);
+std::vector<Step> stepsOfSql(const std::string& body);
 
 }  // namespace rowcover::routine

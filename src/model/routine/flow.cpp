@@ -37,9 +37,7 @@ Sources scalarOf(const Sources& row) {
   return scalar;
 }
 
-Flow::Flow(const Program& program, const std::vector<Type>& parameterTypes, Oracle& oracle) {
-  FlowReader(program, *this, oracle).read(parameterTypes);
-}
+Flow::Flow(const Program& program, Oracle& oracle) { FlowReader(program, *this, oracle).read(); }
 
 std::vector<int> Flow::inputsWithin(int code, Span span) const {
   std::map<int, int> counts;
@@ -49,18 +47,26 @@ std::vector<int> Flow::inputsWithin(int code, Span span) const {
   }
   std::vector<int> found;
   for (const auto& [input, count] : counts) {
-    const bool isWhole = inputs[input].form == Input::Form::Object || inputs[input].form == Input::Form::Record;
+    const bool isWhole = inputs[input].form == FlowInput::Form::Object || inputs[input].form == FlowInput::Form::Record;
     found.insert(found.end(), isWhole ? 1 : std::min(count, kWeightOfDirectInput), input);
   }
   return found;
 }
 
-void FlowReader::read(const std::vector<Type>& parameterTypes) {
+std::string Flow::nameOf(int input) const {
+  const FlowInput& own = inputs[input];
+  if (own.whole >= 0)
+    return own.name.starts_with('[') ? "an element of " + nameOf(own.whole) : own.name + " in " + nameOf(own.whole);
+  if (own.root == FlowInput::Root::Parameter) return fmt::format("${}", own.position + 1);
+  return own.root == FlowInput::Root::Column ? own.table->name + "." + own.name : own.name;
+}
+
+void FlowReader::read() {
   Frame top;
-  for (const Type& type : parameterTypes) {
+  for (const Type& type : program_.test.givenTypes()) {
     const auto position = static_cast<int>(flow_.parameters.size());
     flow_.parameters.push_back(
-        addInput({.root = Input::Root::Parameter, .position = position, .type = type, .isUsed = true}));
+        addInput({.root = FlowInput::Root::Parameter, .position = position, .type = type, .isUsed = true}));
     addParts(flow_.parameters.back());
     top.variables[fmt::format("${}", position + 1)] = sourcesOf(flow_.parameters.back());
   }
@@ -70,12 +76,12 @@ void FlowReader::read(const std::vector<Type>& parameterTypes) {
   for (const int id : program_.reach.runsDynamicSql ? program_.reach.tables : std::set<int>{}) {
     const Table& table = program_.schema.tables[id];
     if (table.isView() || flow_.rowsInputs.contains(id)) continue;
-    for (const Field& column : rowOf(table).fields) mark(column.sources.inputs, &Input::isUsed);
+    for (const Field& column : rowOf(table).fields) mark(column.sources.inputs, &FlowInput::isUsed);
     flow_.readTables.insert(id);
   }
   isLoading_ = true;
   for (size_t i = 0; i < flow_.inputs.size(); ++i) {
-    if (flow_.inputs[i].root == Input::Root::Rows) readTableRules(*flow_.inputs[i].table);
+    if (flow_.inputs[i].root == FlowInput::Root::Rows) readTableRules(*flow_.inputs[i].table);
   }
 }
 
@@ -95,7 +101,7 @@ void FlowReader::readTableRules(const Table& table) {
   }
 }
 
-int FlowReader::addInput(Input input) {
+int FlowReader::addInput(FlowInput input) {
   flow_.inputs.push_back(std::move(input));
   return static_cast<int>(flow_.inputs.size()) - 1;
 }
@@ -111,14 +117,14 @@ void FlowReader::addParts(int input) {
     return;
   }
   for (const auto& [name, own] : parts) {
-    const Input& whole = flow_.inputs[input];
+    const FlowInput& whole = flow_.inputs[input];
     const int part = addInput({.root = whole.root,
                                .table = whole.table,
                                .position = whole.position,
                                .name = name,
                                .whole = input,
                                .type = own});
-    flow_.inputs[input].form = type.isArray() ? Input::Form::Array : Input::Form::Record;
+    flow_.inputs[input].form = type.isArray() ? FlowInput::Form::Array : FlowInput::Form::Record;
     flow_.inputs[input].parts.push_back(part);
     addParts(part);
   }
@@ -126,7 +132,7 @@ void FlowReader::addParts(int input) {
 
 Sources FlowReader::rowOf(const Table& table) {
   if (!flow_.rowsInputs.contains(table.id)) {
-    flow_.rowsInputs[table.id] = addInput({.root = Input::Root::Rows, .table = &table, .name = table.name});
+    flow_.rowsInputs[table.id] = addInput({.root = FlowInput::Root::Rows, .table = &table, .name = table.name});
     for (int i = 0; i < std::ssize(table.columns); ++i)
       addInput({.table = &table, .position = i, .name = table.columns[i].name, .type = table.columns[i].type});
     for (int i = 0; i < std::ssize(table.columns); ++i) addParts(flow_.columnInput(table, i));
@@ -147,14 +153,14 @@ Sources FlowReader::partOf(const Sources& whole, const std::string& name) {
   if (const auto field = std::ranges::find(whole.fields, name, &Field::name); field != whole.fields.end())
     part.add(field->sources);
   for (const int id : whole.inputs) {
-    const Input own = flow_.inputs[id];
-    const Input::Form form = name == kElement ? Input::Form::List : Input::Form::Object;
+    const FlowInput own = flow_.inputs[id];
+    const FlowInput::Form form = name == kElement ? FlowInput::Form::List : FlowInput::Form::Object;
     const auto known = std::ranges::find(own.parts, name, [&](int other) { return flow_.inputs[other].name; });
     int depth = 0;
     for (int outer = id; outer >= 0; outer = flow_.inputs[outer].whole) ++depth;
     if (known != own.parts.end()) {
       part.add(sourcesOf(*known));
-    } else if (own.isDocument() && (own.form == Input::Form::Scalar || own.form == form) && depth < kDeepestPart) {
+    } else if (own.isDocument() && (own.form == FlowInput::Form::Scalar || own.form == form) && depth < kDeepestPart) {
       const int added =
           addInput({.root = own.root, .table = own.table, .position = own.position, .name = name, .whole = id});
       flow_.inputs[id].form = form;
@@ -168,7 +174,8 @@ Sources FlowReader::partOf(const Sources& whole, const std::string& name) {
 Fields FlowReader::fieldsOf(const Sources& row) {
   Sources all{.fields = row.fields};
   for (const int id : row.inputs) {
-    for (const int part : flow_.inputs[id].form == Input::Form::Record ? flow_.inputs[id].parts : std::vector<int>{})
+    for (const int part :
+         flow_.inputs[id].form == FlowInput::Form::Record ? flow_.inputs[id].parts : std::vector<int>{})
       all.add({.fields = {{flow_.inputs[part].name, sourcesOf(part)}}});
   }
   std::erase_if(all.fields, [](const Field& field) { return field.name == kElement; });
@@ -189,26 +196,28 @@ Type FlowReader::typeNamed(const std::string& name) {
 void FlowReader::retype(const Sources& sources, const Type& type) {
   if (type.kind == Kind::Text || type.name.starts_with("any")) return;
   for (const int id : sources.inputs) {
-    Input& input = flow_.inputs[id];
+    FlowInput& input = flow_.inputs[id];
     const bool isJsonLeaf =
         input.whole >= 0 && input.type.name.starts_with("json") && flow_.inputs[input.whole].isDocument();
-    if ((input.type.kind != Kind::Text && !isJsonLeaf) || input.form != Input::Form::Scalar) continue;
+    if ((input.type.kind != Kind::Text && !isJsonLeaf) || input.form != FlowInput::Form::Scalar) continue;
     input.type = type;
     addParts(id);
   }
 }
 
-void FlowReader::mark(const std::set<int>& inputs, bool Input::* use) {
+void FlowReader::mark(const std::set<int>& inputs, bool FlowInput::* use) {
   for (const int id : inputs)
-    flow_.inputs[id].*(isLoading_ && flow_.inputs[id].table != nullptr ? &Input::isChecked : use) = true;
+    flow_.inputs[id].*(isLoading_ && flow_.inputs[id].table != nullptr ? &FlowInput::isChecked : use) = true;
 }
 
 Sources FlowReader::note(Node node, Sources sources) {
-  mark(sources.factors, &Input::isUsed);
+  mark(sources.factors, &FlowInput::isUsed);
   append(log_, sources.factors);
   if (frame().code < 0) return sources;
   std::multimap<int, int>& readings = flow_.readings[frame().code];
   const int offset = node.number("location") + frame().shift;
+  if (!sources.inputs.empty())
+    flow_.valuesAt[{frame().code, offset}].insert(sources.inputs.begin(), sources.inputs.end());
   for (const int id : sources.factors) {
     for (int i = 0; i < (sources.inputs.contains(id) ? kWeightOfDirectInput : 1); ++i) readings.emplace(offset, id);
   }

@@ -9,7 +9,7 @@
 namespace rowcover::routine {
 
 /// Something that a fixture chooses: a column, a parameter, a setting, a part of one of these, or a table's rows.
-struct Input {
+struct FlowInput {
   enum class Root { Column, Parameter, Setting, Rows };
   /// A JSON value takes the form that the code reads it in. A list's or an array's only part is its element.
   enum class Form { Scalar, Object, List, Array, Record };
@@ -58,13 +58,15 @@ struct Tie {
 /// Which inputs a program reads, where, and what it compares them with. It goes by names and ignores the order of
 /// steps, so it only guides the search: nothing is claimed from it.
 struct Flow {
-  Flow(const Program& program, const std::vector<Type>& parameterTypes, Oracle& oracle);
+  Flow(const Program& program, Oracle& oracle);
 
   /// The inputs that matter within a span of a code. Those that it reads directly are listed several times.
   std::vector<int> inputsWithin(int code, Span span) const;
+  /// "loan.fine", "$1", "an element of tags in $2"
+  std::string nameOf(int input) const;
   int columnInput(const Table& table, int column) const { return rowsInputs.at(table.id) + 1 + column; }
 
-  std::vector<Input> inputs;
+  std::vector<FlowInput> inputs;
   std::set<Tie> ties;
   std::vector<int> parameters;
   std::map<std::string, int> settings;
@@ -72,7 +74,9 @@ struct Flow {
   std::map<int, int> rowsInputs;                    ///< By table. Those of its columns follow it.
   std::map<int, std::multimap<int, int>> readings;  ///< By code: the inputs by the offset at which it reads them.
   std::set<std::pair<int, int>>
-      selfComparisons;        ///< The code and the offset of each comparison of a column with itself.
+      selfComparisons;  ///< The code and the offset of each comparison of a column with itself.
+  /// By the code and the offset of a variable or a parameter: the inputs whose value it may have.
+  std::map<std::pair<int, int>, std::set<int>> valuesAt;
   std::map<int, int> depths;  ///< By code: how many calls lie between it and the statement.
 };
 

@@ -65,7 +65,7 @@ Sources FlowReader::call(Node node) {
   if (name == "starts_with") return compare(arguments[0], arguments.back(), "^@", Wish::None);
   Sources result = dependingSince(start, {.readsClock = name == "age" && arguments.size() == 1});
   for (const Sources& argument : arguments) {
-    mark(argument.inputs, &Input::isComputed);
+    mark(argument.inputs, &FlowInput::isComputed);
     result.add(argument.blurred());
   }
   if (passesOn(name)) result.add(arguments[0]);
@@ -159,7 +159,8 @@ Sources FlowReader::setting(const Strings& names) {
   for (const std::string& written : names) {
     const std::string name = lower(written);
     if (!mentions(name, ".") || name.ends_with('.')) continue;
-    if (!flow_.settings.contains(name)) flow_.settings[name] = addInput({.root = Input::Root::Setting, .name = name});
+    if (!flow_.settings.contains(name))
+      flow_.settings[name] = addInput({.root = FlowInput::Root::Setting, .name = name});
     sources.add(sourcesOf(flow_.settings.at(name)));
   }
   return sources;

@@ -114,10 +114,10 @@ Sources FlowReader::condition(Node node, Wish wish) {
   Sources all;
   if (node.is("NullTest")) {
     all = value(node["arg"]);
-    mark(all.inputs, &Input::isTested);
+    mark(all.inputs, &FlowInput::isTested);
     const bool wantsNull = wish == (node.text("nulltesttype") == "IS_NULL" ? Wish::True : Wish::False);
     for (const int id : wantsNull && !isLoading_ ? all.inputs : std::set<int>{}) {
-      Input& input = flow_.inputs[id];
+      FlowInput& input = flow_.inputs[id];
       if (input.isColumn() && !input.preferred && !input.table->columns[input.position].notNull)
         input.preferred.emplace();
     }
@@ -155,7 +155,7 @@ Sources FlowReader::operation(Node node, Wish wish) {
   if (isOneOf(symbol, {"#>", "#>>"}) && !right.constants.empty())
     return note(node, atPath(left, join(elementsOf(right.constants[0]), ".")));
   if (isOneOf(symbol, {"@>", "<@", "&&"})) {
-    const auto isArray = [&](int id) { return flow_.inputs[id].form == Input::Form::Array; };
+    const auto isArray = [&](int id) { return flow_.inputs[id].form == FlowInput::Form::Array; };
     if (std::ranges::any_of(left.inputs, isArray) || std::ranges::any_of(right.inputs, isArray))
       compare(partOf(left, kElement), partOf(right, kElement), "=", wish);
   }
@@ -174,7 +174,7 @@ Sources FlowReader::operation(Node node, Wish wish) {
   // A text with wildcards around it still matches itself.
   const bool keepsValue = symbol == "||" && (contains(left.constants, "%") || contains(right.constants, "%"));
   left.add(right);
-  mark(left.inputs, &Input::isComputed);
+  mark(left.inputs, &FlowInput::isComputed);
   if (!keepsValue) left = left.blurred();
   left.constants = joined;
   return left;
@@ -213,7 +213,7 @@ Sources FlowReader::indirection(Node node) {
     sources = partOf(sources, isKey ? index.constants.at(0) : kElement);
     sources.add(index.blurred());
   }
-  mark(sources.factors, &Input::isUsed);
+  mark(sources.factors, &FlowInput::isUsed);
   return sources;
 }
 
@@ -231,7 +231,7 @@ Sources FlowReader::compare(const Sources& left, const Sources& right, const std
   Sources both = left.blurred();
   both.add(right.blurred());
   for (const int id : both.readsClock ? both.factors : std::set<int>{}) {
-    Input& input = flow_.inputs[id];
+    FlowInput& input = flow_.inputs[id];
     if (!input.type.isInstant()) continue;
     input.meetsClock = true;
     for (const std::string& interval : both.intervals) addUnique(input.intervals, interval);
@@ -250,12 +250,12 @@ void FlowReader::offerClock(const Sources& subject, const Sources& other, Node n
 
 /// Notes the constants of `other` as values to try in `subject`.
 void FlowReader::offer(const Sources& subject, const Sources& other, const std::string& symbol, Wish wish) {
-  mark(subject.inputs, &Input::isTested);
+  mark(subject.inputs, &FlowInput::isTested);
   const bool isLike = mentions(symbol, "~~");
   const bool isRegex = !isLike && mentions(symbol, "~");
   const bool isComputed = subject.inputs.empty() && subject.factors.size() <= kFewFactors;
   for (const int id : isComputed ? subject.factors : subject.inputs) {
-    Input& input = flow_.inputs[id];
+    FlowInput& input = flow_.inputs[id];
     for (const std::string& text : other.constants) {
       if (input.type.isUnknown() && !isComputed && isOneOf(text, {"t", "f"})) input.type = Type::boolean();
       addUnique(isRegex ? input.regexes : input.constants, isLike ? likeExample(text, "a") : text);

@@ -74,7 +74,8 @@ Sources FlowReader::select(Node node) {
   frame().scopes.back().push_back({"", row});
   for (const char* clause : {"group_clause", "distinct_clause", "sort_clause", "window_clause"})
     values(node.list(clause));
-  for (const auto& [clause, use] : {std::pair("limit_count", &Input::isLimit), {"limit_offset", &Input::isOffset}}) {
+  for (const auto& [clause, use] :
+       {std::pair("limit_count", &FlowInput::isLimit), {"limit_offset", &FlowInput::isOffset}}) {
     const Sources count = value(node[clause]);
     mark(count.inputs, use);
     retype(count, Type::named("integer"));
@@ -95,7 +96,7 @@ Sources FlowReader::targets(const std::vector<Node>& list) {
     }
     for (const Field& item : isBareStar ? frame().scopes.back() : Fields{{"", value(node)}}) {
       for (const Field& field : fieldsOf(item.sources)) {
-        mark(field.sources.factors, &Input::isUsed);
+        mark(field.sources.factors, &FlowInput::isUsed);
         row.fields.push_back(field);
       }
     }
@@ -128,7 +129,7 @@ void FlowReader::joinOf(Node node) {
     for (size_t i = first; i < frame().scopes.back().size(); ++i)
       sides.at(i < middle ? 0 : 1).add(partOf(frame().scopes.back()[i].sources, name));
     const Sources both = compare(sides[0], sides[1], "=", Wish::True);
-    mark(both.factors, &Input::isUsed);
+    mark(both.factors, &FlowInput::isUsed);
     if (node["rarg"].is("RangeVar")) note(node["rarg"], both);
   }
   value(node["quals"], Wish::True);
@@ -243,10 +244,10 @@ void FlowReader::store(const Table& table, const Sources& old, const Fields& ass
     Sources& sources = changed.fields[i].sources =
         own != assigned.end() ? own->sources : catalogText(column.defaultSql, table, {});
     retype(sources, column.type);
-    if (own != assigned.end() && event == kUpdate) mark(old.fields[i].sources.inputs, &Input::isUsed);
+    if (own != assigned.end() && event == kUpdate) mark(old.fields[i].sources.inputs, &FlowInput::isUsed);
     for (const int target : old.fields[i].sources.inputs) {
       for (const int source : sources.inputs) {
-        const bool isOfRows = isLoading_ && flow_.inputs[source].root == Input::Root::Column;
+        const bool isOfRows = isLoading_ && flow_.inputs[source].root == FlowInput::Root::Column;
         if (source != target && !isOfRows) flow_.ties.insert({source, target, Tie::Kind::Stored});
       }
     }

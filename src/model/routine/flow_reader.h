@@ -37,7 +37,7 @@ class FlowReader {
  public:
   FlowReader(const Program& program, Flow& flow, Oracle& oracle) : program_(program), flow_(flow), oracle_(oracle) {}
 
-  void read(const std::vector<Type>& parameterTypes);
+  void read();
 
  private:
   /// Whether rows pass if the expression is true, or if it is false.
@@ -56,7 +56,7 @@ class FlowReader {
   };
 
   // flow.cpp
-  int addInput(Input input);
+  int addInput(FlowInput input);
   void addParts(int input);
   static Sources sourcesOf(int input) { return {{input}, {input}}; }
   Sources rowOf(const Table& table);
@@ -64,7 +64,7 @@ class FlowReader {
   Fields fieldsOf(const Sources& row);
   Type typeNamed(const std::string& name);
   void retype(const Sources& sources, const Type& type);
-  void mark(const std::set<int>& inputs, bool Input::* use);
+  void mark(const std::set<int>& inputs, bool FlowInput::* use);
   Sources note(Node node, Sources sources);
   /// `sources`, depending on all that was read since the log had this length.
   Sources dependingSince(size_t length, Sources sources) const;
@@ -107,7 +107,8 @@ class FlowReader {
 
   // flow_routine.cpp
   Sources enter(const Code& code, Frame own);
-  void step(const Step& step);
+  /// Returns the row or the value that it gives.
+  Sources step(const Step& step);
   void assign(const Strings& targets, const Sources& row);
   Sources routineCall(const Routine& routine, const Fields& arguments);
   /// Reads SQL from the catalog, such as a default, with a row of `table` in scope.

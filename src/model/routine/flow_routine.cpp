@@ -16,7 +16,14 @@ Sources FlowReader::enter(const Code& code, Frame own) {
   int& depth = flow_.depths.try_emplace(own.code, kDeepestCall).first->second;
   depth = std::min(depth, static_cast<int>(frames_.size()));
   frames_.push_back(std::move(own));
-  for (const Step& each : code.steps) step(each);
+  for (size_t i = 0; i < code.steps.size(); ++i) {
+    const Sources row = step(code.steps[i]);
+    if (!code.isStatement()) continue;
+    for (const auto& [position, column] : program_.test.all[i].results) {
+      const auto field = std::ranges::find(row.fields, column, &Field::name);
+      frame().variables[fmt::format("${}", position + 1)] = field == row.fields.end() ? row.blurred() : field->sources;
+    }
+  }
   Sources result = frame().result;
   Sources outputs;
   for (const Argument& argument : code.routine != nullptr ? code.routine->arguments : std::vector<Argument>{}) {
@@ -31,7 +38,7 @@ Sources FlowReader::enter(const Code& code, Frame own) {
   return outputs;
 }
 
-void FlowReader::step(const Step& step) {
+Sources FlowReader::step(const Step& step) {
   const size_t start = log_.size();
   std::vector<Sources> rows;
   for (const Fragment& fragment : step.fragments) {
@@ -44,7 +51,7 @@ void FlowReader::step(const Step& step) {
   if (step.kind == Step::Kind::Run || step.kind == Step::Kind::Loop)
     frame().variables["found"] = dependingSince(start, {});
   if (step.kind == Step::Kind::Declare && !step.type.empty()) frame().types[step.targets.at(0)] = typeNamed(step.type);
-  if (rows.empty()) return;
+  if (rows.empty()) return {};
   // A variable that holds a row, or a cursor, gives that row.
   Sources given = isQuery ? rows[0] : scalarOf(rows.back());
   switch (step.kind) {
@@ -58,13 +65,14 @@ void FlowReader::step(const Step& step) {
       frame().result.add(isQuery && given.fields.size() == 1 ? scalarOf(given) : given);
       break;
     case Step::Kind::Dynamic:
-      mark(rows[0].factors, &Input::namesObject);
+      mark(rows[0].factors, &FlowInput::namesObject);
       assign(step.targets, given.blurred());
       break;
     default:
       if (isQuery && given.fields.size() == 1) given.add(scalarOf(given));
       assign(step.targets, given);
   }
+  return given;
 }
 
 void FlowReader::assign(const Strings& targets, const Sources& row) {

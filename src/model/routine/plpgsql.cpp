@@ -12,7 +12,7 @@ class PlpgsqlReader {
  public:
   explicit PlpgsqlReader(const std::string& body) : body_(body), tokens_(tokenize(body)) {}
 
-  Steps read() {
+  std::vector<Step> read() {
     constexpr size_t kTokensInOption = 3;  // #variable_conflict use_column
     while (word(at_) == "#") at_ += kTokensInOption;
     skipLabel();
@@ -268,12 +268,12 @@ class PlpgsqlReader {
   int depth_ = 0;
   int handlers_ = 0;
   std::vector<Guard> guards_;
-  Steps steps_;
+  std::vector<Step> steps_;
 };
 
 }  // namespace
 
-Steps stepsOfPlpgsql(const std::string& body) {
+std::vector<Step> stepsOfPlpgsql(const std::string& body) {
   try {
     return PlpgsqlReader(body).read();
   } catch (const std::out_of_range&) {

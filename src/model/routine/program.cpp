@@ -77,13 +77,18 @@ Code codeOfRoutine(const Routine& routine) {
   return code;
 }
 
-Program::Program(const std::string& sql, const Schema& catalog, std::string asRole)
-    : schema(catalog), role(std::move(asRole)), reach(reachAs(role, sql, schema)) {
-  const Span whole{static_cast<int>(nextToken(sql, 0).begin), static_cast<int>(sql.size())};
-  codes.push_back(
-      {.text = sql,
-       .steps = {
-           {.kind = Step::Kind::Run, .span = whole, .fragments = {Fragment(sql, whole, Fragment::Kind::Statement)}}}});
+Program::Program(Steps steps, const Schema& catalog)
+    : schema(catalog), test(std::move(steps)), reach(test.reach(schema)) {
+  codes.push_back({.text = test.sql});
+  int begin = 0;
+  for (const std::string& sql : test.isSequence() ? statementsIn(test.sql) : Strings{test.sql}) {
+    const Span span{begin + static_cast<int>(nextToken(sql, 0).begin), begin + static_cast<int>(sql.size())};
+    codes[0].steps.push_back({.kind = Step::Kind::Run,
+                              .span = span,
+                              .fragments = {Fragment(test.sql, span, Fragment::Kind::Statement)},
+                              .isSimple = test.isSequence()});
+    begin = span.end + 1;
+  }
   for (const auto& [table, policy] : reach.policies) addPolicy(*table, *policy, reach, codes);
   for (const auto& [table, trigger] : reach.triggers) addTriggerCondition(*table, *trigger, codes);
   for (const int id : reach.routines) {

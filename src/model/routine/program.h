@@ -1,5 +1,6 @@
 #pragma once
 
+#include "execution/steps.h"
 #include "model/branches.h"
 #include "model/routine/conditions.h"
 #include "sql/reach.h"
@@ -13,7 +14,7 @@ struct Code {
   std::string text;
   std::string head;  ///< What stands around the text in the DDL that replaces it.
   std::string tail;
-  Steps steps;
+  std::vector<Step> steps;
   const Routine* routine = nullptr;
   const Table* table = nullptr;  ///< Of a policy or a trigger.
   const Policy* policy = nullptr;
@@ -36,9 +37,9 @@ struct Site {
   std::optional<Condition> condition;
 };
 
-/// A statement and all the code that it can run.
+/// A test's statements and all the code that they can run.
 struct Program {
-  Program(const std::string& sql, const Schema& catalog, std::string asRole);
+  Program(Steps steps, const Schema& catalog);
 
   const Code& codeOf(int site) const { return codes[sites[site].code]; }
   const Step& stepOf(int site) const { return codeOf(site).steps[sites[site].step]; }
@@ -48,9 +49,9 @@ struct Program {
   int find(const Routine& routine) const;
 
   const Schema& schema;
-  std::string role;
+  Steps test;
   Reach reach;
-  std::vector<Code> codes;  ///< The statement's is the first.
+  std::vector<Code> codes;  ///< The test's own is the first.
   std::vector<Site> sites;  ///< In the order of the codes and their steps. Each step comes before its conditions.
 };
 

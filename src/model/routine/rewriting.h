@@ -1,16 +1,9 @@
 #pragma once
 
+#include "model/mutants/mutants.h"
 #include "model/routine/program.h"
 
 namespace rowcover::routine {
-
-/// Puts `before` and `after` around a stretch of a code's text, which goes unless it `isKept`.
-struct Rewrite {
-  Span span;
-  std::string before;
-  std::string after;
-  bool isKept = true;
-};
 
 /// The code with these changes, which may nest. Its loops also get a bound on their turns: beyond it they raise
 /// query_canceled, which no handler for OTHERS catches.

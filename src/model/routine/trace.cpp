@@ -1,6 +1,7 @@
 #include "model/routine/trace.h"
 
 #include "base/calendar.h"
+#include "base/error.h"
 #include "execution/tools.h"
 #include "model/routine/rewriting.h"
 #include "sql/lexer.h"
@@ -43,6 +44,36 @@ void traceCondition(const Condition& condition, int site, const BranchIds& seen,
   }
 }
 
+/// The stretch `around` of the text, with the rewrite that lies within it.
+std::string spliced(const std::string& text, Span around, const Rewrite& rewrite) {
+  const auto between = [&](int begin, int end) { return text.substr(begin, end - begin); };
+  return between(around.begin, rewrite.span.begin) + rewrite.before +
+         (rewrite.isKept ? between(rewrite.span.begin, rewrite.span.end) : "") + rewrite.after +
+         between(rewrite.span.end, around.end);
+}
+
+/// Puts a CASE around each step or condition that has switchable mutants, with an arm for each.
+std::vector<Rewrite> switchesIn(const Program& program, int code, const Tracing& tracing) {
+  std::map<int, std::map<int, const Mutant*>> byStep;
+  for (const auto& [mutant, number] : tracing.switchable) {
+    if (program.sites[mutant->site].code == code) byStep[program.sites[mutant->site].stepSite][number] = mutant;
+  }
+  std::vector<Rewrite> rewrites;
+  for (const auto& [site, mutants] : byStep) {
+    const Step& step = program.stepOf(site);
+    const Span span = step.isSimple ? step.span : step.fragments.at(0).span;
+    std::string arms = fmt::format("CASE current_setting('{}', true)", kMutantSetting);
+    for (const auto& [number, mutant] : mutants) {
+      const std::string text = spliced(program.codes[code].text, span, mutant->rewrite);
+      arms += step.isSimple ? fmt::format(" WHEN '{}' THEN {};", number, text)
+                            : fmt::format(" WHEN '{}' THEN ({})", number, text);
+    }
+    rewrites.push_back(step.isSimple ? Rewrite{span, arms + " ELSE ", "; END CASE"}
+                                     : Rewrite{span, " (" + arms + " ELSE (", ") END) "});
+  }
+  return rewrites;
+}
+
 }  // namespace
 
 void Trace::note(std::string_view notice, const Program& program) {
@@ -80,13 +111,34 @@ void Trace::note(std::string_view notice, const Program& program) {
   if (from && to && gaps[site].size() < kGapsForComparison) addUnique(gaps[site], *to - *from);
 }
 
-std::string traced(const Program& program, int code, const std::set<int>& plain, const BranchIds& seen) {
-  std::vector<Rewrite> rewrites;
+bool canBeSwitched(const Mutant& mutant, const Program& program) {
+  const Step& step = program.stepOf(mutant.site);
+  // The variants of a condition share one expression, which one with a wrong type would spoil for all.
+  const bool isSafeCondition =
+      step.kind == Step::Kind::Test && !isOneOf(trim(mutant.rewrite.before), {"+", "-", "*", "/"});
+  if (!program.codeOf(mutant.site).isPlpgsql() || !(step.isSimple || isSafeCondition)) return false;
+  for (const Fragment& fragment : step.fragments) {
+    Rewrite own = mutant.rewrite;
+    if (own.span.begin < fragment.span.begin || own.span.end > fragment.span.end || own.before == "NULL") continue;
+    own.span = {own.span.begin - fragment.shift, own.span.end - fragment.shift};
+    try {
+      const ParseTree tree(spliced(fragment.sql, {0, static_cast<int>(fragment.sql.size())}, own));
+      return step.isSimple || !tree.statement()["from_clause"];
+    } catch (const QueryError&) {
+      return false;
+    }
+  }
+  return step.isSimple;
+}
+
+std::string traced(const Program& program, int code, const Tracing& tracing) {
+  std::vector<Rewrite> rewrites = switchesIn(program, code, tracing);
   for (int number = 0; number < std::ssize(program.sites); ++number) {
     const Site& site = program.sites[number];
-    if (site.code != code) continue;
+    if (site.code != code || tracing.silentSteps.contains(site.stepSite)) continue;
     if (!site.condition) traceStep(program.codes[code], program.stepOf(number), number, rewrites);
-    if (site.condition && !plain.contains(site.stepSite)) traceCondition(*site.condition, number, seen, rewrites);
+    if (site.condition && !tracing.plainSteps.contains(site.stepSite))
+      traceCondition(*site.condition, number, tracing.seen, rewrites);
   }
   return rewritten(program.codes[code], std::move(rewrites));
 }

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "base/rational.h"
+#include "model/mutants/mutants.h"
 #include "model/routine/program.h"
 
 namespace rowcover::routine {
@@ -28,8 +29,20 @@ struct Trace {
   std::map<int, std::array<Datum, 2>> latest_;
 };
 
-/// The code with a report at each step, and around the conditions of all steps but the `plain` ones. An
-/// equality reports its operands only until it has been `seen` to be true.
-std::string traced(const Program& program, int code, const std::set<int>& plain, const BranchIds& seen);
+/// Its value is the number of the mutant that a traced copy is to behave as.
+inline constexpr const char* kMutantSetting = "rowcover.mutant";
+
+/// What a traced copy has beyond the code itself.
+struct Tracing {
+  std::set<int> silentSteps;  ///< By site: those that report nothing.
+  std::set<int> plainSteps;   ///< Those whose conditions report nothing, as PostgreSQL refuses them otherwise.
+  BranchIds seen;             ///< An equality reports its operands only until it has been true.
+  /// With their numbers. To switch one on costs nothing, where to replace a long routine costs more than to run it.
+  std::map<const Mutant*, int> switchable;
+};
+
+std::string traced(const Program& program, int code, const Tracing& tracing);
+/// Whether a traced copy can hold the mutant beside the original.
+bool canBeSwitched(const Mutant& mutant, const Program& program);
 
 }  // namespace rowcover::routine

@@ -14,6 +14,7 @@ struct Origin {
   static constexpr int kParameter = -1;
   int table = kParameter;
   int column = 0;
+  int part = -1;  ///< For a part of a document, an array or a row: its place among the inputs of the code's flow.
   auto operator<=>(const Origin&) const = default;
 };
 

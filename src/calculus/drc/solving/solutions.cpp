@@ -115,7 +115,7 @@ Solution DrcSolutions::finish(bool complete, int rowBound) {
   solution_.provedEmpty = complete && found_.empty();
   solution_.branches = branchesOf(query_);
   for (Branch& branch : solution_.branches) {
-    if (isCovered(branch.id)) {
+    if (isCovered(branch.number)) {
       branch.state = BranchState::Covered;
     } else if (complete && !solution_.sampled) {
       branch.state = BranchState::Bounded;
