@@ -20,7 +20,7 @@ list(FILTER sources EXCLUDE REGEX "/consumer/")
 file(GLOB cases CONFIGURE_DEPENDS cases/*.yaml)
 add_executable(rowcover_tests ${sources} ${cases})
 target_compile_options(rowcover_tests PRIVATE -O0)
-set_target_properties(rowcover_tests PROPERTIES UNITY_BUILD OFF)  # Each test file has helpers of its own.
+rowcover_join_by_folder(rowcover_tests ${sources})
 target_precompile_headers(rowcover_tests PRIVATE <filesystem> <gmock/gmock.h> <nlohmann/json.hpp> <fmt/format.h>)
 target_link_libraries(rowcover_tests PRIVATE rowcover_app nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
 target_compile_definitions(rowcover_tests PRIVATE PROGRAM="$<TARGET_FILE:rowcover>" SOURCE_DIR="${PROJECT_SOURCE_DIR}"
