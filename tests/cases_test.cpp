@@ -28,6 +28,15 @@ struct Demand {
   }
 };
 
+/// Whether `verify` failed only because the edited code can't run as it is written, which any fixture would show.
+bool isMerelyBroken(const std::string& output) {
+  // Class 42 has the errors of syntax, names and types. Its 42501 is a refusal by a policy, which an edit may well
+  // cause.
+  static const std::regex kBroken(
+      R"((SQLSTATE|got the error|with the error) (42(?!501)|0A000|2F005|3F000)|(columns|types): expected)");
+  return std::regex_search(output, kBroken);
+}
+
 class Cases : public WithServer, public ::testing::WithParamInterface<std::string> {
  protected:
   void SetUp() override {
@@ -89,12 +98,10 @@ class Cases : public WithServer, public ::testing::WithParamInterface<std::strin
   }
 
   void checkEdits() {
-    // An edit that PostgreSQL refuses would fail any fixture.
     for (const Demand& demand : demands_["catches"]) {
       const std::string output = verifyEdited(demand).out;
       EXPECT_THAT(output, HasSubstr("FAIL " + demand.query + "/")) << demand.whole();
-      // So would one that renames or retypes a column.
-      EXPECT_THAT(output, Not(::testing::ContainsRegex("(columns|types): expected"))) << demand.whole();
+      EXPECT_FALSE(isMerelyBroken(output)) << demand.whole() << "\n" << output;
     }
     for (const Demand& demand : demands_["retypes"])
       EXPECT_THAT(verifyEdited(demand).out, HasSubstr("types: expected")) << demand.whole();
@@ -116,12 +123,19 @@ class Cases : public WithServer, public ::testing::WithParamInterface<std::strin
     // The servers of scripts/test-servers come without it.
     if (std::getenv("ROWCOVER_PG_BINDIR") != nullptr &&
         user.value("SELECT 1 FROM pg_available_extensions WHERE name = 'pgtap'").empty())
-      return;
+      GTEST_SKIP() << "All but the export was checked: this server has no pgTAP.";
     user.run(read(schema_));
     ASSERT_STATUS(shell("rowcover export w.yaml --fixtures out --format pgtap --out t"), 0);
     user.run("CREATE EXTENSION pgtap");
     const Exit exit = shell(fmt::format("pg_prove -h {} -U postgres -j 2 t/*.pg", server.address().at("host")));
     EXPECT_EQ(exit.status, 0) << exit.out << exit.err;
+    size_t fixtures = 0;
+    const Json all = manifest();
+    for (const Json& entry : all["queries"])
+      fixtures += entry["fixtures"].size() + entry.value("failing", Json::array()).size();
+    std::smatch tests;
+    ASSERT_TRUE(std::regex_search(exit.out, tests, std::regex(R"(Tests=(\d+))"))) << exit.out;
+    EXPECT_GE(std::stoul(tests[1]), fixtures) << "some fixtures were not exported";
   }
 
  private:
@@ -136,6 +150,21 @@ TEST_P(Cases, MeetTheirDemands) {
   checkFixtures();
   checkEdits();
   checkExport();
+}
+
+using Edit = InFolder;
+
+TEST_F(Edit, ThatBreaksARoutineIsToldFromOneThatChangesItsResult) {
+  const std::string schema = R"(CREATE TABLE t (id integer PRIMARY KEY, n integer NOT NULL);
+    CREATE FUNCTION f() RETURNS bigint LANGUAGE plpgsql AS $$ BEGIN RETURN (SELECT count(*) FROM t WHERE n > 5); END $$;)";
+  workload(schema, "queries: [{name: q, sql: SELECT f()}]");
+  ASSERT_STATUS(generate(), 0);
+  for (const auto& [condition, isBroken] : {std::pair("n >= 5", false), {"m > 5", true}, {"n > true", true}}) {
+    write("schema.sql", replaceAll(schema, "n > 5", condition));
+    const Exit exit = verify();
+    EXPECT_EQ(exit.status, 1) << condition;
+    EXPECT_EQ(isMerelyBroken(exit.out), isBroken) << exit.out;
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(All, Cases, ::testing::ValuesIn(caseNames()), [](const auto& info) { return info.param; });
