@@ -1,5 +1,7 @@
 #include "base/error.h"
 #include "base/stopwatch.h"
+#include "engine/breeding/code_branches.h"
+#include "engine/running/executor.h"
 #include "engine/running/probe.h"
 #include "engine/solving/bounds.h"
 #include "execution/observe.h"
@@ -16,16 +18,18 @@ namespace {
 
 constexpr int kStatementsPerSchema = 40;
 constexpr int kDatabasesPerSchema = 80;
+constexpr int kRoutinesPerSchema = 12;
+constexpr int kDatabasesPerRoutine = 25;
 constexpr unsigned kWorkPerProof = 100'000;
 
 /// What is proved of one pair of statements.
 struct Claims {
   Query query;
   std::string other;
-  std::map<int, std::string> ruledOut;  ///< By mark.
+  std::map<int, std::string> ruledOut;  ///< By branch id.
   std::string reprint;
   std::string probe;
-  std::multimap<int, std::string> flips;  ///< By mark: the query with that outcome turned around.
+  std::multimap<int, std::string> flips;  ///< By branch id: the query with that outcome turned around.
   bool isEmpty = false;
   bool hasNoDifference = false;
 
@@ -35,6 +39,8 @@ struct Claims {
 struct Counts {
   size_t statements = 0;
   size_t claims = 0;
+  size_t probes = 0;        ///< Runs in which all claims of a statement were checked.
+  size_t failedProbes = 0;  ///< Those in which a value made the probe fail, though the statement ran.
 };
 
 Claims claimsOf(const std::pair<std::string, std::string>& pair, BindContext context, smt::Engine& engine) {
@@ -70,16 +76,21 @@ Claims claimsOf(const std::pair<std::string, std::string>& pair, BindContext con
 }
 
 /// The first claim that PostgreSQL shows to be false on the trial's rows.
-std::string falseClaim(const Claims& claims, Trial& trial, Statements& statements, bool isUtc) {
+std::string falseClaim(const Claims& claims, Trial& trial, Statements& statements, bool isUtc, Counts& counts) {
   const Query& query = claims.query;
   // A literal is read in the time zone in which it is prepared.
   const auto rowsOf = [&](const std::string& sql) {
     return sorted(trial.run(trial.prepare(statements, (isUtc ? "" : " ") + sql, {})).rows);
   };
+  Tuples rows;
   try {
-    const Tuples rows = rowsOf(query.sql);
+    rows = rowsOf(query.sql);
     if (claims.isEmpty && !rows.empty()) return "empty";
     if (claims.hasNoDifference && rows != rowsOf(claims.other)) return "no difference from " + claims.other;
+  } catch (const SqlError&) {
+    return "";  // A statement that fails takes no branch.
+  }
+  try {
     // The probe has its instants in UTC, and reads a write as it was meant, not as it was stored.
     if (claims.ruledOut.empty() || !isUtc) return "";
     if (rows != rowsOf(claims.reprint)) return query.writes.empty() ? "that the reprint is the statement" : "";
@@ -89,21 +100,40 @@ std::string falseClaim(const Claims& claims, Trial& trial, Statements& statement
     for (const auto& [branchId, sql] : claims.flips) {
       if (rows != rowsOf(sql)) return claims.ruledOut.at(branchId) + ", which decides the result";
     }
-  } catch (const SqlError&) {
-    return "";  // A statement that fails takes no branch.
+    ++counts.probes;
+  } catch (const SqlError& error) {
+    // The probe evaluates conditions that the statement skips, so a value may make it fail. Nothing else may.
+    if (!error.state.starts_with("22")) return fmt::format("that the probe runs: {} ({})", error.what(), error.state);
+    ++counts.failedProbes;
   }
   return "";
 }
 
+/// Inserts drawn rows, and returns the statements that broke no constraint.
+std::string fill(Trial& trial, RandomSql& random) {
+  std::string script;
+  for (const std::string& insert : random.rows()) {
+    try {
+      trial.runAndKeep(insert);
+      script += insert + ";\n";
+    } catch (const SqlError&) {
+      continue;
+    }
+  }
+  return script;
+}
+
 void testSeed(unsigned seed, Counts& counts) {
   RandomSql random(seed);
-  const Scratch scratch(random.schema(), random.loosening());
+  const Scratch scratch(random.schema(), random.loosening(), {"pg_monitor"});
   smt::Budget budget(UINT64_MAX, 0);
   smt::Engine engine(budget);
   std::vector<Claims> all;
+  BindContext context = scratch.services.context;
+  context.role = random.role();
   for (int i = 0; i < kStatementsPerSchema; ++i) {
     try {
-      Claims claims = claimsOf(random.statements(), scratch.services.context, engine);
+      Claims claims = claimsOf(random.statements(), context, engine);
       ++counts.statements;
       counts.claims += claims.count();
       if (claims.count() > 0) all.push_back(std::move(claims));
@@ -115,21 +145,56 @@ void testSeed(unsigned seed, Counts& counts) {
   for (int i = 0; i < kDatabasesPerSchema; ++i) {
     const bool isUtc = i % 4 != 0;
     Trial trial(*scratch.session, isUtc ? "" : "SET LOCAL timezone = 'Europe/Berlin'", "");
-    std::string script;
-    for (const std::string& insert : random.rows()) {
-      try {
-        trial.runAndKeep(insert);
-        script += insert + ";\n";
-      } catch (const SqlError&) {
-        continue;  // It breaks a constraint.
-      }
-    }
+    const std::string script = fill(trial, random);
+    if (!random.role().empty()) trial.runAndKeep("SET LOCAL ROLE " + random.role());
     std::erase_if(all, [&](const Claims& claims) {
-      const std::string fault = falseClaim(claims, trial, statements, isUtc);
+      const std::string fault = falseClaim(claims, trial, statements, isUtc, counts);
       EXPECT_EQ(fault, "") << "seed " << seed << (isUtc ? "" : ", in Berlin") << "\n"
                            << random.schema() << script << claims.query.sql;
       return !fault.empty();
     });
+  }
+}
+
+/// The branches of a routine's statements that are proved dead, each as the mutant that turns it around.
+std::vector<Mutant> deadBranchesOf(const Subject& subject) {
+  std::vector<Mutant> dead = mutantsOf(subject.program());
+  std::erase_if(dead, [&](const Mutant& mutant) {
+    const int id = branchIdOf(mutant.site, mutant.outcome());
+    return !mutant.isBranch ||
+           routine::proveUnreachableIn(subject.program().sites[mutant.site].stepSite, {id}, subject, {}).empty();
+  });
+  return dead;
+}
+
+void testRoutines(unsigned seed, Counts& counts) {
+  RandomSql random(seed);
+  std::string schema = random.schema() + "SET check_function_bodies = off;\n";
+  for (int i = 0; i < kRoutinesPerSchema; ++i) schema += random.routine(fmt::format("f{}", i)) + ";\n";
+  const Scratch scratch(schema, random.loosening(), {"pg_monitor"});
+  Strings scripts;
+  for (int i = 0; i < kDatabasesPerRoutine; ++i) {
+    Trial trial(*scratch.session, "", "");
+    scripts.push_back(fill(trial, random));
+  }
+  for (int i = 0; i < kRoutinesPerSchema; ++i) {
+    const Subject subject(Steps::single(fmt::format("SELECT * FROM f{}()", i), random.role()), {}, scratch.services);
+    const std::vector<Mutant> dead = deadBranchesOf(subject);
+    counts.claims += dead.size();
+    Executor executor(subject);
+    for (const std::string& script : dead.empty() ? Strings() : scripts) {
+      TestCase test;
+      test.script = script;
+      executor.load(test);
+      const Outcome real = executor.observeQuickly();
+      for (const Mutant& mutant : dead) {
+        const Outcome turned = executor.observeQuickly(&mutant);
+        if (real.error || turned.error) continue;
+        ++counts.probes;
+        ASSERT_EQ(sorted(real.rows), sorted(turned.rows)) << "seed " << seed << ": " << mutant.purpose << "\n"
+                                                          << schema << script;
+      }
+    }
   }
 }
 
@@ -141,6 +206,16 @@ TEST_P(Differential, NoClaimIsFalse) {
   for (unsigned i = 0; i < kSchemasPerTest; ++i) testSeed(GetParam() * kSchemasPerTest + i, counts);
   EXPECT_GT(counts.statements, 100U);
   EXPECT_GT(counts.claims, 100U);
+  EXPECT_GT(counts.probes, 1000U);
+  EXPECT_LT(counts.failedProbes, counts.probes / 10);
+}
+
+TEST(DifferentialInRoutines, NoClaimIsFalse) {
+  constexpr unsigned kSchemas = 8;
+  Counts counts;
+  for (unsigned seed = 0; seed < kSchemas; ++seed) testRoutines(seed, counts);
+  EXPECT_GT(counts.claims, 10U);
+  EXPECT_GT(counts.probes, 200U);
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, Differential, ::testing::Range(0U, 6U));
@@ -153,7 +228,10 @@ TEST(DifferentialRun, DISABLED_NoClaimIsFalse) {
   const Stopwatch stopwatch;
   Counts counts;
   unsigned seed = setting("ROWCOVER_FUZZ_SEED");
-  for (; stopwatch.seconds() < static_cast<double>(setting("ROWCOVER_FUZZ_SECONDS")); ++seed) testSeed(seed, counts);
+  for (; stopwatch.seconds() < static_cast<double>(setting("ROWCOVER_FUZZ_SECONDS")); ++seed) {
+    testSeed(seed, counts);
+    testRoutines(seed, counts);
+  }
   std::cout << fmt::format("{} statements and {} claims, up to seed {}\n", counts.statements, counts.claims, seed - 1);
 }
 

@@ -79,6 +79,11 @@ RandomSql::RandomSql(unsigned seed) : random_(seed) {
       "CREATE EXTENSION citext; CREATE DOMAIN tenths AS numeric(6, 1); CREATE TYPE mood AS ENUM ('low', 'fine', "
       "'high');\n"
       "CREATE TYPE pair AS (l integer, r integer);\n"
+      // These look like pure functions, but one loses values and the other makes something of NULL.
+      "CREATE FUNCTION unless_odd(v anyelement, id integer) RETURNS anyelement LANGUAGE sql IMMUTABLE "
+      "AS 'SELECT CASE WHEN id % 2 = 0 THEN v END';\n"
+      "CREATE FUNCTION is_known(v anyelement) RETURNS boolean LANGUAGE plpgsql STABLE "
+      "AS 'BEGIN RETURN v IS NOT NULL; END';\n"
       // Some servers of scripts/test-servers are built without ICU.
       "DO $$ BEGIN CREATE COLLATION linguistic FROM \"und-x-icu\"; "
       "EXCEPTION WHEN undefined_object THEN CREATE COLLATION linguistic FROM \"C\"; END $$;\n";
@@ -93,6 +98,28 @@ RandomSql::RandomSql(unsigned seed) : random_(seed) {
         "ALTER TABLE ONLY t1 ALTER a SET NOT NULL;\n";
     tables_.emplace_back("heir");
   }
+  addTriggerAndPolicy();
+}
+
+void RandomSql::addTriggerAndPolicy() {
+  if (chance(2)) {
+    const Column& column = columns_[random_() % 2];
+    const Strings drawn{column.name, quoteLiteral(pick(column.kind->values)), oneOf({"UPDATE", "INSERT OR UPDATE"})};
+    schema_ += fmt::format(
+        "CREATE FUNCTION overrule() RETURNS trigger LANGUAGE plpgsql AS $f$ BEGIN IF NEW.id = 1 THEN NEW.{} := {}; "
+        "END IF; RETURN NEW; END $f$;\n"
+        "CREATE TRIGGER overrule BEFORE {} ON t1 FOR EACH ROW EXECUTE FUNCTION overrule();\n",
+        drawn[0], drawn[1], drawn[2]);
+  }
+  if (!chance(3)) return;
+  // A role that every server has.
+  role_ = "pg_monitor";
+  const std::string table = oneOf({"t0", "t1"});
+  schema_ += fmt::format(
+      "GRANT ALL ON t0, t1 TO {1}; ALTER TABLE {0} ENABLE ROW LEVEL SECURITY; CREATE POLICY second ON {0} USING (id = "
+      "2);\n"
+      "DO $d$ BEGIN CREATE POLICY drawn ON {0} USING ({2}); EXCEPTION WHEN OTHERS THEN END $d$;\n",
+      table, role_, sideOf(test({table}, pick(columns_)), "$1"));
 }
 
 void RandomSql::addTable(const std::string& name) {
@@ -140,6 +167,7 @@ std::string RandomSql::operand(const Strings& aliases, const Column& column) {
   const std::string formed = "(" + replaceAll(drawn[1], "%", plain) + ")";
   return oneOf({plain, plain, plain, plain, formed, formed, formed, "«" + plain + "¦" + formed + "»",
                 fmt::format("coalesce({}, {})", plain, drawn[2]),
+                fmt::format("unless_odd({}, {}.id)", plain, aliases[0]),
                 fmt::format("{}({}, {})", oneOf({"nullif", "greatest", "least"}), plain, drawn[2])});
 }
 
@@ -155,6 +183,7 @@ std::string RandomSql::test(const Strings& aliases, const Column& column) {
                       "«{4} >= {5}¦NOT {4} < {5}»",
                       "«{4} <= {5}¦{4} < {2}»",
                       "{0} IS NULL",
+                      "«is_known({4})¦{4} IS NOT NULL»",
                       "«{4} IS NOT NULL¦NOT {4} IS NULL»",
                       "«{4} IN ({5}, {2})¦({4} = {5} OR {4} = {2})»",
                       "{0} «NOT IN ({2})¦<> ALL (ARRAY[{2}])»",
@@ -226,6 +255,20 @@ std::string RandomSql::write(const Column& column) {
       "WITH w AS (INSERT INTO t1 AS x (id, up, a, b, c, n) SELECT id, up, a, b, c, n FROM t0 ON CONFLICT (id) "
       "DO UPDATE SET {3} = {1} RETURNING *) SELECT id FROM w WHERE {2}"};
   return fmt::format(fmt::runtime(pick(forms)), drawn[0], drawn[1], drawn[2], column.name);
+}
+
+std::string RandomSql::routine(const std::string& name) {
+  const Column& column = columns_[random_() % 2];
+  const Strings drawn{sideOf(conditions({"x"}, column), "$1"), oneOf({"t0", "t1"}),
+                      quoteLiteral(pick(column.kind->values)), oneOf({"=", "<", ">=", "<>"})};
+  const Strings forms{"sql AS $f$ SELECT x.id::text FROM {1} x WHERE {0} $f$",
+                      "plpgsql AS $f$ BEGIN RETURN QUERY SELECT x.id::text FROM {1} x WHERE {0}; END $f$",
+                      ("plpgsql AS $f$ DECLARE v {5} := {2}; total bigint; BEGIN SELECT count(*) INTO total FROM {1} x "
+                       "WHERE x.{4} {3} v AND {0}; RETURN NEXT total; END $f$"),
+                      ("plpgsql AS $f$ BEGIN UPDATE {1} SET {4} = {2} WHERE id = 1; "
+                       "RETURN QUERY SELECT x.id::text FROM {1} x WHERE {0}; END $f$")};
+  return fmt::format("CREATE FUNCTION {}() RETURNS SETOF text LANGUAGE ", name) +
+         fmt::format(fmt::runtime(pick(forms)), drawn[0], drawn[1], drawn[2], drawn[3], column.name, column.kind->type);
 }
 
 std::pair<std::string, std::string> RandomSql::statements() {

@@ -15,10 +15,15 @@ class RandomSql {
   const std::string& schema() const { return schema_; }
   /// Drops the constraints that are NOT VALID, so that rows from before them can be loaded.
   const std::string& loosening() const { return loosening_; }
+  /// Who runs the statements: the owner, whose name is empty, or a role under a drawn policy.
+  const std::string& role() const { return role_; }
   /// INSERT statements for up to two rows a table. Some break a constraint.
   Strings rows();
   /// Two statements that are nearly the same, or look it.
   std::pair<std::string, std::string> statements();
+
+  /// Creates the function `name()`, in SQL or in PL/pgSQL, which returns the rows of a drawn query as texts.
+  std::string routine(const std::string& name);
 
  private:
   struct Kind;
@@ -35,6 +40,7 @@ class RandomSql {
   std::string oneOf(const Strings& options) { return pick(options); }
 
   void addTable(const std::string& name);
+  void addTriggerAndPolicy();
   std::string constantFor(const Kind& kind);
   std::string operand(const Strings& aliases, const Column& column);
   std::string test(const Strings& aliases, const Column& column);
@@ -47,6 +53,7 @@ class RandomSql {
   std::vector<Column> columns_;  ///< Every table has these, after `id` and `up`.
   std::string schema_;
   std::string loosening_;
+  std::string role_;
   Strings tables_;
 };
 

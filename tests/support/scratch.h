@@ -9,8 +9,8 @@ namespace rowcover::test {
 /// A schema on a private server, for calling the core directly.
 struct Scratch {
   /// What `unseen` does to the database doesn't show in `schema`.
-  explicit Scratch(const std::string& ddl, const std::string& unseen = "")
-      : schema(load(ddl, unseen)), session(std::move(workspace.openSessions(1, {}, 10, schema)[0].first)) {}
+  explicit Scratch(const std::string& ddl, const std::string& unseen = "", const Strings& roles = {})
+      : schema(load(ddl, unseen)), session(std::move(workspace.openSessions(1, roles, 10, schema)[0].first)) {}
 
   Schema load(const std::string& ddl, const std::string& unseen) {
     workspace.runScript({"schema.sql", ddl});
