@@ -13,6 +13,17 @@ std::string selectFrom(const Strings& items, const std::string& extra, const std
   return "SELECT " + list + rest;
 }
 
+/// An aggregate without groups that stands right above a sorted subquery gets its rows in that order.
+std::vector<SortKey> orderOfInput(const Plan& aggregate, const std::vector<int>& visible) {
+  const Plan* input = aggregate.inputs[0].get();
+  while (input->op == Plan::Op::Project) input = input->inputs[0].get();
+
+  const bool isKept = aggregate.keys.empty() && std::ranges::all_of(input->order, [&](const SortKey& key) {
+                        return key.expr->op == Expr::Op::Column && contains(visible, key.expr->id);
+                      });
+  return isKept ? input->order : std::vector<SortKey>{};
+}
+
 }  // namespace
 
 std::string settingClock(const Datum& clock) {
@@ -226,7 +237,9 @@ std::string Printer::aggregation(const Aggregation& call, const Plan& plan) {
     text += ") WITHIN GROUP (" + sortKeys(call.order, {});
   } else {
     const bool breaksTies = plan.op == Plan::Op::Aggregate && call.dependsOnOrder() && !call.distinct;
-    text += sortKeys(call.order, breaksTies ? Strings{args} : Strings{});
+    const bool inheritsOrder = breaksTies && call.order.empty();
+    text += sortKeys(inheritsOrder ? orderOfInput(plan, visibleColumns(*plan.inputs[0])) : call.order,
+                     breaksTies ? Strings{args} : Strings{});
   }
   return text + ")" + (call.filter ? " FILTER (WHERE " + expression(call.filter) + ")" : "");
 }

@@ -42,3 +42,7 @@ queries:
     sql: |
       SELECT p.id, json_object_agg(k.opened_on, k.hours) FROM person p LEFT JOIN task k ON k.person_id = p.id
       WHERE p.id >= $1 AND p.team_id = $2 GROUP BY p.id
+  # The subquery's order is the aggregate's, so several rows are no tie.
+  # catches: sorted_input: ORDER BY name, id) s => ORDER BY name DESC, id) s
+  - name: sorted_input
+    sql: SELECT string_agg(name, ',') FROM (SELECT id, name FROM person ORDER BY name, id) s
