@@ -233,7 +233,7 @@ void Breeder::offerSamples() {
     const bool isFullest = sample == samples[0] && sample->score > bestScore_ && section_ == 0 &&
                            !ledger_.boundaries.isDone && !progress_.takesAccidents;
     const bool isFirstAnswer = isAnswer(run.outcome) && (lacksAnswer || isFullest);
-    if ((!runsOpenStep && !(mayKill && isAccident == progress_.takesAccidents) && !isFirstAnswer) ||
+    if ((!runsOpenStep && (!mayKill || isAccident != progress_.takesAccidents) && !isFirstAnswer) ||
         (isAccident && !progress_.takesAccidents))
       continue;
     if (executor_.run(sample->test)) offer(*sample, isFirstAnswer ? Offer::Fullest : Offer::ForGoals);
@@ -272,7 +272,7 @@ void Breeder::pursueMutants() {
                                [&](const Sample& own) { return executor_.tracer().mayShow(mutant, own.run.trace); }});
       // A failure by accident is a poor fixture, so it must wait until other cases have had their chance.
       const bool isEarly = target.tries < triesFor(mutant.site, mutant.isOftenEquivalent) / 2;
-      if (sample && !(isEarly && sample->run.outcome.error && !failsOnPurpose(sample->run, program_)))
+      if (sample && (!isEarly || !sample->run.outcome.error || failsOnPurpose(sample->run, program_)))
         offer(*sample, Offer::ForGoals, {}, target.goal);
       tidyUp();
     }

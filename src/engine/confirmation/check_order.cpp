@@ -1,3 +1,5 @@
+#include <span>
+
 #include "base/error.h"
 #include "base/rows.h"
 #include "engine/confirmation/checks.h"

@@ -54,7 +54,7 @@ Fault checkOtherDays(Examination& exam) {
   Verdict& verdict = exam.verdict;
   if (!subject.traits().readsClock) return {};
   const Tuples& today = exam.reprinted;
-  const Refutation depends{"the result depends on the day"};
+  Refutation depends{"the result depends on the day"};
   const bool namesDay =
       subject.reach.mentionsAny({"today", "tomorrow", "yesterday"}) || mentions(lower(subject.steps.sql), "'now'");
   std::set<int> changing;

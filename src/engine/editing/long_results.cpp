@@ -1,5 +1,6 @@
 #include "engine/strategies.h"
 
+#include "engine/editing/clones.h"
 #include "engine/editing/tuning.h"
 
 namespace rowcover {

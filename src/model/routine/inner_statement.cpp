@@ -55,7 +55,7 @@ class VariableBinder {
       return false;
     });
     while (true) {
-      const std::string sql = text();
+      std::string sql = text();
       try {
         parameterTypes(sql, oracle_.database(), types);
         return sql;
