@@ -20,7 +20,8 @@ list(FILTER sources EXCLUDE REGEX "/consumer/")
 file(GLOB cases CONFIGURE_DEPENDS cases/*.yaml)
 add_executable(rowcover_tests ${sources} ${cases})
 target_compile_options(rowcover_tests PRIVATE -O0)
-rowcover_join_by_folder(rowcover_tests ${sources})
+# Most of the time for a test file would go into GoogleTest's headers, so all are compiled together.
+set_target_properties(rowcover_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_precompile_headers(rowcover_tests PRIVATE <filesystem> <gmock/gmock.h> <nlohmann/json.hpp> <fmt/format.h>)
 target_link_libraries(rowcover_tests PRIVATE rowcover_app nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
 target_compile_definitions(rowcover_tests PRIVATE PROGRAM="$<TARGET_FILE:rowcover>" SOURCE_DIR="${PROJECT_SOURCE_DIR}"

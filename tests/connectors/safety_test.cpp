@@ -3,7 +3,7 @@
 namespace rowcover::test {
 namespace {
 
-constexpr const char* kSchema = R"(
+constexpr const char* kUsersSchema = R"(
 CREATE TABLE unit (code text PRIMARY KEY);
 INSERT INTO unit VALUES ('kg');
 CREATE TABLE item (id serial PRIMARY KEY, unit text NOT NULL REFERENCES unit, n integer NOT NULL);
@@ -13,8 +13,8 @@ CREATE TABLE unrelated (n integer);)";
 class UsersDatabase : public WithServer {
  protected:
   void SetUp() override {
-    user.run(kSchema);
-    workload(kSchema,
+    user.run(kUsersSchema);
+    workload(kUsersSchema,
              "queries:\n  - {name: q, sql: SELECT id FROM item WHERE n > 5}\n  - {name: add, sql: 'INSERT INTO remark "
              "(item_id) SELECT id FROM item RETURNING id'}");
     ASSERT_STATUS(generate(), 0);
@@ -103,12 +103,12 @@ TEST_F(UsersDatabase, RolesAreAsBeforeWhateverMadeOrChangedThem) {
                          "(SELECT array_agg(rolcanlogin ORDER BY oid) FROM pg_roles)) FROM pg_auth_members");
   };
   const std::string before = roles();
-  write("schema.sql", std::string(kSchema) +
+  write("schema.sql", std::string(kUsersSchema) +
                           "DO $$ BEGIN EXECUTE 'CREATE ROLE ' || 'made'; ALTER ROLE made LOGIN; END $$;"
                           "GRANT staff TO ana, made; REVOKE staff FROM ben;");
   ASSERT_STATUS(generate("--server " + dsn()), 0);
   EXPECT_EQ(roles(), before);
-  write("schema.sql", std::string(kSchema) + "\nDO $$ BEGIN ALTER ROLE ana LOGIN; END $$;");
+  write("schema.sql", std::string(kUsersSchema) + "\nDO $$ BEGIN ALTER ROLE ana LOGIN; END $$;");
   EXPECT_THAT(generate("--server " + dsn()).err, HasSubstr("schema.sql:7:1: this would change the role ana"));
   EXPECT_EQ(roles(), before);
 }

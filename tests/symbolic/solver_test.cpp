@@ -68,7 +68,7 @@ TEST(Solver, AgreesWithTheEvaluatorOnEveryAssignmentWhetherTermsAreSharedOrNot) 
   RandomTerms terms(arena);
   Budget budget(UINT64_MAX, 0);
   for (const bool lazy : {false, true}) {
-    Engine engine(budget, lazy);
+    smt::Engine engine(budget, lazy);
     Solver solver(engine, 1'000'000);
     std::map<Answer, int> answers;
     Terms shared;
@@ -98,7 +98,7 @@ TEST(Solver, ChargesATermOnceWhetherOrNotItIsReadAhead) {
   const Term goal = less(x, number(3)) & less(number(1), x);
   const auto workFor = [&](const Terms& upcoming) {
     Budget budget(1'000'000, 0);
-    Engine engine(budget);
+    smt::Engine engine(budget);
     Solver solver(engine, 1000);
     const Solver::Scope scope(solver, upcoming);
     solver.require(goal);
@@ -141,7 +141,7 @@ TEST(Fewest, MeetsWhatIsPreferredAndWishedOnlyWhereItCan) {
   for (int i = 0; i < 6; ++i) flags.push_back(arena.declare({.isBoolean = true, .isFlag = true}));
   const FlagCounter counter(flags);
   Budget budget(UINT64_MAX, 0);
-  Engine engine(budget);
+  smt::Engine engine(budget);
   Solver solver(engine, 1'000'000);
   const Term goal = (allOf({flags[0], flags[1], flags[2]}) | flags[3]) & !flags[5];
   const auto set = [&](const FewestOptions& options) {
