@@ -417,5 +417,14 @@ TEST_F(Generate, UsageErrorsExitWithTwo) {
   EXPECT_THAT(shell("rowcover verfy").err, HasSubstr("did you mean 'verify'?"));
 }
 
+TEST_F(Generate, AnUnorderedAggregateOfSeededRowsIsStoredAsAColumnThatVaries) {
+  workload("CREATE TABLE tag (name text PRIMARY KEY); INSERT INTO tag VALUES ('b'), ('a');",
+           "queries: [{name: q, sql: 'SELECT count(*), array_agg(name) FROM tag'}]");
+  ASSERT_STATUS(generate(), 0);
+  EXPECT_EQ(query("q")["fixtures"][0]["expected"]["unstable"], Json::array({1}));
+  edit("schema.sql", "('b'), ('a')", "('a'), ('b')");
+  ASSERT_STATUS(verify(), 0);
+}
+
 }  // namespace
 }  // namespace rowcover::test

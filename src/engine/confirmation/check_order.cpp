@@ -4,6 +4,7 @@
 #include "base/rows.h"
 #include "engine/confirmation/checks.h"
 #include "execution/compare.h"
+#include "execution/outcome.h"
 
 namespace rowcover {
 namespace {
@@ -33,7 +34,16 @@ bool isCut(Executor& executor, size_t rows) {
   return rows < executor.trial().run("SELECT FROM " + printer.relation(query.root->inputs[0])).rows.size();
 }
 
-Fault checkTiesOfQuery(Executor& executor, Outcome& outcome) {
+/// Whether only the order in which an aggregate gets the schema's own rows is open, which no fixture can settle.
+bool aggregatesSeededRows(const Subject& subject, const TestCase& test) {
+  bool picksRows = subject.traits().windows > 0;
+  walk(subject.query()->root, [&](const PlanPtr& plan) { picksRows = picksRows || plan->cutsRows(); });
+  return !picksRows && test.rows.empty() && !test.script && subject.query()->writes.empty() &&
+         std::ranges::any_of(subject.reach.tables,
+                             [&](int id) { return subject.schema().tables[id].seeded.size() > 1; });
+}
+
+Fault checkTiesOfQuery(Executor& executor, const TestCase& test, Outcome& outcome) {
   const Query& query = *executor.subject.query();
   const QueryTraits& traits = executor.subject.traits();
   const bool showsOrder = query.isOrdered() && query.returnsRows && outcome.rows.size() > 1;
@@ -43,6 +53,10 @@ Fault checkTiesOfQuery(Executor& executor, Outcome& outcome) {
   const auto rowsWith = [&](int tieBreak) { return withNullsIn(executor.reprintedRows({}, tieBreak), ignored); };
   const Tuples up = rowsWith(1);
   const Tuples down = rowsWith(-1);
+  if (up != down && up.size() == 1 && down.size() == 1 && aggregatesSeededRows(executor.subject, test)) {
+    for (const int column : differingColumns(up, down)) loosen(outcome, column);
+    return {};
+  }
   // Two numberings that are joined pair the same rows if both are turned round.
   if (sorted(up) != sorted(down) || (traits.windows > 1 && sorted(up) != sorted(rowsWith(kAlternatingTieBreak))))
     return leftToChance("a tie decides the result");
@@ -92,7 +106,7 @@ Fault checkTiesInside(InnerStatements statements, Executor& executor, Outcome& o
 }
 
 Fault checkAllTies(Executor& executor, const TestCase& test, bool hasReprint, Outcome& outcome) {
-  if (Fault fault = hasReprint ? checkTiesOfQuery(executor, outcome) : Fault()) return fault;
+  if (Fault fault = hasReprint ? checkTiesOfQuery(executor, test, outcome) : Fault()) return fault;
   const Subject& subject = executor.subject;
   const auto hasSeededRows = [&](int table) { return !subject.schema().tables[table].seeded.empty(); };
   if (!test.script && !canBeReordered(test) && std::ranges::none_of(subject.reach.tables, hasSeededRows)) return {};
