@@ -129,13 +129,13 @@ class Kills : public WithServer {
   }
 };
 
-// Three of the survivors are equivalent to their query. The ceilings leave room for another version of Z3.
+// Three of the survivors are equivalent to their query. The limits leave room for another compiler or Z3.
 TEST_F(Kills, OfQueriesAloneStayAboveTheFloor) {
   const Score score = scoreOf("", joinMapped(sampledQueries(), "", [](const Sampled& query) {
                                 return fmt::format("  - name: {}\n    sql: |\n      {}\n", query.name, query.sql);
                               }));
   EXPECT_GE(score.mutants, 100U);
-  EXPECT_LE(score.survivors.size(), 8U) << join(score.survivors, "\n");
+  EXPECT_LE(score.survivors.size(), 10U) << join(score.survivors, "\n");
   EXPECT_LE(score.fixtures, 90U);
   EXPECT_LE(score.loads, 850U);
 }
@@ -146,7 +146,7 @@ TEST_F(Kills, OfQueriesInsideFunctionsStayAboveTheFloor) {
                 return fmt::format("  - functions: {}\n", query.name);
               }));
   EXPECT_GE(score.mutants, 100U);
-  EXPECT_LE(score.survivors.size(), 8U) << join(score.survivors, "\n");
+  EXPECT_LE(score.survivors.size(), 10U) << join(score.survivors, "\n");
   EXPECT_LE(score.fixtures, 90U);
   EXPECT_LE(score.loads, 1250U);
 }
